@@ -1,0 +1,1 @@
+"""Pure statistics: a design and patients in, a recommendation out."""

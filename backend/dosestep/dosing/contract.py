@@ -1,0 +1,137 @@
+"""What every kind of trial provides, so that storage, audit and fitting need no branch per kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Generic, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from dosestep.dosing.fields import Label, Positive
+
+MAX_DOSES = 50
+MAX_PATIENTS = 2000
+
+Engine = Literal["pymc", "exact"]
+
+
+class Strict(BaseModel):
+    """Refuses unknown fields, so that a typo never falls back on a default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Design(Strict):
+    """What the protocol fixes before the first patient."""
+
+    kind: ClassVar[str]
+    label: ClassVar[str]
+    summary: ClassVar[str]
+    when_to_use: ClassVar[str]
+
+    model: str
+    doses: Annotated[list[Positive], Field(min_length=2, max_length=MAX_DOSES)] = Field(
+        title="Doses", description="The amounts that may be given, lowest first."
+    )
+    dose_unit: Label | None = Field(None, title="Dose unit", description="Such as mg or mg/kg.")
+
+    @field_validator("doses")
+    @classmethod
+    def _rising(cls, doses: list[float]) -> list[float]:
+        for before, after in pairwise(doses):
+            if after <= before:
+                raise ValueError(f"must rise strictly, but {after:g} follows {before:g}")
+        return doses
+
+    def name_dose(self, level: int) -> str:
+        return f"level {level} ({self.name_amount(self.doses[level - 1])})"
+
+    def name_amount(self, amount: float) -> str:
+        return f"{amount:.6g} {self.dose_unit or ''}".rstrip()
+
+
+class Patient(Strict):
+    """The values on record for one patient. The subject's name and place in the order are kept outside."""
+
+
+class Finding(BaseModel):
+    """One rule's verdict, with the figure that it looked at."""
+
+    rule: str
+    applies: bool = Field(description="Whether the rule stopped the trial or limited the dose.")
+    value: float | None = None
+    threshold: float | None = None
+    text: str
+
+
+class Diagnostics(BaseModel):
+    """How far one PyMC run can be trusted."""
+
+    chains: int
+    draws: int = Field(description="Kept draws per chain.")
+    r_hat: float | None = Field(description="The largest over the parameters.")
+    ess: float | None = Field(description="The smallest bulk effective sample size.")
+    divergences: int
+    gap: float | None = Field(None, description="Largest difference from the exact estimate of toxicity.")
+    gap_in_errors: float | None = Field(None, description="Largest gap of any figure, in Monte Carlo errors.")
+    problems: list[str] = Field(default_factory=list, description="Empty when the run passed.")
+
+
+class Recommendation(BaseModel):
+    """The part of a result that all kinds share. Only `ready` carries a dose."""
+
+    status: Literal["pending", "ready", "failed"]
+    action: Literal["dose", "stop", "complete"] | None = None
+    dose_level: int | None = None
+    dose: float | None = None
+    headline: str = Field("", description="The recommendation in one line.")
+    provisional: bool = Field(False, description="Some patient's outcome is still pending.")
+    close: bool = Field(False, description="Within Monte Carlo error of another recommendation.")
+    parameters: dict[str, float] = Field(default_factory=dict)
+    reasons: list[str] = Field(default_factory=list)
+    warnings: list[str] = Field(default_factory=list)
+    rules: list[Finding] = Field(default_factory=list)
+    engine: Engine | None = None
+    seed: int | None = None
+    runs: list[Diagnostics] = Field(default_factory=list, description="Every PyMC run; the last one counts.")
+    versions: dict[str, str] = Field(default_factory=dict)
+
+
+DesignT = TypeVar("DesignT", bound=Design)
+PatientT = TypeVar("PatientT", bound=Patient)
+ResultT = TypeVar("ResultT", bound=Recommendation)
+
+
+class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
+    """Patients are passed as a mapping from subject to values, in enrolment order."""
+
+    name: ClassVar[str]
+    patient: type[PatientT]
+    result: type[ResultT]
+
+    @abstractmethod
+    def read_patient(self, design: DesignT, values: Mapping[str, Any]) -> PatientT:
+        """Check one patient's values against the design, or raise `InputError`."""
+
+    @abstractmethod
+    def recommend(
+        self,
+        design: DesignT,
+        patients: Mapping[str, PatientT],
+        *,
+        engine: Engine = "pymc",
+        seed: int | None = None,
+        standing_stop: str | None = None,
+    ) -> ResultT:
+        """Fit and decide. `standing_stop` is the reason of an earlier stop that nobody has lifted.
+
+        Without a seed, one is derived from the inputs. A fit that cannot be trusted comes back as `failed`.
+        """
+
+    @abstractmethod
+    def preview(self, design: DesignT) -> ResultT:
+        """What the prior alone says, quickly and without PyMC."""
+
+    @abstractmethod
+    def warm_up(self, design: DesignT) -> None:
+        """Compile in this process what `recommend` needs for the design's model."""

@@ -1,0 +1,1 @@
+"""One module per toxicity model: its priors, its PyMC model and its exact posterior."""

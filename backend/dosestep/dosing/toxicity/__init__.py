@@ -1,0 +1,1 @@
+"""Trials that look for the maximum tolerated dose."""

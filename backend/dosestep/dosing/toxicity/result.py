@@ -1,0 +1,57 @@
+"""What a toxicity trial's recommendation holds."""
+
+from pydantic import BaseModel, Field
+
+from dosestep.dosing.contract import Recommendation
+
+DENSITY_BINS = 50
+
+
+class DoseEstimate(BaseModel):
+    level: int
+    dose: float
+    patients: int = Field(description="Everyone treated at this level.")
+    evaluated: int = Field(description="Those with a known DLT outcome.")
+    pending: int
+    dlts: int
+    p_tox: float
+    lower: float = Field(description="2.5% posterior quantile.")
+    upper: float = Field(description="97.5% posterior quantile.")
+    p_over_target: float = Field(description="Posterior probability that toxicity exceeds the target.")
+    p_over_limit: float | None = Field(None, description="PKLIM and PKCRM: P(AUC > auc_limit).")
+    density: list[float] = Field(description=f"Posterior density in {DENSITY_BINS} equal bins from 0 to 1.")
+
+
+class ExposureLine(BaseModel):
+    """The fitted AUC at each dose level, in the trial's units, and where 95% of patients are expected."""
+
+    median: list[float]
+    lower: list[float]
+    upper: list[float]
+
+
+class ExposureToxicity(BaseModel):
+    """DLT probability against a patient's own AUC, with its 95% band, for models that link the two."""
+
+    auc: list[float]
+    p_tox: list[float]
+    lower: list[float]
+    upper: list[float]
+
+
+class ToxicityRecommendation(Recommendation):
+    p_stop: float | None = None
+    model_level: int | None = Field(None, description="The model's own choice, before any limit.")
+    doses: list[DoseEstimate] = Field(default_factory=list)
+    exposure: ExposureLine | None = None
+    exposure_toxicity: ExposureToxicity | None = None
+
+
+class Alternative(BaseModel):
+    """What another model says on the same data. A sensitivity analysis, never a recommendation."""
+
+    model: str
+    label: str
+    own: bool = Field(description="This is the trial's own model.")
+    unavailable: str | None = Field(None, description="Why this model cannot be run, if so.")
+    result: ToxicityRecommendation | None = None
