@@ -1,0 +1,1 @@
+"""Figures as Plotly JSON. They are plain dicts, so that the web process never imports Plotly."""

@@ -1,0 +1,47 @@
+"""What a figure is drawn from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Generic, TypeVar
+
+from dosestep.dosing.contract import Design, Patient, Recommendation
+
+Json = dict[str, Any]
+
+DesignT = TypeVar("DesignT", bound=Design, covariant=True)
+PatientT = TypeVar("PatientT", bound=Patient, covariant=True)
+ResultT = TypeVar("ResultT", bound=Recommendation, covariant=True)
+
+
+@dataclass(frozen=True)
+class PastRecommendation:
+    revision: int
+    at: datetime
+    status: str
+    action: str | None
+    dose_level: int | None
+    dose: float | None
+    patients: int
+
+
+@dataclass(frozen=True)
+class TrialView(Generic[DesignT, PatientT, ResultT]):
+    """`patients` are those in the fit, in enrolment order. `history` may come in any order."""
+
+    design: DesignT
+    patients: Mapping[str, PatientT]
+    result: ResultT
+    history: Sequence[PastRecommendation] = ()
+
+
+AnyView = TrialView[Any, Any, Any]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`draw` gives None when the figure does not apply, such as exposure without any AUC."""
+
+    title: str
+    caption: str
+    draw: Callable[[AnyView], Json | None]
