@@ -1,0 +1,84 @@
+/** @import { Control, Fault, Model, Schema, Values } from "../types.js" */
+import { kindNamed } from "../kinds/registry.js";
+import { el, fill } from "../lib/dom.js";
+import { readAll } from "../lib/fields.js";
+import { card } from "../lib/parts.js";
+import { inlined, titleOf } from "./schema.js";
+import { propertyControl } from "./schema-control.js";
+
+/** @typedef {ReturnType<typeof designFields>} DesignFields */
+
+/**
+ * The fields of one model's design at a time.
+ * @param {Model} first
+ */
+export function designFields(first) {
+  const element = el("div", { class: "stack" });
+  /** @type {Map<string, Control>} Fields that two models share keep what was typed. */
+  const made = new Map();
+  /** @type {Record<string, Control>} */
+  let controls = {};
+  let model = first;
+
+  /** @param {Model} chosen */
+  function show(chosen) {
+    model = chosen;
+    const schema = inlined(model.design_schema);
+    const opened = [...element.querySelectorAll("details[open] > summary")].map((title) => title.textContent);
+    controls = {};
+    /** @param {string} key */
+    const field = (key) => {
+      const identity = JSON.stringify([key, schema.properties?.[key], schema.required?.includes(key)]);
+      controls[key] = made.get(identity) ?? propertyControl(schema, "design", key);
+      made.set(identity, controls[key]);
+      return controls[key].element;
+    };
+    const [[firstTitle, essentials], ...folded] = sections(model, schema);
+    fill(
+      element,
+      card(firstTitle, el("div", { class: "fields" }, essentials.map(field))),
+      folded.map(([title, keys]) =>
+        el(
+          "details",
+          { class: "card", open: opened.includes(title) },
+          el("summary", {}, title),
+          el("div", { class: "fields" }, keys.map(field)),
+        ),
+      ),
+    );
+  }
+
+  /**
+   * @param {Fault[]} faults
+   * @returns {Values}
+   */
+  function read(faults) {
+    const design = { model: model.name, ...readAll(controls, faults) };
+    const unanswered = kindNamed(model.kind).unanswered(model, design);
+    faults.push(...unanswered.filter(({ field }) => !faults.some((fault) => fault.field === field)));
+    return design;
+  }
+
+  show(first);
+  return { element, show, read, model: () => model };
+}
+
+/**
+ * Every field of the design under its title, the essentials first.
+ * @param {Model} model
+ * @param {Schema} schema
+ * @returns {[string, string[]][]}
+ */
+export function sections(model, schema) {
+  const kind = kindNamed(model.kind);
+  const properties = schema.properties ?? {};
+  const left = new Set(Object.keys(properties).filter((key) => key !== "model"));
+  /** @type {(title: string, keys: string[]) => [string, string[]]} */
+  const take = (title, keys) => [title, keys.filter((key) => left.delete(key))];
+  const objects = [...left]
+    .filter((key) => properties[key].properties)
+    .map((key) => take(titleOf(key, properties[key]), [key]));
+  const essentials = take("Essentials", [...kind.essentials(model), ...(schema.required ?? [])]);
+  const named = Object.entries(kind.sections).map(([title, keys]) => take(title, keys));
+  return [essentials, take("Rules", [...left]), ...objects, ...named].filter(([, keys]) => keys.length > 0);
+}

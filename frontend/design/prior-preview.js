@@ -1,0 +1,68 @@
+/** @import { Child, Fault } from "../types.js" */
+/** @import { DesignFields } from "./design-fields.js" */
+import { kindNamed } from "../kinds/registry.js";
+import { Problem, request } from "../lib/api.js";
+import { el, fill } from "../lib/dom.js";
+import { describe } from "../lib/form.js";
+import { messageOf } from "../lib/format.js";
+import { bullets, card, notice } from "../lib/parts.js";
+import { loadPlotly, plot } from "../lib/plot.js";
+
+const TYPING_PAUSE_MS = 450;
+
+/**
+ * What the design believes before the first patient, redrawn as it is typed.
+ * @param {DesignFields} fields
+ * @param {AbortSignal} signal
+ */
+export function priorPreview(fields, signal) {
+  const body = el("div", { class: "stack preview" });
+  let edition = 0;
+
+  /** @param {Fault[]} faults */
+  const listed = (faults) => bullets(faults.map((fault) => describe(fields.element, fault)));
+
+  /** @returns {Promise<Child>} */
+  async function content() {
+    /** @type {Fault[]} */
+    const faults = [];
+    const design = fields.read(faults);
+    if (faults.length > 0) {
+      return notice(
+        "plain",
+        el("p", {}, "The prior curve is drawn here once the design is complete."),
+        listed(faults),
+      );
+    }
+    try {
+      const [answer] = await Promise.all([
+        request("POST", "/designs/preview", { body: { design } }),
+        loadPlotly(),
+      ]);
+      return [
+        plot(answer.figure, "Prior curve"),
+        kindNamed(fields.model().kind).prior(answer.design, answer.prior),
+      ];
+    } catch (error) {
+      return notice("danger", (error instanceof Problem && listed(error.faults)) || messageOf(error));
+    }
+  }
+
+  /** @param {number} wanted */
+  async function draw(wanted) {
+    if (wanted !== edition || signal.aborted) return;
+    const drawn = await content();
+    if (wanted !== edition) return;
+    fill(body, drawn);
+    body.ariaBusy = null;
+  }
+
+  function redraw() {
+    edition += 1;
+    body.ariaBusy = "true";
+    setTimeout(draw, TYPING_PAUSE_MS, edition);
+  }
+
+  draw(edition);
+  return { element: card("Before the first patient", body), redraw };
+}

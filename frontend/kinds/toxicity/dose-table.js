@@ -1,0 +1,83 @@
+/** @import { Column, Recommendation, Values } from "../../types.js" */
+import { el } from "../../lib/dom.js";
+import { amount, percent, statedPercent } from "../../lib/format.js";
+import { badge, card, table } from "../../lib/parts.js";
+
+/** @param {Values} row */
+const interval = (row) => `${percent(row.lower)} – ${percent(row.upper)}`;
+
+/**
+ * @param {Values} design
+ * @returns {Column<Values>}
+ */
+const doseColumn = (design) => ({
+  title: design.dose_unit ? `Dose (${design.dose_unit})` : "Dose",
+  numeric: true,
+  cell: (row) => amount(row.dose),
+});
+
+/**
+ * @param {Values} design
+ * @param {Recommendation} result
+ */
+export function doseTable(design, result) {
+  /** @type {Values[]} */
+  const rows = result.doses;
+  if (rows.length === 0) return null;
+  const mark = result.action === "complete" ? "MTD" : "Next";
+  /** @param {Values} row */
+  const chosen = (row) => row.level === result.dose_level;
+  /** @type {Column<Values>[]} */
+  const columns = [
+    { title: "Level", cell: (row) => [row.level, " ", chosen(row) && badge("estimate", mark)] },
+    doseColumn(design),
+    { title: "Patients", numeric: true, cell: (row) => [row.patients, unevaluated(row)] },
+    { title: "DLTs", numeric: true, cell: (row) => (row.dlts > 0 ? el("b", { class: "dlt" }, row.dlts) : 0) },
+    { title: "Estimate", numeric: true, cell: (row) => el("b", {}, percent(row.p_tox)) },
+    { title: "95% interval", numeric: true, cell: interval },
+    { title: "0 to 100%", cell: (row) => intervalBar(row, design.target) },
+    { title: "P(over target)", numeric: true, cell: (row) => percent(row.p_over_target) },
+  ];
+  if (rows[0].p_over_limit != null) {
+    columns.push({ title: "P(AUC over limit)", numeric: true, cell: (row) => percent(row.p_over_limit) });
+  }
+  const key = `The dot is the estimate, the bar its 95% interval and the dashed line the target of ${statedPercent(design.target)}.`;
+  return card(
+    "Toxicity by dose",
+    table("Toxicity by dose", columns, rows, (row) => chosen(row) && "chosen"),
+    el("p", { class: "hint" }, key),
+  );
+}
+
+/**
+ * @param {Values} design
+ * @param {Recommendation} prior
+ */
+export function priorTable(design, prior) {
+  /** @type {Column<Values>[]} */
+  const columns = [
+    { title: "Level", cell: (row) => row.level },
+    doseColumn(design),
+    { title: "Prior estimate", numeric: true, cell: (row) => percent(row.p_tox) },
+    { title: "95% interval", numeric: true, cell: interval },
+  ];
+  return table("Prior toxicity by dose", columns, prior.doses);
+}
+
+/** @param {Values} row */
+function unevaluated(row) {
+  const notEvaluable = row.patients - row.evaluated - row.pending;
+  return [
+    row.pending > 0 && el("small", {}, ` ${row.pending} pending`),
+    notEvaluable > 0 && el("small", {}, ` ${notEvaluable} not evaluable`),
+  ];
+}
+
+/**
+ * @param {Values} row
+ * @param {number} target
+ */
+function intervalBar(row, target) {
+  const style = `--lower:${row.lower};--upper:${row.upper};--estimate:${row.p_tox};--target:${target}`;
+  return el("span", { class: "interval", style, "aria-hidden": "true" }, el("span"));
+}

@@ -1,0 +1,125 @@
+/** @import { Column, Fault, Patient, PatientFields, Values } from "../../types.js" */
+import { el, newId } from "../../lib/dom.js";
+import { group, labelled, numberField, textField } from "../../lib/fields.js";
+import { amount } from "../../lib/format.js";
+import { badge } from "../../lib/parts.js";
+
+const OUTCOMES = [
+  { key: "n", label: "No DLT", dlt: false },
+  { key: "y", label: "DLT", dlt: true },
+  { key: "p", label: "Pending", dlt: null },
+  { key: "e", label: "Not evaluable", dlt: null },
+];
+
+/** @param {Values} design */
+const aucTitle = (design) => (design.auc_unit ? `AUC (${design.auc_unit})` : "AUC");
+
+/**
+ * @param {Values} design
+ * @param {Patient} [patient] when correcting
+ * @returns {PatientFields}
+ */
+export function patientFields(design, patient) {
+  const levels = /** @type {number[]} */ (design.doses).map((dose, index) =>
+    el("option", { value: index + 1 }, `${index + 1}: ${amount(dose, design.dose_unit)}`),
+  );
+  const level = el("select", {}, el("option", { value: "" }, "Choose…"), levels);
+  level.value = String(patient?.dose_level ?? "");
+  const advice = el("span");
+  const auc = numberField({
+    name: "auc",
+    label: aucTitle(design),
+    hint: "Leave it blank while it is awaited.",
+    value: patient?.auc?.toString(),
+  });
+  const outcome = outcomeFields(patient);
+  return {
+    element: el(
+      "div",
+      {},
+      labelled({ name: "dose_level", label: "Dose level", hint: advice, required: true }, level),
+      auc.element,
+      outcome.elements,
+    ),
+    read(faults) {
+      if (!level.value) faults.push({ field: "dose_level", message: "is required" });
+      return { dose_level: Number(level.value), auc: auc.read(faults) ?? null, ...outcome.read(faults) };
+    },
+    suggest(result, mayChange) {
+      const next = result?.action === "dose" ? String(result.dose_level) : "";
+      advice.textContent = next ? `Recommended now: level ${next}.` : "No level is recommended at present.";
+      if (mayChange && document.activeElement !== level) level.value = next;
+    },
+  };
+}
+
+/**
+ * Nothing is chosen at first, so that "no DLT" is never recorded by accident.
+ * @param {Patient} [patient]
+ */
+function outcomeFields(patient) {
+  const name = newId();
+  const recorded = patient?.not_evaluable ? OUTCOMES[3] : OUTCOMES.find(({ dlt }) => dlt === patient?.dlt);
+  const radios = OUTCOMES.map((outcome) =>
+    el("input", { type: "radio", name, checked: outcome === recorded, "aria-keyshortcuts": outcome.key }),
+  );
+  const chosen = () => OUTCOMES[radios.findIndex((radio) => radio.checked)];
+  const why = textField({
+    name: "not_evaluable",
+    label: "Why not evaluable",
+    value: patient?.not_evaluable ?? "",
+    required: true,
+  });
+  const reveal = () => {
+    why.element.hidden = chosen()?.key !== "e";
+  };
+  const labels = OUTCOMES.map(({ key, label }, index) =>
+    el("label", {}, radios[index], label, el("kbd", { "aria-hidden": "true" }, key.toUpperCase())),
+  );
+  const choices = el("div", { class: "choices", change: reveal }, labels);
+  choices.addEventListener("keydown", (event) => {
+    const radio = radios[OUTCOMES.findIndex(({ key }) => key === event.key.toLowerCase())];
+    if (!radio || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    radio.focus();
+    radio.click();
+  });
+  reveal();
+  return {
+    elements: [group({ name: "dlt", label: "Outcome" }, choices), why.element],
+    /** @param {Fault[]} faults */
+    read(faults) {
+      if (!chosen())
+        faults.push({ field: "dlt", message: "is required; choose Pending if it is not yet known" });
+      return { dlt: chosen()?.dlt, not_evaluable: why.element.hidden ? null : why.read(faults) };
+    },
+  };
+}
+
+/**
+ * @param {Values} design
+ * @returns {Column<Patient>[]}
+ */
+export function patientColumns(design) {
+  return [
+    { title: "Level", numeric: true, cell: (patient) => patient.dose_level },
+    {
+      title: "Dose",
+      numeric: true,
+      cell: (patient) => amount(design.doses[patient.dose_level - 1], design.dose_unit),
+    },
+    {
+      title: aucTitle(design),
+      numeric: true,
+      cell: ({ auc }) => (auc == null ? el("span", { class: "muted" }, "awaited") : amount(auc)),
+    },
+    { title: "Outcome", cell: outcomeOf },
+  ];
+}
+
+/** @param {Patient} patient */
+function outcomeOf({ dlt, not_evaluable: why }) {
+  if (why) return [badge("plain", "Not evaluable"), el("small", {}, ` ${why}`)];
+  if (dlt === null) return badge("caution", "Pending");
+  return dlt ? badge("danger", "DLT") : "No DLT";
+}

@@ -1,0 +1,112 @@
+/** @import { Column, Tab, Values } from "../../types.js" */
+/** @import { LiveTrial } from "../../trial/live.js" */
+import { schemaControl } from "../../design/schema-control.js";
+import { request } from "../../lib/api.js";
+import { el } from "../../lib/dom.js";
+import { readAll } from "../../lib/fields.js";
+import { form } from "../../lib/form.js";
+import { amount, percent } from "../../lib/format.js";
+import { badge, bullets, card, notice, table } from "../../lib/parts.js";
+import { derived } from "../../trial/derived.js";
+
+/** @type {Tab} */
+export const sensitivityTab = { name: "sensitivity", title: "Sensitivity", open };
+
+/** @param {LiveTrial} live */
+function open(live) {
+  const { design } = live.trial;
+  /** @type {Values} */
+  let assumed = {};
+  /** @param {Values} body */
+  const compare = (body) => request("POST", live.path("sensitivity"), { body });
+  const results = derived(live, "Running the other models…", async () => {
+    const { revision, items } = await compare(assumed);
+    return { revision, content: comparison(design, items) };
+  });
+
+  const limit = {
+    name: "auc_limit",
+    label: design.auc_unit ? `AUC limit (${design.auc_unit})` : "AUC limit",
+    hint: "The exposure held to be toxic.",
+  };
+  const skeleton = {
+    name: "skeleton",
+    label: "Skeleton",
+    hint: `A prior guess of the DLT probability at each of the ${design.doses.length} levels.`,
+  };
+  const fields = {
+    auc_limit: schemaControl({ type: "number" }, limit, design.auc_limit),
+    skeleton: schemaControl({ items: { type: "number" } }, skeleton, design.skeleton),
+  };
+  const assumptions = form({
+    content: el("div", { class: "fields" }, fields.auc_limit.element, fields.skeleton.element),
+    action: "Compare",
+    read: (faults) => readAll(fields, faults),
+    async save(values) {
+      // Tried first, so that a refusal appears beside its field and the last comparison stays.
+      await compare(values);
+      assumed = values;
+      results.reload();
+    },
+  });
+  const caveat =
+    " It shows what other models would say on the same data. It is not stored, and only the trial’s own model gives the recommendation.";
+  return el(
+    "div",
+    { class: "stack" },
+    notice("caution", el("b", {}, "Sensitivity analysis, not a recommendation."), caveat),
+    results.element,
+    card("Assumptions for the models that limit exposure", assumptions),
+  );
+}
+
+/**
+ * @param {Values} design
+ * @param {Values[]} alternatives
+ */
+function comparison(design, alternatives) {
+  const run = alternatives.filter(({ result }) => result?.status === "ready");
+  const others = alternatives.filter((alternative) => !run.includes(alternative));
+  /** @type {Column<Values>[]} */
+  const levels = /** @type {number[]} */ (design.doses).map((_, index) => ({
+    title: `Level ${index + 1}`,
+    numeric: true,
+    cell({ result }) {
+      const estimate = result.doses[index] ? percent(result.doses[index].p_tox) : "–";
+      return result.dose_level === index + 1 ? el("b", { class: "boxed" }, estimate) : estimate;
+    },
+  }));
+  /** @type {Column<Values>[]} */
+  const columns = [
+    { title: "Model", cell: ({ label, own }) => [label, " ", own && badge("estimate", "This trial")] },
+    {
+      title: "Would choose",
+      cell: ({ result }) =>
+        result.action === "stop"
+          ? badge("danger", "Stop")
+          : `Level ${result.dose_level} (${amount(result.dose, design.dose_unit)})`,
+    },
+    ...levels,
+    { title: "P(level 1 over target)", numeric: true, cell: ({ result }) => percent(result.p_stop) },
+  ];
+  const reasons = run.map(({ label, result }) => [
+    el("h3", {}, label),
+    bullets([...result.reasons, ...result.warnings]),
+  ]);
+  return card(
+    "What each model would say",
+    table("Sensitivity analysis", columns, run, ({ own }) => own && "chosen"),
+    el(
+      "p",
+      { class: "hint" },
+      "Estimated toxicity at each level; a box marks the level that the model would choose.",
+    ),
+    bullets(
+      others.map(({ label, unavailable, result }) => [
+        el("b", {}, `${label} was not run. `),
+        unavailable ?? result.reasons.join(" "),
+      ]),
+    ),
+    el("details", {}, el("summary", {}, "Each model’s reasons and warnings"), reasons),
+  );
+}

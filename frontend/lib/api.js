@@ -1,0 +1,133 @@
+/** @import { Fault, Session, Values } from "../types.js" */
+
+const PATIENCE_MS = 30_000;
+
+/** A refusal, with the fields at fault. The status is 0 when no answer came. */
+export class Problem extends Error {
+  /**
+   * @param {number} status
+   * @param {string} message
+   * @param {Fault[]} [faults]
+   */
+  constructor(status, message, faults = []) {
+    super(message);
+    this.status = status;
+    this.faults = faults;
+  }
+}
+
+/**
+ * @param {unknown} error
+ * @param {number} status
+ */
+export function hasStatus(error, status) {
+  return error instanceof Problem && error.status === status;
+}
+
+/** Who is signed in. It sends "change". */
+export const session = new (class extends EventTarget {
+  /** @type {Session} */
+  state = { user: null, csrf_token: null, setup_needed: false };
+
+  /** Asks the user to sign in again, over the page so that nothing typed is lost. */
+  renew = async () => {};
+
+  /** @param {Session} state */
+  set(state) {
+    this.state = state;
+    this.dispatchEvent(new Event("change"));
+  }
+
+  async load() {
+    this.set(await send("GET", "/session"));
+  }
+})();
+
+/** @typedef {{ body?: Values, headers?: Record<string, string>, patience?: number }} Options */
+
+/**
+ * One request, with no second try.
+ * @template [T=Values]
+ * @param {string} method
+ * @param {string} path
+ * @param {Options} [options]
+ * @returns {Promise<T>}
+ */
+export async function send(method, path, { body, headers, patience = PATIENCE_MS } = {}) {
+  const token = session.state.csrf_token;
+  let response;
+  let text;
+  try {
+    response = await fetch(`/api/v1${path}`, {
+      method,
+      body: body && JSON.stringify(body),
+      cache: "no-store",
+      headers: {
+        ...(body && { "Content-Type": "application/json" }),
+        ...(token && { "X-CSRF-Token": token }),
+        ...headers,
+      },
+      signal: AbortSignal.timeout(patience),
+    });
+    text = await response.text();
+  } catch {
+    throw new Problem(0, "The server cannot be reached.");
+  }
+  if (response.ok) return JSON.parse(text || "null");
+  // A proxy in between may answer with a page of its own.
+  const problem = response.headers.get("Content-Type")?.includes("json") ? JSON.parse(text) : {};
+  const message = problem.detail ?? problem.title ?? `The server answered with error ${response.status}.`;
+  throw new Problem(response.status, message, problem.errors ?? []);
+}
+
+/**
+ * A request that outlives an expired sign-in.
+ * @template [T=Values]
+ * @param {string} method
+ * @param {string} path
+ * @param {Options} [options]
+ * @returns {Promise<T>}
+ */
+export async function request(method, path, options) {
+  const before = session.state;
+  try {
+    return await send(method, path, options);
+  } catch (error) {
+    if (!hasStatus(error, 401) && !hasStatus(error, 403)) throw error;
+    // Another tab may have signed in afresh, which changes the CSRF token.
+    await session.load();
+    if (!session.state.user) await session.renew();
+    if (session.state.csrf_token === before.csrf_token) throw error;
+    if (method !== "GET" && session.state.user?.username !== before.user?.username) {
+      throw new Problem(
+        401,
+        "Another user is signed in now. Nothing was saved; check the values and save again.",
+      );
+    }
+    return send(method, path, options);
+  }
+}
+
+/**
+ * Every page of a list.
+ * @template T
+ * @param {string} path
+ * @returns {Promise<T[]>}
+ */
+export async function listAll(path) {
+  const items = [];
+  for (;;) {
+    /** @type {{ items: T[], total: number }} */
+    const page = await request("GET", `${path}?offset=${items.length}`);
+    items.push(...page.items);
+    if (page.items.length === 0 || items.length >= page.total) return items;
+  }
+}
+
+/**
+ * @param {string} code
+ * @param {...string} rest
+ */
+export function trialPath(code, ...rest) {
+  return `/trials/${[code, ...rest].map(encodeURIComponent).join("/")}`;
+}

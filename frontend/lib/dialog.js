@@ -1,0 +1,21 @@
+/** @import { Child } from "../types.js" */
+import { el, newId } from "./dom.js";
+
+/**
+ * @param {string} title
+ * @param {...Child} content
+ */
+export function openDialog(title, ...content) {
+  const id = newId();
+  const dialog = el("dialog", { "aria-labelledby": id }, el("h2", { id }, title), content);
+  dialog.addEventListener("close", () => dialog.remove());
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+export function cancelButton() {
+  /** @type {HTMLButtonElement} */
+  const button = el("button", { type: "button", click: () => button.closest("dialog")?.close() }, "Cancel");
+  return button;
+}

@@ -1,0 +1,56 @@
+/**
+ * Six significant digits, as the server writes doses in its reasons.
+ * @param {number} value
+ * @param {string | null} [unit]
+ */
+export function amount(value, unit) {
+  return `${Number(value.toPrecision(6))} ${unit ?? ""}`.trimEnd();
+}
+
+/**
+ * An estimate is never shown as certain.
+ * @param {number} probability
+ */
+export function percent(probability) {
+  if (probability < 0.001) return "<0.1%";
+  if (probability > 0.999) return ">99.9%";
+  return `${(100 * probability).toFixed(1)}%`;
+}
+
+/**
+ * A share that the protocol states, such as the target.
+ * @param {number} share
+ */
+export function statedPercent(share) {
+  return `${amount(100 * share)}%`;
+}
+
+/** @param {string} moment */
+export function dateTime(moment) {
+  const parts = /** @type {const} */ ({
+    day: "numeric",
+    month: "short",
+    year: "numeric",
+    hour: "2-digit",
+    minute: "2-digit",
+  });
+  return new Date(moment).toLocaleString("en-GB", { ...parts, timeZoneName: "short" });
+}
+
+/**
+ * @param {number} count
+ * @param {string} noun
+ */
+export function counted(count, noun) {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** @param {string} name such as `plug_in` */
+export function words(name) {
+  return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
+}
+
+/** @param {unknown} error */
+export function messageOf(error) {
+  return error instanceof Error ? error.message : String(error);
+}

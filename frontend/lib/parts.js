@@ -1,0 +1,82 @@
+// Small pieces that every page uses.
+/** @import { Child, Column } from "../types.js" */
+import { el, newId } from "./dom.js";
+
+/** @typedef {"plain" | "estimate" | "caution" | "danger"} Tone */
+
+/**
+ * @param {string} title
+ * @param {...Child} content
+ */
+export function card(title, ...content) {
+  const id = newId();
+  return el("section", { class: "card", "aria-labelledby": id }, el("h2", { id }, title), content);
+}
+
+/**
+ * @param {Tone} tone
+ * @param {...Child} content
+ */
+export function badge(tone, ...content) {
+  return el("span", { class: `badge ${tone}` }, content);
+}
+
+/**
+ * @param {Tone} tone
+ * @param {...Child} content
+ */
+export function notice(tone, ...content) {
+  return el("div", { class: `notice ${tone}` }, content);
+}
+
+/** @param {string} text */
+export function waiting(text) {
+  return el("p", { class: "waiting" }, el("span", { class: "spinner", "aria-hidden": "true" }), text);
+}
+
+/** @param {Child[]} items */
+export function bullets(items) {
+  return (
+    items.length > 0 &&
+    el(
+      "ul",
+      {},
+      items.map((item) => el("li", {}, item)),
+    )
+  );
+}
+
+/** @param {[string, Child][]} pairs */
+export function definitions(pairs) {
+  const rows = pairs.map(([term, value]) => el("div", {}, el("dt", {}, term), el("dd", {}, value)));
+  return el("dl", { class: "definitions" }, rows);
+}
+
+/**
+ * The first column heads its row.
+ * @template Row
+ * @param {string} name
+ * @param {Column<Row>[]} columns
+ * @param {Row[]} rows
+ * @param {(row: Row) => string | false} [rowClass]
+ */
+export function table(name, columns, rows, rowClass = () => false) {
+  const heads = columns.map(({ title, numeric }) =>
+    el("th", { scope: "col", class: numeric && "numeric" }, title),
+  );
+  /** @param {Row} row */
+  const cells = (row) =>
+    columns.map(({ cell, numeric }, index) =>
+      el(index === 0 ? "th" : "td", { scope: index === 0 && "row", class: numeric && "numeric" }, cell(row)),
+    );
+  const body = el(
+    "tbody",
+    {},
+    rows.map((row) => el("tr", { class: rowClass(row) }, cells(row))),
+  );
+  return el(
+    "div",
+    { class: "scrolls" },
+    el("table", { "aria-label": name }, el("thead", {}, el("tr", {}, heads)), body),
+  );
+}

@@ -1,0 +1,42 @@
+/** @import { Figure } from "../types.js" */
+import { el } from "./dom.js";
+
+const CONFIG = { displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
+
+/** @type {Promise<unknown> | undefined} */
+let library;
+
+/** Plotly is several megabytes, so only the pages that draw load it. */
+export function loadPlotly() {
+  library ??= new Promise((load, reject) => {
+    const error = () => {
+      library = undefined;
+      reject(new Error("The plotting library could not be loaded."));
+    };
+    document.head.append(el("script", { src: "/static/vendor/plotly.min.js", load, error }));
+  });
+  return library;
+}
+
+/**
+ * Draws once it has a place on the page, and follows its width. Await `loadPlotly` first.
+ * @param {Figure} figure
+ * @param {string} name
+ */
+export function plot(figure, name) {
+  const element = el("div", { class: "plot", role: "img", "aria-label": name });
+  if (figure.layout.height) element.style.height = `${figure.layout.height}px`;
+  let drawnWidth = 0;
+  const observer = new ResizeObserver(() => {
+    const { clientWidth: width, clientHeight: height } = element;
+    if (!element.isConnected) {
+      observer.disconnect();
+      Plotly.purge(element);
+    } else if (width > 0 && width !== drawnWidth) {
+      drawnWidth = width;
+      Plotly.react(element, figure.data, { ...figure.layout, width, height }, CONFIG);
+    }
+  });
+  observer.observe(element);
+  return element;
+}

@@ -1,0 +1,86 @@
+/** @import { OpenView, View } from "./types.js" */
+import { hasStatus, session } from "./lib/api.js";
+import { el, fill } from "./lib/dom.js";
+import { messageOf } from "./lib/format.js";
+import { newTrial } from "./views/new-trial.js";
+import { setUp } from "./views/set-up.js";
+import { signIn } from "./views/sign-in.js";
+import { trialPage } from "./views/trial.js";
+import { trialList } from "./views/trial-list.js";
+
+/** @type {[RegExp, OpenView][]} */
+const ROUTES = [
+  [/^\/?$/, trialList],
+  [/^\/new$/, newTrial],
+  [/^\/setup\/(?<token>[^/]+)$/, setUp],
+  [/^\/trials\/(?<code>[^/]+)(\/(?<tab>[^/]*))?$/, trialPage],
+];
+
+/** @type {{ open: OpenView, view: View } | undefined} */
+let shown;
+let visit = new AbortController();
+
+/** Shows the page for the present address. */
+export async function route() {
+  const outlet = /** @type {HTMLElement} */ (document.getElementById("view"));
+  const [open, parts] = match();
+  if (open === shown?.open && shown.view.follow?.(parts)) {
+    document.title = `${shown.view.title} · Dosestep`;
+    return;
+  }
+  visit.abort();
+  visit = new AbortController();
+  const { signal } = visit;
+  shown = undefined;
+  fill(outlet);
+  for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+
+  let view;
+  try {
+    if (!session.state.user) await session.load();
+    const allowed = session.state.user || open === setUp ? open : signIn;
+    view = await allowed(parts, signal);
+  } catch (error) {
+    view = deadEnd(hasStatus(error, 404) ? "Not found" : "This page could not be opened", messageOf(error));
+  }
+  if (signal.aborted) return;
+  shown = { open, view };
+  document.title = `${view.title} · Dosestep`;
+  fill(outlet, view.element);
+  scrollTo(0, 0);
+  const start = outlet.querySelector("[data-start]") ?? outlet.querySelector("h1");
+  if (start instanceof HTMLHeadingElement) start.tabIndex = -1;
+  if (start instanceof HTMLElement) start.focus({ preventScroll: true });
+}
+
+/** @returns {[OpenView, Record<string, string>]} */
+function match() {
+  for (const [pattern, open] of ROUTES) {
+    const found = pattern.exec(location.hash.slice(1));
+    if (!found) continue;
+    try {
+      const parts = Object.entries(found.groups ?? {}).map(([name, part]) => [
+        name,
+        decodeURIComponent(part ?? ""),
+      ]);
+      return [open, Object.fromEntries(parts)];
+    } catch {
+      break;
+    }
+  }
+  return [() => deadEnd("Not found", "There is no page at this address."), {}];
+}
+
+/**
+ * @param {string} title
+ * @param {string} message
+ * @returns {View}
+ */
+function deadEnd(title, message) {
+  const actions = [
+    el("button", { click: route }, "Try again"),
+    el("a", { class: "button", href: "#/" }, "All trials"),
+  ];
+  const content = [el("h1", {}, title), el("p", {}, message), el("div", { class: "actions" }, actions)];
+  return { title, element: el("div", { class: "card narrow" }, content) };
+}

@@ -1,0 +1,142 @@
+/** @import { Patient, Recommendation, Trial } from "../types.js" */
+/** @import { Options } from "../lib/api.js" */
+import { kindNamed } from "../kinds/registry.js";
+import { listAll, Problem, request, session, trialPath } from "../lib/api.js";
+import { messageOf } from "../lib/format.js";
+
+const POLL_MS = 1500;
+const PATIENCE_MS = 6000;
+const TRUSTED_MS = 10_000;
+
+/** One trial, kept up with the server. It holds a recommendation only while that is known to be current. */
+export class LiveTrial {
+  /** @type {Patient[]} */
+  patients = [];
+  /** @type {Recommendation | null} Null while checking, and when there is a fault. */
+  recommendation = null;
+  /** @type {string | null} Why the present state is unknown. */
+  fault = null;
+
+  /** @type {(() => void)[]} */
+  #watchers = [];
+  #signal;
+  #round = 0;
+  #checkedAt = 0;
+  #patientsRevision = -1;
+
+  /**
+   * @param {Trial} trial
+   * @param {AbortSignal} signal
+   */
+  constructor(trial, signal) {
+    this.trial = trial;
+    this.kind = kindNamed(trial.kind);
+    this.#signal = signal;
+    // Timers stand still in a hidden tab or on a sleeping tablet.
+    const wake = () => !document.hidden && Date.now() - this.#checkedAt > TRUSTED_MS && this.recheck();
+    document.addEventListener("visibilitychange", wake, { signal });
+    session.addEventListener("change", () => !session.state.user && this.#show(null, "You are signed out."), {
+      signal,
+    });
+    this.recheck();
+  }
+
+  /** The recommendation, if it is ready. */
+  get result() {
+    return this.recommendation?.status === "ready" ? this.recommendation : null;
+  }
+
+  /** @param {...string} rest */
+  path(...rest) {
+    return trialPath(this.trial.code, ...rest);
+  }
+
+  /** @param {() => void} watcher called now and on every change */
+  watch(watcher) {
+    this.#watchers.push(watcher);
+    watcher();
+  }
+
+  /**
+   * @param {string} method
+   * @param {string[]} path within the trial
+   * @param {Options} [options]
+   */
+  async write(method, path, options) {
+    try {
+      const answer = await request(method, this.path(...path), options);
+      this.recheck();
+      return answer;
+    } catch (error) {
+      if (!(error instanceof Problem) || error.status !== 0) throw error;
+      this.recheck();
+      throw new Problem(
+        0,
+        "The server did not answer, so this may not have been saved. Your values are kept here; save again when it is back.",
+      );
+    }
+  }
+
+  /** Drops the recommendation at once, and with it any answer that is still on its way. */
+  recheck() {
+    this.#round += 1;
+    this.#show(null, null);
+    this.#follow(this.#round);
+  }
+
+  /** @param {number} round */
+  async #follow(round) {
+    const current = () => round === this.#round && !this.#signal.aborted;
+    while (current()) {
+      try {
+        await this.#check(current);
+      } catch (error) {
+        if (current()) this.#show(null, messageOf(error));
+        if (!(error instanceof Problem)) reportError(error);
+      }
+      const waits = this.recommendation?.status === "pending";
+      await new Promise((resolve) => setTimeout(resolve, waits ? 50 : POLL_MS));
+    }
+  }
+
+  /** @param {() => boolean} current */
+  async #check(current) {
+    const wait = this.recommendation?.status === "pending" ? 1 : 0;
+    /** @type {Recommendation} */
+    const latest = await request("GET", `${this.path("recommendation")}?wait=${wait}`, {
+      patience: PATIENCE_MS,
+    });
+    if (!current()) return;
+    this.#checkedAt = Date.now();
+    if (latest.revision !== this.#patientsRevision) {
+      this.#show(null, this.fault);
+      /** @type {Patient[]} */
+      const patients = await listAll(this.path("patients"));
+      /** @type {Trial} */
+      const trial = await request("GET", this.path());
+      if (!current()) return;
+      this.patients = patients;
+      this.trial = trial;
+      this.#patientsRevision = latest.revision;
+      this.#notify();
+      if (trial.revision > latest.revision) return;
+    }
+    this.#show(latest, null);
+  }
+
+  /**
+   * @param {Recommendation | null} recommendation
+   * @param {string | null} fault
+   */
+  #show(recommendation, fault) {
+    if (fault === this.fault && JSON.stringify(recommendation) === JSON.stringify(this.recommendation))
+      return;
+    this.recommendation = recommendation;
+    this.fault = fault;
+    this.#notify();
+  }
+
+  #notify() {
+    for (const watcher of this.#watchers) watcher();
+  }
+}

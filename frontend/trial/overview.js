@@ -1,0 +1,19 @@
+/** @import { Tab } from "../types.js" */
+import { el } from "../lib/dom.js";
+import { entryCard } from "./entry.js";
+import { patientsCard } from "./patients.js";
+import { resultsPanel } from "./recommendation.js";
+
+/** @type {Tab} */
+export const overviewTab = {
+  name: "",
+  title: "Overview",
+  open: (live) =>
+    el(
+      "div",
+      { class: "overview" },
+      resultsPanel(live),
+      el("div", { class: "entry" }, entryCard(live)),
+      patientsCard(live),
+    ),
+};

@@ -1,0 +1,66 @@
+/** @import { Column, Patient } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
+import { el, fill } from "../lib/dom.js";
+import { badge, card, table } from "../lib/parts.js";
+import { correct, reinstate, withdraw } from "./corrections.js";
+
+/** @param {LiveTrial} live */
+export function patientsCard(live) {
+  const body = el("div");
+  /** @type {Patient[] | undefined} */
+  let shown;
+  live.watch(() => {
+    if (live.patients === shown) return;
+    shown = live.patients;
+    const none = el(
+      "p",
+      { class: "muted" },
+      live.trial.patients > 0 ? "Loading…" : "No patient has been entered yet.",
+    );
+    fill(
+      body,
+      shown.length > 0
+        ? table("Patients", columns(live), shown, (patient) => patient.withdrawn !== null && "withdrawn")
+        : none,
+    );
+  });
+  return card("Patients, in order of enrolment", body);
+}
+
+/**
+ * @param {LiveTrial} live
+ * @returns {Column<Patient>[]}
+ */
+function columns(live) {
+  /** @type {(patient: Patient, label: string, act: typeof correct, key: string) => HTMLElement} */
+  const button = (patient, label, act, key) =>
+    el(
+      "button",
+      {
+        class: "quiet",
+        "aria-label": `${label} ${patient.subject}`,
+        "data-key": `${key} ${patient.subject}`,
+        click: () => act(live, patient),
+      },
+      label,
+    );
+  return [
+    {
+      title: "Subject",
+      cell: ({ subject, withdrawn }) => [
+        subject,
+        withdrawn !== null && [" ", badge("plain", "Withdrawn"), el("small", {}, ` ${withdrawn}`)],
+      ],
+    },
+    { title: "Order", numeric: true, cell: (patient) => patient.position },
+    ...live.kind.patientColumns(live.trial.design),
+    {
+      title: "Change",
+      numeric: true,
+      cell: (patient) =>
+        patient.withdrawn === null
+          ? [button(patient, "Edit", correct, "values"), button(patient, "Withdraw", withdraw, "standing")]
+          : button(patient, "Reinstate", reinstate, "standing"),
+    },
+  ];
+}

@@ -1,0 +1,116 @@
+/** @import { Recommendation } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
+import { el, fill } from "../lib/dom.js";
+import { form } from "../lib/form.js";
+import { counted, dateTime } from "../lib/format.js";
+import { badge, bullets } from "../lib/parts.js";
+import { progress } from "./status.js";
+
+const CAPTIONS = {
+  dose: "Recommended next dose",
+  complete: "Trial complete: selected dose",
+  stop: "Recommendation",
+};
+
+/**
+ * The recommendation, its warnings and its estimates.
+ * @param {LiveTrial} live
+ */
+export function resultsPanel(live) {
+  const headline = el("section", { "aria-label": "Recommendation", "aria-live": "polite" });
+  const rest = el("div", { class: "stack" });
+  const element = el("div", { class: "stack results" }, headline, rest);
+  live.watch(() => {
+    const { result, recommendation, fault } = live;
+    const failed = recommendation?.status === "failed";
+    // Holding the height keeps the entry form and the patients still while a fit runs.
+    element.style.minHeight = result || failed ? "" : `${element.offsetHeight}px`;
+    const tone = fault || failed || result?.action === "stop" ? "danger" : result ? "estimate" : "plain";
+    headline.className = `card recommendation ${tone}`;
+    if (result) fill(headline, ready(live, result));
+    else if (failed) fill(headline, failure(live, recommendation));
+    else if (fault)
+      fill(
+        headline,
+        noDose("No dose can be shown"),
+        el("p", {}, `${fault} The data may have changed meanwhile. Trying again…`),
+      );
+    else fill(headline, noDose("Working on it"), progress(live));
+    fill(
+      rest,
+      warnings(recommendation?.warnings ?? []),
+      result && live.kind.estimates(live.trial.design, result),
+    );
+  });
+  return element;
+}
+
+/** @param {string} text */
+function noDose(text) {
+  return [el("h2", {}, "Recommendation"), el("p", { class: "verdict none" }, text)];
+}
+
+/**
+ * @param {LiveTrial} live
+ * @param {Recommendation} result
+ */
+function ready({ kind, trial }, result) {
+  const basis = [
+    counted(trial.patients, "patient"),
+    `revision ${result.revision}`,
+    dateTime(result.finished_at),
+  ];
+  return [
+    el("h2", {}, CAPTIONS[result.action ?? "dose"]),
+    el(
+      "p",
+      { class: "verdict" },
+      result.action === "stop" ? "Stop the trial" : kind.verdict(trial.design, result),
+    ),
+    result.provisional &&
+      el(
+        "p",
+        { class: "mark" },
+        badge("caution", "Provisional"),
+        " An outcome is pending and may change this.",
+      ),
+    result.close &&
+      el(
+        "p",
+        { class: "mark" },
+        badge("caution", "Close call"),
+        " Another recommendation lies within Monte Carlo error.",
+      ),
+    bullets(result.reasons),
+    el("p", { class: "hint" }, `Based on ${basis.join(" · ")}`),
+  ];
+}
+
+/**
+ * @param {LiveTrial} live
+ * @param {Recommendation} recommendation
+ */
+function failure(live, recommendation) {
+  const save = () => live.write("POST", ["recommendation", "retry"]);
+  return [
+    noDose("The fit failed: no dose"),
+    bullets(recommendation.reasons),
+    form({
+      content: el("p", { class: "hint" }, "Every entry is safely stored."),
+      action: "Retry",
+      read: () => ({}),
+      save,
+    }),
+  ];
+}
+
+/** @param {string[]} texts */
+function warnings(texts) {
+  if (texts.length === 0) return null;
+  return el(
+    "section",
+    { class: "notice caution", "aria-label": "Warnings" },
+    el("h2", {}, counted(texts.length, "warning")),
+    bullets(texts),
+  );
+}

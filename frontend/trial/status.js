@@ -1,0 +1,31 @@
+/** @import { Trial } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
+import { badge, notice, waiting } from "../lib/parts.js";
+
+const STAGES = {
+  queued: "Waiting to fit the model…",
+  compiling: "Preparing the model. This is slow only the first time…",
+  fitting: "Fitting the model and checking the fit…",
+};
+
+/** @param {Trial["latest"] & { provisional?: boolean }} latest */
+export function statusBadge({ status, action, headline, provisional }) {
+  if (status === "failed") return badge("danger", "Fit failed: no dose");
+  if (status !== "ready") return badge("plain", "Fitting…");
+  return badge(action === "stop" ? "danger" : "estimate", headline, provisional && " · provisional");
+}
+
+/** @param {LiveTrial} live */
+export function progress({ recommendation }) {
+  return waiting(recommendation ? STAGES[recommendation.stage ?? "queued"] : "Checking for the latest data…");
+}
+
+/**
+ * What stands in for anything drawn from a result, while there is none.
+ * @param {LiveTrial} live
+ */
+export function noResult(live) {
+  if (live.fault) return notice("danger", `${live.fault} Trying again…`);
+  if (live.recommendation?.status !== "failed") return progress(live);
+  return notice("danger", "The fit failed, so there is nothing to show. Retry it on the overview.");
+}

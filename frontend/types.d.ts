@@ -1,0 +1,144 @@
+// What the API sends, and what the modules promise each other.
+
+/** A JSON object whose fields depend on the model or the kind of trial. */
+// biome-ignore lint/suspicious/noExplicitAny: the server checks these against their schemas
+export type Values = Record<string, any>;
+
+export type Fault = { field: string; message: string };
+export type User = { username: string; name: string; role: string };
+export type Session = { user: User | null; csrf_token: string | null; setup_needed: boolean };
+
+export interface Schema {
+  $ref?: string;
+  $defs?: Record<string, Schema>;
+  type?: string;
+  title?: string;
+  description?: string;
+  default?: unknown;
+  enum?: (string | number)[];
+  anyOf?: Schema[];
+  properties?: Record<string, Schema>;
+  required?: string[];
+  items?: Schema;
+  prefixItems?: Schema[];
+}
+
+export interface Model {
+  name: string;
+  kind: string;
+  label: string;
+  summary: string;
+  when_to_use: string;
+  uses_auc?: boolean;
+  design_schema: Schema;
+}
+
+export interface Trial {
+  code: string;
+  title: string;
+  kind: string;
+  model: string;
+  model_label: string;
+  design: Values;
+  revision: number;
+  patients: number;
+  updated_at: string;
+  latest: Pick<Recommendation, "status" | "action" | "headline">;
+}
+
+export interface Patient extends Values {
+  subject: string;
+  position: number;
+  etag: string;
+  withdrawn: string | null;
+}
+
+export interface Run {
+  chains: number;
+  draws: number;
+  r_hat: number | null;
+  ess: number | null;
+  divergences: number;
+  gap: number | null;
+  gap_in_errors: number | null;
+  problems: string[];
+}
+
+export interface Recommendation extends Values {
+  revision: number;
+  status: "pending" | "ready" | "failed";
+  stage?: "queued" | "compiling" | "fitting";
+  action: "dose" | "stop" | "complete" | null;
+  headline: string;
+  provisional: boolean;
+  close: boolean;
+  reasons: string[];
+  warnings: string[];
+  parameters: Record<string, number>;
+  rules: { rule: string; applies: boolean; text: string }[];
+  runs: Run[];
+  versions: Record<string, string>;
+}
+
+export type Figure = { data: unknown[]; layout: Values };
+export type Child = Node | string | number | null | undefined | false | Child[];
+
+export interface View {
+  title: string;
+  element: HTMLElement;
+  /** Shows another address without being rebuilt; false if it cannot. */
+  follow?(parts: Record<string, string>): boolean;
+}
+
+/** `signal` aborts when the user leaves the view. */
+export type OpenView = (parts: Record<string, string>, signal: AbortSignal) => View | Promise<View>;
+
+export interface Control<T = unknown> {
+  element: HTMLElement;
+  /** Adds to `faults` whatever cannot be read. */
+  read(faults: Fault[]): T;
+}
+
+export interface PatientFields extends Control<Values> {
+  /** Takes defaults from the present recommendation, or drops them when there is none. */
+  suggest(result: Recommendation | null, mayChange: boolean): void;
+}
+
+export interface Column<Row> {
+  title: string;
+  cell(row: Row): Child;
+  numeric?: boolean;
+}
+
+export interface Tab {
+  name: string;
+  title: string;
+  /** Builds the panel when it is first shown; it then stays, with whatever was typed into it. */
+  open(live: import("./trial/live.js").LiveTrial): HTMLElement;
+}
+
+/** What is particular to one kind of trial. */
+export interface Kind {
+  /** Design fields that stay in view, in this order. */
+  essentials(model: Model): string[];
+  /** Design fields that fold under a title of their own. Any others fold under "Rules". */
+  sections: Record<string, string[]>;
+  /** What the form insists on although the API has a default for it. */
+  unanswered(model: Model, design: Values): Fault[];
+  facts(design: Values): string[];
+  prior(design: Values, result: Recommendation): Child;
+  /** The recommendation in large type, unless the trial stops. */
+  verdict(design: Values, result: Recommendation): Child;
+  estimates(design: Values, result: Recommendation): Child;
+  patientFields(design: Values, patient?: Patient): PatientFields;
+  patientColumns(design: Values): Column<Patient>[];
+  tabs: Tab[];
+}
+
+declare global {
+  var Plotly: {
+    react(element: HTMLElement, data: unknown[], layout: Values, config: Values): Promise<unknown>;
+    relayout(element: HTMLElement, layout: Values): Promise<unknown>;
+    purge(element: HTMLElement): void;
+  };
+}

@@ -1,0 +1,65 @@
+/** @import { OpenView, Tab, View } from "../types.js" */
+import { request, trialPath } from "../lib/api.js";
+import { el, fill } from "../lib/dom.js";
+import { counted } from "../lib/format.js";
+import { badge } from "../lib/parts.js";
+import { designTab } from "../trial/design.js";
+import { diagnosticsTab } from "../trial/diagnostics.js";
+import { figuresTab } from "../trial/figures.js";
+import { LiveTrial } from "../trial/live.js";
+import { overviewTab } from "../trial/overview.js";
+import { statusBadge } from "../trial/status.js";
+
+/** @type {OpenView} */
+export async function trialPage(opening, signal) {
+  const live = new LiveTrial(await request("GET", trialPath(opening.code)), signal);
+  const tabs = [overviewTab, figuresTab, ...live.kind.tabs, diagnosticsTab, designTab];
+  const links = tabs.map(({ name, title }) =>
+    el("a", { href: `#${name ? live.path(name) : live.path()}` }, title),
+  );
+  /** @type {Map<Tab, HTMLElement>} */
+  const panels = new Map();
+
+  /** @type {View & Required<Pick<View, "follow">>} */
+  const view = {
+    title: "",
+    element: el(
+      "div",
+      { class: "stack" },
+      header(live),
+      el("nav", { class: "tabs", "aria-label": "Trial" }, links),
+    ),
+    follow({ code, tab: name }) {
+      if (code !== opening.code) return false;
+      const chosen = tabs.find((tab) => tab.name === name) ?? overviewTab;
+      if (!panels.has(chosen)) panels.set(chosen, view.element.appendChild(chosen.open(live)));
+      for (const [tab, panel] of panels) panel.hidden = tab !== chosen;
+      for (const [index, link] of links.entries()) link.ariaCurrent = tabs[index] === chosen ? "page" : null;
+      view.title = `${live.trial.code} · ${chosen.title}`;
+      return true;
+    },
+  };
+  view.follow(opening);
+  return view;
+}
+
+/** @param {LiveTrial} live */
+function header(live) {
+  const facts = el("p", { class: "muted" });
+  const status = el("div");
+  live.watch(() => {
+    const { trial, recommendation, fault } = live;
+    fill(
+      facts,
+      [
+        trial.code,
+        trial.model_label,
+        ...live.kind.facts(trial.design),
+        counted(trial.patients, "patient"),
+      ].join(" · "),
+    );
+    if (recommendation) fill(status, statusBadge(recommendation));
+    else fill(status, fault ? badge("danger", "Not up to date") : badge("plain", "Checking…"));
+  });
+  return el("header", { class: "page-head" }, el("div", {}, el("h1", {}, live.trial.title), facts), status);
+}
