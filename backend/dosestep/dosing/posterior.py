@@ -1,0 +1,74 @@
+"""A posterior, as either engine hands it over."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from dosestep.dosing.arrays import Array
+from dosestep.dosing.quadrature.regression import Surface
+
+EXACT_DRAWS = 2**14
+MOST_PARAMETERS = 6
+
+
+@cache
+def even_shares() -> Array:
+    """Sobol points, a row per dimension. They are not random, and any first 2^k are spread evenly too."""
+    from scipy.stats import qmc
+
+    points: Array = qmc.Sobol(MOST_PARAMETERS, scramble=False).random(EXACT_DRAWS) + 0.5 / EXACT_DRAWS
+    return np.ascontiguousarray(points.T)
+
+
+@dataclass(frozen=True)
+class Exact:
+    """Means by quadrature, and a map from the unit cube (a row per parameter) onto the posterior."""
+
+    means: dict[str, float]
+    transform: Callable[[Array], dict[str, Array]]
+
+    def draws(self, size: int = EXACT_DRAWS) -> dict[str, Array]:
+        return self.transform(even_shares()[:, :size])
+
+    def beside(self, other: "Exact") -> "Exact":
+        """Join an independent block of parameters."""
+        own = len(self.means)
+        return Exact(self.means | other.means, lambda u: self.transform(u[:own]) | other.transform(u[own:]))
+
+    @staticmethod
+    def of(surface: Surface, *, outer: str, inner: str) -> "Exact":
+        return Exact(
+            {inner: surface.inner_mean, outer: surface.outer.mean},
+            lambda u: dict(zip((outer, inner), surface.draw(u[0], u[1]), strict=True)),
+        )
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """PyMC's draws, chain after chain. `centres` have the same means as the draws, with less noise."""
+
+    values: dict[str, Array]
+    centres: dict[str, Array]
+
+    @property
+    def means(self) -> dict[str, float]:
+        return {name: float(series.mean()) for name, series in self.centres.items()}
+
+    def draws(self, size: int | None = None) -> dict[str, Array]:
+        return {
+            name: series[:: max(len(series) // size, 1) if size else 1]
+            for name, series in self.values.items()
+        }
+
+    def beside(self, other: "Sampled") -> "Sampled":
+        return Sampled(self.values | other.values, self.centres | other.centres)
+
+
+Posterior = Exact | Sampled
+
+
+def as_columns(draws: dict[str, Array]) -> dict[str, Array]:
+    """So that a curve evaluates to [draw, dose level]."""
+    return {name: series[:, None] for name, series in draws.items()}

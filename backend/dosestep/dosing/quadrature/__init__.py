@@ -1,0 +1,1 @@
+"""Deterministic integration of posteriors with few parameters: the exact engine."""

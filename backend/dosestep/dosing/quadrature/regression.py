@@ -1,0 +1,87 @@
+"""The posterior of a binary regression with two free parameters."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+from scipy.special import log_expit, log_ndtr
+
+from dosestep.dosing.arrays import Array, Indices
+from dosestep.dosing.links import logistic_mixture
+from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior, log_density, support
+from dosestep.dosing.quadrature import kernels
+from dosestep.dosing.quadrature.axis import Axis, NotSettledError, integrate, tolerance
+
+Link = Literal["probit", "logit"]
+# From a column of outer values to (offset, slope, spread), each broadcasting to [value, group]. A group's
+# probability is the mean of link(offset + slope * inner + spread * Z) over a standard normal Z.
+Predictor = Callable[[Array], tuple[Any, Any, Any]]
+
+
+@cache
+def _tabulated(link: Link) -> tuple[Array, bool, Array]:
+    steps = round(2 * kernels.TABLE_REACH * kernels.TABLE_STEPS_PER_UNIT)
+    eta = np.arange(steps + 2) / kernels.TABLE_STEPS_PER_UNIT - kernels.TABLE_REACH
+    return (log_ndtr if link == "probit" else log_expit)(eta), link == "probit", np.array(logistic_mixture())
+
+
+@dataclass(frozen=True)
+class Surface:
+    outer: Axis
+    summary: Array
+    log_p: Array
+    sizes: Indices
+
+    @property
+    def inner_mean(self) -> float:
+        return float(self.outer.weights @ self.summary[:, 3])
+
+    def draw(self, outer_shares: Array, inner_shares: Array) -> tuple[Array, Array]:
+        places = self.outer.places(outer_shares)
+        inner = kernels.row_quantiles(self.summary, self.log_p, self.sizes, places, inner_shares)
+        return self.outer.at(places), inner
+
+
+def _inner_priors(prior: Prior, outer: Array, shift: Callable[[Array], Array] | None) -> Array:
+    priors = np.zeros((len(outer), 4))
+    if isinstance(prior, Normal):
+        mean = prior.mean + (shift(outer) if shift else 0.0)
+        priors[:, 0], priors[:, 1] = mean - NORMAL_REACH * prior.sd, mean + NORMAL_REACH * prior.sd
+        priors[:, 2], priors[:, 3] = mean, prior.sd**-2
+    else:
+        priors[:, :2] = prior
+    return priors
+
+
+def binary_regression(
+    link: Link,
+    predictor: Predictor,
+    events: Array,
+    totals: Array,
+    *,
+    outer: Prior,
+    inner: Prior,
+    inner_shift: Callable[[Array], Array] | None = None,
+) -> Surface:
+    """`inner_shift` moves the mean of a normal inner prior with the outer value, which correlates the two."""
+    both = np.concatenate([events, totals - events]).astype(float)
+    kept = both.nonzero()[0]
+    group, counts = kept % max(len(events), 1), both[kept]
+    signs = np.where(kept < len(events), 1.0, -1.0)
+    latest: list[tuple[Array, Array, Indices]] = []
+
+    def log_marginal(nodes: Array) -> Array:
+        terms = np.empty((len(nodes), 3, len(events)))
+        terms[:, 0], terms[:, 1], terms[:, 2] = predictor(nodes[:, None])
+        terms = terms.take(group, axis=2)
+        terms[:, :2] *= signs
+        priors = _inner_priors(inner, nodes, inner_shift)
+        latest[:] = [kernels.integrate_rows(terms, counts, priors, _tabulated(link), tolerance.get())]
+        return latest[0][0][:, 2] + log_density(outer, nodes)
+
+    surface = Surface(integrate(log_marginal, *support(outer)), *latest[0])
+    if not surface.summary[:, 4].all() and surface.outer.weights @ surface.summary[:, 4] < 0.999:
+        raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
+    return surface

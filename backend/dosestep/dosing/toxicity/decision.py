@@ -1,0 +1,127 @@
+"""From estimates to a dose. Live trials and simulated ones both decide here."""
+
+from typing import Literal, NamedTuple
+
+from dosestep.dosing.arrays import Array
+from dosestep.dosing.escalation import highest_open_level
+from dosestep.dosing.toxicity import rules
+from dosestep.dosing.toxicity.data import TrialData
+from dosestep.dosing.toxicity.design import Curve, ToxicityDesign
+from dosestep.dosing.toxicity.estimates import Estimates
+from dosestep.dosing.toxicity.rules import STOP, Verdict
+from dosestep.dosing.wording import count, percent
+
+# Rounding must not break a true tie.
+TIE = 1e-12
+
+
+class Choice(NamedTuple):
+    level: int
+    text: str
+
+
+class Decision(NamedTuple):
+    action: Literal["dose", "stop", "complete"]
+    level: int | None
+    model_level: int | None
+    reasons: list[str]
+    verdicts: list[Verdict]
+    binding: list[Verdict]
+
+    @property
+    def outcome(self) -> tuple[str, int | None]:
+        return self.action, self.level
+
+
+def nearest_level(rising: Array, target: float) -> int:
+    """Compares only the two levels around the target, so that estimates which underflow to 0 do not tie."""
+    below = int((rising <= target).sum())
+    if below in (0, len(rising)):
+        return max(below, 1)
+    return below + int(rising[below] - target < target - rising[below - 1] - TIE)
+
+
+def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Estimates) -> Choice:
+    values = estimates.point(curve)
+    if curve.needs_rising_exposure and estimates.means["beta1"] <= 0:
+        last = data.last_level or design.start_level
+        level = max(last - int(values[last - 1] > curve.target), 1)
+        move = "stays at" if level == last else "steps down from"
+        text = (
+            f"Exposure does not rise with dose in these data, so the {curve.subject} cannot rank the doses: "
+            f"the model {move} level {last}, the last patient's, where it is {percent(values[last - 1])}."
+        )
+        return Choice(level, text)
+    level = nearest_level(values, curve.target)
+    text = (
+        f"the estimated {curve.subject} there, {percent(values[level - 1])}, "
+        f"is nearest the target of {percent(curve.target)}."
+    )
+    chooser = "The exposure limit points to" if curve.is_exposure_limit else "The model prefers"
+    return Choice(level, f"{chooser} level {level}: {text}")
+
+
+def _propose(
+    design: ToxicityDesign, data: TrialData, choices: list[tuple[Curve, Choice]]
+) -> tuple[int, list[str]]:
+    """The level wanted before any rule caps it, and why."""
+    if not len(data.index):
+        return design.start_level, [f"The design starts at level {design.start_level}."]
+    if design.start_up and not data.dlts.any():
+        # One level at a time even where skipping is allowed: no model is steering yet.
+        level = highest_open_level(data.evaluated, design.start_level, design.cohort_size)
+        texts = [
+            f"No DLT has been seen, so start-up goes to level {level}, the highest allowed without skipping."
+        ]
+        choices = [
+            (curve, choice) for curve, choice in choices if curve.is_exposure_limit and choice.level < level
+        ]
+        if not choices:
+            return level, texts
+    else:
+        texts = []
+    level = min(choice.level for _, choice in choices)
+    texts += [choice.text for _, choice in choices]
+    if len(texts) > 1 and any(choice.level != level for _, choice in choices):
+        texts.append(f"The lower of the two, level {level}, is taken.")
+    return level, texts
+
+
+def stop_without_a_model(
+    design: ToxicityDesign, data: TrialData, standing_stop: str | None
+) -> Decision | None:
+    """A stop that holds even when no posterior can be had."""
+    verdicts = _data_verdicts(design, data, standing_stop)
+    return _stop(verdicts, None)
+
+
+def _data_verdicts(design: ToxicityDesign, data: TrialData, standing_stop: str | None) -> list[Verdict]:
+    verdicts = [verdict for rule in rules.ON_THE_DATA for verdict in rule(design, data)]
+    if standing_stop is not None:
+        text = f"An earlier stop stands until a signed decision lifts it. {standing_stop}"
+        verdicts.append(Verdict("standing_stop", STOP, text.strip()))
+    return verdicts
+
+
+def _stop(verdicts: list[Verdict], model_level: int | None) -> Decision | None:
+    stops = [verdict for verdict in verdicts if verdict.cap == STOP]
+    return Decision("stop", None, model_level, [v.text for v in stops], verdicts, stops) if stops else None
+
+
+def decide(
+    design: ToxicityDesign, data: TrialData, estimates: Estimates, standing_stop: str | None = None
+) -> Decision:
+    choices = [(curve, _choose(curve, design, data, estimates)) for curve in design.curves()]
+    model_level = min(choice.level for _, choice in choices)
+    verdicts = [verdict for rule in rules.ON_THE_MODEL for verdict in rule(design, estimates)]
+    verdicts += _data_verdicts(design, data, standing_stop)
+    if stop := _stop(verdicts, model_level):
+        return stop
+    wanted, reasons = _propose(design, data, choices)
+    level = min([wanted, *(verdict.cap for verdict in verdicts if verdict.cap is not None)])
+    binding = [verdict for verdict in verdicts if verdict.cap == level < wanted]
+    reasons += [verdict.text for verdict in binding]
+    if design.max_patients and (outcomes := data.evaluated.sum()) >= design.max_patients:
+        reasons.append(f"With {count(outcomes, 'known outcome')} the trial has reached its sample size.")
+        return Decision("complete", level, model_level, reasons, verdicts, binding)
+    return Decision("dose", level, model_level, reasons, verdicts, binding)

@@ -1,0 +1,163 @@
+"""The design of a toxicity trial, and what each model must supply."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from itertools import product
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, StrictBool, model_validator
+
+from dosestep.dosing.arrays import Array, Parameters
+from dosestep.dosing.contract import MAX_PATIENTS, Design, Strict
+from dosestep.dosing.fields import Count, Label, Positive, Probability
+from dosestep.dosing.posterior import Exact, Sampled
+from dosestep.dosing.priors import Normal, support
+from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.toxicity.data import TrialData
+from dosestep.errors import InputError
+
+# Where the default priors expect the MTD and its AUC (Ursino et al. 2017).
+REFERENCE_MTD, REFERENCE_AUC = 60.8, 6.08
+SCALES = (("dose_scale", "anticipated_mtd", REFERENCE_MTD), ("auc_scale", "anticipated_auc", REFERENCE_AUC))
+
+
+class Curve(NamedTuple):
+    """A probability per dose level that the trial steers to a target."""
+
+    subject: str
+    at: Callable[[Parameters], Array]
+    target: float
+    needs_rising_exposure: bool = False
+    is_exposure_limit: bool = False
+
+
+class ToxicityDesign(Design):
+    kind = "toxicity"
+    uses_auc: ClassVar[bool] = True
+    uses_dlts: ClassVar[bool] = True
+    # Whether the default priors suit only doses near 10 to 100, after scaling.
+    depends_on_scale: ClassVar[bool] = True
+
+    target: Probability = Field(title="Target DLT probability", description="Such as 0.2 or 0.25.")
+    auc_unit: Label | None = Field(None, title="AUC unit", description="Such as mg*h/L.")
+    anticipated_mtd: Positive | None = Field(
+        None,
+        title="Anticipated MTD",
+        description="Your best guess, in the dose unit. It sets the dose scale.",
+    )
+    anticipated_auc: Positive | None = Field(
+        None, title="AUC expected at that dose", description="In the AUC unit. It sets the AUC scale."
+    )
+    dose_scale: Positive = Field(
+        1.0, title="Dose scale", description="Doses are divided by this for the model."
+    )
+    auc_scale: Positive = Field(1.0, title="AUC scale", description="AUCs are divided by this for the model.")
+    start_level: Count = Field(1, title="Starting level", description="The first cohort's dose level.")
+    cohort_size: Count = Field(
+        1,
+        le=MAX_PATIENTS,
+        title="Cohort size",
+        description="Outcomes needed at a level before the next opens.",
+    )
+    max_patients: Count | None = Field(
+        None, le=MAX_PATIENTS, title="Sample size", description="The trial is complete at this many outcomes."
+    )
+    start_up: StrictBool = Field(
+        True, title="Start-up", description="Climb one level at a time until the first DLT."
+    )
+    no_skipping: StrictBool = Field(
+        True, title="No skipping", description="Never pass over an untried level."
+    )
+    stop_probability: Probability = Field(
+        0.9, title="Safety stop", description="Stop when level 1 is this likely to be too toxic."
+    )
+    observed_stop: Probability | None = Field(
+        0.95,
+        title="Stop on observed DLTs",
+        description="Stop when three or more outcomes at level 1 alone make it this likely to be too toxic.",
+    )
+    hold_above_target: StrictBool = Field(
+        True,
+        title="Hold above the target",
+        description="No escalation while the observed DLT rate at the last patient's level exceeds the target.",
+    )
+    priors: Strict
+
+    @model_validator(mode="before")
+    @classmethod
+    def _scales_from_anticipation(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        values = dict(values)
+        for scale, anticipated, reference in SCALES:
+            if scale not in values and values.get(anticipated) is not None:
+                try:
+                    ratio = float(values[anticipated]) / reference
+                except (TypeError, ValueError, OverflowError):
+                    continue  # The field's own check names the fault.
+                if 0 < ratio < math.inf:
+                    values[scale] = ratio
+        return values
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if self.start_level > len(self.doses):
+            raise InputError.at("start_level", f"must be at most {len(self.doses)}, the number of doses")
+        for scale, anticipated, reference in SCALES:
+            guess = getattr(self, anticipated)
+            if guess and not math.isclose(getattr(self, scale), guess / reference, rel_tol=1e-6):
+                raise InputError.at(scale, f"contradicts {anticipated}, which sets it; leave one of them out")
+        self.check_model()
+        self._check_prior_allows_a_stop()
+        return self
+
+    def _check_prior_allows_a_stop(self) -> None:
+        reach = {
+            name: support(prior, 4.0) if isinstance(prior, Normal | tuple) else (prior,)
+            for name, prior in self.priors
+        }
+        corners = np.array(list(product(*reach.values())))
+        if "nu" in reach:
+            corners[:, list(reach).index("nu")] += 1e-9
+        curve = self.curves()[0]
+        with np.errstate(over="ignore"):
+            highest = curve.at({name: corners[:, [i]] for i, name in enumerate(reach)})[:, 0].max()
+        if highest <= curve.target:
+            raise InputError.at(
+                "priors",
+                f"cannot put level 1 above the target (at most {highest:.2g}), so the model could never stop "
+                "the trial. State anticipated_mtd or a smaller dose_scale, or widen the priors",
+            )
+
+    @property
+    def log_doses(self) -> Array:
+        return np.log(np.array(self.doses) / self.dose_scale)
+
+    def check_model(self) -> None:
+        """Raise `InputError` where a model's own fields do not fit the rest."""
+
+    def curves(self) -> tuple[Curve, ...]:
+        """The first is reported as `p_tox`."""
+        return (Curve("DLT probability", self.toxicity, self.target),)
+
+    def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array | None:
+        """For models that link a patient's own AUC to a DLT."""
+        return None
+
+    @abstractmethod
+    def toxicity(self, parameters: Parameters) -> Array:
+        """At every dose level."""
+
+    @abstractmethod
+    def exact(self, data: TrialData) -> Exact:
+        """The posterior by quadrature."""
+
+    @abstractmethod
+    def sample(self, data: TrialData, run: Run) -> Sampled:
+        """The posterior by PyMC."""
+
+    @abstractmethod
+    def pymc_models(self) -> tuple[ModelBuilder, ...]:
+        """What `sample` runs, so that it can be compiled ahead."""

@@ -1,0 +1,41 @@
+"""The figures that the rules read, from either engine's posterior."""
+
+from dosestep.dosing.arrays import Array
+from dosestep.dosing.posterior import Posterior, as_columns
+from dosestep.dosing.toxicity.design import Curve
+
+GLANCE_DRAWS = 256
+# About seven standard errors of so many random draws at a probability of 0.9, and these are spread evenly.
+GLANCE_MARGIN = 0.125
+
+
+class Estimates:
+    """Draws are made only when a rule asks. With `glance`, few are used where they leave no doubt."""
+
+    def __init__(self, posterior: Posterior, *, glance: bool = False) -> None:
+        self.posterior, self.glance = posterior, glance
+        self.means = posterior.means
+        self._values: dict[tuple[str, bool], Array] = {}
+        self._draws: dict[bool, dict[str, Array]] = {}
+
+    def point(self, curve: Curve) -> Array:
+        return curve.at(self.means)
+
+    def draws(self, *, few: bool = False) -> dict[str, Array]:
+        if few not in self._draws:
+            self._draws[few] = self.posterior.draws(GLANCE_DRAWS) if few else self.posterior.draws()
+        return self._draws[few]
+
+    def values(self, curve: Curve, *, few: bool = False) -> Array:
+        """The curve as [draw, dose level]."""
+        if (curve.subject, few) not in self._values:
+            self._values[curve.subject, few] = curve.at(as_columns(self.draws(few=few)))
+        return self._values[curve.subject, few]
+
+    def chance_above(self, curve: Curve, limit: float, level: int, threshold: float) -> float:
+        """P(curve at the level > limit), precise enough to be held against `threshold`."""
+        if self.glance:
+            rough = float((self.values(curve, few=True)[:, level - 1] > limit).mean())
+            if abs(rough - threshold) > GLANCE_MARGIN:
+                return rough
+        return float((self.values(curve)[:, level - 1] > limit).mean())

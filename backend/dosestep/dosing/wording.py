@@ -1,0 +1,24 @@
+"""Figures and lists as they read in a sentence."""
+
+from collections.abc import Sequence
+
+NAMED_AT_MOST = 6
+
+
+def percent(probability: float) -> str:
+    """Never rounds a doubt away to 0% or 100%."""
+    if probability < 0.0005:
+        return "under 0.1%"
+    if probability > 0.9995:
+        return "over 99.9%"
+    return f"{100 * probability:.1f}".removesuffix(".0") + "%"
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    if len(names) > NAMED_AT_MOST:
+        return f"{', '.join(names[:NAMED_AT_MOST])} and {len(names) - NAMED_AT_MOST} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
