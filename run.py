@@ -98,7 +98,7 @@ def install(extras: set[str]) -> None:
     if shutil.which("uv"):
         installers.insert(0, ["uv", "pip", "install", "--quiet", "--python", str(PYTHON)])
     if not any(succeeds([*installer, *what]) for installer in installers):
-        sys.exit("The install failed, for the reason shown above. Running this again picks up where it stopped.")
+        sys.exit("The install failed, for the reason shown above. It is safe to run this again.")
     RECEIPT.write_text(json.dumps({"fingerprint": wanted, "extras": names}), encoding="utf-8")
 
 

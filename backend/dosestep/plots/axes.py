@@ -8,6 +8,9 @@ from dosestep.plots.labels import number, with_unit
 from dosestep.plots.style import GREY, GRID
 from dosestep.plots.view import Json
 
+# What fits side by side under a figure 520 pixels wide.
+ROW_CHARACTERS = 50
+
 
 def axis(title: str, **more: object) -> Json:
     return {
@@ -36,8 +39,8 @@ def probability_axis(title: str, highest: float = 1.0) -> Json:
 def level_axis(design: Design, *, upright: bool = False, most: int | None = None) -> Json:
     """Dose levels at equal steps, each labelled with its dose."""
     count = len(design.doses)
-    doses = [number(dose) for dose in design.doses]
-    most = most or (12 if upright else min(10, 40 // max(map(len, doses))))
+    doses = [number(dose, 6) for dose in design.doses]
+    most = most or (12 if upright else min(12, ROW_CHARACTERS // (1 + max(map(len, doses)))))
     levels = _thinned(count, most)
     between = " · " if upright else "<br>"
     return axis(
@@ -76,21 +79,24 @@ def log_axis(title: str, values: Iterable[float]) -> Json:
 
 
 def _step(count: int, most: int) -> int:
-    steps = (digit * 10**power for power in range(12) for digit in (1, 2, 5))
+    steps: Iterable[int] = (digit * 10**power for power in range(12) for digit in (1, 2, 5))
     return next(step for step in steps if count <= step * most)
 
 
 def _thinned(count: int, most: int) -> list[int]:
     step = _step(count, most)
-    levels = list(range(step, count + 1, step))
-    return [1, *levels] if step > 2 else list(range(1, count + 1, step))
+    if step <= 2:
+        return list(range(1, count + 1, step))
+    room_for_first = count <= (step - 1) * most
+    return [*([1] if room_for_first else []), *range(step, count + 1, step)]
 
 
 def _round_values(low: float, high: float) -> list[float]:
     powers = range(max(math.floor(low), -300), min(math.ceil(high), 300) + 1)
     choices: Sequence[Sequence[float]] = (
         [tenths / 10 for tenths in range(10, 100)],
-        range(1, 10),
+        (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9),
+        (1, 1.5, 2, 3, 4, 5, 7),
         (1, 2, 3, 5, 7),
         (1, 2, 5),
         (1, 3),

@@ -16,7 +16,7 @@ FIGURES: dict[str, dict[str, Figure]] = {
         "toxicity": Figure(
             "Toxicity by dose",
             "The model's estimate at each level with its 95% credible interval, "
-            "beside the DLT rate among the patients evaluated there.",
+            "beside the observed DLT rate. Counts are DLTs out of the patients evaluated.",
             curve.draw_toxicity,
         ),
         "density": Figure(
@@ -33,7 +33,7 @@ FIGURES: dict[str, dict[str, Figure]] = {
         "exposure": Figure(
             "Exposure by dose",
             "Each patient with a measured AUC. Where the model fits exposure, "
-            "the line is its median and the band is where 95% of patients are expected.",
+            "the line is its median and the band is where 95% of patients lie if that fit is right.",
             draw_exposure,
         ),
         "exposure-toxicity": Figure(

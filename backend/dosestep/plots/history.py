@@ -14,7 +14,7 @@ NO_DOSE = "No dose"
 MARKS = {
     "dose": ("Recommended", "circle", style.BLUE),
     "complete": ("MTD", "star", style.GREEN),
-    "stop": ("Stop", "octagon", style.VERMILION),
+    "stop": ("Stop", "square", style.VERMILION),
     None: ("Fit failed", "x", style.GREY),
 }
 

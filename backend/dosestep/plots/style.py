@@ -15,7 +15,7 @@ GRID = "#E8EBEF"
 WHITE = "#FFFFFF"
 
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
-HEIGHT = 380
+HEIGHT = 420
 
 
 def tint(colour: str, opacity: float) -> str:

@@ -80,13 +80,8 @@ def auc_limit(design: ToxicityDesign) -> float | None:
     return getattr(design, "auc_limit", None)
 
 
-def estimates_dlts(design: ToxicityDesign) -> bool:
-    """False for PKLIM, whose `p_tox` is the probability of an AUC over the limit."""
-    return auc_limit(design) is None or hasattr(design, "skeleton")
-
-
 def risk_title(design: ToxicityDesign) -> str:
-    return "Probability of a DLT" if estimates_dlts(design) else "Probability of an AUC over the limit"
+    return "Probability of a DLT" if design.uses_dlts else "Probability of an AUC over the limit"
 
 
 def target_line(design: ToxicityDesign, axis: str) -> Json:

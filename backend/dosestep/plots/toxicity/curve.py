@@ -9,7 +9,6 @@ from dosestep.plots.axes import level_axis, probability_axis
 from dosestep.plots.labels import dose_name, number, percent
 from dosestep.plots.toxicity.common import (
     ToxicityView,
-    estimates_dlts,
     recommended_stripe,
     risk_title,
     target_line,
@@ -55,18 +54,39 @@ def _draw(design: ToxicityDesign, doses: Sequence[DoseEstimate], name: str, stri
     ]
     shapes = [target_line(design, "y")]
     title = risk_title(design)
-    if estimates_dlts(design) and any(dose.p_over_limit is not None for dose in doses):
+    if design.uses_dlts and any(dose.p_over_limit is not None for dose in doses):
         title = "Probability"
         data[1]["name"] = f"{name} of DLT"
         data.append(_over_limit(design, doses, size))
-        limit_target = getattr(design, "limit_target", None) or design.target
+        limit_target = next(curve.target for curve in design.curves() if curve.is_exposure_limit)
         if limit_target != design.target:
             label = f"Exposure target {number(100 * limit_target)}%"
             shapes.append(style.threshold(label, "y", limit_target, style.PURPLE))
+    elif not design.uses_dlts:
+        title = "Probability"
+        data[1]["name"] = "AUC over the limit"
     if observed := [dose for dose in doses if dose.evaluated]:
-        data.append(_observed(design, observed, labelled=len(doses) <= MOST_LABELLED_LEVELS))
+        data.append(_observed(design, observed, size + 3))
     highest = max(*(max(trace["y"]) for trace in data), *(2 * shape["y0"] for shape in shapes))
-    return style.figure(data, level_axis(design), probability_axis(title, highest), [*shapes, *stripe])
+    risk = probability_axis(title, highest)
+    if observed and len(doses) <= MOST_LABELLED_LEVELS:
+        # A row under zero, where no curve can run through the counts.
+        risk["range"][0] = -0.13 * risk["range"][1]
+        risk |= {"tickvals": [step * risk["dtick"] for step in range(11) if step * risk["dtick"] < 1.01]}
+        data.append(_counts(observed, -0.08 * risk["range"][1]))
+    return style.figure(data, level_axis(design), risk, [*shapes, *stripe])
+
+
+def _counts(doses: Sequence[DoseEstimate], height: float) -> Json:
+    return style.trace(
+        "DLTs/evaluated",
+        [dose.level for dose in doses],
+        [height] * len(doses),
+        "text",
+        text=[f"{dose.dlts}/{dose.evaluated}" for dose in doses],
+        textfont={"size": 12, "color": style.INK},
+        showlegend=False,
+    )
 
 
 def _over_limit(design: ToxicityDesign, doses: Sequence[DoseEstimate], size: int) -> Json:
@@ -85,10 +105,11 @@ def _over_limit(design: ToxicityDesign, doses: Sequence[DoseEstimate], size: int
     )
 
 
-def _observed(design: ToxicityDesign, doses: Sequence[DoseEstimate], *, labelled: bool) -> Json:
+def _observed(design: ToxicityDesign, doses: Sequence[DoseEstimate], size: int) -> Json:
     rates = [dose.dlts / dose.evaluated for dose in doses]
     labels = [
-        f"<b>{dose_name(design, dose.level)}</b><br>DLT in {dose.dlts} of {dose.evaluated} evaluated ({rate:.0%})"
+        f"<b>{dose_name(design, dose.level)}</b>"
+        f"<br>DLT in {dose.dlts} of {dose.evaluated} evaluated ({rate:.0%})"
         + (f"<br>{dose.pending} pending" if dose.pending else "")
         for dose, rate in zip(doses, rates, strict=True)
     ]
@@ -96,14 +117,11 @@ def _observed(design: ToxicityDesign, doses: Sequence[DoseEstimate], *, labelled
         "Observed DLT rate",
         [dose.level for dose in doses],
         rates,
-        "markers+text" if labelled else "markers",
-        text=[f"{dose.dlts}/{dose.evaluated}" for dose in doses],
-        textposition=["bottom center" if rate > 0.9 else "top center" for rate in rates],
-        textfont={"size": 12, "color": style.INK},
+        "markers",
         # Open, so that an estimate at the same height shows through.
         marker={
             "symbol": "diamond-open",
-            "size": 11 if labelled else 6,
+            "size": size,
             "color": style.VERMILION,
             "line": {"width": 2},
         },

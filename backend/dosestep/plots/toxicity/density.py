@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 from dosestep.plots import style
 from dosestep.plots.axes import level_axis, probability_axis
-from dosestep.plots.labels import choice_name
-from dosestep.plots.toxicity.common import ToxicityView, risk_title, target_line
+from dosestep.plots.toxicity.common import ToxicityView, recommended_stripe, risk_title, target_line
 from dosestep.plots.toxicity.curve import describe_estimate
 from dosestep.plots.view import Json
 
-RIDGE_HEIGHT = 0.85  # in levels
+HALF_RIDGE = 0.4  # in levels; each ridge is centred on its label
 ROW_PIXELS = 16
 
 
@@ -28,7 +27,7 @@ def draw_density(view: ToxicityView) -> Json | None:
                 style.trace(
                     name,
                     x,
-                    [round(dose.level + RIDGE_HEIGHT * height, 4) for height in heights],
+                    [round(dose.level + HALF_RIDGE * (2 * height - 1), 4) for height in heights],
                     "lines",
                     fill="toself",
                     fillcolor=style.tint(colour, 0.45),
@@ -41,24 +40,21 @@ def draw_density(view: ToxicityView) -> Json | None:
         style.trace(
             "Estimate",
             [dose.p_tox for dose in result.doses],
-            [dose.level for dose in result.doses],
+            [dose.level - HALF_RIDGE for dose in result.doses],
             "markers",
             marker={"color": style.INK, "size": 8, "line": {"color": style.WHITE, "width": 1}},
             **style.hover([describe_estimate(design, dose) for dose in result.doses]),
         )
     )
     count = len(result.doses)
-    levels = level_axis(design, upright=True, most=count) | {"range": [0.7, count + 1]}
-    shapes = [target_line(design, "x")]
-    if level := result.dose_level:
-        stripe = style.stripe(f"{choice_name(result)}: level {level}", "y", level)
-        shapes.append(stripe | {"y0": level, "y1": level + 0.95})
+    levels = level_axis(design, upright=True, most=count) | {"range": [0.4, count + 0.5], "showgrid": False}
+    shapes = [target_line(design, "x"), *recommended_stripe(result, "y")]
     height = max(style.HEIGHT, 130 + ROW_PIXELS * count)
     return style.figure(data, probability_axis(risk_title(design)), levels, shapes, height)
 
 
 def _outline(density: Sequence[float], start: float, end: float) -> tuple[list[float], list[float]]:
-    """The histogram from `start` to `end`, with its peak scaled to 1. Smoothing would move mass over the target."""
+    """The histogram from `start` to `end`, with a peak of 1. Smoothing would shift the two areas."""
     peak = max(density) or 1.0
     x, heights = [start], [0.0]
     for index, value in enumerate(density):

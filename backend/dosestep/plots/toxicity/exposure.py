@@ -22,7 +22,14 @@ def draw_exposure(view: ToxicityView) -> Json | None:
         return None
     data, shapes = [], []
     if line := result.exposure:
-        data += _fitted_line(design, line)
+        spread, median = _fitted_line(design, line)
+        if len({p.dose_level for p in view.patients.values() if p.auc is not None}) == 1:
+            # One level says nothing of the slope, so nothing of the spread at the others either.
+            data.append(
+                median | {"name": "Median, with the prior's slope", "line": median["line"] | {"dash": "dot"}}
+            )
+        else:
+            data += [spread, median]
         low, high = min(shown) / FURTHEST_FOLD, max(shown) * FURTHEST_FOLD
         shown += [min(max(auc, low), high) for auc in (*line.lower, *line.upper)]
     if limit := auc_limit(design):
