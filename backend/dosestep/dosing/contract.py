@@ -47,7 +47,7 @@ class Design(Strict):
         return f"level {level} ({self.name_amount(self.doses[level - 1])})"
 
     def name_amount(self, amount: float) -> str:
-        return f"{amount:.6g} {self.dose_unit or ''}".rstrip()
+        return f"{amount:.10g} {self.dose_unit or ''}".rstrip()
 
 
 class Patient(Strict):
@@ -76,6 +76,13 @@ class Diagnostics(BaseModel):
     gap_in_errors: float | None = Field(None, description="Largest gap of any figure, in Monte Carlo errors.")
     problems: list[str] = Field(default_factory=list, description="Empty when the run passed.")
 
+    def describe(self) -> str:
+        figures = (("R-hat", self.r_hat, 3), ("ESS", self.ess, 0), ("gap to the exact result", self.gap, 4))
+        known = [f"{name} {value:.{digits}f}" for name, value, digits in figures if value is not None]
+        return ", ".join(
+            [f"{self.chains} chains of {self.draws} draws", *known, f"divergences {self.divergences}"]
+        )
+
 
 class Recommendation(BaseModel):
     """The part of a result that all kinds share. Only `ready` carries a dose."""
@@ -95,6 +102,10 @@ class Recommendation(BaseModel):
     seed: int | None = None
     runs: list[Diagnostics] = Field(default_factory=list, description="Every PyMC run; the last one counts.")
     versions: dict[str, str] = Field(default_factory=dict)
+
+    def tables(self) -> list[list[list[str]]]:
+        """The estimates as text, each table with its heading row first, for the terminal and for reports."""
+        return []
 
 
 DesignT = TypeVar("DesignT", bound=Design)

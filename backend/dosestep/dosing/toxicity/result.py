@@ -46,6 +46,18 @@ class ToxicityRecommendation(Recommendation):
     exposure: ExposureLine | None = None
     exposure_toxicity: ExposureToxicity | None = None
 
+    def tables(self) -> list[list[list[str]]]:
+        heading = ["Level", "Dose", "Patients", "DLTs", "Estimate", "95% interval", "P(over target)"]
+        rows = [
+            [
+                *(str(row.level), f"{row.dose:.7g}", str(row.patients), f"{row.dlts}/{row.evaluated}"),
+                *(f"{row.p_tox:.1%}", f"{row.lower:.1%} to {row.upper:.1%}", f"{row.p_over_target:.1%}"),
+                *([] if row.p_over_limit is None else [f"{row.p_over_limit:.1%}"]),
+            ]
+            for row in self.doses
+        ]
+        return [[[*heading, "P(AUC over limit)"][: len(rows[0])], *rows]] if rows else []
+
 
 class Alternative(BaseModel):
     """What another model says on the same data. A sensitivity analysis, never a recommendation."""
