@@ -1,0 +1,74 @@
+"""Puts the web application together."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import Executor
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI
+
+from dosestep.accounts import routes as accounts
+from dosestep.accounts.hashing import new_secret
+from dosestep.database.connection import Database
+from dosestep.dosing.contract import Engine
+from dosestep.fitting import routes as recommendations
+from dosestep.fitting.dispatcher import Dispatcher
+from dosestep.fitting.processes import LocalWorker
+from dosestep.fitting.signals import Signals
+from dosestep.trials import analysis_routes, design_routes, patient_routes
+from dosestep.trials import routes as trials
+from dosestep.web import api_docs, health
+from dosestep.web.bodies import CheckBodies
+from dosestep.web.headers import SecurityHeaders
+from dosestep.web.pages import serve_pages
+from dosestep.web.problems import answer_with_problems
+
+API_ROUTERS = (
+    trials.router,
+    patient_routes.router,
+    recommendations.router,
+    analysis_routes.router,
+    design_routes.router,
+    accounts.router,
+)
+
+
+def create_app(
+    database: Database, *, new_executor: Callable[[], Executor] = LocalWorker, engine: Engine = "pymc"
+) -> FastAPI:
+    """`database` must be migrated. `new_executor` is called again whenever the last one broke."""
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        app.state.signals = Signals()
+        app.state.dispatcher = Dispatcher(database, new_executor, engine)
+        database.listeners.append(app.state.signals.announce)
+        app.state.dispatcher.start()
+        try:
+            yield
+        finally:
+            await asyncio.to_thread(app.state.dispatcher.stop)
+            database.listeners.clear()
+            database.close()
+
+    app = api_docs.DocumentedApp(
+        title="Dosestep",
+        version=version("dosestep"),
+        description=api_docs.DESCRIPTION,
+        docs_url=None,
+        redoc_url=None,
+        lifespan=lifespan,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.database = database
+    app.state.setup_token = new_secret()
+    app.add_middleware(CheckBodies)
+    app.add_middleware(SecurityHeaders)
+    answer_with_problems(app)
+    for router in API_ROUTERS:
+        app.include_router(router, prefix="/api/v1")
+    app.include_router(health.router)
+    app.include_router(api_docs.router)
+    serve_pages(app)
+    return app

@@ -1,0 +1,28 @@
+"""Who acts, and by which way in."""
+
+import getpass
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Actor:
+    name: str
+    type: Literal["user", "token", "operator", "system", "anonymous"]
+    source: Literal["browser", "api", "file", "command", "system"]
+    id: int | None = None
+    role: str | None = None
+    source_detail: str | None = None
+    source_hash: str | None = None
+
+
+SYSTEM = Actor("dosestep", "system", "system")
+
+
+def operator() -> Actor:
+    """Whoever runs a command on the server's machine, by their login there."""
+    try:
+        name = getpass.getuser()
+    except (KeyError, OSError):  # Containers often run under an id that has no name.
+        name = "unknown"
+    return Actor(name, "operator", "command")

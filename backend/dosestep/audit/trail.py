@@ -1,0 +1,73 @@
+"""Appends to the trail. The canonical text is a stored format: any change to it breaks every chain."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import insert, select
+
+from dosestep.audit.actor import Actor
+from dosestep.audit.tables import AuditEvent
+from dosestep.database.connection import Write
+
+GENESIS = "0" * 64
+
+
+def canonical(value: object) -> str:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False)
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(canonical(value).encode("ascii")).hexdigest()
+
+
+def event_hash(columns: Mapping[str, Any]) -> str:
+    """Null columns are left out, so that a column added later keeps the older hashes valid."""
+    return digest({name: value for name, value in columns.items() if name != "hash" and value is not None})
+
+
+def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    return {
+        field: {"old": old.get(field), "new": new.get(field)}
+        for field in {**old, **new}
+        if old.get(field) != new.get(field)
+    }
+
+
+def record(
+    write: Write,
+    actor: Actor,
+    kind: str,
+    *,
+    trial: str | None = None,
+    revision: int | None = None,
+    subject: str | None = None,
+    record_id: int | None = None,
+    old: Mapping[str, Any] | None = None,
+    new: Mapping[str, Any] | None = None,
+    reason: str | None = None,
+) -> None:
+    head = write.execute(
+        select(AuditEvent.id, AuditEvent.hash).order_by(AuditEvent.id.desc()).limit(1)
+    ).first()
+    columns = {
+        "id": head.id + 1 if head else 1,
+        "at": write.now.strftime("%Y-%m-%dT%H:%M:%S.%fZ"),
+        "actor": actor.name,
+        "actor_type": actor.type,
+        "actor_id": actor.id,
+        "role": actor.role,
+        "kind": kind,
+        "trial": trial,
+        "revision": revision,
+        "subject": subject,
+        "record_id": record_id,
+        "changes": canonical(differences(old or {}, new or {})),
+        "reason": reason,
+        "source": actor.source,
+        "source_detail": actor.source_detail,
+        "source_hash": actor.source_hash,
+        "previous_hash": head.hash if head else GENESIS,
+    }
+    write.execute(insert(AuditEvent), [{**columns, "hash": event_hash(columns)}])

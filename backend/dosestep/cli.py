@@ -1,0 +1,32 @@
+"""The `dosestep` command."""
+
+import sys
+
+import typer
+
+from dosestep.commands import token
+from dosestep.commands.demo import demo
+from dosestep.commands.next_dose import next_dose
+from dosestep.commands.serve import serve
+from dosestep.database.errors import DatabaseUnavailable
+from dosestep.errors import InputError
+
+app = typer.Typer(
+    help="Next-dose recommendations for early-phase clinical trials.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.command()(serve)
+app.command()(demo)
+app.command("next")(next_dose)
+app.add_typer(token.app, name="token")
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        sys.exit("\n".join(f"Error: {fault}" for fault in error.faults))
+    except DatabaseUnavailable as error:
+        sys.exit(f"Error: the database cannot be used: {error}")

@@ -1,0 +1,34 @@
+"""Brings a database to the present schema."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from alembic.config import Config
+from alembic.util import CommandError
+from sqlalchemy import URL
+
+from alembic import command
+from dosestep.database.connection import Database
+from dosestep.database.errors import DatabaseUnavailable
+from dosestep.resources import MIGRATIONS
+
+
+def migrate(database: Database) -> None:
+    """In one transaction under the write lock, so that servers may start together."""
+    config = Config()
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    with database.writing() as write:
+        config.attributes["connection"] = write.connection()
+        try:
+            command.upgrade(config, "head")
+        except CommandError as error:
+            raise DatabaseUnavailable(
+                f"it comes from a newer Dosestep or another program ({error})"
+            ) from None
+
+
+@contextmanager
+def open_database(url: str | URL) -> Iterator[Database]:
+    with closing(Database(url)) as database:
+        migrate(database)
+        yield database

@@ -1,0 +1,10 @@
+"""Every table, for comparing with the migrations."""
+
+from dosestep.accounts import tables as accounts
+from dosestep.audit import tables as audit
+from dosestep.database.base import Base
+from dosestep.fitting import tables as fitting
+from dosestep.trials import tables as trials
+
+FEATURES = (accounts, audit, fitting, trials)
+METADATA = Base.metadata

@@ -1,0 +1,1 @@
+"""Turns each revision of a trial into a stored recommendation, outside the request."""

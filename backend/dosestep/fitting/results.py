@@ -1,0 +1,54 @@
+"""Reads stored recommendations."""
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from dosestep.dosing.registry import KINDS
+from dosestep.fitting.schemas import ResultSummary, Stage, StoredResult
+from dosestep.fitting.tables import Fit
+from dosestep.trials.tables import Trial
+
+
+def latest_fit(session: Session, trial: Trial) -> Fit:
+    return session.scalars(select(Fit).where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(1)).one()
+
+
+def count_fits(session: Session, trial: Trial) -> int:
+    return session.scalars(select(func.count()).where(Fit.trial_id == trial.id)).one()
+
+
+def history(session: Session, trial: Trial, limit: int | None = None, offset: int = 0) -> list[ResultSummary]:
+    """Newest first. The database picks out the few fields, as whole results are large."""
+    summaries = select(
+        Fit.id,
+        Fit.revision,
+        Fit.patients,
+        Fit.status,
+        Fit.created_at,
+        Fit.finished_at,
+        Fit.result["action"].as_string().label("action"),
+        Fit.result["dose_level"].as_integer().label("dose_level"),
+        Fit.result["dose"].as_float().label("dose"),
+        func.coalesce(Fit.result["headline"].as_string(), "").label("headline"),
+    )
+    rows = session.execute(
+        summaries.where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(limit).offset(offset)
+    )
+    return [ResultSummary.model_validate(row, from_attributes=True) for row in rows]
+
+
+def describe(session: Session, trial: Trial, fit: Fit, *, compiling: bool) -> StoredResult:
+    result = KINDS[trial.kind].result.model_validate(fit.result or {"status": "pending"})
+    stage: Stage = "fitting" if fit.claim else "compiling" if compiling else "queued"
+    return StoredResult.model_validate(
+        {
+            **result.model_dump(mode="json"),
+            "id": fit.id,
+            "revision": fit.revision,
+            "status": fit.status,
+            "current": fit.id == latest_fit(session, trial).id,
+            "stage": stage if fit.status == "pending" else None,
+            "created_at": fit.created_at,
+            "finished_at": fit.finished_at,
+        }
+    )

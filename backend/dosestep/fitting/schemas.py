@@ -1,0 +1,36 @@
+"""Recommendations as the API gives them."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Status = Literal["pending", "ready", "failed", "superseded"]
+Stage = Literal["queued", "compiling", "fitting"]
+
+
+class ResultSummary(BaseModel):
+    id: int
+    revision: int
+    patients: int
+    status: Status
+    action: str | None
+    dose_level: int | None
+    dose: float | None
+    headline: str
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class StoredResult(BaseModel):
+    """Only a `ready` recommendation carries a dose."""
+
+    model_config = ConfigDict(extra="allow")
+
+    id: int
+    revision: int
+    status: Status = Field(description="`superseded` only in the history: newer data came before its fit.")
+    current: bool = Field(description="Whether this is the recommendation for the present data.")
+    stage: Stage | None = Field(description="While it is pending.")
+    created_at: datetime
+    finished_at: datetime | None

@@ -1,0 +1,1 @@
+"""Trials, their designs and their patients, for every kind of trial."""

@@ -1,0 +1,127 @@
+"""Views of the present data that store nothing. Plotly is imported late, as it would delay the start."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from fastapi import APIRouter, Path
+from pydantic import BaseModel, Field
+
+from dosestep.accounts.access import MayRead
+from dosestep.database.connection import Database
+from dosestep.dosing.contract import MAX_DOSES, Strict
+from dosestep.dosing.fields import Positive, Probability
+from dosestep.dosing.registry import kind_of
+from dosestep.dosing.toxicity.design import ToxicityDesign
+from dosestep.dosing.toxicity.result import Alternative
+from dosestep.dosing.toxicity.sensitivity import alternatives
+from dosestep.fitting.inputs import present_data, read_data
+from dosestep.fitting.results import history, latest_fit
+from dosestep.trials.records import get_trial
+from dosestep.trials.schemas import Code
+from dosestep.web.context import Db
+from dosestep.web.refusals import Conflict, NotFound
+
+if TYPE_CHECKING:
+    from dosestep.plots.view import TrialView
+
+router = APIRouter(prefix="/trials/{code}", tags=["Figures and sensitivity"])
+
+
+class DrawnFigure(BaseModel):
+    name: str
+    title: str
+    caption: str
+    figure: dict[str, Any] = Field(description="Plotly JSON: data and layout.")
+
+
+class SingleFigure(DrawnFigure):
+    revision: int
+
+
+class Figures(BaseModel):
+    revision: int
+    items: list[DrawnFigure]
+
+
+class Assumptions(Strict):
+    """What some of the other models need, where the trial's design does not say it."""
+
+    auc_limit: Positive | None = Field(None, examples=[10.96])
+    skeleton: Annotated[list[Probability], Field(max_length=MAX_DOSES)] | None = Field(
+        None, examples=[[0.01, 0.05, 0.1, 0.2, 0.35, 0.45]]
+    )
+
+
+class Sensitivity(BaseModel):
+    revision: int
+    items: list[Alternative]
+
+
+def _view(database: Database, code: str) -> tuple[int, "TrialView"]:
+    from dosestep.plots.view import PastRecommendation, TrialView
+
+    with database.reading() as session:
+        trial = get_trial(session, code)
+        fit = latest_fit(session, trial)
+        if fit.status != "ready" or fit.inputs is None:
+            raise Conflict.at(
+                "", f"There are no figures, because the present recommendation is {fit.status}."
+            )
+        design, patients = read_data(fit.inputs)
+        result = kind_of(design).result.model_validate(fit.result)
+        past = [
+            PastRecommendation(
+                s.revision,
+                s.finished_at or s.created_at,
+                s.status,
+                s.action,
+                s.dose_level,
+                s.dose,
+                s.patients,
+            )
+            for s in reversed(history(session, trial))
+            if s.status in ("ready", "failed")
+        ]
+    return fit.revision, TrialView(design, patients, result, past)
+
+
+@router.get("/figures")
+def list_figures(code: Code, database: Db, _caller: MayRead) -> Figures:
+    """The figures of the present recommendation, or 409 unless it is ready."""
+    from dosestep.plots.catalogue import draw_all
+
+    revision, view = _view(database, code)
+    return Figures(revision=revision, items=[DrawnFigure.model_validate(drawn) for drawn in draw_all(view)])
+
+
+@router.get("/figures/{name}")
+def read_figure(
+    code: Code, name: Annotated[str, Path(examples=["toxicity"])], database: Db, _caller: MayRead
+) -> SingleFigure:
+    from dosestep.plots.catalogue import FIGURES
+
+    revision, view = _view(database, code)
+    figures = FIGURES[view.design.kind]
+    if name not in figures:
+        raise NotFound.at("name", f"must be one of {', '.join(figures)}")
+    figure = figures[name]
+    drawn = figure.draw(view)
+    if drawn is None:
+        raise NotFound.at("name", "this figure does not apply to the trial's model or its data so far")
+    return SingleFigure(
+        revision=revision, name=name, title=figure.title, caption=figure.caption, figure=drawn
+    )
+
+
+@router.post("/sensitivity")
+def compare_models(
+    code: Code, database: Db, _caller: MayRead, body: Assumptions | None = None
+) -> Sensitivity:
+    """What the other models would say on the same data. A sensitivity analysis, never a recommendation."""
+    with database.reading() as session:
+        trial = get_trial(session, code)
+        design, patients = read_data(present_data(session, trial))
+    if not isinstance(design, ToxicityDesign):
+        raise Conflict.at("", "This kind of trial has no other model to compare with.")
+    body = body or Assumptions()
+    items = alternatives(design, patients, auc_limit=body.auc_limit, skeleton=body.skeleton)
+    return Sensitivity(revision=trial.revision, items=items)

@@ -1,0 +1,34 @@
+"""Starts a trial."""
+
+from dosestep.audit.actor import Actor
+from dosestep.audit.trail import record
+from dosestep.database.connection import Write
+from dosestep.dosing.contract import Design
+from dosestep.dosing.registry import read_design
+from dosestep.trials.records import design_document, find_trial
+from dosestep.trials.revisions import Revision
+from dosestep.trials.tables import DesignVersion, Trial
+from dosestep.web.refusals import Conflict
+
+
+def create_trial(write: Write, actor: Actor, code: str, title: str, design: Design) -> tuple[Trial, bool]:
+    """The trial, and whether it is new. Its first revision is fitted too, which gives the starting dose."""
+    document = design.model_dump(mode="json")
+    if trial := find_trial(write, code):
+        # Read again rather than compared as stored, since a later release may add fields with defaults.
+        stored = read_design(design_document(write, trial.id)).model_dump(mode="json")
+        if (trial.title, stored) != (title, document):
+            raise Conflict.at("code", "belongs to a trial with another title or design")
+        return trial, False
+    values = {"title": title, "kind": design.kind}
+    trial = Trial(code=code, **values, revision=0, created_at=write.now, updated_at=write.now)
+    write.add(trial)
+    write.flush()
+    revision = Revision(write, trial, actor)
+    record(write, actor, "trial.created", trial=code, revision=revision.number, new=values)
+    version = DesignVersion(
+        trial_id=trial.id, version=1, revision=revision.number, document=document, created_at=write.now
+    )
+    revision.add(version, "design.set", old={}, new=document)
+    revision.close()
+    return trial, True

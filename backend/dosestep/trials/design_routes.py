@@ -1,0 +1,61 @@
+"""What a design form needs before there is a trial."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+
+from dosestep.accounts.access import MayBrowse
+from dosestep.dosing.registry import DESIGNS, KINDS, kind_of
+from dosestep.trials.schemas import Design, DesignBody, Result
+from dosestep.web.paging import Page, Paging
+
+router = APIRouter(tags=["Designs"])
+
+
+class ModelDescription(BaseModel):
+    name: str
+    kind: str
+    label: str
+    summary: str
+    when_to_use: str
+    design_schema: dict[str, Any]
+    patient_schema: dict[str, Any]
+
+
+class Preview(BaseModel):
+    design: Design = Field(description="Complete, with defaults and scales.")
+    prior: Result = Field(description="What the design says before any patient.")
+    figure: dict[str, Any] = Field(description="Plotly JSON.")
+
+
+@router.get("/models")
+def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
+    return paging.cut(
+        [
+            ModelDescription(
+                name=name,
+                kind=design.kind,
+                label=design.label,
+                summary=design.summary,
+                when_to_use=design.when_to_use,
+                design_schema=design.model_json_schema(),
+                patient_schema=KINDS[design.kind].patient.model_json_schema(),
+            )
+            for name, design in DESIGNS.items()
+        ]
+    )
+
+
+@router.post("/designs/preview")
+def preview_design(body: DesignBody, _caller: MayBrowse) -> Preview:
+    """Checks a design and shows its prior. Stores nothing."""
+    from dosestep.plots.catalogue import draw_prior  # Plotly would delay the server's start.
+
+    design = body.read_design()
+    prior = kind_of(design).preview(design)
+    return Preview(
+        design=design.model_dump(mode="json"),
+        prior=prior.model_dump(mode="json"),
+        figure=draw_prior(design, prior),
+    )

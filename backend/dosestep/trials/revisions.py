@@ -1,0 +1,67 @@
+"""The one way to change a trial: data, audit events, revision and pending fit commit together."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from dosestep.audit.actor import Actor
+from dosestep.audit.trail import record
+from dosestep.database.connection import Database, Write
+from dosestep.dosing.contract import Design
+from dosestep.dosing.registry import read_design
+from dosestep.fitting.queue import request_fit
+from dosestep.trials.records import design_document, get_trial
+from dosestep.trials.tables import Trial
+
+
+class Revision:
+    """Any number of changes to one trial, followed by one fit. Without a change, nothing is written."""
+
+    def __init__(self, write: Write, trial: Trial, actor: Actor) -> None:
+        self.write = write
+        self.trial = trial
+        self.actor = actor
+        self.number = trial.revision + 1
+        self._changed = False
+
+    @cached_property
+    def design(self) -> Design:
+        return read_design(design_document(self.write, self.trial.id))
+
+    def add(
+        self,
+        row: object,
+        kind: str,
+        *,
+        old: Mapping[str, Any],
+        new: Mapping[str, Any],
+        subject: str | None = None,
+        reason: str | None = None,
+    ) -> None:
+        self.write.add(row)
+        record(
+            self.write,
+            self.actor,
+            kind,
+            trial=self.trial.code,
+            revision=self.number,
+            subject=subject,
+            old=old,
+            new=new,
+            reason=reason,
+        )
+        self._changed = True
+
+    def close(self) -> None:
+        if self._changed:
+            self.trial.revision, self.trial.updated_at = self.number, self.write.now
+            request_fit(self.write, self.trial)
+
+
+@contextmanager
+def revising(database: Database, code: str, actor: Actor) -> Iterator[Revision]:
+    with database.writing() as write:
+        revision = Revision(write, get_trial(write, code), actor)
+        yield revision
+        revision.close()

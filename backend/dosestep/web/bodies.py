@@ -1,0 +1,91 @@
+"""Refuses bodies that are too large, or that Python would read but a database could not store."""
+
+import json
+import math
+import re
+from collections import Counter
+from typing import Any
+
+from starlette.requests import ClientDisconnect, Request
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from dosestep.errors import InputError
+from dosestep.web.problems import refuse
+from dosestep.web.refusals import Malformed, NotJson, TooLarge
+
+MAX_BYTES = 1024 * 1024
+MAX_DEPTH = 20
+UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+class CheckBodies:
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        request = Request(scope, receive)
+        try:
+            body = await _read(request)
+            if body:
+                _check_json(body, request.headers.get("content-type", ""))
+        except InputError as error:
+            return await refuse(error)(scope, receive, send)
+        except ClientDisconnect:
+            return None
+        unread: list[Message] = [{"type": "http.request", "body": body}]
+
+        async def replay() -> Message:
+            return unread.pop() if unread else await receive()
+
+        return await self.app(scope, replay, send)
+
+
+async def _read(request: Request) -> bytes:
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > MAX_BYTES:
+            raise TooLarge.at("body", f"must be at most {MAX_BYTES:,} bytes")
+    return bytes(body)
+
+
+def _check_json(body: bytes, content_type: str) -> None:
+    if content_type.partition(";")[0].strip().lower() != "application/json":
+        raise NotJson.at("body", "must be JSON, sent with Content-Type: application/json")
+    try:
+        document = json.loads(body, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise Malformed.at("body", "is nested too deeply") from None
+    except ValueError as error:
+        raise Malformed.at("body", f"is not valid JSON ({error})") from None
+    _check_value(document, ())
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values = dict(pairs)
+    if len(values) < len(pairs):
+        [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
+        raise InputError.at(_field((name,)), "is given more than once")
+    return values
+
+
+def _check_value(value: object, path: tuple[str | int, ...]) -> None:
+    if len(path) > MAX_DEPTH:
+        raise Malformed.at(_field(path[:1]), "is nested too deeply")
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError.at(_field(path), "must be a finite number")
+    if isinstance(value, str) and UNSTORABLE.search(value):
+        raise InputError.at(_field(path), "must not hold a NUL character or half a surrogate pair")
+    if isinstance(value, list):
+        for index, item in enumerate(value):
+            _check_value(item, (*path, index))
+    elif isinstance(value, dict):
+        for name, item in value.items():
+            _check_value(name, (*path, name))
+            _check_value(item, (*path, name))
+
+
+def _field(path: tuple[str | int, ...]) -> str:
+    return UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", ".".join(map(str, path))) or "body"
