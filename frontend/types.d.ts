@@ -42,6 +42,7 @@ export interface Trial {
   design: Values;
   revision: number;
   patients: number;
+  standing_stop: string | null;
   updated_at: string;
   latest: Pick<Recommendation, "status" | "action" | "headline">;
 }
@@ -120,9 +121,11 @@ export interface Tab {
 /** What is particular to one kind of trial. */
 export interface Kind {
   /** Design fields that stay in view, in this order. */
-  essentials(model: Model): string[];
+  essentials: string[];
   /** Design fields that fold under a title of their own. Any others fold under "Rules". */
   sections: Record<string, string[]>;
+  /** Design fields that start blank, because the server works them out from others. */
+  workedOut: string[];
   /** What the form insists on although the API has a default for it. */
   unanswered(model: Model, design: Values): Fault[];
   facts(design: Values): string[];

@@ -29,7 +29,8 @@ export function designFields(first) {
     /** @param {string} key */
     const field = (key) => {
       const identity = JSON.stringify([key, schema.properties?.[key], schema.required?.includes(key)]);
-      controls[key] = made.get(identity) ?? propertyControl(schema, "design", key);
+      const initial = kindNamed(model.kind).workedOut.includes(key) ? null : undefined;
+      controls[key] = made.get(identity) ?? propertyControl(schema, "design", key, initial);
       made.set(identity, controls[key]);
       return controls[key].element;
     };
@@ -78,7 +79,7 @@ export function sections(model, schema) {
   const objects = [...left]
     .filter((key) => properties[key].properties)
     .map((key) => take(titleOf(key, properties[key]), [key]));
-  const essentials = take("Essentials", [...kind.essentials(model), ...(schema.required ?? [])]);
+  const essentials = take("Essentials", [...kind.essentials, ...(schema.required ?? [])]);
   const named = Object.entries(kind.sections).map(([title, keys]) => take(title, keys));
   return [essentials, take("Rules", [...left]), ...objects, ...named].filter(([, keys]) => keys.length > 0);
 }

@@ -3,7 +3,7 @@
 import { el, fill } from "../lib/dom.js";
 import { form } from "../lib/form.js";
 import { counted, dateTime } from "../lib/format.js";
-import { badge, bullets } from "../lib/parts.js";
+import { badge, bullets, notice } from "../lib/parts.js";
 import { progress } from "./status.js";
 
 const CAPTIONS = {
@@ -35,9 +35,11 @@ export function resultsPanel(live) {
         noDose("No dose can be shown"),
         el("p", {}, `${fault} The data may have changed meanwhile. Trying again…`),
       );
-    else fill(headline, noDose("Working on it"), progress(live));
+    else fill(headline, noDose("Updating"), progress(live));
+    const stop = !result && live.trial.standing_stop;
     fill(
       rest,
+      stop && notice("danger", el("b", {}, "The trial is stopped. "), stop),
       warnings(recommendation?.warnings ?? []),
       result && live.kind.estimates(live.trial.design, result),
     );

@@ -7,7 +7,7 @@ import { sensitivityTab } from "./sensitivity.js";
 
 /** @type {Kind} */
 export const toxicity = {
-  essentials: () => [
+  essentials: [
     "doses",
     "dose_unit",
     "auc_unit",
@@ -18,6 +18,7 @@ export const toxicity = {
     "skeleton",
   ],
   sections: { Scales: ["dose_scale", "auc_scale"] },
+  workedOut: ["dose_scale", "auc_scale"],
 
   // The default priors suit one range of numbers; in other units they would silently change the dose.
   unanswered(model, design) {

@@ -1,0 +1,135 @@
+"""What browser tests share: a watched page, a second user on the API, and the steps that recur."""
+
+import csv
+import json
+import re
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.needs import chromium
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+PAPER_DESIGN = json.loads((EXAMPLES / "pktox.json").read_text(encoding="utf-8"))
+PAPER_PATIENTS = list(csv.DictReader((EXAMPLES / "dfpk-patients.csv").read_text(encoding="utf-8").splitlines()))
+ACCOUNT = {"name": "Test Statistician", "username": "statistician", "password": "four unrelated test words"}
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# The first fit may have to wait for its model to compile.
+FIT_MS = 180_000
+
+expect.set_options(timeout=20_000)
+
+
+@contextmanager
+def launched_chromium():
+    path = chromium()
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield browser
+        browser.close()
+
+
+class Watch:
+    """Collects console errors, uncaught exceptions and requests to other hosts."""
+
+    def __init__(self, context, origin):
+        self.origin = origin
+        self.faults = []
+        self.allowed = []
+        context.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        context.on("weberror", lambda event: self.faults.append(f"Uncaught: {event.error}"))
+        context.route(lambda url: not url.startswith(f"{origin}/"), self._refuse)
+
+    def _refuse(self, route):
+        self.faults.append(f"Request to another host: {route.request.url}")
+        route.abort()
+
+    def allow(self, *causes):
+        """Chromium logs every failed request; name the statuses or network errors that the test provokes."""
+        self.allowed += [re.compile(rf"Failed to load resource: .*\b{cause}\b") for cause in causes]
+
+    def unexpected(self):
+        return [fault for fault in self.faults if not any(cause.match(fault) for cause in self.allowed)]
+
+
+@contextmanager
+def watched_page(browser, origin):
+    context = browser.new_context(base_url=origin, viewport={"width": 1440, "height": 900})
+    watch = Watch(context, origin)
+    try:
+        yield context.new_page(), watch
+        assert watch.unexpected() == []
+    finally:
+        context.close()
+
+
+class Colleague:
+    """Somebody else who works on the same trials, through the API."""
+
+    def __init__(self, origin):
+        self.client = httpx.Client(base_url=f"{origin}/api/v1", timeout=60, trust_env=False)
+        self.client.headers["X-CSRF-Token"] = self.call("POST", "/session", credentials())["csrf_token"]
+
+    def call(self, method, path, body=None):
+        response = self.client.request(method, path, json=body)
+        assert response.is_success, response.text
+        return response.json()
+
+    def enter(self, code, subject, **values):
+        return self.call("PUT", f"/trials/{code}/patients/{subject}", values)
+
+    def patients(self, code):
+        return {patient["subject"]: patient for patient in self.call("GET", f"/trials/{code}/patients")["items"]}
+
+
+def credentials():
+    return {"username": ACCOUNT["username"], "password": ACCOUNT["password"]}
+
+
+def field(within, label):
+    return within.get_by_label(label, exact=True).filter(visible=True)
+
+
+def fill_in(within, values):
+    for label, value in values.items():
+        field(within, label).fill(value)
+
+
+def press(within, name):
+    within.get_by_role("button", name=name, exact=True).click()
+
+
+def sign_in(within):
+    fill_in(within, {"Username": ACCOUNT["username"], "Password": ACCOUNT["password"]})
+    press(within, "Sign in")
+
+
+def open_tab(page, title):
+    page.get_by_role("navigation", name="Trial", exact=True).get_by_role("link", name=title).click()
+
+
+def recommendation(page):
+    return page.get_by_role("region", name="Recommendation", exact=True)
+
+
+def expect_verdict(page, text):
+    expect(recommendation(page).locator(".verdict")).to_contain_text(text, timeout=FIT_MS)
+
+
+def entry(page):
+    return page.get_by_role("region", name="Enter a patient")
+
+
+def rows(page, table):
+    return page.get_by_role("table", name=table, exact=True).locator("tbody tr")
+
+
+def type_patient(page, subject, level, auc, outcome):
+    """By keyboard alone, from the Subject field. `outcome` is its key: y, n or p."""
+    page.keyboard.type(subject)
+    for keys in (str(level), str(auc), outcome):
+        page.keyboard.press("Tab")
+        page.keyboard.type(keys)
+    page.keyboard.press("Enter")

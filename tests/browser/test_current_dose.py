@@ -1,0 +1,68 @@
+"""A dose is on the page only while it is known to be current."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.support import expect_verdict, field, fill_in, press, recommendation, rows
+
+RECOMMENDATION = re.compile(r"/recommendation\?")
+
+
+def expect_no_dose(page):
+    expect(page.locator(".page-head")).not_to_contain_text("mg")
+    expect(recommendation(page)).not_to_contain_text("Level")
+    expect(rows(page, "Toxicity by dose")).to_have_count(0)
+
+
+def answer_with(page, **changes):
+    """The real server cannot be made to linger or fail on demand."""
+
+    def answer(route):
+        real = route.fetch().json()
+        route.fulfill(json=real | {"action": None, "dose_level": None, "dose": None, "headline": ""} | changes)
+
+    page.route(RECOMMENDATION, answer)
+
+
+def test_no_dose_while_a_fit_runs_or_after_it_failed(page, trial):
+    answer_with(page, status="pending", stage="fitting")
+    expect(recommendation(page)).to_contain_text("Fitting the model")
+    expect_no_dose(page)
+    expect(field(page, "Dose level")).to_have_value("")
+
+    answer_with(page, status="failed", reasons=["The chains disagree."])
+    expect(recommendation(page)).to_contain_text("The chains disagree.")
+    expect_no_dose(page)
+
+    page.route("**/recommendation/retry", lambda route: route.fulfill(status=202, json={}))
+    with page.expect_request("**/recommendation/retry") as retry:
+        press(page, "Retry")
+    assert retry.value.method == "POST"
+    page.unroute_all(behavior="wait")
+    expect_verdict(page, "Level 1")
+
+
+def test_no_dose_while_the_server_is_out_of_reach(page, watch, trial, colleague):
+    watch.allow("ERR_INTERNET_DISCONNECTED")
+    fill_in(page, {"Subject": "B"})
+    page.get_by_role("radio", name="Pending").check()
+    page.context.set_offline(True)
+    expect(recommendation(page)).to_contain_text("The server cannot be reached")
+    expect_no_dose(page)
+    press(page, "Save patient")
+    expect(page.get_by_role("alert")).to_contain_text("may not have been saved")
+
+    colleague.enter(trial, "A", dose_level=1, auc=1.2, dlt=False)
+    page.context.set_offline(False)
+    expect_verdict(page, "Level 2")
+    expect(field(page, "Subject")).to_have_value("B")
+
+
+def test_a_stop_offers_no_dose(page, trial, colleague):
+    for subject, auc in zip("ABC", (1.1, 1.4, 1.9), strict=True):
+        colleague.enter(trial, subject, dose_level=1, auc=auc, dlt=True)
+    expect(rows(page, "Patients")).to_have_count(3)
+    expect_verdict(page, "Stop the trial")
+    expect(field(page, "Dose level")).to_have_value("")
+    expect(page.locator("tr.chosen")).to_have_count(0)

@@ -1,0 +1,90 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.support import FIT_MS, field, fill_in, press, rows
+
+ESSENTIALS = {
+    "Doses": "1,5; 3; 4,5; 6",
+    "Dose unit": "mg/kg",
+    "AUC unit": "ng*h/mL",
+    "Anticipated MTD": "4,5",
+    "AUC expected at that dose": "1200",
+    "Target DLT probability": "0.25",
+}
+NUMBERS = {
+    "1.5": 1.5, " 1,5 ": 1.5, "0,125": 0.125, "1234,567": 1234.567, "-2e3": -2000, ".5": 0.5,
+    "1,234": None, "1,234.5": None, "1.234,5": None, "1 234": None, "5 mg": None, "5,": None,
+    "0x10": None, "NaN": None, "1e999": None,
+}  # fmt: skip
+LISTS = {
+    "10, 20, 40": [10, 20, 40], "10,20,40": [10, 20, 40], "1.5,2.5": [1.5, 2.5], "1 2  3": [1, 2, 3],
+    "1,5 2,5": [1.5, 2.5], "1,5; 2,5;": [1.5, 2.5],
+    "1,5, 2,5": None, "1,5": None, "10,20, 30": None, "500; 1,500": None, "500 1 000": None,
+    "500,1,000": None, "1; two": None,
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(("parser", "cases"), [("parseNumber", NUMBERS), ("parseNumbers", LISTS)])
+def test_typed_numbers_are_read_rightly_or_refused(visitor, parser, cases):
+    visitor.goto("/")
+    script = """async ([parser, texts]) => {
+        const numbers = await import("/static/lib/numbers.js");
+        return texts.map((text) => {
+            try { return numbers[parser](text); }
+            catch (error) { if (error instanceof numbers.Unreadable) return null; throw error; }
+        });
+    }"""
+    assert dict(zip(cases, visitor.evaluate(script, [parser, list(cases)]), strict=True)) == cases
+
+
+def test_the_form_asks_for_the_scales_and_names_bad_fields(page, watch):
+    watch.allow(422)
+    page.goto("/#/new")
+    press(page, "Create trial")
+    for label in ("Code", *ESSENTIALS):
+        expect(field(page, label)).to_have_attribute("aria-invalid", "true")
+
+    fill_in(page, {"Code": "BAD", "Title": "Bad design", **ESSENTIALS, "Doses": "3; 1,5"})
+    press(page, "Create trial")
+    expect(page.locator("[data-field='design.doses'] .error")).to_contain_text("1.5 follows 3")
+    expect(field(page, "Doses")).to_be_focused()
+
+
+def test_every_toxicity_model_previews_with_its_defaults(page, colleague):
+    page.goto("/#/new")
+    fill_in(page, ESSENTIALS)
+    page.get_by_role("radio", name="PKCRM").check()
+    fill_in(page, {"AUC limit": "2000", "Skeleton": "0.05 0.12 0.25 0.4"})
+    for model in colleague.call("GET", "/models")["items"]:
+        if model["kind"] != "toxicity":
+            continue
+        with page.expect_response(lambda answer, name=model["name"]: _previews(answer, name), timeout=FIT_MS) as sent:
+            page.get_by_role("radio", name=model["label"], exact=True).check()
+        design = sent.value.json()["design"]
+        assert design["priors"] == model["design_schema"]["properties"]["priors"]["default"]
+        assert design["doses"] == [1.5, 3, 4.5, 6]
+    expect(rows(page, "Prior toxicity by dose")).to_have_count(4)
+
+
+def _previews(answer, model):
+    return answer.url.endswith("/designs/preview") and answer.request.post_data_json["design"]["model"] == model
+
+
+def test_rules_and_priors_are_saved_as_set(page, colleague):
+    page.goto("/#/new")
+    page.get_by_role("radio", name="PKTOX").check()
+    fill_in(page, {"Code": "RULES", "Title": "Own rules", **ESSENTIALS})
+    page.get_by_text("Rules", exact=True).click()
+    page.get_by_role("combobox", name="Stop on observed DLTs").select_option("Off")
+    field(page, "Start-up").uncheck()
+    fill_in(page, {"Cohort size": "3"})
+    page.locator("summary", has_text="Priors").click()
+    fill_in(page.get_by_role("group", name="Beta3"), {"High": "7,5"})
+    fill_in(page.get_by_role("group", name="Beta1"), {"SD": "2"})
+    press(page, "Create trial")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Own rules")
+
+    design = colleague.call("GET", "/trials/RULES")["design"]
+    assert (design["observed_stop"], design["start_up"], design["cohort_size"]) == (None, False, 3)
+    assert (design["priors"]["beta3"], design["priors"]["beta1"]) == ([0, 7.5], {"mean": 1, "sd": 2})
+    assert design["dose_scale"] == pytest.approx(4.5 / 60.8)
