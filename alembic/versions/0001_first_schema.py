@@ -1,7 +1,6 @@
 """Accounts, trials, recommendations and the audit trail."""
 
 import sqlalchemy as sa
-
 from alembic import op
 
 revision = "0001"
@@ -178,6 +177,4 @@ def _keep_records():
             triggers["INSERT"] = f"FOR EACH ROW WHEN EXISTS (SELECT 1 FROM {table} WHERE id = NEW.id)"
             refuse = f"BEGIN SELECT RAISE(ABORT, '{table} is append-only'); END"
         for action, scope in triggers.items():
-            op.execute(
-                f"CREATE TRIGGER {table}_no_{action.lower()} BEFORE {action} ON {table} {scope} {refuse}"
-            )
+            op.execute(f"CREATE TRIGGER {table}_no_{action.lower()} BEFORE {action} ON {table} {scope} {refuse}")

@@ -48,9 +48,7 @@ def _identify(session: Session, request: Request, secret: str | None) -> Actor:
     signed_in = session_for(session, request.cookies.get(COOKIE))
     if signed_in is None:
         raise NotSignedIn.at("", "Sign in, or send a token as Authorization: Bearer TOKEN.")
-    if request.method != "GET" and not same_secret(
-        request.headers.get("x-csrf-token", ""), signed_in.csrf_token
-    ):
+    if request.method != "GET" and not same_secret(request.headers.get("x-csrf-token", ""), signed_in.csrf_token):
         raise Forbidden.at("", "The X-CSRF-Token header is missing or outdated. Reload the page.")
     return as_actor(signed_in.user, address_of(request))
 
@@ -73,9 +71,7 @@ def _admit(
     role = trial_roles.get(request.path_params.get("code", ""), actor.role)
     for permission in needs.scopes:
         if permission not in PERMISSIONS[role]:
-            raise Forbidden.at(
-                "", f"This needs the permission '{permission}'; your role here is {role or 'none'}."
-            )
+            raise Forbidden.at("", f"This needs the permission '{permission}'; your role here is {role or 'none'}.")
     return Caller(replace(actor, role=role), actor.role, trial_roles)
 
 

@@ -92,14 +92,10 @@ def sign_out(request: Request, response: Response, database: Db, caller: MayBrow
 
 
 @router.post("/setup")
-def create_first_account(
-    body: FirstAccount, request: Request, response: Response, database: Db
-) -> SessionState:
+def create_first_account(body: FirstAccount, request: Request, response: Response, database: Db) -> SessionState:
     """Works once, with the link that the server prints while it has no account."""
     if not same_secret(body.token, request.app.state.setup_token):
-        raise Forbidden.at(
-            "", "This set-up link is not valid. Use the one printed at the server's last start."
-        )
+        raise Forbidden.at("", "This set-up link is not valid. Use the one printed at the server's last start.")
     password_hash = hash_password(body.password)
     address = address_of(request)
     with database.writing() as write:

@@ -30,11 +30,11 @@ class SignedIn(NamedTuple):
 def sign_in(database: Database, username: str, password: str, address: str | None) -> SignedIn:
     with database.reading() as session:
         user = find_user(session, username)
-    # Slow on purpose, so it runs outside the write lock.
-    matched = user.password_hash if password_matches(password, user and user.password_hash) and user else None
+    checked = user.password_hash if user else None
+    right = password_matches(password, checked)  # Slow on purpose, so it runs outside the write lock.
     with database.writing() as write:
         user = find_user(write, username)
-        if user and user.password_hash == matched and not _minutes_locked(user, write.now):
+        if right and user and user.password_hash == checked and not _minutes_locked(user, write.now):
             return open_session(write, user, address)
         refusal = _note_failure(write, user, address)
     raise refusal  # Only now, so that the failure is committed.
@@ -60,9 +60,7 @@ def _note_failure(write: Write, user: User | None, address: str | None) -> Refus
         user.failed_sign_ins, user.locked_until = 0, write.now + LOCK_OUT
         record(write, actor, "user.locked", record_id=user.id, new={"locked_until": str(user.locked_until)})
     minutes = _minutes_locked(user, write.now)
-    return LockedOut.at(
-        "", f"This account is locked after too many wrong passwords. Try again in {minutes} min."
-    )
+    return LockedOut.at("", f"This account is locked after too many wrong passwords. Try again in {minutes} min.")
 
 
 def open_session(write: Write, user: User, address: str | None) -> SignedIn:

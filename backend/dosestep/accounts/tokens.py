@@ -34,9 +34,7 @@ def all_tokens(session: Session) -> list[Token]:
 
 
 def token_for(session: Session, secret: str) -> Token | None:
-    return session.scalar(
-        select(Token).where(Token.secret_hash == hash_secret(secret), Token.revoked_at.is_(None))
-    )
+    return session.scalar(select(Token).where(Token.secret_hash == hash_secret(secret), Token.revoked_at.is_(None)))
 
 
 def revoke_token(write: Write, actor: Actor, name_or_id: str) -> Token:

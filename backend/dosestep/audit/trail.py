@@ -48,9 +48,7 @@ def record(
     new: Mapping[str, Any] | None = None,
     reason: str | None = None,
 ) -> None:
-    head = write.execute(
-        select(AuditEvent.id, AuditEvent.hash).order_by(AuditEvent.id.desc()).limit(1)
-    ).first()
+    head = write.execute(select(AuditEvent.id, AuditEvent.hash).order_by(AuditEvent.id.desc()).limit(1)).first()
     columns = {
         "id": head.id + 1 if head else 1,
         "at": write.now.strftime("%Y-%m-%dT%H:%M:%S.%fZ"),

@@ -11,9 +11,7 @@ from dosestep.commands.serve import Host, Port
 def demo(
     host: Host = "127.0.0.1",
     port: Port = 8000,
-    open_browser: Annotated[
-        bool, typer.Option("--open/--no-open", help="Open the pages in a browser.")
-    ] = False,
+    open_browser: Annotated[bool, typer.Option("--open/--no-open", help="Open the pages in a browser.")] = False,
 ) -> None:
     """Serve example trials with simulated patients, from a database of their own."""
     import webbrowser
@@ -25,6 +23,7 @@ def demo(
     from dosestep.web.server import listen, run, url_of
 
     with listen(host, port) as listener, open_database(local_database_url("demo")) as database:
+        typer.echo("Preparing the example trials. The first start takes longest.", err=True)
         add_examples(database)
         password = new_password(database)
         url = url_of(listener)

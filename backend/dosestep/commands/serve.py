@@ -25,8 +25,6 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
         lines = [f"Database: {database.engine.url.set(query={})}"]
         with database.reading() as session:
             if setup_needed(session):
-                lines.append(
-                    f"Create the first account with this one-time link: {url}/#/setup/{app.state.setup_token}"
-                )
+                lines.append(f"Create the first account with this one-time link: {url}/#/setup/{app.state.setup_token}")
         lines.append(f"Dosestep is running at {url} (Ctrl-C stops it)")
         run(app, listener, lambda: typer.echo("\n".join(lines)))

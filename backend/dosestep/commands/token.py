@@ -45,9 +45,7 @@ def list_tokens() -> None:
     table = Table("Id", "Name", "Role", "Created (UTC)", "Revoked (UTC)", box=None)
     with _database() as database, database.reading() as session:
         for token in all_tokens(session):
-            times = (
-                f"{time:%Y-%m-%d %H:%M}" if time else "" for time in (token.created_at, token.revoked_at)
-            )
+            times = (f"{time:%Y-%m-%d %H:%M}" if time else "" for time in (token.created_at, token.revoked_at))
             table.add_row(str(token.id), token.name, token.role, *times)
     Console(markup=False, emoji=False).print(table)
 

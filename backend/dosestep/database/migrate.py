@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
+from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import URL
 
-from alembic import command
 from dosestep.database.connection import Database
 from dosestep.database.errors import DatabaseUnavailable
 from dosestep.resources import MIGRATIONS
@@ -22,9 +22,7 @@ def migrate(database: Database) -> None:
         try:
             command.upgrade(config, "head")
         except CommandError as error:
-            raise DatabaseUnavailable(
-                f"it comes from a newer Dosestep or another program ({error})"
-            ) from None
+            raise DatabaseUnavailable(f"it comes from a newer Dosestep or another program ({error})") from None
 
 
 @contextmanager

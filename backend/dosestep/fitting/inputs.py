@@ -27,6 +27,4 @@ def read_data(inputs: Document) -> tuple[Design, dict[str, Any]]:
     """The design, and the patients of its kind by subject."""
     design = read_design(inputs["design"])
     kind = kind_of(design)
-    return design, {
-        entry["subject"]: kind.read_patient(design, entry["values"]) for entry in inputs["patients"]
-    }
+    return design, {entry["subject"]: kind.read_patient(design, entry["values"]) for entry in inputs["patients"]}

@@ -43,9 +43,7 @@ async def read_present_recommendation(
     def read() -> StoredResult:
         with database.reading() as session:
             trial = get_trial(session, code)
-            return results.describe(
-                session, trial, results.latest_fit(session, trial), compiling=_compiling(request)
-            )
+            return results.describe(session, trial, results.latest_fit(session, trial), compiling=_compiling(request))
 
     signals: Signals = request.app.state.signals
     deadline = time.monotonic() + min(wait, MAX_WAIT_SECONDS)
@@ -65,9 +63,7 @@ def retry_failed_fit(code: Code, request: Request, database: Db, caller: MayEnte
     """Fits the same data again with a new seed. The failure stays in the history."""
     with database.writing() as write:
         trial = get_trial(write, code)
-        return results.describe(
-            write, trial, queue.retry(write, trial, caller.actor), compiling=_compiling(request)
-        )
+        return results.describe(write, trial, queue.retry(write, trial, caller.actor), compiling=_compiling(request))
 
 
 @router.get("/recommendations")

@@ -1,6 +1,6 @@
-"""Views of the present data that store nothing. Plotly is imported late, as it would delay the start."""
+"""Views of the present data that store nothing."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Path
 from pydantic import BaseModel, Field
@@ -15,13 +15,12 @@ from dosestep.dosing.toxicity.result import Alternative
 from dosestep.dosing.toxicity.sensitivity import alternatives
 from dosestep.fitting.inputs import present_data, read_data
 from dosestep.fitting.results import history, latest_fit
+from dosestep.plots.catalogue import FIGURES, draw_all
+from dosestep.plots.view import AnyView, PastRecommendation, TrialView
 from dosestep.trials.records import get_trial
 from dosestep.trials.schemas import Code
 from dosestep.web.context import Db
 from dosestep.web.refusals import Conflict, NotFound
-
-if TYPE_CHECKING:
-    from dosestep.plots.view import TrialView
 
 router = APIRouter(prefix="/trials/{code}", tags=["Figures and sensitivity"])
 
@@ -56,16 +55,12 @@ class Sensitivity(BaseModel):
     items: list[Alternative]
 
 
-def _view(database: Database, code: str) -> tuple[int, "TrialView"]:
-    from dosestep.plots.view import PastRecommendation, TrialView
-
+def _view(database: Database, code: str) -> tuple[int, AnyView]:
     with database.reading() as session:
         trial = get_trial(session, code)
         fit = latest_fit(session, trial)
         if fit.status != "ready" or fit.inputs is None:
-            raise Conflict.at(
-                "", f"There are no figures, because the present recommendation is {fit.status}."
-            )
+            raise Conflict.at("", f"There are no figures, because the present recommendation is {fit.status}.")
         design, patients = read_data(fit.inputs)
         result = kind_of(design).result.model_validate(fit.result)
         past = [
@@ -87,8 +82,6 @@ def _view(database: Database, code: str) -> tuple[int, "TrialView"]:
 @router.get("/figures")
 def list_figures(code: Code, database: Db, _caller: MayRead) -> Figures:
     """The figures of the present recommendation, or 409 unless it is ready."""
-    from dosestep.plots.catalogue import draw_all
-
     revision, view = _view(database, code)
     return Figures(revision=revision, items=[DrawnFigure.model_validate(drawn) for drawn in draw_all(view)])
 
@@ -97,8 +90,6 @@ def list_figures(code: Code, database: Db, _caller: MayRead) -> Figures:
 def read_figure(
     code: Code, name: Annotated[str, Path(examples=["toxicity"])], database: Db, _caller: MayRead
 ) -> SingleFigure:
-    from dosestep.plots.catalogue import FIGURES
-
     revision, view = _view(database, code)
     figures = FIGURES[view.design.kind]
     if name not in figures:
@@ -107,15 +98,11 @@ def read_figure(
     drawn = figure.draw(view)
     if drawn is None:
         raise NotFound.at("name", "this figure does not apply to the trial's model or its data so far")
-    return SingleFigure(
-        revision=revision, name=name, title=figure.title, caption=figure.caption, figure=drawn
-    )
+    return SingleFigure(revision=revision, name=name, title=figure.title, caption=figure.caption, figure=drawn)
 
 
 @router.post("/sensitivity")
-def compare_models(
-    code: Code, database: Db, _caller: MayRead, body: Assumptions | None = None
-) -> Sensitivity:
+def compare_models(code: Code, database: Db, _caller: MayRead, body: Assumptions | None = None) -> Sensitivity:
     """What the other models would say on the same data. A sensitivity analysis, never a recommendation."""
     with database.reading() as session:
         trial = get_trial(session, code)

@@ -15,9 +15,7 @@ def overwrites(old: Any, new: Any) -> bool:
     if isinstance(old, list) and isinstance(new, list):
         added = _without(new, old)
         for item in _without(old, new):
-            completed = next(
-                (index for index, other in enumerate(added) if not overwrites(item, other)), None
-            )
+            completed = next((index for index, other in enumerate(added) if not overwrites(item, other)), None)
             if completed is None:
                 return True
             del added[completed]

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from dosestep.accounts.access import MayBrowse
 from dosestep.dosing.registry import DESIGNS, KINDS, kind_of
+from dosestep.plots.catalogue import draw_prior
 from dosestep.trials.schemas import Design, DesignBody, Result
 from dosestep.web.paging import Page, Paging
 
@@ -50,8 +51,6 @@ def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
 @router.post("/designs/preview")
 def preview_design(body: DesignBody, _caller: MayBrowse) -> Preview:
     """Checks a design and shows its prior. Stores nothing."""
-    from dosestep.plots.catalogue import draw_prior  # Plotly would delay the server's start.
-
     design = body.read_design()
     prior = kind_of(design).preview(design)
     return Preview(

@@ -64,9 +64,7 @@ def list_patients(code: Code, paging: Paging, database: Db, _caller: MayRead) ->
 
 
 @router.get("/{subject}")
-def read_patient(
-    code: Code, subject: Subject, response: Response, database: Db, _caller: MayRead
-) -> PatientRecord:
+def read_patient(code: Code, subject: Subject, response: Response, database: Db, _caller: MayRead) -> PatientRecord:
     with database.reading() as session:
         return _answer(get_patient(session, get_trial(session, code), subject), response)
 

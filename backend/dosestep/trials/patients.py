@@ -45,18 +45,14 @@ def enter_patient(
         return before
     if old.withdrawn and not reason:
         # Else a late DLT could be accepted in silence and never reach the fit.
-        raise Conflict.at(
-            "reason", f"is required, as {subject} is withdrawn and does not count until reinstated"
-        )
+        raise Conflict.at("reason", f"is required, as {subject} is withdrawn and does not count until reinstated")
     now = new.fields()
     corrected = [field for field, value in old.fields().items() if overwrites(value, now.get(field))]
     if corrected and not reason:
         raise InputError.at("reason", f"is required to change the recorded {' and '.join(corrected)}")
     if new.position != old.position:
         _make_room(revision, subject, old.position, new.position, reason)
-    return _append(
-        revision, "patient.corrected" if corrected else "patient.updated", subject, before, new, reason
-    )
+    return _append(revision, "patient.corrected" if corrected else "patient.updated", subject, before, new, reason)
 
 
 def withdraw_patient(revision: Revision, subject: str, reason: str) -> PatientVersion:
@@ -76,9 +72,7 @@ def reinstate_patient(revision: Revision, subject: str, reason: str) -> PatientV
 
 
 def _checked(revision: Revision, values: Mapping[str, Any]) -> Document:
-    document: Document = (
-        kind_of(revision.design).read_patient(revision.design, values).model_dump(mode="json")
-    )
+    document: Document = kind_of(revision.design).read_patient(revision.design, values).model_dump(mode="json")
     return document
 
 

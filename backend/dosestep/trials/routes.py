@@ -48,12 +48,8 @@ def list_trials(paging: Paging, database: Db, caller: MayBrowse) -> Page[TrialRe
         return paging.page([_describe(session, get_trial(session, code)) for code in page.items], page.total)
 
 
-@router.post(
-    "", status_code=201, responses={200: {"model": TrialRecord, "description": "It existed already."}}
-)
-def create_trial(
-    body: NewTrial, request: Request, response: Response, database: Db, caller: MayDesign
-) -> TrialRecord:
+@router.post("", status_code=201, responses={200: {"model": TrialRecord, "description": "It existed already."}})
+def create_trial(body: NewTrial, request: Request, response: Response, database: Db, caller: MayDesign) -> TrialRecord:
     """Repeating the request changes nothing. Another title or design under the same code gets 409."""
     design = body.read_design()
     with database.writing() as write:

@@ -41,9 +41,7 @@ def problem(
 
 def refuse(error: InputError) -> JSONResponse:
     status = error.status if isinstance(error, Refusal) else 422
-    return problem(
-        status, str(error), error.faults, {"WWW-Authenticate": "Bearer"} if status == 401 else None
-    )
+    return problem(status, str(error), error.faults, {"WWW-Authenticate": "Bearer"} if status == 401 else None)
 
 
 def answer_with_problems(app: FastAPI) -> None:
@@ -54,9 +52,7 @@ def answer_with_problems(app: FastAPI) -> None:
     @app.exception_handler(RequestValidationError)
     async def bad_request(_request: Request, error: RequestValidationError) -> JSONResponse:
         # A location starts with "body", "query" or "path", which is kept only where it stands alone.
-        return refuse(
-            InputError.from_pydantic({**e, "loc": e["loc"][1:] or e["loc"]} for e in error.errors())
-        )
+        return refuse(InputError.from_pydantic({**e, "loc": e["loc"][1:] or e["loc"]} for e in error.errors()))
 
     @app.exception_handler(HTTPException)
     async def no_such_route(_request: Request, error: HTTPException) -> JSONResponse:
@@ -65,9 +61,7 @@ def answer_with_problems(app: FastAPI) -> None:
     @app.exception_handler(DatabaseUnavailable)
     async def no_database(_request: Request, error: DatabaseUnavailable) -> JSONResponse:
         log.error("The database cannot be used: %s", error)
-        detail = (
-            "The database is unavailable or full, so this request is not confirmed. It is safe to repeat."
-        )
+        detail = "The database is unavailable or full, so this request is not confirmed. It is safe to repeat."
         return problem(503, detail, headers={"Retry-After": "5"})
 
     @app.exception_handler(Exception)

@@ -14,13 +14,9 @@ from dosestep.errors import InputError
 def listen(host: str, port: int) -> socket.socket:
     """Comes before all else, so that a second server on a taken port changes nothing."""
     try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-        )
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, TypeError) as error:
-        raise InputError.at(
-            "", f"cannot listen on {host}:{port} ({error}). Try another --host or --port."
-        ) from None
+        raise InputError.at("", f"cannot listen on {host}:{port} ({error}). Try another --host or --port.") from None
     # asyncio leaves Nagle's algorithm on for sockets made this way, which delays each answer by 40 ms.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
@@ -46,8 +42,6 @@ def run(app: FastAPI, listener: socket.socket, on_ready: Callable[[], None]) -> 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("dosestep").setLevel(logging.INFO)
     # No access log: its lines would hold subjects, and the audit trail has every write.
-    config = uvicorn.Config(
-        app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=10
-    )
+    config = uvicorn.Config(app, log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=10)
     with suppress(KeyboardInterrupt):
         Server(config).run([listener])
