@@ -29,7 +29,7 @@ export interface Model {
   label: string;
   summary: string;
   when_to_use: string;
-  uses_auc?: boolean;
+  uses_auc: boolean;
   design_schema: Schema;
 }
 
@@ -109,6 +109,8 @@ export interface Column<Row> {
   title: string;
   cell(row: Row): Child;
   numeric?: boolean;
+  /** Repeats other columns, so it gives way in a narrow card. */
+  spare?: boolean;
 }
 
 export interface Tab {
@@ -141,7 +143,6 @@ export interface Kind {
 declare global {
   var Plotly: {
     react(element: HTMLElement, data: unknown[], layout: Values, config: Values): Promise<unknown>;
-    relayout(element: HTMLElement, layout: Values): Promise<unknown>;
     purge(element: HTMLElement): void;
   };
 }

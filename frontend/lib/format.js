@@ -1,10 +1,10 @@
 /**
- * Six significant digits, as the server writes doses in its reasons.
+ * A dose or a measurement as it was recorded; only floating-point noise is rounded away.
  * @param {number} value
  * @param {string | null} [unit]
  */
 export function amount(value, unit) {
-  return `${Number(value.toPrecision(6))} ${unit ?? ""}`.trimEnd();
+  return `${Number(value.toPrecision(12))} ${unit ?? ""}`.trimEnd();
 }
 
 /**

@@ -61,13 +61,14 @@ export function definitions(pairs) {
  * @param {(row: Row) => string | false} [rowClass]
  */
 export function table(name, columns, rows, rowClass = () => false) {
-  const heads = columns.map(({ title, numeric }) =>
-    el("th", { scope: "col", class: numeric && "numeric" }, title),
+  const classes = columns.map(({ numeric, spare }) =>
+    [numeric && "numeric", spare && "spare"].filter(Boolean).join(" "),
   );
+  const heads = columns.map(({ title }, index) => el("th", { scope: "col", class: classes[index] }, title));
   /** @param {Row} row */
   const cells = (row) =>
-    columns.map(({ cell, numeric }, index) =>
-      el(index === 0 ? "th" : "td", { scope: index === 0 && "row", class: numeric && "numeric" }, cell(row)),
+    columns.map(({ cell }, index) =>
+      el(index === 0 ? "th" : "td", { scope: index === 0 && "row", class: classes[index] }, cell(row)),
     );
   const body = el(
     "tbody",

@@ -25,7 +25,13 @@ export function loadPlotly() {
  */
 export function plot(figure, name) {
   const element = el("div", { class: "plot", role: "img", "aria-label": name });
-  if (figure.layout.height) element.style.height = `${figure.layout.height}px`;
+  // Figures grow with the page's type, which is larger on a projector.
+  const scale = Number.parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
+  const { height: drawnHeight, font, legend } = figure.layout;
+  if (drawnHeight) element.style.height = `${drawnHeight * scale}px`;
+  /** @param {{ size?: number }} [given] */
+  const scaled = (given) => ({ ...given, size: (given?.size ?? 12) * scale });
+  const layout = { ...figure.layout, font: scaled(font), legend: { ...legend, font: scaled(legend?.font) } };
   let drawnWidth = 0;
   const observer = new ResizeObserver(() => {
     const { clientWidth: width, clientHeight: height } = element;
@@ -34,7 +40,7 @@ export function plot(figure, name) {
       Plotly.purge(element);
     } else if (width > 0 && width !== drawnWidth) {
       drawnWidth = width;
-      Plotly.react(element, figure.data, { ...figure.layout, width, height }, CONFIG);
+      Plotly.react(element, figure.data, { ...layout, width, height }, CONFIG);
     }
   });
   observer.observe(element);

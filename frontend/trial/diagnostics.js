@@ -1,6 +1,5 @@
 /** @import { Column, Recommendation, Run, Tab } from "../types.js" */
 import { el, fill } from "../lib/dom.js";
-import { amount } from "../lib/format.js";
 import { badge, bullets, card, definitions, table } from "../lib/parts.js";
 import { noResult } from "./status.js";
 
@@ -49,7 +48,7 @@ function report(result) {
   const ruleColumns = [
     {
       title: "Verdict",
-      cell: (rule) => (rule.applies ? badge("caution", "Applied") : badge("plain", "Not applied")),
+      cell: (rule) => (rule.applies ? badge("caution", "Binding") : badge("plain", "Not binding")),
     },
     { title: "Finding", cell: (rule) => rule.text },
   ];
@@ -72,7 +71,10 @@ function report(result) {
       "div",
       { class: "pairs" },
       parameters.length > 0 &&
-        card("Parameter estimates", definitions(parameters.map(([name, value]) => [name, amount(value)]))),
+        card(
+          "Parameter estimates",
+          definitions(parameters.map(([name, value]) => [name, Number(value.toPrecision(4))])),
+        ),
       card("To reproduce it", definitions([...origin, ...Object.entries(result.versions ?? {})])),
     ),
   ];

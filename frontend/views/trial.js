@@ -61,5 +61,10 @@ function header(live) {
     if (recommendation) fill(status, statusBadge(recommendation));
     else fill(status, fault ? badge("danger", "Not up to date") : badge("plain", "Checking…"));
   });
-  return el("header", { class: "page-head" }, el("div", {}, el("h1", {}, live.trial.title), facts), status);
+  return el(
+    "header",
+    { class: "page-head trial-head" },
+    el("div", {}, el("h1", {}, live.trial.title), facts),
+    status,
+  );
 }

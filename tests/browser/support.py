@@ -35,12 +35,11 @@ class Watch:
     """Collects console errors, uncaught exceptions and requests to other hosts."""
 
     def __init__(self, context, origin):
-        self.origin = origin
         self.faults = []
         self.allowed = []
         context.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         context.on("weberror", lambda event: self.faults.append(f"Uncaught: {event.error}"))
-        context.route(lambda url: not url.startswith(f"{origin}/"), self._refuse)
+        context.route(re.compile(f"^(?!{re.escape(origin)}/)"), self._refuse)
 
     def _refuse(self, route):
         self.faults.append(f"Request to another host: {route.request.url}")

@@ -88,3 +88,10 @@ def test_rules_and_priors_are_saved_as_set(page, colleague):
     assert (design["observed_stop"], design["start_up"], design["cohort_size"]) == (None, False, 3)
     assert (design["priors"]["beta3"], design["priors"]["beta1"]) == ([0, 7.5], {"mean": 1, "sd": 2})
     assert design["dose_scale"] == pytest.approx(4.5 / 60.8)
+
+
+def test_a_model_without_exposure_asks_for_no_auc(page):
+    page.goto("/#/new")
+    page.get_by_role("radio", name="DTOX").check()
+    fill_in(page, {label: value for label, value in ESSENTIALS.items() if "AUC" not in label})
+    expect(rows(page, "Prior toxicity by dose")).to_have_count(4)

@@ -122,7 +122,19 @@ def test_markup_stays_text(page, watch, colleague):
     expect(rows(page, "Patients")).to_contain_text("Ä #1")
     colleague.enter("MARKUP", "B", dose_level=1, not_evaluable=markup)
     expect(rows(page, "Patients").last).to_contain_text(markup)
-    expect_verdict(page, "Level 2 34.6549 <b>mg</b>")
+    expect_verdict(page, "Level 2 34.65492 <b>mg</b>")
     open_tab(page, "Figures")
     expect(page.locator(".plot").first).to_contain_text("<b>mg</b>")
     expect(page.locator("main img")).to_have_count(0)
+
+
+def test_a_typed_level_is_that_level_among_ten_or_more(page, colleague):
+    design = PAPER_DESIGN | {"doses": list(range(10, 130, 10))}
+    colleague.call("POST", "/trials", {"code": "TWELVE", "title": "Twelve levels", "design": design})
+    page.goto("/#/trials/TWELVE")
+    expect_verdict(page, "Level 1")
+    field(page, "Subject").focus()
+    for subject, level in (("A", 1), ("B", 11)):
+        type_patient(page, subject, level, "", "p")
+        expect(entry(page).get_by_role("status")).to_have_text(f"Saved {subject}.")
+    assert [patient["dose_level"] for patient in colleague.patients("TWELVE").values()] == [1, 11]

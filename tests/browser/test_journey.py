@@ -75,7 +75,7 @@ def enter_the_patients(page):
 
 def read_the_result(page):
     expect(recommendation(page)).to_contain_text("15 patients", timeout=FIT_MS)
-    expect_verdict(page, "Level 5 83.6895 mg")
+    expect_verdict(page, "Level 5 83.68946 mg")
     expect(recommendation(page).get_by_role("listitem").first).to_contain_text("level 5", ignore_case=True)
     estimates = [row.locator("td").nth(3).inner_text() for row in rows(page, "Toxicity by dose").all()]
     assert [float(text.strip("<%")) for text in estimates] == pytest.approx(PRINTED_PERCENT, abs=1.5)

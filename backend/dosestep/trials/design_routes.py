@@ -20,6 +20,7 @@ class ModelDescription(BaseModel):
     label: str
     summary: str
     when_to_use: str
+    uses_auc: bool
     design_schema: dict[str, Any]
     patient_schema: dict[str, Any]
 
@@ -40,6 +41,7 @@ def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
                 label=design.label,
                 summary=design.summary,
                 when_to_use=design.when_to_use,
+                uses_auc=getattr(design, "uses_auc", False),
                 design_schema=design.model_json_schema(),
                 patient_schema=KINDS[design.kind].patient.model_json_schema(),
             )

@@ -24,6 +24,7 @@ export function doseTable(design, result) {
   /** @type {Values[]} */
   const rows = result.doses;
   if (rows.length === 0) return null;
+  const exposureOnly = isExposureOnly(result);
   const mark = result.action === "complete" ? "MTD" : "Next";
   /** @param {Values} row */
   const chosen = (row) => row.level === result.dose_level;
@@ -33,19 +34,23 @@ export function doseTable(design, result) {
     doseColumn(design),
     { title: "Patients", numeric: true, cell: (row) => [row.patients, unevaluated(row)] },
     { title: "DLTs", numeric: true, cell: (row) => (row.dlts > 0 ? el("b", { class: "dlt" }, row.dlts) : 0) },
-    { title: "Estimate", numeric: true, cell: (row) => el("b", {}, percent(row.p_tox)) },
+    {
+      title: exposureOnly ? "P(AUC over limit)" : "Estimate",
+      numeric: true,
+      cell: (row) => el("b", {}, percent(row.p_tox)),
+    },
     { title: "95% interval", numeric: true, cell: interval },
-    { title: "0 to 100%", cell: (row) => intervalBar(row, design.target) },
+    { title: "0 to 100%", spare: true, cell: (row) => intervalBar(row, design.target) },
     { title: "P(over target)", numeric: true, cell: (row) => percent(row.p_over_target) },
   ];
-  if (rows[0].p_over_limit != null) {
+  if (rows[0].p_over_limit != null && !exposureOnly) {
     columns.push({ title: "P(AUC over limit)", numeric: true, cell: (row) => percent(row.p_over_limit) });
   }
   const key = `The dot is the estimate, the bar its 95% interval and the dashed line the target of ${statedPercent(design.target)}.`;
   return card(
     "Toxicity by dose",
     table("Toxicity by dose", columns, rows, (row) => chosen(row) && "chosen"),
-    el("p", { class: "hint" }, key),
+    el("p", { class: "hint spare" }, key),
   );
 }
 
@@ -62,6 +67,14 @@ export function priorTable(design, prior) {
     { title: "95% interval", numeric: true, cell: interval },
   ];
   return table("Prior toxicity by dose", columns, prior.doses);
+}
+
+/**
+ * Such a model's estimates must not pass for DLT probabilities.
+ * @param {Values} result
+ */
+export function isExposureOnly({ doses }) {
+  return doses.length > 0 && doses.every((/** @type {Values} */ row) => row.p_tox === row.p_over_limit);
 }
 
 /** @param {Values} row */

@@ -23,7 +23,7 @@ export const toxicity = {
   // The default priors suit one range of numbers; in other units they would silently change the dose.
   unanswered(model, design) {
     const asked = ["dose_unit", ...(design.dose_scale ? [] : ["anticipated_mtd"])];
-    if (model.uses_auc !== false) asked.push("auc_unit", ...(design.auc_scale ? [] : ["anticipated_auc"]));
+    if (model.uses_auc) asked.push("auc_unit", ...(design.auc_scale ? [] : ["anticipated_auc"]));
     return asked
       .filter((key) => design[key] === undefined)
       .map((key) => ({ field: `design.${key}`, message: "is required" }));

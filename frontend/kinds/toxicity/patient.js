@@ -4,6 +4,7 @@ import { group, labelled, numberField, textField } from "../../lib/fields.js";
 import { amount } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 
+const DIGIT_PAUSE_MS = 800;
 const OUTCOMES = [
   { key: "n", label: "No DLT", dlt: false },
   { key: "y", label: "DLT", dlt: true },
@@ -25,6 +26,7 @@ export function patientFields(design, patient) {
   );
   const level = el("select", {}, el("option", { value: "" }, "Choose…"), levels);
   level.value = String(patient?.dose_level ?? "");
+  chooseByNumber(level);
   const advice = el("span");
   const auc = numberField({
     name: "auc",
@@ -51,6 +53,23 @@ export function patientFields(design, patient) {
       if (mayChange && document.activeElement !== level) level.value = next;
     },
   };
+}
+
+/**
+ * The browser's own type-ahead would step from level 1 to level 10 when "1" is typed.
+ * @param {HTMLSelectElement} select
+ */
+function chooseByNumber(select) {
+  let digits = "";
+  let typedAt = 0;
+  select.addEventListener("keydown", (event) => {
+    if (!/^\d$/.test(event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    digits = event.timeStamp - typedAt < DIGIT_PAUSE_MS ? digits + event.key : event.key;
+    typedAt = event.timeStamp;
+    select.value = Number(digits) > 0 && Number(digits) < select.length ? String(Number(digits)) : "";
+    select.dispatchEvent(new Event("input", { bubbles: true }));
+  });
 }
 
 /**
@@ -104,9 +123,9 @@ export function patientColumns(design) {
   return [
     { title: "Level", numeric: true, cell: (patient) => patient.dose_level },
     {
-      title: "Dose",
+      title: design.dose_unit ? `Dose (${design.dose_unit})` : "Dose",
       numeric: true,
-      cell: (patient) => amount(design.doses[patient.dose_level - 1], design.dose_unit),
+      cell: (patient) => amount(design.doses[patient.dose_level - 1]),
     },
     {
       title: aucTitle(design),

@@ -8,6 +8,7 @@ import { form } from "../../lib/form.js";
 import { amount, percent } from "../../lib/format.js";
 import { badge, bullets, card, notice, table } from "../../lib/parts.js";
 import { derived } from "../../trial/derived.js";
+import { isExposureOnly } from "./dose-table.js";
 
 /** @type {Tab} */
 export const sensitivityTab = { name: "sensitivity", title: "Sensitivity", open };
@@ -78,7 +79,15 @@ function comparison(design, alternatives) {
   }));
   /** @type {Column<Values>[]} */
   const columns = [
-    { title: "Model", cell: ({ label, own }) => [label, " ", own && badge("estimate", "This trial")] },
+    {
+      title: "Model",
+      cell: ({ label, own, result }) => [
+        label,
+        " ",
+        own && badge("estimate", "This trial"),
+        isExposureOnly(result) && el("small", {}, "P(AUC over limit)"),
+      ],
+    },
     {
       title: "Would choose",
       cell: ({ result }) =>
@@ -104,9 +113,18 @@ function comparison(design, alternatives) {
     bullets(
       others.map(({ label, unavailable, result }) => [
         el("b", {}, `${label} was not run. `),
-        unavailable ?? result.reasons.join(" "),
+        unavailable ? plainly(unavailable) : result.reasons.join(" "),
       ]),
     ),
     el("details", {}, el("summary", {}, "Each model’s reasons and warnings"), reasons),
   );
+}
+
+/** @param {string} cause in the API's field names */
+function plainly(cause) {
+  return cause
+    .replace("auc_limit: is required", "It needs an AUC limit (below)")
+    .replace("skeleton: is required", "It needs a skeleton (below)")
+    .replace("; It", ". It")
+    .concat(".");
 }
