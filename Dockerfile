@@ -1,6 +1,6 @@
 FROM python:3.11-slim-bookworm
 
-# PyTensor, under PyMC, compiles C++ while it runs.
+# Without g++, PyTensor (under PyMC) warns and falls back on slower Python code.
 RUN apt-get update \
     && apt-get install -y --no-install-recommends g++ \
     && rm -rf /var/lib/apt/lists/*
