@@ -26,9 +26,7 @@ def test_known_to_fail():
 SKIPPED_MODULE = "import pytest\npytest.skip('not at all', allow_module_level=True)\n"
 
 
-@pytest.mark.parametrize(
-    ("ci", "code", "summary"), [("", 0, "3 skipped, 1 xfailed"), ("true", 1, "3 failed, 1 error")]
-)
+@pytest.mark.parametrize(("ci", "code", "summary"), [("", 0, "3 skipped, 1 xfailed"), ("true", 1, "3 failed, 1 error")])
 def test_skips_pass_only_outside_ci(tmp_path, ci, code, summary):
     (tmp_path / "test_some.py").write_text(TESTS)
     (tmp_path / "test_module.py").write_text(SKIPPED_MODULE)

@@ -4,9 +4,7 @@ from dosestep.plots.axes import log_axis, probability_axis
 from dosestep.plots.labels import number, percent
 
 
-@pytest.mark.parametrize(
-    "values", [[3], [9.9], [1, 1.2], [12.6, 100.4], [0.002, 0.5], [1e-6, 1e9], [4e4, 9e5]]
-)
+@pytest.mark.parametrize("values", [[3], [9.9], [1, 1.2], [12.6, 100.4], [0.002, 0.5], [1e-6, 1e9], [4e4, 9e5]])
 def test_a_log_axis_covers_its_values_with_a_few_true_labels(values):
     axis = log_axis("AUC", values)
     low, high = (10**end for end in axis["range"])

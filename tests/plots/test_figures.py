@@ -107,9 +107,7 @@ def test_the_red_part_of_a_ridge_is_the_probability_above_the_target(view):
         return sum((x[i + 1] - x[i]) * (y[i] - y[0]) for i in range(len(x) - 1))
 
     data = draw("density", view)["data"]
-    below, above = (
-        [trace for trace in data if trace["name"].startswith(side)] for side in ("Below", "Above")
-    )
+    below, above = ([trace for trace in data if trace["name"].startswith(side)] for side in ("Below", "Above"))
     for dose, left, right in zip(view.result.doses, below, above, strict=True):
         share = area(right) / (area(left) + area(right))
         assert share == pytest.approx(dose.p_over_target, abs=0.005)
@@ -144,9 +142,7 @@ def test_a_line_through_one_level_is_not_shown_as_fitted():
 def test_a_pending_patient_is_not_drawn_as_free_of_dlt(view):
     shown = parts(draw("exposure-toxicity", view))
     known = [(p.auc, int(p.dlt)) for p in view.patients.values() if p.auc and p.dlt is not None]
-    points = [
-        point for name in ("DLT", "No DLT") for point in zip(shown[name]["x"], shown[name]["y"], strict=True)
-    ]
+    points = [point for name in ("DLT", "No DLT") for point in zip(shown[name]["x"], shown[name]["y"], strict=True)]
     assert sorted(points) == sorted(known)
 
 

@@ -27,9 +27,7 @@ def _errors(gap: Array, batches: Array, slack: float | Array) -> float:
     return float(np.max(np.abs(gap) / np.sqrt(batches.var(axis=0, ddof=1) / BATCHES + np.square(slack))))
 
 
-def compare(
-    curves: Sequence[Callable[[Parameters], Array]], exact: Exact, sampled: Sampled, run: Diagnostics
-) -> None:
+def compare(curves: Sequence[Callable[[Parameters], Array]], exact: Exact, sampled: Sampled, run: Diagnostics) -> None:
     """Check the parameters' means, each curve's estimate, and its whole distribution at every dose."""
     centres = {name: _batches(series) for name, series in sampled.centres.items()}
     exact_draws, means = exact.draws(), sampled.means

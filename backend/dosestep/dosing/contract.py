@@ -79,9 +79,7 @@ class Diagnostics(BaseModel):
     def describe(self) -> str:
         figures = (("R-hat", self.r_hat, 3), ("ESS", self.ess, 0), ("gap to the exact result", self.gap, 4))
         known = [f"{name} {value:.{digits}f}" for name, value, digits in figures if value is not None]
-        return ", ".join(
-            [f"{self.chains} chains of {self.draws} draws", *known, f"divergences {self.divergences}"]
-        )
+        return ", ".join([f"{self.chains} chains of {self.draws} draws", *known, f"divergences {self.divergences}"])
 
 
 class Recommendation(BaseModel):

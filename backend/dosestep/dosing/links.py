@@ -30,7 +30,5 @@ def logistic_mixture() -> tuple[Array, Array]:
 def mean_expit(centre: Any, spread: Any) -> Array:
     """The mean of expit(centre + spread * Z) for a standard normal Z."""
     variance = np.square(spread)
-    total = sum(
-        w * ndtr(centre / np.sqrt(s * s + variance)) for w, s in zip(*logistic_mixture(), strict=True)
-    )
-    return np.minimum(total, 1.0)
+    total = sum(w * ndtr(centre / np.sqrt(s * s + variance)) for w, s in zip(*logistic_mixture(), strict=True))
+    return np.asarray(np.minimum(total, 1.0))

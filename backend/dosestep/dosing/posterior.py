@@ -57,10 +57,7 @@ class Sampled:
         return {name: float(series.mean()) for name, series in self.centres.items()}
 
     def draws(self, size: int | None = None) -> dict[str, Array]:
-        return {
-            name: series[:: max(len(series) // size, 1) if size else 1]
-            for name, series in self.values.items()
-        }
+        return {name: series[:: max(len(series) // size, 1) if size else 1] for name, series in self.values.items()}
 
     def beside(self, other: "Sampled") -> "Sampled":
         return Sampled(self.values | other.values, self.centres | other.centres)

@@ -31,9 +31,7 @@ def axis(title: str, **more: object) -> Json:
 def probability_axis(title: str, highest: float = 1.0) -> Json:
     """From 0 to the next tenth above `highest`, with room for a marker at either end."""
     top = min(1.0, math.ceil(highest * 10 + 0.3) / 10)
-    return axis(
-        title, range=[-0.04 * top, 1.04 * top], tickformat=".0%", tick0=0, dtick=0.2 if top > 0.7 else 0.1
-    )
+    return axis(title, range=[-0.04 * top, 1.04 * top], tickformat=".0%", tick0=0, dtick=0.2 if top > 0.7 else 0.1)
 
 
 def level_axis(design: Design, *, upright: bool = False, most: int | None = None) -> Json:

@@ -19,9 +19,7 @@ from dosestep.dosing.toxicity.design import ToxicityDesign
 
 
 class PkcovPriors(Strict):
-    beta0: Bound | Range = Field(
-        14.76, description="Minus the intercept: one fixed number, or uniform bounds."
-    )
+    beta0: Bound | Range = Field(14.76, description="Minus the intercept: one fixed number, or uniform bounds.")
     beta1: PositiveRange = uniform(0, 8.23, "Slope of toxicity on log dose.")
     beta2: Range = uniform(0, 5, "Slope on the log of a patient's AUC over the mean AUC at their level.")
 
@@ -36,20 +34,14 @@ def pkcov_model() -> Any:
     import pymc as pm
 
     with pm.Model() as model:
-        eta = (
-            -uniform_prior("beta0")
-            + uniform_prior("beta1") * column("x")
-            + uniform_prior("beta2") * column("dz")
-        )
+        eta = -uniform_prior("beta0") + uniform_prior("beta1") * column("x") + uniform_prior("beta2") * column("dz")
         observe_logit("outcomes", eta, column("dlt"), 1)
     return model
 
 
 class PkcovDesign(ToxicityDesign):
     label = "PKCOV"
-    summary = (
-        "The risk of a DLT follows the dose, adjusted for how a patient's AUC compares with others at it."
-    )
+    summary = "The risk of a DLT follows the dose, adjusted for how a patient's AUC compares with others at it."
     when_to_use = "When dose is the main driver and exposure explains differences between patients."
 
     model: Literal["pkcov"]
@@ -60,9 +52,7 @@ class PkcovDesign(ToxicityDesign):
 
     def _covariates(self, data: TrialData) -> tuple[Array, Array]:
         """Log dose and relative exposure of each patient with an outcome. An awaited AUC counts as average."""
-        mean_auc = data.per_level(np.where(data.measured, data.auc, 0)) / data.per_level(data.measured).clip(
-            1
-        )
+        mean_auc = data.per_level(np.where(data.measured, data.auc, 0)) / data.per_level(data.measured).clip(1)
         dz = np.where(data.measured, np.log(data.auc / mean_auc[data.index]), 0.0)
         return self.log_doses[data.index[data.known]], dz[data.known]
 

@@ -38,9 +38,7 @@ class PkcrmDesign(ExposureLimitDesign):
         crm.check_skeleton(self.skeleton, self.doses)
 
     def curves(self) -> tuple[Curve, ...]:
-        return Curve("DLT probability", self.toxicity, self.target), self.limit_curve(
-            self.limit_target or self.target
-        )
+        return Curve("DLT probability", self.toxicity, self.target), self.limit_curve(self.limit_target or self.target)
 
     def toxicity(self, parameters: Parameters) -> Array:
         return crm.power_curve(self.skeleton, parameters["beta_crm"])

@@ -27,27 +27,21 @@ def pktox_model() -> Any:
 class PktoxDesign(OwnExposureDesign):
     label = "PKTOX"
     summary = "Dose drives exposure, and each patient's own AUC drives the risk of a DLT, on a probit curve."
-    when_to_use = (
-        "The usual choice when toxicity is thought to follow exposure and AUC is measured in everyone."
-    )
+    when_to_use = "The usual choice when toxicity is thought to follow exposure and AUC is measured in everyone."
     link = "probit"
 
     model: Literal["pktox"]
 
     def toxicity(self, parameters: Parameters) -> Array:
         beta2, beta3, nu = parameters["beta2"], parameters["beta3"], parameters["nu"]
-        return np.asarray(
-            ndtr((-beta2 + beta3 * self.mean_log_auc(parameters)) / np.sqrt(1 + (beta3 * nu) ** 2))
-        )
+        return np.asarray(ndtr((-beta2 + beta3 * self.mean_log_auc(parameters)) / np.sqrt(1 + (beta3 * nu) ** 2)))
 
     def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array:
         return np.asarray(ndtr(-parameters["beta2"] + parameters["beta3"] * self.log_auc(auc)))
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
         exposure = self.sample_exposure(data, run)
-        return exposure.beside(
-            run.sample(pktox_model, self.pymc_data(data, exposure.means), ("beta2", "beta3"))
-        )
+        return exposure.beside(run.sample(pktox_model, self.pymc_data(data, exposure.means), ("beta2", "beta3")))
 
     def pymc_models(self) -> tuple[ModelBuilder, ...]:
         return exposure_model, pktox_model

@@ -152,9 +152,7 @@ def integrate_rows(
     for row in range(rows):
         low, high, size = priors[row, 0], priors[row, 1], FIRST_NODES
         for _ in range(MOST_ZOOMS):
-            _evaluate(
-                log_p[row, :size], low, (high - low) / (size - 1), terms[row], counts, priors[row], link
-            )
+            _evaluate(log_p[row, :size], low, (high - low) / (size - 1), terms[row], counts, priors[row], link)
             closer_low, closer_high, worthwhile = closer_bounds(low, high, log_p[row, :size])
             if not worthwhile:
                 break
@@ -184,7 +182,5 @@ def row_quantiles(summary: Array, log_p: Array, sizes: Indices, places: Array, s
         below = min(int(places[i]), len(sizes) - 2)
         for row in range(below, below + 2):
             unit = _quantile(log_p[row, : sizes[row]], cumulative[row], shares[i])
-            values[i] += (1 - abs(places[i] - row)) * (
-                summary[row, 0] + unit * (summary[row, 1] - summary[row, 0])
-            )
+            values[i] += (1 - abs(places[i] - row)) * (summary[row, 0] + unit * (summary[row, 1] - summary[row, 0]))
     return values

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import stdtrit
 
+from dosestep.dosing.arrays import Array
 from dosestep.dosing.escalation import highest_open_level
 from dosestep.dosing.prior_bounds import piled_at_bounds
 from dosestep.dosing.toxicity.data import TrialData
@@ -13,7 +14,7 @@ from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.estimates import Estimates
 from dosestep.dosing.toxicity.exposure import NU_FLOOR, ExposureDesign, least_squares
 from dosestep.dosing.toxicity.patient import ToxicityPatient
-from dosestep.dosing.wording import count, listed
+from dosestep.dosing.wording import NAMED_AT_MOST, count, listed
 
 TENFOLD = math.log(10)
 THREEFOLD = math.log(3)
@@ -24,11 +25,7 @@ USUAL_DOSES = (10, 100)
 def about_the_design(design: ToxicityDesign) -> Iterator[str]:
     scaled = np.exp(design.log_doses)
     default_priors = design.priors == type(design.priors)()
-    if (
-        design.depends_on_scale
-        and default_priors
-        and (scaled[-1] < USUAL_DOSES[0] or scaled[0] > USUAL_DOSES[1])
-    ):
+    if design.depends_on_scale and default_priors and (scaled[-1] < USUAL_DOSES[0] or scaled[0] > USUAL_DOSES[1]):
         yield (
             f"The default priors suit doses near {USUAL_DOSES[0]} to {USUAL_DOSES[1]}, but the model sees "
             f"{scaled[0]:.3g} to {scaled[-1]:.3g}. State the anticipated MTD, which sets the dose scale."
@@ -46,9 +43,7 @@ def about_the_patients(
         yield f"{design.label} is blind to DLTs, and the record holds {count(data.dlts.sum(), 'DLT')}."
     if design.no_skipping:
         cap = highest_open_level(data.evaluated, design.start_level, 1)
-        if beyond := [
-            s for s, patient in patients.items() if patient.dose_level > cap and patient.dlt is not None
-        ]:
+        if beyond := [s for s, patient in patients.items() if patient.dose_level > cap and patient.dlt is not None]:
             yield (
                 f"Treated above level {cap}, which has no outcome yet: {listed(beyond)}. "
                 "This informs the model but does not open higher levels."
@@ -61,16 +56,12 @@ def about_the_patients(
         yield from _outliers(design, data, list(patients))
 
 
-def _outliers(design: ToxicityDesign, data: TrialData, subjects: list[str]) -> Iterator[str]:
-    """Each AUC is held against the line through the others, which it cannot have pulled towards itself."""
-    rows = data.measured.nonzero()[0]
-    x, z = design.log_doses[data.index[rows]], np.log(data.auc[rows])
-    if len(rows) < 3:
-        return
+def _worst_outlier(x: Array, z: Array) -> tuple[int, float] | None:
+    """Each log AUC is held against the line through the others, which it cannot have pulled towards itself."""
     sums = least_squares(x, z)
     residual = z - sums.mean_z - sums.slope * (x - sums.mean_x)
     own_pull = 1 / len(x) + ((x - sums.mean_x) ** 2 / sums.spread_x if sums.spread_x else np.zeros(len(x)))
-    alone = own_pull > 1 - 1e-9  # The only patient at one of two levels: the others say nothing of the slope.
+    alone = own_pull > 1 - 1e-9  # The only patient at one of two levels is held against proportionality.
     distance = residual / np.where(alone, 1, 1 - own_pull)
     distance[alone] = [z[i] - x[i] - np.median(np.delete(z - x, i)) for i in alone.nonzero()[0]]
     far = np.abs(distance) >= TENFOLD
@@ -78,13 +69,25 @@ def _outliers(design: ToxicityDesign, data: TrialData, subjects: list[str]) -> I
         others = (sums.residual - residual * distance).clip(0) / freedom
         rare = residual * distance > stdtrit(freedom, OUTLIER_CHANCE / 2) ** 2 * others
         far |= rare & ~alone & (np.abs(distance) >= THREEFOLD)
-    if far.any():
-        ranked = sorted(far.nonzero()[0], key=lambda i: -abs(residual[i] or distance[i]))
-        names = [
-            f"{subjects[rows[i]]} ({math.exp(min(abs(distance[i]), 50)):.3g} times too "
-            f"{'high' if distance[i] > 0 else 'low'})"
-            for i in ranked
-        ]
+    if not far.any():
+        return None
+    # With three patients any one of them explains the misfit; the least proportional is blamed.
+    blame = residual * distance if freedom else np.abs(z - x - np.median(z - x))
+    worst = int(np.where(far, blame, -1).argmax())
+    return worst, float(distance[worst])
+
+
+def _outliers(design: ToxicityDesign, data: TrialData, subjects: list[str]) -> Iterator[str]:
+    rows = data.measured.nonzero()[0]
+    names: list[str] = []
+    while len(rows) >= 3 and len(names) < NAMED_AT_MOST:
+        if not (found := _worst_outlier(design.log_doses[data.index[rows]], np.log(data.auc[rows]))):
+            break
+        worst, distance = found
+        fold = f"{math.exp(min(abs(distance), 50)):,.1f} times too {'high' if distance > 0 else 'low'}"
+        names.append(f"{subjects[rows[worst]]} ({fold})")
+        rows = np.delete(rows, worst)
+    if names:
         yield f"An AUC lies far from the line through the other patients: {listed(names)}. Check value and unit."
 
 

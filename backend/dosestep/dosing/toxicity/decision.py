@@ -61,21 +61,15 @@ def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Es
     return Choice(level, f"{chooser} level {level}: {text}")
 
 
-def _propose(
-    design: ToxicityDesign, data: TrialData, choices: list[tuple[Curve, Choice]]
-) -> tuple[int, list[str]]:
+def _propose(design: ToxicityDesign, data: TrialData, choices: list[tuple[Curve, Choice]]) -> tuple[int, list[str]]:
     """The level wanted before any rule caps it, and why."""
     if not len(data.index):
         return design.start_level, [f"The design starts at level {design.start_level}."]
     if design.start_up and not data.dlts.any():
         # One level at a time even where skipping is allowed: no model is steering yet.
         level = highest_open_level(data.evaluated, design.start_level, design.cohort_size)
-        texts = [
-            f"No DLT has been seen, so start-up goes to level {level}, the highest allowed without skipping."
-        ]
-        choices = [
-            (curve, choice) for curve, choice in choices if curve.is_exposure_limit and choice.level < level
-        ]
+        texts = [f"No DLT has been seen, so start-up goes to level {level}, the highest allowed without skipping."]
+        choices = [(curve, choice) for curve, choice in choices if curve.is_exposure_limit and choice.level < level]
         if not choices:
             return level, texts
     else:
@@ -87,9 +81,7 @@ def _propose(
     return level, texts
 
 
-def stop_without_a_model(
-    design: ToxicityDesign, data: TrialData, standing_stop: str | None
-) -> Decision | None:
+def stop_without_a_model(design: ToxicityDesign, data: TrialData, standing_stop: str | None) -> Decision | None:
     """A stop that holds even when no posterior can be had."""
     verdicts = _data_verdicts(design, data, standing_stop)
     return _stop(verdicts, None)
@@ -108,9 +100,7 @@ def _stop(verdicts: list[Verdict], model_level: int | None) -> Decision | None:
     return Decision("stop", None, model_level, [v.text for v in stops], verdicts, stops) if stops else None
 
 
-def decide(
-    design: ToxicityDesign, data: TrialData, estimates: Estimates, standing_stop: str | None = None
-) -> Decision:
+def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standing_stop: str | None = None) -> Decision:
     choices = [(curve, _choose(curve, design, data, estimates)) for curve in design.curves()]
     model_level = min(choice.level for _, choice in choices)
     verdicts = [verdict for rule in rules.ON_THE_MODEL for verdict in rule(design, estimates)]

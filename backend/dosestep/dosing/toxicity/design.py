@@ -50,9 +50,7 @@ class ToxicityDesign(Design):
     anticipated_auc: Positive | None = Field(
         None, title="AUC expected at that dose", description="In the AUC unit. It sets the AUC scale."
     )
-    dose_scale: Positive = Field(
-        1.0, title="Dose scale", description="Doses are divided by this for the model."
-    )
+    dose_scale: Positive = Field(1.0, title="Dose scale", description="Doses are divided by this for the model.")
     auc_scale: Positive = Field(1.0, title="AUC scale", description="AUCs are divided by this for the model.")
     start_level: Count = Field(1, title="Starting level", description="The first cohort's dose level.")
     cohort_size: Count = Field(
@@ -64,12 +62,8 @@ class ToxicityDesign(Design):
     max_patients: Count | None = Field(
         None, le=MAX_PATIENTS, title="Sample size", description="The trial is complete at this many outcomes."
     )
-    start_up: StrictBool = Field(
-        True, title="Start-up", description="Climb one level at a time until the first DLT."
-    )
-    no_skipping: StrictBool = Field(
-        True, title="No skipping", description="Never pass over an untried level."
-    )
+    start_up: StrictBool = Field(True, title="Start-up", description="Climb one level at a time until the first DLT.")
+    no_skipping: StrictBool = Field(True, title="No skipping", description="Never pass over an untried level.")
     stop_probability: Probability = Field(
         0.9, title="Safety stop", description="Stop when level 1 is this likely to be too toxic."
     )
@@ -115,8 +109,7 @@ class ToxicityDesign(Design):
 
     def _check_prior_allows_a_stop(self) -> None:
         reach = {
-            name: support(prior, 4.0) if isinstance(prior, Normal | tuple) else (prior,)
-            for name, prior in self.priors
+            name: support(prior, 4.0) if isinstance(prior, Normal | tuple) else (prior,) for name, prior in self.priors
         }
         corners = np.array(list(product(*reach.values())))
         if "nu" in reach:

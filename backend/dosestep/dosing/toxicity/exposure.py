@@ -27,9 +27,7 @@ NU_FLOOR = 0.001
 
 
 class ExposurePriors(Strict):
-    beta0: Normal = Field(
-        Normal(mean=-math.log(10), sd=10_000), description="Intercept of log AUC on log dose."
-    )
+    beta0: Normal = Field(Normal(mean=-math.log(10), sd=10_000), description="Intercept of log AUC on log dose.")
     beta1: Normal = Field(Normal(mean=1, sd=10_000), description="Slope of log AUC on log dose.")
     nu: PositiveRange = uniform(0, 1, "SD of log AUC between patients.")
 
@@ -122,7 +120,7 @@ class ExposureDesign(ToxicityDesign):
         return mu
 
     def log_auc(self, auc: Array) -> Array:
-        return np.log(auc / self.auc_scale)
+        return np.asarray(np.log(auc / self.auc_scale))
 
     def exposures(self, data: TrialData) -> tuple[Array, Array]:
         return self.log_doses[data.index[data.measured]], self.log_auc(data.auc[data.measured])
@@ -169,9 +167,7 @@ class ExposureDesign(ToxicityDesign):
 
         def coefficients(nu: Array, noise: Array | float) -> Array:
             total = singular**2 + nu[:, None] ** 2
-            lines: Array = (
-                prior_mean + (singular * along / total + noise * nu[:, None] / np.sqrt(total)) @ back
-            )
+            lines: Array = prior_mean + (singular * along / total + noise * nu[:, None] / np.sqrt(total)) @ back
             return lines
 
         def transform(shares: Array) -> dict[str, Array]:

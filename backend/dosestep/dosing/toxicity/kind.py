@@ -42,9 +42,7 @@ def _decided(design: ToxicityDesign, decision: Decision) -> ToxicityRecommendati
         model_level=decision.model_level,
         reasons=decision.reasons,
         rules=[
-            Finding(
-                rule=v.rule, applies=v in decision.binding, value=v.value, threshold=v.threshold, text=v.text
-            )
+            Finding(rule=v.rule, applies=v in decision.binding, value=v.value, threshold=v.threshold, text=v.text)
             for v in decision.verdicts
         ],
     )
@@ -61,9 +59,7 @@ def _described(
     result.exposure_toxicity = summary.exposure_toxicity(design, data, estimates)
     result.warnings = list(cautions.about_the_fit(design, data, estimates))
     if not patients and decision.level and decision.model_level and decision.model_level < decision.level:
-        result.warnings.append(
-            f"The prior alone prefers level {decision.model_level}, below the starting level."
-        )
+        result.warnings.append(f"The prior alone prefers level {decision.model_level}, below the starting level.")
     return result
 
 
@@ -84,13 +80,11 @@ def _checked_by_pymc(
         result = ToxicityRecommendation(status="failed", headline=NO_DOSE, reasons=runs[-1].problems)
     elif sampled is None:
         result = _described(design, patients, data, exact_estimates, settled)
-        result.warnings.insert(
-            0, "PyMC's fit could not be trusted. The stop and its figures are the exact ones."
-        )
-    elif (
-        own := decide(design, data, estimates := Estimates(sampled), standing_stop)
-    ).outcome == settled.outcome:
-        result = _described(design, patients, data, estimates, own)
+        result.warnings.insert(0, "PyMC's fit could not be trusted. The stop and its figures are the exact ones.")
+    elif (own := decide(design, data, Estimates(sampled), standing_stop)).outcome == settled.outcome:
+        # PyMC's estimates. Its tails have passed the check, but would move by up to 0.03 from seed to seed.
+        estimates = Estimates(Exact(sampled.means, exact.transform))
+        result = _described(design, patients, data, estimates, decide(design, data, estimates, standing_stop))
     else:
         result = _described(design, patients, data, exact_estimates, settled)
         result.close = True
@@ -129,16 +123,12 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             exact = design.exact(data)
         except NotSettledError as error:
             stop = stop_without_a_model(design, data, standing_stop)
-            result = (
-                _decided(design, stop) if stop else ToxicityRecommendation(status="failed", headline=NO_DOSE)
-            )
+            result = _decided(design, stop) if stop else ToxicityRecommendation(status="failed", headline=NO_DOSE)
             (result.warnings if stop else result.reasons).append(f"{str(error).capitalize()}.")
         else:
             if engine == "exact":
                 estimates = Estimates(exact)
-                result = _described(
-                    design, patients, data, estimates, decide(design, data, estimates, standing_stop)
-                )
+                result = _described(design, patients, data, estimates, decide(design, data, estimates, standing_stop))
             else:
                 seed = seed_from(design, patients) if seed is None else seed
                 result = _checked_by_pymc(design, patients, data, exact, seed, standing_stop)

@@ -20,9 +20,7 @@ class ToxicityPatient(Patient):
     @model_validator(mode="after")
     def _no_outcome_when_not_evaluable(self) -> Self:
         if self.not_evaluable and self.dlt is not None:
-            raise InputError.at(
-                "not_evaluable", "a patient with a DLT outcome is evaluable; clear one of them"
-            )
+            raise InputError.at("not_evaluable", "a patient with a DLT outcome is evaluable; clear one of them")
         return self
 
     @property

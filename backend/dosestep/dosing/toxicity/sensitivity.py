@@ -17,18 +17,14 @@ def alternatives(
     auc_limit: float | None = None,
     skeleton: Sequence[float] | None = None,
 ) -> list[Alternative]:
-    extras = {
-        name: value for name, value in (("auc_limit", auc_limit), ("skeleton", skeleton)) if value is not None
-    }
+    extras = {name: value for name, value in (("auc_limit", auc_limit), ("skeleton", skeleton)) if value is not None}
     stated = design.model_dump(exclude={"priors"}) | extras
     found = []
     for model, other in DESIGNS.items():
         if not issubclass(other, ToxicityDesign):
             continue
         alternative = Alternative(model=model, label=other.label, own=model == design.model)
-        values = {name: value for name, value in stated.items() if name in other.model_fields} | {
-            "model": model
-        }
+        values = {name: value for name, value in stated.items() if name in other.model_fields} | {"model": model}
         try:
             variant = design if alternative.own else validated(other, values)
         except InputError as error:

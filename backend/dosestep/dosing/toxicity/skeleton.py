@@ -21,16 +21,12 @@ BETA_REACH = 300.0
 
 
 def beta_crm_field() -> Any:
-    return Field(
-        normal_with_variance(0, 1.34), description="The CRM's parameter. An SD of 1.158 is variance 1.34."
-    )
+    return Field(normal_with_variance(0, 1.34), description="The CRM's parameter. An SD of 1.158 is variance 1.34.")
 
 
 def check_skeleton(skeleton: Sequence[float], doses: Sequence[float]) -> None:
     if len(skeleton) != len(doses):
-        raise InputError.at(
-            "skeleton", f"must have one value for each of the {len(doses)} doses, not {len(skeleton)}"
-        )
+        raise InputError.at("skeleton", f"must have one value for each of the {len(doses)} doses, not {len(skeleton)}")
     if any(after <= before for before, after in pairwise(skeleton)):
         raise InputError.at("skeleton", "must rise strictly with dose")
 

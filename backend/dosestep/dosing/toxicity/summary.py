@@ -42,9 +42,7 @@ def dose_table(
             upper=upper[i],
             p_over_target=(values[i] > design.target).mean(),
             p_over_limit=None if over_limit is None else over_limit[i],
-            density=(np.bincount(bins[i], minlength=DENSITY_BINS) * DENSITY_BINS / bins.shape[1])
-            .round(4)
-            .tolist(),
+            density=(np.bincount(bins[i], minlength=DENSITY_BINS) * DENSITY_BINS / bins.shape[1]).round(4).tolist(),
         )
         for i, dose in enumerate(design.doses)
     ]
@@ -54,15 +52,11 @@ def exposure_line(design: ToxicityDesign, estimates: Estimates) -> ExposureLine 
     if not isinstance(design, ExposureDesign):
         return None
     mu, reach = design.mean_log_auc(estimates.means), Z_95 * estimates.means["nu"]
-    median, lower, upper = design.auc_scale * np.exp(
-        np.clip([mu, mu - reach, mu + reach], -LOG_REACH, LOG_REACH)
-    )
+    median, lower, upper = design.auc_scale * np.exp(np.clip([mu, mu - reach, mu + reach], -LOG_REACH, LOG_REACH))
     return ExposureLine(median=median.tolist(), lower=lower.tolist(), upper=upper.tolist())
 
 
-def exposure_toxicity(
-    design: ToxicityDesign, data: TrialData, estimates: Estimates
-) -> ExposureToxicity | None:
+def exposure_toxicity(design: ToxicityDesign, data: TrialData, estimates: Estimates) -> ExposureToxicity | None:
     if not data.measured.any():
         return None
     auc = np.geomspace(np.nanmin(data.auc) / 1.5, np.nanmax(data.auc) * 1.5, CURVE_POINTS)
@@ -71,6 +65,4 @@ def exposure_toxicity(
     if p_tox is None or band is None:
         return None
     lower, upper = np.quantile(band, INTERVAL, axis=0)
-    return ExposureToxicity(
-        auc=auc.tolist(), p_tox=p_tox.tolist(), lower=lower.tolist(), upper=upper.tolist()
-    )
+    return ExposureToxicity(auc=auc.tolist(), p_tox=p_tox.tolist(), lower=lower.tolist(), upper=upper.tolist())

@@ -91,9 +91,7 @@ def _counts(doses: Sequence[DoseEstimate], height: float) -> Json:
 
 def _over_limit(design: ToxicityDesign, doses: Sequence[DoseEstimate], size: int) -> Json:
     known = {dose.level: dose.p_over_limit for dose in doses if dose.p_over_limit is not None}
-    labels = [
-        f"<b>{dose_name(design, level)}</b><br>AUC over the limit: {percent(p)}" for level, p in known.items()
-    ]
+    labels = [f"<b>{dose_name(design, level)}</b><br>AUC over the limit: {percent(p)}" for level, p in known.items()]
     return style.trace(
         "AUC over the limit",
         list(known),

@@ -25,9 +25,7 @@ def draw_exposure(view: ToxicityView) -> Json | None:
         spread, median = _fitted_line(design, line)
         if len({p.dose_level for p in view.patients.values() if p.auc is not None}) == 1:
             # One level says nothing of the slope, so nothing of the spread at the others either.
-            data.append(
-                median | {"name": "Median, with the prior's slope", "line": median["line"] | {"dash": "dot"}}
-            )
+            data.append(median | {"name": "Median, with the prior's slope", "line": median["line"] | {"dash": "dot"}})
         else:
             data += [spread, median]
         low, high = min(shown) / FURTHEST_FOLD, max(shown) * FURTHEST_FOLD
@@ -91,9 +89,7 @@ def _fitted_line(design: ToxicityDesign, line: ExposureLine) -> list[Json]:
     labels = [
         f"<b>{dose_name(design, level)}</b><br>Median AUC {number(median)}"
         f"<br>95% of patients: {number(lower)} to {number(upper)}"
-        for level, (median, lower, upper) in enumerate(
-            zip(line.median, line.lower, line.upper, strict=True), 1
-        )
+        for level, (median, lower, upper) in enumerate(zip(line.median, line.lower, line.upper, strict=True), 1)
     ]
     return [
         style.band("95% of patients", design.doses, line.lower, line.upper),

@@ -1,0 +1,39 @@
+import pytest
+
+from tests.support.toxicity import DOSES, design, history, paper_rows, patients, recommend, warned
+
+
+def test_ordinary_data_earn_no_warning():
+    assert recommend(design(), patients(paper_rows())).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("model", "rows", "text"),
+    [
+        ("pklim", paper_rows(), "blind to DLTs"),
+        ("pktox", [(1, None, False)], "not yet informed by exposure"),
+        ("pktox", [(1, 1.0, False), (1, 1.4, False)], "from one dose level"),
+        ("pktox", [(1, 1.0, False)] * 4, "exactly on a line"),
+        ("pktox", [(i + 1, dose / 10, False) for i, dose in enumerate(DOSES)], "exactly on a line"),
+        ("pktox", [(level, auc * 1000, dlt) for level, auc, dlt in paper_rows()], "higher than the prior expects"),
+        ("pktox", [*paper_rows(), (4, 55.0, False)], "P16 (11"),
+        ("pkcov", [(1, 1.1, False), (1, 1.3, False), (2, 3400.0, False)], "P03"),
+        ("pktox", [(1, 1.0, True), (1, 1.3, True), (1, 0.8, True), (1, 1.1, True)], "beta2 piles up"),
+        ("pktox", [(1, 1.2, False), (2, 3.1, False), (6, 9.4, False)], "does not open higher levels"),
+    ],
+)
+def test_warning(model, rows, text):
+    assert warned(recommend(design(model), patients(rows)), text)
+
+
+def test_one_wild_auc_does_not_put_the_blame_on_others():
+    result = recommend(design(), patients([(1, 1.1, False), (2, 3.6, False), (3, 4.2, False), (4, 6100.0, False)]))
+    (warning,) = [text for text in result.warnings if "far from the line" in text]
+    assert "P04" in warning
+    assert not any(other in warning for other in ("P01", "P02", "P03"))
+
+
+def test_doses_far_from_what_the_priors_suit():
+    doses = [dose * 100 for dose in DOSES]
+    assert warned(recommend(design("dtox", doses=doses), history("1N")), "default priors suit")
+    assert not recommend(design("dtox", doses=doses, anticipated_mtd=6000), history("1N")).warnings

@@ -1,0 +1,48 @@
+"""Designs and patients for tests of the toxicity models."""
+
+import csv
+from pathlib import Path
+
+from dosestep.dosing.registry import DESIGNS, kind_of, read_design
+from dosestep.dosing.toxicity.patient import ToxicityPatient
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+DOSES = [12.59972, 34.65492, 44.69007, 60.80685, 83.68946, 100.37111]
+MODELS = [name for name, design in DESIGNS.items() if design.kind == "toxicity"]
+NEEDED = {"auc_limit": 15.09, "skeleton": [0.01, 0.05, 0.1, 0.2, 0.35, 0.45]}
+MODEL_ALONE = {"start_up": False, "observed_stop": None, "hold_above_target": False}
+
+
+def design(model="pktox", **fields):
+    needed = {name: value for name, value in NEEDED.items() if name in DESIGNS[model].model_fields}
+    return read_design({"model": model, "doses": DOSES, "target": 0.2, **needed, **fields})
+
+
+def patients(rows):
+    """From (level, AUC, DLT) rows."""
+    return {
+        f"P{number:02}": ToxicityPatient(dose_level=level, auc=auc, dlt=dlt)
+        for number, (level, auc, dlt) in enumerate(rows, 1)
+    }
+
+
+def history(text):
+    """`1NN 2NT?`: no DLT, toxicity and pending, by level. AUCs scatter about a tenth of the dose."""
+    outcomes = [(int(c[0]), {"N": False, "T": True, "?": None}[mark]) for c in text.split() for mark in c[1:]]
+    scatter = (1.0, 0.7, 1.35, 0.85, 1.2)
+    return patients(
+        (level, DOSES[min(level, 6) - 1] / 10 * scatter[i % 5], dlt) for i, (level, dlt) in enumerate(outcomes)
+    )
+
+
+def paper_rows():
+    with (EXAMPLES / "dfpk-patients.csv").open() as file:
+        return [(int(r["dose_level"]), float(r["auc"]), r["dlt"] == "1") for r in csv.DictReader(file)]
+
+
+def recommend(trial, treated, engine="exact", **options):
+    return kind_of(trial).recommend(trial, treated, engine=engine, **options)
+
+
+def warned(result, text):
+    return any(text in warning for warning in result.warnings)
