@@ -3,37 +3,24 @@
 from itertools import count
 
 import pytest
-from playwright.sync_api import expect
 
 from tests.browser.support import (
-    ACCOUNT,
     PAPER_DESIGN,
     Colleague,
     credentials,
     expect_verdict,
-    fill_in,
     launched_chromium,
-    press,
+    set_up_site,
     watched_page,
 )
-from tests.support.needs import chromium
-from tests.support.server import running_server
 
 TRIAL_NUMBERS = count(1)
 
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
-    """The server, with its first account made in the browser: the link works only once."""
-    chromium()
-    database = tmp_path_factory.mktemp("site") / "dosestep.db"
-    with running_server(f"sqlite:///{database}") as server:
-        with launched_chromium() as browser, watched_page(browser, server.url) as (page, _):
-            page.goto(server.setup_link)
-            fill_in(page, {"Full name": ACCOUNT["name"], "Username": ACCOUNT["username"]})
-            fill_in(page, {"Password": ACCOUNT["password"], "Password again": ACCOUNT["password"]})
-            press(page, "Create account")
-            expect(page.get_by_role("heading", name="No trials yet")).to_be_visible()
+    """With the exact engine, which needs no compiling. The journey brings its own server, with PyMC."""
+    with set_up_site(tmp_path_factory.mktemp("site"), engine="exact") as server:
         yield server
 
 
@@ -68,7 +55,7 @@ def page(visitor):
     return visitor
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def colleague(site):
     colleague = Colleague(site.url)
     yield colleague

@@ -10,6 +10,7 @@ import httpx
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.needs import chromium
+from tests.support.server import running_server
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PAPER_DESIGN = json.loads((EXAMPLES / "pktox.json").read_text(encoding="utf-8"))
@@ -132,3 +133,17 @@ def type_patient(page, subject, level, auc, outcome):
         page.keyboard.press("Tab")
         page.keyboard.type(keys)
     page.keyboard.press("Enter")
+
+
+@contextmanager
+def set_up_site(folder, engine):
+    """A server with its first account made in the browser: the link works only once."""
+    chromium()
+    with running_server(f"sqlite:///{folder / 'dosestep.db'}", engine=engine) as server:
+        with launched_chromium() as browser, watched_page(browser, server.url) as (page, _):
+            page.goto(server.setup_link)
+            fill_in(page, {"Full name": ACCOUNT["name"], "Username": ACCOUNT["username"]})
+            fill_in(page, {"Password": ACCOUNT["password"], "Password again": ACCOUNT["password"]})
+            press(page, "Create account")
+            expect(page.get_by_role("heading", name="No trials yet")).to_be_visible()
+        yield server

@@ -15,6 +15,7 @@ from tests.browser.support import (
     press,
     recommendation,
     rows,
+    set_up_site,
     sign_in,
     type_patient,
 )
@@ -22,6 +23,13 @@ from tests.browser.support import (
 PRINTED_PERCENT = [0.04, 2.25, 4.73, 10.26, 19.84, 27.14]
 
 
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    with set_up_site(tmp_path_factory.mktemp("journey"), engine="pymc") as server:
+        yield server
+
+
+@pytest.mark.sampling
 def test_the_papers_trial_from_design_to_level_5(visitor, watch, site, colleague):
     page = visitor
     page.goto(site.setup_link)

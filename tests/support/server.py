@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 DOSESTEP = [sys.executable, "-c", "from dosestep.cli import main; main()"]
+WITHOUT_PYMC = [sys.executable, "-P", str(Path(__file__).with_name("exact_server.py"))]
 START_SECONDS = 180
 
 
@@ -54,12 +55,13 @@ class Server:
 
 
 @contextmanager
-def running_server(database_url, *, command="serve", options=(), env=None):
+def running_server(database_url, *, command="serve", options=(), env=None, engine="pymc"):
+    program = DOSESTEP if engine == "pymc" else WITHOUT_PYMC
     with tempfile.TemporaryDirectory(prefix="dosestep-server-") as folder:
         log = Path(folder) / "output.log"
         with log.open("w") as output:
             process = subprocess.Popen(
-                [*DOSESTEP, command, "--port", "0", *options],
+                [*program, command, "--port", "0", *options],
                 env=_environment(database_url, env),
                 stdin=subprocess.DEVNULL,
                 stdout=output,

@@ -1,0 +1,10 @@
+"""`dosestep` with the exact engine in its workers, for tests that need real processes but not PyMC's compiling."""
+
+from functools import partial
+
+from dosestep import app
+from dosestep.cli import main
+
+if __name__ == "__main__":
+    app.create_app = partial(app.create_app, engine="exact")
+    main()
