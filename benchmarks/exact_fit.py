@@ -16,9 +16,8 @@ def main() -> None:
         for treated in (patients(paper_rows()), large):
             fit = partial(recommend, design(model), treated)
             fit()
-            medians.append(
-                f"{len(treated)} patients {1000 * statistics.median(timeit.repeat(fit, number=1, repeat=21)):.0f} ms"
-            )
+            seconds = statistics.median(timeit.repeat(fit, number=1, repeat=21))
+            medians.append(f"{len(treated)} patients {1000 * seconds:.0f} ms")
         print(f"{model:8}", ", ".join(medians))
 
 

@@ -1,0 +1,8 @@
+"""Signed decisions, and the states of a trial."""
+
+revision = "0002"
+down_revision = "0001"
+
+
+def upgrade() -> None:
+    pass

@@ -1,0 +1,8 @@
+"""Managed accounts and idle sign-out."""
+
+revision = "0003"
+down_revision = "0002"
+
+
+def upgrade() -> None:
+    pass

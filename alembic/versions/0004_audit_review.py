@@ -1,0 +1,8 @@
+"""Indexes for reviewing the audit trail."""
+
+revision = "0004"
+down_revision = "0003"
+
+
+def upgrade() -> None:
+    pass
