@@ -6,16 +6,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from sqlalchemy import insert, select
+from sqlalchemy.orm import Session
 
 from dosestep.audit.actor import Actor
 from dosestep.audit.tables import AuditEvent
 from dosestep.database.connection import Write
 
 GENESIS = "0" * 64
+TIME_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
+_ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False)
 
 
 def canonical(value: object) -> str:
-    return json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False)
+    return _ENCODER.encode(value)
 
 
 def digest(value: object) -> str:
@@ -35,6 +38,16 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, dic
     }
 
 
+def _last(session: Session) -> tuple[int, str]:
+    last = session.execute(select(AuditEvent.id, AuditEvent.hash).order_by(AuditEvent.id.desc()).limit(1)).first()
+    return (last.id, last.hash) if last else (0, GENESIS)
+
+
+def chain_head(session: Session) -> str:
+    """`ID:HASH` of the last event. Kept elsewhere, it vouches for every event up to that one."""
+    return "{}:{}".format(*_last(session))
+
+
 def record(
     write: Write,
     actor: Actor,
@@ -48,10 +61,10 @@ def record(
     new: Mapping[str, Any] | None = None,
     reason: str | None = None,
 ) -> None:
-    head = write.execute(select(AuditEvent.id, AuditEvent.hash).order_by(AuditEvent.id.desc()).limit(1)).first()
+    last_id, last_hash = _last(write)
     columns = {
-        "id": head.id + 1 if head else 1,
-        "at": write.now.strftime("%Y-%m-%dT%H:%M:%S.%fZ"),
+        "id": last_id + 1,
+        "at": write.now.strftime(TIME_FORMAT),
         "actor": actor.name,
         "actor_type": actor.type,
         "actor_id": actor.id,
@@ -66,6 +79,6 @@ def record(
         "source": actor.source,
         "source_detail": actor.source_detail,
         "source_hash": actor.source_hash,
-        "previous_hash": head.hash if head else GENESIS,
+        "previous_hash": last_hash,
     }
     write.execute(insert(AuditEvent), [{**columns, "hash": event_hash(columns)}])
