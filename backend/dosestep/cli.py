@@ -5,6 +5,7 @@ import sys
 import typer
 
 from dosestep.commands import token
+from dosestep.commands.backup import backup, restore
 from dosestep.commands.demo import demo
 from dosestep.commands.next_dose import next_dose
 from dosestep.commands.serve import serve
@@ -20,6 +21,8 @@ app = typer.Typer(
 app.command()(serve)
 app.command()(demo)
 app.command("next")(next_dose)
+app.command()(backup)
+app.command()(restore)
 app.add_typer(token.app, name="token")
 
 

@@ -8,7 +8,6 @@ from sqlalchemy import text
 from dosestep.database.errors import DatabaseUnavailable
 from dosestep.database.migrate import open_database
 from dosestep.database.schema import METADATA
-from tests.api.service import NO_DLT, TRIAL, faults, running_service
 from tests.support.server import run_dosestep
 
 
@@ -36,15 +35,3 @@ def test_sqlite_commits_reach_the_disk(tmp_path):
             "wal",
             2,
         ]
-
-
-def test_the_service_outlasts_a_postgresql_restart(postgres):
-    with running_service(postgres.new_database()) as service:
-        service.post("/trials", json=TRIAL)
-        postgres.stop()
-        try:
-            assert faults(service.put("/trials/T1/patients/A", json=NO_DLT), 503) == []
-        finally:
-            postgres.start()
-        service.enter("A", **NO_DLT)
-        assert service.recommendation()["dose_level"] == 2

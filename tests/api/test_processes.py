@@ -1,28 +1,13 @@
 """The real commands, workers and PyMC."""
 
 import socket
-from contextlib import suppress
 
-import httpx
 import psutil
 import pytest
 
 from tests.api.service import DESIGN, NO_DLT, TRIAL, eventually
-from tests.support.server import create_token, run_dosestep, running_server
-
-
-def client(server, token=None):
-    headers = {"Authorization": f"Bearer {token}"} if token else {}
-    return httpx.Client(base_url=f"{server.url}/api/v1", headers=headers, timeout=300, trust_env=False)
-
-
-def workers(server):
-    found = []
-    for child in psutil.Process(server.process.pid).children():
-        with suppress(psutil.NoSuchProcess):
-            if "spawn_main" in " ".join(child.cmdline()):
-                found.append(child)
-    return found
+from tests.support.server import create_token, run_dosestep, running_server, workers
+from tests.support.traffic import client
 
 
 def has_ended(process):

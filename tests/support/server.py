@@ -6,9 +6,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 DOSESTEP = [sys.executable, "-c", "from dosestep.cli import main; main()"]
 WITHOUT_PYMC = [sys.executable, "-P", str(Path(__file__).with_name("exact_server.py"))]
@@ -83,3 +85,12 @@ def running_server(database_url, *, command="serve", options=(), env=None, engin
                 process.kill()
                 process.wait()
             print(server.output)  # pytest shows it when a test fails.
+
+
+def workers(server):
+    found = []
+    for child in psutil.Process(server.process.pid).children():
+        with suppress(psutil.NoSuchProcess):
+            if "spawn_main" in " ".join(child.cmdline()):
+                found.append(child)
+    return found
