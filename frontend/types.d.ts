@@ -5,8 +5,18 @@
 export type Values = Record<string, any>;
 
 export type Fault = { field: string; message: string };
-export type User = { username: string; name: string; role: string };
-export type Session = { user: User | null; csrf_token: string | null; setup_needed: boolean };
+export type User = { username: string; name: string; role: string | null };
+export type TrialPermission = "read" | "audit" | "enter" | "design" | "decide";
+export type ServerPermission = "browse" | "create" | "audit_all" | "administer";
+
+export interface Session {
+  user: User | null;
+  csrf_token: string | null;
+  setup_needed: boolean;
+  permissions: ServerPermission[];
+  idle_seconds: number | null;
+  seconds_left: number | null;
+}
 
 export interface Schema {
   $ref?: string;
@@ -43,6 +53,7 @@ export interface Trial {
   revision: number;
   patients: number;
   standing_stop: string | null;
+  permissions: TrialPermission[];
   updated_at: string;
   latest: Pick<Recommendation, "status" | "action" | "headline">;
 }

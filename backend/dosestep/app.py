@@ -8,6 +8,7 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 
+from dosestep.accounts import admin_routes
 from dosestep.accounts import routes as accounts
 from dosestep.accounts.hashing import new_secret
 from dosestep.database.connection import Database
@@ -16,6 +17,7 @@ from dosestep.fitting import routes as recommendations
 from dosestep.fitting.dispatcher import Dispatcher
 from dosestep.fitting.processes import LocalWorker
 from dosestep.fitting.signals import Signals
+from dosestep.settings import idle_limit
 from dosestep.trials import analysis_routes, design_routes, patient_routes
 from dosestep.trials import routes as trials
 from dosestep.web import api_docs, health
@@ -31,6 +33,7 @@ API_ROUTERS = (
     analysis_routes.router,
     design_routes.router,
     accounts.router,
+    admin_routes.router,
 )
 
 
@@ -62,6 +65,7 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.database = database
+    app.state.idle_limit = idle_limit()
     app.state.setup_token = new_secret()
     app.add_middleware(CheckBodies)
     app.add_middleware(SecurityHeaders)

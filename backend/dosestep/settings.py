@@ -1,9 +1,13 @@
 """What the environment can set."""
 
+from datetime import timedelta
 from pathlib import Path
 
 from platformdirs import user_data_path
+from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from dosestep.errors import Fault, InputError
 
 
 def data_folder() -> Path:
@@ -17,10 +21,23 @@ def local_database_url(name: str) -> str:
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="DOSESTEP_")
+    model_config = SettingsConfigDict(env_prefix="DOSESTEP_", env_ignore_empty=True)
 
     database_url: str = ""
+    idle_minutes: float = Field(15, gt=0, le=720)
+
+
+def _settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        faults = InputError.from_pydantic(error.errors()).faults
+        raise InputError(*(Fault(f"DOSESTEP_{fault.field.upper()}", fault.message) for fault in faults)) from None
+
+
+def idle_limit() -> timedelta:
+    return timedelta(minutes=_settings().idle_minutes)
 
 
 def database_url() -> str:
-    return Settings().database_url or local_database_url("dosestep")
+    return _settings().database_url or local_database_url("dosestep")

@@ -24,10 +24,20 @@ export function hasStatus(error, status) {
   return error instanceof Problem && error.status === status;
 }
 
+/** @type {Session} */
+export const NOBODY = {
+  user: null,
+  csrf_token: null,
+  setup_needed: false,
+  permissions: [],
+  idle_seconds: null,
+  seconds_left: null,
+};
+
 /** Who is signed in. It sends "change". */
 export const session = new (class extends EventTarget {
   /** @type {Session} */
-  state = { user: null, csrf_token: null, setup_needed: false };
+  state = NOBODY;
 
   /** Asks the user to sign in again, over the page so that nothing typed is lost. */
   renew = async () => {};

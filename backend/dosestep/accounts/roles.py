@@ -13,14 +13,27 @@ class Role(StrEnum):
 class Permission(StrEnum):
     BROWSE = "browse"  # Shows no trial beyond the caller's own, so it needs no role.
     READ = "read"
+    AUDIT = "audit"
     ENTER = "enter"
     DESIGN = "design"
+    DECIDE = "decide"
+    CREATE = "create"
+    AUDIT_ALL = "audit_all"
+    ADMINISTER = "administer"
 
 
-PERMISSIONS: dict[str | None, set[Permission]] = {
-    Role.ADMIN: set(Permission),
-    Role.STATISTICIAN: {Permission.BROWSE, Permission.READ, Permission.ENTER, Permission.DESIGN},
-    Role.DATA_ENTRY: {Permission.BROWSE, Permission.READ, Permission.ENTER},
-    Role.AUDITOR: {Permission.BROWSE, Permission.READ},
-    None: {Permission.BROWSE},
+# These reach beyond any one trial, so a role in a trial neither gives nor takes them.
+SERVER_WIDE = frozenset({Permission.BROWSE, Permission.CREATE, Permission.AUDIT_ALL, Permission.ADMINISTER})
+
+_READER = frozenset({Permission.BROWSE, Permission.READ, Permission.AUDIT})
+PERMISSIONS: dict[str | None, frozenset[Permission]] = {
+    Role.ADMIN: frozenset(Permission),
+    Role.STATISTICIAN: _READER | {Permission.ENTER, Permission.DESIGN, Permission.DECIDE, Permission.CREATE},
+    Role.DATA_ENTRY: _READER | {Permission.ENTER},
+    Role.AUDITOR: _READER | {Permission.AUDIT_ALL},
+    None: frozenset({Permission.BROWSE}),
 }
+
+
+def server_permissions(role: str | None, may_create_trials: bool) -> frozenset[Permission]:
+    return (PERMISSIONS[role] & SERVER_WIDE) | ({Permission.CREATE} if may_create_trials else set())

@@ -1,22 +1,37 @@
 from datetime import datetime
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from dosestep.database.base import Base
 
 
 class User(Base):
+    """Never deleted, so a username in the trail means one person for good."""
+
     __tablename__ = "users"
 
     id: Mapped[int] = mapped_column(primary_key=True)
     username: Mapped[str] = mapped_column(unique=True)
     name: Mapped[str]
     role: Mapped[str | None]  # Holds in every trial where no grant says otherwise.
-    password_hash: Mapped[str]
+    password_hash: Mapped[str]  # Empty until the person has chosen one by their link.
     failed_sign_ins: Mapped[int] = mapped_column(default=0)
     locked_until: Mapped[datetime | None]
     created_at: Mapped[datetime]
+    disabled_at: Mapped[datetime | None]
+    may_create_trials: Mapped[bool] = mapped_column(default=False, server_default=false())  # Whatever the role.
+
+
+class PasswordLink(Base):
+    __tablename__ = "password_links"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    secret_hash: Mapped[str] = mapped_column(unique=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    created_at: Mapped[datetime]
+    expires_at: Mapped[datetime]
+    ended_at: Mapped[datetime | None]  # Used, replaced or withdrawn.
 
 
 class BrowserSession(Base):
@@ -29,6 +44,7 @@ class BrowserSession(Base):
     created_at: Mapped[datetime]
     expires_at: Mapped[datetime]
     ended_at: Mapped[datetime | None]
+    active_at: Mapped[datetime | None]  # When the person last did something, if they have since signing in.
 
 
 class Token(Base):

@@ -15,13 +15,23 @@ def find_trial(session: Session, code: str) -> Trial | None:
 def get_trial(session: Session, code: str) -> Trial:
     trial = find_trial(session, code)
     if trial is None:
-        raise NotFound.at("", f"There is no trial with the code {code}.")
+        raise no_such_trial(code)
     return trial
+
+
+def no_such_trial(code: str) -> NotFound:
+    """Also the answer to somebody without a role in the trial, who must not learn that it exists."""
+    return NotFound.at("", f"There is no trial with the code {code}, or you have no role in it.")
 
 
 def design_document(session: Session, trial_id: int) -> Document:
     versions = select(DesignVersion.document).where(DesignVersion.trial_id == trial_id)
     return session.scalars(versions.order_by(DesignVersion.version.desc()).limit(1)).one()
+
+
+def design_versions(session: Session, trial: Trial) -> list[DesignVersion]:
+    """Oldest first."""
+    return list(session.scalars(select(DesignVersion).filter_by(trial_id=trial.id).order_by(DesignVersion.version)))
 
 
 def _present(trial: Trial) -> Select[PatientVersion]:

@@ -1,0 +1,49 @@
+"""What `dosestep token` and `dosestep user` share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dosestep.accounts.roles import Role
+from dosestep.errors import InputError
+
+if TYPE_CHECKING:
+    from dosestep.database.connection import Database
+
+Trials = Annotated[
+    list[str] | None, typer.Option(metavar="CODE", help="Limit the role to this trial. Repeat it for several.")
+]
+
+
+def configured_database() -> AbstractContextManager["Database"]:
+    from dosestep.database.migrate import open_database
+    from dosestep.settings import database_url
+
+    return open_database(database_url())
+
+
+def roles_from(role: Role, codes: list[str] | None) -> tuple[Role | None, dict[str, Role]]:
+    """The role in all trials, and the roles in single ones."""
+    from dosestep.trials.names import read_name
+
+    try:
+        return (None, {read_name(code): role for code in codes}) if codes else (role, {})
+    except ValueError as error:
+        raise InputError.at("--trial", str(error)) from None
+
+
+def roles_in_words(role: str | None, trials: Mapping[str, str]) -> str:
+    single = [f"{held} in {code}" for code, held in trials.items()]
+    return ", ".join([role, *single] if role else single) or "none"
+
+
+def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    table = Table(*(Column(title, overflow="fold") for title in titles), box=None)
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, emoji=False).print(table)
