@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from dosestep.commands import token, user
+from dosestep.commands import audit, token, user
 from dosestep.commands.backup import backup, restore
 from dosestep.commands.demo import demo
 from dosestep.commands.next_dose import next_dose
@@ -23,6 +23,7 @@ app.command()(demo)
 app.command("next")(next_dose)
 app.command()(backup)
 app.command()(restore)
+app.add_typer(audit.app, name="audit")
 app.add_typer(token.app, name="token")
 app.add_typer(user.app, name="user")
 

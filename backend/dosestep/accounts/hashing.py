@@ -20,6 +20,11 @@ def hash_secret(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
+def fingerprint(stored_hash: str) -> str:
+    """For the audit trail, where it shows a swapped hash. It is of no help in guessing, as the salt stays unknown."""
+    return hash_secret(stored_hash)[:16] if stored_hash else "none"
+
+
 def same_secret(given: str, expected: str) -> bool:
     return secrets.compare_digest(given.encode(), expected.encode())
 

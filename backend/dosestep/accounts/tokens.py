@@ -6,7 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.accounts.grants import set_trial_roles
-from dosestep.accounts.hashing import hash_secret, new_secret
+from dosestep.accounts.hashing import fingerprint, hash_secret, new_secret
 from dosestep.accounts.roles import Role
 from dosestep.accounts.tables import Token
 from dosestep.audit.actor import Actor
@@ -39,7 +39,8 @@ def issue_token(
     token = Token(name=name, role=role, secret_hash=hash_secret(secret), created_at=write.now)
     write.add(token)
     write.flush()
-    record(write, actor, "token.created", record_id=token.id, new={"name": name, "role": token.role})
+    new = {"name": name, "role": token.role, "fingerprint": fingerprint(token.secret_hash)}
+    record(write, actor, "token.created", record_id=token.id, new=new)
     set_trial_roles(write, actor, token, trials)
     return token, secret
 

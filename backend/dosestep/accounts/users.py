@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
+from dosestep.accounts.hashing import fingerprint
 from dosestep.accounts.roles import Role
 from dosestep.accounts.tables import BrowserSession, PasswordLink, User
 from dosestep.audit.actor import Actor
@@ -55,7 +56,7 @@ def create_user(
     user = User(**values, password_hash=password_hash, created_at=write.now)
     write.add(user)
     write.flush()
-    record(write, actor, "user.created", record_id=user.id, new=values)
+    record(write, actor, "user.created", record_id=user.id, new=values | {"fingerprint": fingerprint(password_hash)})
     return user
 
 
@@ -98,9 +99,10 @@ def unlock(write: Write, actor: Actor, user: User) -> None:
 
 def set_password(write: Write, actor: Actor, user: User, password_hash: str, reason: str | None = None) -> None:
     """Also lifts a lock-out, and ends whatever let somebody in without the new password."""
-    old = {"has_password": user.password_hash != NO_PASSWORD}
+    old = {"has_password": user.password_hash != NO_PASSWORD, "fingerprint": fingerprint(user.password_hash)}
+    new = {"has_password": True, "fingerprint": fingerprint(password_hash)}
     user.password_hash = password_hash
-    record(write, actor, "user.password_changed", record_id=user.id, old=old, new={"has_password": True}, reason=reason)
+    record(write, actor, "user.password_changed", record_id=user.id, old=old, new=new, reason=reason)
     unlock(write, actor, user)
     end_sessions_and_links(write, actor, user, "password changed")
 

@@ -8,7 +8,12 @@ class AuditEvent(Base):
     """Only text and whole numbers, which both engines return exactly as they were hashed."""
 
     __tablename__ = "audit_events"
-    __table_args__ = (Index(None, "trial", "id"), Index(None, "subject", "id"))
+    __table_args__ = (
+        Index(None, "trial", "id"),
+        Index(None, "subject", "id"),
+        Index(None, "trial", "subject", "id"),
+        Index(None, "actor", "kind", "at"),
+    )
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)  # From 1, without gaps.
     at: Mapped[str] = mapped_column(index=True)  # UTC in ISO 8601 of fixed width, so it sorts.
@@ -20,7 +25,7 @@ class AuditEvent(Base):
     trial: Mapped[str | None]
     revision: Mapped[int | None]
     subject: Mapped[str | None]
-    record_id: Mapped[int | None]  # The user, token or recommendation that `kind` speaks of.
+    record_id: Mapped[int | None]  # The record, such as a user or a decision, that `kind` speaks of.
     changes: Mapped[str]  # Canonical JSON: {field: {"old": ..., "new": ...}}.
     reason: Mapped[str | None]
     source: Mapped[str]

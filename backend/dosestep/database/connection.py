@@ -1,9 +1,11 @@
 """Transactions. Writers take turns, because all of them extend the one audit chain."""
 
+import json
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import partial
 from threading import Lock
 
 from sqlalchemy import URL, Engine, create_engine, event, exc, func, make_url, select, text
@@ -13,6 +15,7 @@ from dosestep.database.errors import DatabaseUnavailable
 
 PATIENCE_SECONDS = 30
 WRITE_LOCK = int.from_bytes(b"dosestep")
+_compact_json = partial(json.dumps, separators=(",", ":"))  # Without spaces, as the audit trail hashes it.
 
 
 class Write(Session):
@@ -97,12 +100,16 @@ def _engine(address: str | URL) -> Engine:
             isolation_level="READ COMMITTED",  # A writer must see what was committed while it waited.
             pool_pre_ping=True,
             hide_parameters=True,
+            json_serializer=_compact_json,
             connect_args={"client_encoding": "utf8"},
         )
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         raise DatabaseUnavailable(advice)
     engine = create_engine(
-        url.set(drivername="sqlite"), hide_parameters=True, connect_args={"timeout": PATIENCE_SECONDS}
+        url.set(drivername="sqlite"),
+        hide_parameters=True,
+        json_serializer=_compact_json,
+        connect_args={"timeout": PATIENCE_SECONDS},
     )
     event.listen(engine, "connect", _prepare_sqlite)
     return engine

@@ -1,0 +1,157 @@
+"""Recomputes a stored recommendation from its stored inputs, and compares."""
+
+import asyncio
+import math
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, Field
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from dosestep.audit.actor import Actor
+from dosestep.audit.stored import as_stored, fetch, read_changes, read_document
+from dosestep.audit.tables import AuditEvent
+from dosestep.audit.trail import record
+from dosestep.audit.verification.recommendations import has_digest
+from dosestep.database.base import Document
+from dosestep.database.connection import Database
+from dosestep.fitting import tasks
+from dosestep.fitting.dispatcher import TASK_LIMIT_SECONDS
+from dosestep.fitting.processes import LocalWorker
+from dosestep.fitting.tables import Fit
+from dosestep.trials.records import get_trial
+from dosestep.web.refusals import Conflict, NotFound
+
+IDLE_SECONDS = 120  # Replays come in runs, and the next one should find the model compiled.
+OUTCOME = ("status", "action", "dose_level", "dose")
+NOT_FIGURES = (*OUTCOME, "runs", "seed", "versions", "reasons", "warnings")
+RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
+MOST_LISTED = 20
+
+
+class Difference(BaseModel):
+    field: str
+    stored: Any
+    replayed: Any
+
+
+class Replay(BaseModel):
+    """A check of the record, never a recommendation."""
+
+    recommendation: int
+    agrees: bool = Field(description="The record is intact, and the dose and the figures agree.")
+    intact: bool = Field(description="The stored inputs and result have the digests that the trail holds.")
+    dose_agrees: bool | None = None
+    figures_agree: bool | None = None
+    failure: str | None = Field(None, description="Why nothing could be recomputed, if so.")
+    difference_count: int = 0
+    differences: list[Difference] = Field([], description=f"The first {MOST_LISTED}, starting with the dose.")
+    versions: list[Difference] = Field([], description="The libraries whose version has changed since.")
+
+
+class Stored(NamedTuple):
+    id: int
+    inputs: Document
+    result: Document
+    intact: bool
+
+
+def stored_fit(session: Session, code: str, number: int) -> Stored:
+    query = as_stored(session, Fit).where(Fit.id == number, Fit.trial_id == get_trial(session, code).id)
+    rows = list(fetch(session, query))
+    if not rows:
+        raise NotFound.at("", f"Trial {code} has no recommendation {number}.")
+    [row] = rows
+    if row["status"] in ("pending", "superseded"):
+        raise Conflict.at("", f"Recommendation {number} is {row['status']}, so it has no figures to replay.")
+    inputs, result = read_document(row["inputs"]), read_document(row["result"])
+    if inputs is None or result is None:
+        raise Conflict.at("", f"The record of recommendation {number} cannot be read. Verify the audit trail.")
+    event = select(AuditEvent.changes).filter_by(trial=code, kind="recommendation.finished", record_id=number)
+    noted = read_changes(session.scalar(event)) or {}
+    intact = all(has_digest(row[part], noted.get(f"{part}_digest", {}).get("new")) for part in ("inputs", "result"))
+    return Stored(number, inputs, result, intact)
+
+
+def compare(stored: Stored, replayed: Document) -> Replay:
+    old = stored.result
+    dose = [Difference(field=f, stored=old.get(f), replayed=replayed[f]) for f in OUTCOME if old.get(f) != replayed[f]]
+    figures = [d for f in old if f not in NOT_FIGURES for d in _differences(f, old[f], replayed.get(f))]
+    then = old["versions"] if isinstance(old.get("versions"), dict) else {}
+    now = replayed["versions"]
+    return Replay(
+        recommendation=stored.id,
+        agrees=stored.intact and not dose and not figures,
+        intact=stored.intact,
+        dose_agrees=not dose,
+        figures_agree=not figures,
+        difference_count=len(dose + figures),
+        differences=(dose + figures)[:MOST_LISTED],
+        versions=[
+            Difference(field=name, stored=version, replayed=now.get(name))
+            for name, version in then.items()
+            if version != now.get(name)
+        ],
+    )
+
+
+def _differences(field: str, old: Any, new: Any) -> Iterator[Difference]:
+    """A later release may reword a sentence or add a field. Neither is a disagreement."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name, value in old.items():
+            yield from _differences(f"{field}.{name}", value, new.get(name))
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for index, pair in enumerate(zip(old, new, strict=True)):
+            yield from _differences(f"{field}.{index}", *pair)
+    elif isinstance(old, float) and isinstance(new, float):
+        if not math.isclose(old, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=ABSOLUTE_TOLERANCE):
+            yield Difference(field=field, stored=old, replayed=new)
+    elif old != new and not (isinstance(old, str) and isinstance(new, str)):
+        yield Difference(field=field, stored=old, replayed=new)
+
+
+def record_replay(database: Database, actor: Actor, code: str, stored: Stored, replay: Replay) -> None:
+    verdict = replay.model_dump(include={"agrees", "intact", "dose_agrees", "figures_agree", "failure"})
+    new = verdict | {"other_versions": {library.field: library.replayed for library in replay.versions} or None}
+    with database.writing() as write:
+        record(write, actor, "recommendation.replayed", trial=code, record_id=stored.id, new=new)
+
+
+class Replayer:
+    """Has a worker of its own, at a lower priority, so that no live fit ever queues behind a replay."""
+
+    def __init__(self, new_executor: Callable[[], Executor]) -> None:
+        self._new_executor = new_executor
+        self._executor: Executor | None = None
+        self._turn = asyncio.Lock()
+        self._idle: asyncio.TimerHandle | None = None
+
+    async def replay(self, stored: Stored) -> Replay:
+        # The seed that was used, in case a later release derives another from the same inputs.
+        inputs = stored.inputs | {"seed": stored.result.get("seed", stored.inputs.get("seed"))}
+        async with self._turn:
+            if self._idle:
+                self._idle.cancel()
+            try:
+                work = asyncio.wrap_future(self._worker().submit(tasks.recommend, inputs))
+                return compare(stored, await asyncio.wait_for(work, TASK_LIMIT_SECONDS))
+            except Exception as error:
+                self.close()
+                return Replay(recommendation=stored.id, agrees=False, intact=stored.intact, failure=f"{error!r:.500}")
+            finally:
+                self._idle = asyncio.get_running_loop().call_later(IDLE_SECONDS, self.close)
+
+    def _worker(self) -> Executor:
+        if self._executor is None:
+            self._executor = self._new_executor()
+            if isinstance(self._executor, LocalWorker) and hasattr(os, "nice"):
+                self._executor.submit(os.nice, 5)
+        return self._executor
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.shutdown(wait=False, cancel_futures=True)
+        self._executor = None

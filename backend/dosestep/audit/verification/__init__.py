@@ -1,0 +1,1 @@
+"""Checks that the chain is whole, and that every table agrees with it in both directions."""

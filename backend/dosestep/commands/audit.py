@@ -1,0 +1,66 @@
+"""`dosestep audit`."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dosestep.errors import InputError
+
+if TYPE_CHECKING:
+    from dosestep.audit.verification.report import Verification
+    from dosestep.database.connection import Database
+
+MOST_PRINTED = 200
+
+app = typer.Typer(help="Check the audit trail.", no_args_is_help=True)
+
+
+@app.command()
+def verify(
+    head: Annotated[
+        str | None, typer.Option(metavar="ID:HASH", help="A head from a report or an earlier run, which must be there.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result, with every fault, as JSON.")] = False,
+) -> None:
+    """Exit with 0 only if the trail is whole and agrees with the data. The server may keep running."""
+    from dosestep.audit.verification import verify as verification
+    from dosestep.audit.verification.chain import read_head
+    from dosestep.database.connection import Database
+    from dosestep.database.migrate import migrate
+    from dosestep.settings import database_url
+
+    given = None if head is None else read_head(head)
+    with closing(Database(database_url())) as database:
+        _require_trail(database)
+        migrate(database)
+        result = verification.verify(database, given)
+    for warning in result.warnings:
+        typer.echo(f"Warning: {warning}", err=True)
+    typer.echo(result.model_dump_json(indent=2) if as_json else _in_words(result))
+    raise typer.Exit(0 if result.ok else 1)
+
+
+def _require_trail(database: "Database") -> None:
+    """Migrating would make an empty trail at a mistyped address, and that would verify."""
+    from sqlalchemy import inspect
+
+    url = database.engine.url
+    if url.get_backend_name() == "sqlite" and not Path(url.database or "").is_file():
+        raise InputError.at("", f"there is no database at {url.database}. Check DOSESTEP_DATABASE_URL.")
+    with database.reading() as session:
+        if not inspect(session.connection()).has_table("audit_events"):
+            raise InputError.at("", f"the database {url.database} has no table audit_events, so no audit trail.")
+
+
+def _in_words(result: "Verification") -> str:
+    if result.ok:
+        lines = [f"The audit trail is whole and agrees with the data. Events: {result.events:,}."]
+        if result.given_head:
+            lines.append("It holds the given head.")
+        return "\n".join([*lines, f"Head: {result.head}"])
+    lines = [f"{fault.table}: {fault.message}" for fault in result.faults[:MOST_PRINTED]]
+    if result.fault_count > MOST_PRINTED:
+        lines.append(f"... and {result.fault_count - MOST_PRINTED:,} more, which --json lists.")
+    return "\n".join([*lines, f"Verification FAILED. Faults: {result.fault_count:,}. Events: {result.events:,}."])
