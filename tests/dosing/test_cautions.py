@@ -37,3 +37,24 @@ def test_doses_far_from_what_the_priors_suit():
     doses = [dose * 100 for dose in DOSES]
     assert warned(recommend(design("dtox", doses=doses), history("1N")), "default priors suit")
     assert not recommend(design("dtox", doses=doses, anticipated_mtd=6000), history("1N")).warnings
+
+
+def test_doses_and_aucs_that_are_off_together():
+    rows = [(1, 0.03, False), (2, 0.05, False), (3, 0.11, False), (4, 0.17, True)]
+    trial = design("pkpop", doses=[0.3, 0.6, 1.2, 2.5, 5, 10.5], priors={"nu": [0, 1.5]})
+    assert warned(recommend(trial, patients(rows)), "default priors suit")
+
+
+def test_ordinary_scatter_in_three_patients_is_no_outlier():
+    assert recommend(design(), patients([(1, 1.26, False), (2, 2.4, False), (3, 6.0, False)])).warnings == []
+
+
+def test_a_slope_that_only_the_units_made_negative():
+    trial = design("pklim", doses=[0.3, 0.6, 1.2, 2.4], auc_limit=20)
+    assert warned(recommend(trial, patients([(1, 0.26, False), (1, 0.3, False)])), "these units")
+
+
+def test_an_mtd_that_nobody_received():
+    result = recommend(design(max_patients=9, cohort_size=3), history("1NNN 2NNN 3NNN"))
+    assert warned(result, "MTD was not reached")
+    assert warned(result, "No patient has an outcome at level 4")

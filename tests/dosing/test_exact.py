@@ -93,3 +93,12 @@ def test_a_finer_grid_changes_nothing(model, treated):
         fine = recommend(design(model), treated)
     assert [row.p_tox for row in usual.doses] == pytest.approx([row.p_tox for row in fine.doses], abs=5e-4)
     assert usual.p_stop == pytest.approx(fine.p_stop, abs=0.002)
+
+
+def test_data_far_outside_a_normal_prior():
+    beta = midpoints(-1.5, 0, 5000)
+    log_p = np.exp(beta) * np.log(0.01)
+    weights = softmax(1200 * log_p + 600 * np.log1p(-np.exp(log_p)) - (beta / 0.02) ** 2 / 2)
+    trial = design("pkcrm", priors={"beta_crm": {"mean": 0, "sd": 0.02}})
+    result = recommend(trial, patients([(1, None, i % 3 > 0) for i in range(1800)]))
+    assert result.parameters["beta_crm"] == pytest.approx(weights @ beta, abs=1e-4)

@@ -109,3 +109,9 @@ def test_a_patient_without_an_outcome_informs_exposure_only():
     assert pending.parameters["beta1"] > before.parameters["beta1"]
     assert (pending.provisional, left.provisional) == (True, False)
     assert (pending.doses[4].patients, pending.doses[4].evaluated, pending.doses[4].pending) == (6, 5, 1)
+
+
+def test_exactly_flat_exposure_does_not_escalate():
+    result = recommend(design(), patients([(1, 2.0, False), (2, 2.0, True)] + [(2, 2.0, False)] * 4))
+    assert result.dose_level == 2
+    assert warned(result, "does not rise")

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from dosestep.dosing.arrays import Array
+from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior, log_density, support
 from dosestep.dosing.quadrature import kernels
 
 tolerance: ContextVar[float] = ContextVar("tolerance", default=2e-4)
@@ -81,3 +82,12 @@ def integrate(log_density: Callable[[Array], Array], low: float, high: float) ->
             break
         low, high = closer_low, closer_high
     raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
+
+
+def integrate_over(prior: Prior, log_likelihood: Callable[[Array], Array]) -> Axis:
+    """The posterior under a prior. A normal prior's range grows while the data push the mass to its edge."""
+    for reach in (NORMAL_REACH, 10 * NORMAL_REACH, 1000 * NORMAL_REACH):
+        axis = integrate(lambda nodes: log_likelihood(nodes) + log_density(prior, nodes), *support(prior, reach))
+        if not isinstance(prior, Normal) or max(axis.log_p[0], axis.log_p[-1]) < axis.log_p.max() - kernels.DEPTH / 2:
+            return axis
+    raise NotSettledError("the data lie too far from the prior for the exact posterior; widen the priors")

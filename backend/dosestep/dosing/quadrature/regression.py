@@ -10,9 +10,9 @@ from scipy.special import log_expit, log_ndtr
 
 from dosestep.dosing.arrays import Array, Indices
 from dosestep.dosing.links import logistic_mixture
-from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior, log_density, support
+from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior
 from dosestep.dosing.quadrature import kernels
-from dosestep.dosing.quadrature.axis import Axis, NotSettledError, integrate, tolerance
+from dosestep.dosing.quadrature.axis import Axis, NotSettledError, integrate_over, tolerance
 
 Link = Literal["probit", "logit"]
 # From a column of outer values to (offset, slope, spread), each broadcasting to [value, group]. A group's
@@ -79,9 +79,9 @@ def binary_regression(
         terms[:, :2] *= signs
         priors = _inner_priors(inner, nodes, inner_shift)
         latest[:] = [kernels.integrate_rows(terms, counts, priors, _tabulated(link), tolerance.get())]
-        return latest[0][0][:, 2] + log_density(outer, nodes)
+        return latest[0][0][:, 2]
 
-    surface = Surface(integrate(log_marginal, *support(outer)), *latest[0])
+    surface = Surface(integrate_over(outer, log_marginal), *latest[0])
     if not surface.summary[:, 4].all() and surface.outer.weights @ surface.summary[:, 4] < 0.999:
         raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
     return surface

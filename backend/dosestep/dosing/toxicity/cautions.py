@@ -12,24 +12,34 @@ from dosestep.dosing.prior_bounds import piled_at_bounds
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.estimates import Estimates
-from dosestep.dosing.toxicity.exposure import NU_FLOOR, ExposureDesign, least_squares
+from dosestep.dosing.toxicity.exposure import NU_FLOOR, ExposureDesign, ExposurePriors, least_squares
 from dosestep.dosing.toxicity.patient import ToxicityPatient
 from dosestep.dosing.wording import NAMED_AT_MOST, count, listed
 
 TENFOLD = math.log(10)
 THREEFOLD = math.log(3)
 OUTLIER_CHANCE = 0.002
-USUAL_DOSES = (10, 100)
+USUAL_MIDDLE_DOSE = 36
+MOST_PULL = 0.7
 
 
 def about_the_design(design: ToxicityDesign) -> Iterator[str]:
-    scaled = np.exp(design.log_doses)
-    default_priors = design.priors == type(design.priors)()
-    if design.depends_on_scale and default_priors and (scaled[-1] < USUAL_DOSES[0] or scaled[0] > USUAL_DOSES[1]):
+    x, defaults = design.log_doses, type(design.priors)()
+    of_the_line = ExposurePriors.model_fields if isinstance(design, ExposureDesign) else {}
+    tailored = any(prior != getattr(defaults, name) for name, prior in design.priors if name not in of_the_line)
+    off_centre = abs((x[0] + x[-1]) / 2 - math.log(USUAL_MIDDLE_DOSE)) > THREEFOLD
+    if design.depends_on_scale and off_centre and not tailored and design.anticipated_mtd is None:
         yield (
-            f"The default priors suit doses near {USUAL_DOSES[0]} to {USUAL_DOSES[1]}, but the model sees "
-            f"{scaled[0]:.3g} to {scaled[-1]:.3g}. State the anticipated MTD, which sets the dose scale."
+            f"The default priors suit doses near 10 to 100, but the model sees {math.exp(x[0]):.3g} to "
+            f"{math.exp(x[-1]):.3g}, which changes the dose. State the anticipated MTD and the AUC there."
         )
+
+
+def about_the_mtd(data: TrialData, level: int) -> Iterator[str]:
+    if not data.dlts.any():
+        yield "No DLT was seen, so the MTD was not reached: the level named is only the next that was open."
+    if not data.evaluated[level - 1]:
+        yield f"No patient has an outcome at level {level}."
 
 
 def about_the_patients(
@@ -61,19 +71,19 @@ def _worst_outlier(x: Array, z: Array) -> tuple[int, float] | None:
     sums = least_squares(x, z)
     residual = z - sums.mean_z - sums.slope * (x - sums.mean_x)
     own_pull = 1 / len(x) + ((x - sums.mean_x) ** 2 / sums.spread_x if sums.spread_x else np.zeros(len(x)))
-    alone = own_pull > 1 - 1e-9  # The only patient at one of two levels is held against proportionality.
-    distance = residual / np.where(alone, 1, 1 - own_pull)
-    distance[alone] = [z[i] - x[i] - np.median(np.delete(z - x, i)) for i in alone.nonzero()[0]]
+    # Where the others' line would be a long extrapolation, AUC in proportion to dose is the better guide.
+    remote = own_pull > MOST_PULL
+    distance = residual / np.where(remote, 1, 1 - own_pull)
+    distance[remote] = [z[i] - x[i] - np.median(np.delete(z - x, i)) for i in remote.nonzero()[0]]
     far = np.abs(distance) >= TENFOLD
     if (freedom := len(x) - 2 - bool(sums.spread_x)) >= 2:
         others = (sums.residual - residual * distance).clip(0) / freedom
         rare = residual * distance > stdtrit(freedom, OUTLIER_CHANCE / 2) ** 2 * others
-        far |= rare & ~alone & (np.abs(distance) >= THREEFOLD)
+        far |= rare & ~remote & (np.abs(distance) >= THREEFOLD)
     if not far.any():
         return None
-    # With three patients any one of them explains the misfit; the least proportional is blamed.
-    blame = residual * distance if freedom else np.abs(z - x - np.median(z - x))
-    worst = int(np.where(far, blame, -1).argmax())
+    # One wild value drags the line away from its neighbours too; the least proportional is blamed first.
+    worst = int(np.where(far, np.abs(z - x - np.median(z - x)), -1).argmax())
     return worst, float(distance[worst])
 
 
@@ -97,7 +107,12 @@ def about_the_fit(design: ToxicityDesign, data: TrialData, estimates: Estimates)
         sums, priors = least_squares(x, z), design.priors
         if not sums.spread_x:
             yield "All AUCs so far are from one dose level, so the slope of exposure on dose rests on the prior."
-        if estimates.means["beta1"] <= 0:
+        if not estimates.exposure_rises and not sums.spread_x:
+            yield (
+                "With AUCs from one level only, these units make the fitted slope of exposure negative, which holds "
+                "the dose where it is. State the design's anticipated MTD and the AUC there."
+            )
+        elif not estimates.exposure_rises:
             yield (
                 f"The fitted exposure does not rise with dose (slope {estimates.means['beta1']:.2f}), "
                 "so estimates built on it cannot rank the doses."

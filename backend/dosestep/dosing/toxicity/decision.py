@@ -43,12 +43,12 @@ def nearest_level(rising: Array, target: float) -> int:
 
 def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Estimates) -> Choice:
     values = estimates.point(curve)
-    if curve.needs_rising_exposure and estimates.means["beta1"] <= 0:
+    if curve.needs_rising_exposure and not estimates.exposure_rises:
         last = data.last_level or design.start_level
         level = max(last - int(values[last - 1] > curve.target), 1)
         move = "stays at" if level == last else "steps down from"
         text = (
-            f"Exposure does not rise with dose in these data, so the {curve.subject} cannot rank the doses: "
+            f"The fitted exposure does not rise with dose, so the {curve.subject} cannot rank the doses: "
             f"the model {move} level {last}, the last patient's, where it is {percent(values[last - 1])}."
         )
         return Choice(level, text)
@@ -72,6 +72,7 @@ def _propose(design: ToxicityDesign, data: TrialData, choices: list[tuple[Curve,
         choices = [(curve, choice) for curve, choice in choices if curve.is_exposure_limit and choice.level < level]
         if not choices:
             return level, texts
+        texts = [f"No DLT has been seen, so start-up alone would go to level {level}."]
     else:
         texts = []
     level = min(choice.level for _, choice in choices)

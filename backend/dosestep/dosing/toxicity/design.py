@@ -121,7 +121,9 @@ class ToxicityDesign(Design):
             raise InputError.at(
                 "priors",
                 f"cannot put level 1 above the target (at most {highest:.2g}), so the model could never stop "
-                "the trial. State anticipated_mtd or a smaller dose_scale, or widen the priors",
+                "the trial. "
+                + ("Widen" if self.anticipated_mtd else "State anticipated_mtd or a smaller dose_scale, or widen")
+                + " the priors, such as a range for the intercept or a steeper slope",
             )
 
     @property

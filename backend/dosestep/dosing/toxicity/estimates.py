@@ -4,6 +4,8 @@ from dosestep.dosing.arrays import Array
 from dosestep.dosing.posterior import Posterior, as_columns
 from dosestep.dosing.toxicity.design import Curve
 
+# Exactly flat AUCs leave a trace of the prior's slope, which must not pass for a rise.
+FLAT_SLOPE = 1e-4
 GLANCE_DRAWS = 256
 # About seven standard errors of so many random draws at a probability of 0.9, and these are spread evenly.
 GLANCE_MARGIN = 0.125
@@ -17,6 +19,10 @@ class Estimates:
         self.means = posterior.means
         self._values: dict[tuple[str, bool], Array] = {}
         self._draws: dict[bool, dict[str, Array]] = {}
+
+    @property
+    def exposure_rises(self) -> bool:
+        return self.means["beta1"] > FLAT_SLOPE
 
     def point(self, curve: Curve) -> Array:
         return curve.at(self.means)

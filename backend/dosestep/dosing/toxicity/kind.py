@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dosestep.dosing.agreement import compare
-from dosestep.dosing.contract import Engine, Finding, TrialKind
+from dosestep.dosing.contract import Engine, Finding, TrialKind, keep_unit
 from dosestep.dosing.posterior import Exact
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import compile_model, library_versions, sample_until_trusted, seed_from
@@ -58,6 +58,8 @@ def _described(
     result.exposure = summary.exposure_line(design, estimates)
     result.exposure_toxicity = summary.exposure_toxicity(design, data, estimates)
     result.warnings = list(cautions.about_the_fit(design, data, estimates))
+    if decision.action == "complete" and decision.level:
+        result.warnings += cautions.about_the_mtd(data, decision.level)
     if not patients and decision.level and decision.model_level and decision.model_level < decision.level:
         result.warnings.append(f"The prior alone prefers level {decision.model_level}, below the starting level.")
     return result
@@ -108,6 +110,14 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         if patient.dose_level > len(design.doses):
             raise InputError.at("dose_level", f"must be a level from 1 to {len(design.doses)}")
         return patient
+
+    def is_observed(self, patient: ToxicityPatient) -> bool:
+        return patient.auc is not None or patient.dlt is not None
+
+    def check_amendment(self, old: ToxicityDesign, new: ToxicityDesign, patients: Patients) -> None:
+        super().check_amendment(old, new, patients)
+        if any(patient.auc is not None for patient in patients.values()):
+            keep_unit("auc_unit", old.auc_unit, new.auc_unit)
 
     def recommend(
         self,

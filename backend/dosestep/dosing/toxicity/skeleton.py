@@ -9,9 +9,9 @@ from pydantic import Field
 
 from dosestep.dosing.arrays import Array
 from dosestep.dosing.posterior import Exact, Sampled
-from dosestep.dosing.priors import Normal, log_density, normal_with_variance, support
+from dosestep.dosing.priors import Normal, normal_with_variance
 from dosestep.dosing.pymc_parts import column, normal_prior, prior_data
-from dosestep.dosing.quadrature.axis import integrate
+from dosestep.dosing.quadrature.axis import integrate_over
 from dosestep.dosing.sampling import Run
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.errors import InputError
@@ -42,12 +42,12 @@ def power_curve(skeleton: Sequence[float], beta: Any) -> Array:
 def exact_power(skeleton: Sequence[float], prior: Normal, data: TrialData) -> Exact:
     log_skeleton = np.log(skeleton)
 
-    def log_posterior(beta: Array) -> Array:
+    def log_likelihood(beta: Array) -> Array:
         log_p = log_skeleton * steepness(beta[:, None])
         likelihood: Array = log_p @ data.dlts + np.log(-np.expm1(log_p)) @ (data.evaluated - data.dlts)
-        return likelihood + log_density(prior, beta)
+        return likelihood
 
-    axis = integrate(log_posterior, *support(prior))
+    axis = integrate_over(prior, log_likelihood)
     return Exact({"beta_crm": axis.mean}, lambda shares: {"beta_crm": axis.quantiles(shares[0])})
 
 
