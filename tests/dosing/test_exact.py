@@ -97,8 +97,8 @@ def test_a_finer_grid_changes_nothing(model, treated):
 
 def test_data_far_outside_a_normal_prior():
     beta = midpoints(-1.5, 0, 5000)
-    log_p = np.exp(beta) * np.log(0.01)
+    log_p = np.exp(beta) * np.log(0.19)
     weights = softmax(1200 * log_p + 600 * np.log1p(-np.exp(log_p)) - (beta / 0.02) ** 2 / 2)
-    trial = design("pkcrm", priors={"beta_crm": {"mean": 0, "sd": 0.02}})
+    trial = design("pkcrm", skeleton=[0.19, 0.25, 0.3, 0.4, 0.5, 0.6], priors={"beta_crm": {"mean": 0, "sd": 0.02}})
     result = recommend(trial, patients([(1, None, i % 3 > 0) for i in range(1800)]))
     assert result.parameters["beta_crm"] == pytest.approx(weights @ beta, abs=1e-4)

@@ -36,9 +36,8 @@ def load_into_postgresql(url, source, revision):
                     elif isinstance(column.type, Boolean):
                         row[column.name] = bool(row[column.name])
                 write.execute(text(f"INSERT INTO {table.name} ({', '.join(casts)}) VALUES ({places})"), row)
-            write.execute(
-                text(f"SELECT setval(pg_get_serial_sequence('{table.name}', 'id'), max(id)) FROM {table.name}")
-            )
+            sequence = f"pg_get_serial_sequence('{table.name}', 'id')"
+            write.execute(text(f"SELECT setval({sequence}, max(id)) FROM {table.name}"))
 
 
 @pytest.mark.parametrize("dump", DUMPS, ids=lambda dump: dump.stem)
