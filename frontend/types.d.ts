@@ -52,13 +52,36 @@ export interface Trial {
   design: Values;
   revision: number;
   patients: number;
+  design_version: number;
+  amendments: number;
+  state: "draft" | "active" | "paused" | "closed";
+  decision: Decision | null;
   standing_stop: string | null;
   permissions: TrialPermission[];
   updated_at: string;
-  latest: Pick<Recommendation, "status" | "action" | "headline">;
+  latest: Pick<Recommendation, "id" | "status" | "action" | "headline">;
+}
+
+export interface Decision {
+  number: number;
+  action: "dose" | "stop" | "complete";
+  choice: Values | null;
+  label: string;
+  reason: string | null;
+  as_recommended: boolean;
+  lifts_stop: boolean;
+  recommendation: number;
+  recommended: string;
+  revision: number;
+  result_digest: string;
+  signature: { name: string; username: string; role: string; signed_at: string; meaning: string };
+  standing: "in_force" | "replaced" | "stopped" | "lapsed";
+  newer_data: boolean;
+  flags: string[];
 }
 
 export interface Patient extends Values {
+  flags: string[];
   subject: string;
   position: number;
   etag: string;
@@ -77,6 +100,7 @@ export interface Run {
 }
 
 export interface Recommendation extends Values {
+  id: number;
   revision: number;
   status: "pending" | "ready" | "failed";
   stage?: "queued" | "compiling" | "fitting";
@@ -112,8 +136,8 @@ export interface Control<T = unknown> {
 }
 
 export interface PatientFields extends Control<Values> {
-  /** Takes defaults from the present recommendation, or drops them when there is none. */
-  suggest(result: Recommendation | null, mayChange: boolean): void;
+  /** Takes defaults from the decision in force, else from the present recommendation, or drops them. */
+  suggest(result: Recommendation | null, decision: Decision | null, mayChange: boolean): void;
 }
 
 export interface Column<Row> {
@@ -127,6 +151,8 @@ export interface Column<Row> {
 export interface Tab {
   name: string;
   title: string;
+  /** Its panel is built anew when the design changes. */
+  restsOnDesign?: boolean;
   /** Builds the panel when it is first shown; it then stays, with whatever was typed into it. */
   open(live: import("./trial/live.js").LiveTrial): HTMLElement;
 }
@@ -137,8 +163,8 @@ export interface Kind {
   essentials: string[];
   /** Design fields that fold under a title of their own. Any others fold under "Rules". */
   sections: Record<string, string[]>;
-  /** Design fields that start blank, because the server works them out from others. */
-  workedOut: string[];
+  /** Design fields that start blank, because the server works each out from the field named beside it. */
+  workedOut: Record<string, string>;
   /** What the form insists on although the API has a default for it. */
   unanswered(model: Model, design: Values): Fault[];
   facts(design: Values): string[];
@@ -146,6 +172,8 @@ export interface Kind {
   /** The recommendation in large type, unless the trial stops. */
   verdict(design: Values, result: Recommendation): Child;
   estimates(design: Values, result: Recommendation): Child;
+  /** What a decision gives the next patients, starting from the recommendation. Its fields are named `choice`. */
+  choiceFields(design: Values, shown: Recommendation): Control<Values>;
   patientFields(design: Values, patient?: Patient): PatientFields;
   patientColumns(design: Values): Column<Patient>[];
   tabs: Tab[];

@@ -11,14 +11,18 @@ from fastapi import FastAPI
 from dosestep.accounts import admin_routes
 from dosestep.accounts import routes as accounts
 from dosestep.accounts.hashing import new_secret
+from dosestep.audit import routes as audit
+from dosestep.audit.replay import Replayer
 from dosestep.database.connection import Database
+from dosestep.decisions import routes as decisions
 from dosestep.dosing.contract import Engine
 from dosestep.fitting import routes as recommendations
 from dosestep.fitting.dispatcher import Dispatcher
 from dosestep.fitting.processes import LocalWorker
 from dosestep.fitting.signals import Signals
 from dosestep.settings import idle_limit
-from dosestep.trials import analysis_routes, design_routes, patient_routes
+from dosestep.reports import routes as reports
+from dosestep.trials import analysis_routes, conduct_routes, design_routes, patient_routes
 from dosestep.trials import routes as trials
 from dosestep.web import api_docs, health
 from dosestep.web.bodies import CheckBodies
@@ -30,8 +34,12 @@ API_ROUTERS = (
     trials.router,
     patient_routes.router,
     recommendations.router,
+    decisions.router,
+    conduct_routes.router,
+    reports.router,
     analysis_routes.router,
     design_routes.router,
+    audit.router,
     accounts.router,
     admin_routes.router,
 )
@@ -46,11 +54,13 @@ def create_app(
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         app.state.signals = Signals()
         app.state.dispatcher = Dispatcher(database, new_executor, engine)
+        app.state.replayer = Replayer(new_executor)
         database.listeners.append(app.state.signals.announce)
         app.state.dispatcher.start()
         try:
             yield
         finally:
+            app.state.replayer.close()
             await asyncio.to_thread(app.state.dispatcher.stop)
             database.listeners.clear()
             database.close()

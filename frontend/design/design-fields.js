@@ -11,14 +11,25 @@ import { propertyControl } from "./schema-control.js";
 /**
  * The fields of one model's design at a time.
  * @param {Model} first
+ * @param {Values} [present] the design to start from, which has the first model
  */
-export function designFields(first) {
+export function designFields(first, present) {
   const element = el("div", { class: "stack" });
   /** @type {Map<string, Control>} Fields that two models share keep what was typed. */
   const made = new Map();
   /** @type {Record<string, Control>} */
   let controls = {};
   let model = first;
+
+  /**
+   * Undefined stands for the default. Another model's priors mean something else, so they are not carried over.
+   * @param {string} key
+   */
+  function initial(key) {
+    const source = kindNamed(model.kind).workedOut[key];
+    if (source && (!present || present[source] != null)) return null;
+    return model === first || key !== "priors" ? present?.[key] : undefined;
+  }
 
   /** @param {Model} chosen */
   function show(chosen) {
@@ -29,8 +40,7 @@ export function designFields(first) {
     /** @param {string} key */
     const field = (key) => {
       const identity = JSON.stringify([key, schema.properties?.[key], schema.required?.includes(key)]);
-      const initial = kindNamed(model.kind).workedOut.includes(key) ? null : undefined;
-      controls[key] = made.get(identity) ?? propertyControl(schema, "design", key, initial);
+      controls[key] = made.get(identity) ?? propertyControl(schema, "design", key, initial(key));
       made.set(identity, controls[key]);
       return controls[key].element;
     };
@@ -55,7 +65,8 @@ export function designFields(first) {
    */
   function read(faults) {
     const design = { model: model.name, ...readAll(controls, faults) };
-    const unanswered = kindNamed(model.kind).unanswered(model, design);
+    // A running trial may have been designed without them, through the API.
+    const unanswered = present ? [] : kindNamed(model.kind).unanswered(model, design);
     faults.push(...unanswered.filter(({ field }) => !faults.some((fault) => fault.field === field)));
     return design;
   }
@@ -82,4 +93,19 @@ export function sections(model, schema) {
   const essentials = take("Essentials", [...kind.essentials, ...(schema.required ?? [])]);
   const named = Object.entries(kind.sections).map(([title, keys]) => take(title, keys));
   return [essentials, take("Rules", [...left]), ...objects, ...named].filter(([, keys]) => keys.length > 0);
+}
+
+/**
+ * A saved design stays on record, so Enter in a field must not save it half made.
+ * @param {HTMLFormElement} form
+ */
+export function keepEnterFromSaving(form) {
+  /** @param {KeyboardEvent} event */
+  function swallow(event) {
+    if (event.key !== "Enter" || !(event.target instanceof Element) || !event.target.matches("input, select"))
+      return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+  form.addEventListener("keydown", swallow, { capture: true });
 }

@@ -40,7 +40,9 @@ export function priorPreview(fields, signal) {
         loadPlotly(),
       ]);
       return [
+        answer.prior.warnings.length > 0 && notice("caution", bullets(answer.prior.warnings)),
         plot(answer.figure, "Prior curve"),
+        el("p", { class: "hint" }, answer.prior.reasons.join(" ")),
         kindNamed(fields.model().kind).prior(answer.design, answer.prior),
       ];
     } catch (error) {

@@ -15,14 +15,15 @@ import { titleOf } from "./schema.js";
  * @returns {Control}
  */
 export function schemaControl(schema, naming, initial = schema.default) {
-  if (schema.anyOf) return union(schema.anyOf, naming, initial);
+  if (schema.anyOf) return union(schema.anyOf, naming, initial, schema.default);
   if (schema.enum) return choice(schema.enum, naming, initial);
   if (schema.properties) return nested(schema, naming, initial);
   if (schema.prefixItems?.length === 2) return range(naming, initial);
   if (schema.type === "boolean") return tick(naming, initial === true);
-  // The placeholder shows what a blank falls back on.
   const value = initial == null ? undefined : String(initial);
-  const typed = { ...naming, value, attributes: { placeholder: naming.required ? undefined : value } };
+  // The placeholder shows what a blank falls back on.
+  const fallback = value === undefined || schema.default == null ? undefined : String(schema.default);
+  const typed = { ...naming, value, attributes: { placeholder: naming.required ? undefined : fallback } };
   if (isNumber(schema)) return numberField(typed);
   if (schema.type === "string") return textField(typed);
   if (schema.items && isNumber(schema.items)) return numberList(naming, initial);
@@ -160,13 +161,14 @@ function nested(schema, naming, initial) {
  * @param {Schema[]} alternatives
  * @param {Naming} naming
  * @param {unknown} initial
+ * @param {unknown} fallback what the server takes for a blank
  * @returns {Control}
  */
-function union(alternatives, naming, initial) {
+function union(alternatives, naming, initial, fallback) {
   const shapes = alternatives.filter((shape) => shape.type !== "null");
   const nullable = shapes.length < alternatives.length;
   const [only] = shapes;
-  if (shapes.length === 1 && initial == null && !only.properties && only.type !== "boolean") {
+  if (shapes.length === 1 && fallback == null && !only.properties && only.type !== "boolean") {
     return schemaControl(only, naming, initial);
   }
   // Where a blank would mean the default, "off" needs a switch of its own.

@@ -1,10 +1,13 @@
-/** @import { Model, Schema, Tab, Trial, Values } from "../types.js" */
+/** @import { Column, Model, Schema, Tab, Trial, Values } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
 import { sections } from "../design/design-fields.js";
 import { inlined, titleOf } from "../design/schema.js";
 import { listAll } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { messageOf } from "../lib/format.js";
-import { card, definitions, notice, waiting } from "../lib/parts.js";
+import { dateTime, messageOf } from "../lib/format.js";
+import { card, definitions, notice, table, waiting } from "../lib/parts.js";
+import { amendmentForm } from "./amend.js";
+import { followedList } from "./followed-list.js";
 
 /** @type {Tab} */
 export const designTab = {
@@ -18,7 +21,10 @@ export const designTab = {
         const models = await listAll("/models");
         fill(
           element,
-          models.filter(({ name }) => name === live.trial.model).map((model) => summary(model, live.trial)),
+          panel(
+            live,
+            models.filter(({ kind }) => kind === live.trial.kind),
+          ),
         );
       } catch (error) {
         fill(
@@ -33,10 +39,84 @@ export const designTab = {
 };
 
 /**
+ * The design and its amendments, which give way to the form while it is being changed.
+ * @param {LiveTrial} live
+ * @param {Model[]} models
+ */
+function panel(live, models) {
+  const present = el("div", { class: "stack" });
+  const history = followedList(
+    live,
+    "designs",
+    (trial) => trial.design_version,
+    (/** @type {Values[]} */ versions) => amendments(models, versions),
+  );
+  const reading = el("div", { class: "stack" }, present, history);
+  const editing = el("div", { class: "stack" });
+  const change = el("button", { click: edit });
+  let version = 0;
+
+  function edit() {
+    reading.hidden = true;
+    fill(
+      editing,
+      amendmentForm(live, models, () => {
+        fill(editing);
+        reading.hidden = false;
+        change.focus();
+      }),
+    );
+    editing.querySelector("input")?.focus();
+  }
+
+  live.watch(() => {
+    const { trial } = live;
+    change.hidden = !live.mayChange("decide");
+    change.textContent = trial.state === "draft" ? "Edit design" : "Amend design";
+    if (version === trial.design_version) return;
+    version = trial.design_version;
+    fill(
+      present,
+      models.filter(({ name }) => name === trial.model).map((model) => summary(model, trial, change)),
+    );
+  });
+  return [reading, editing];
+}
+
+/**
+ * Newest first.
+ * @param {Model[]} models
+ * @param {Values[]} versions
+ */
+function amendments(models, versions) {
+  return versions
+    .filter(({ amendment }) => amendment)
+    .toReversed()
+    .map(({ amendment, design, changes, reason, revision, created_at: at }) => {
+      const { properties = {} } = inlined(
+        models.find(({ name }) => name === design.model)?.design_schema ?? {},
+      );
+      /** @type {Column<string>[]} */
+      const columns = [
+        { title: "Field", cell: (key) => titleOf(key, properties[key]) },
+        { title: "Before", cell: (key) => written(changes[key].old, properties[key]) },
+        { title: "After", cell: (key) => written(changes[key].new, properties[key]) },
+      ];
+      return card(
+        `Amendment ${amendment}`,
+        el("p", {}, reason),
+        table(`Changes of amendment ${amendment}`, columns, Object.keys(changes)),
+        el("p", { class: "hint" }, `${dateTime(at)} · revision ${revision}`),
+      );
+    });
+}
+
+/**
  * @param {Model} model
  * @param {Trial} trial
+ * @param {HTMLElement} change
  */
-function summary(model, { code, design }) {
+function summary(model, { code, design }, change) {
   const schema = inlined(model.design_schema);
   const cards = sections(model, schema).map(([title, keys]) => {
     const whole = keys.length === 1 ? schema.properties?.[keys[0]] : undefined;
@@ -49,7 +129,7 @@ function summary(model, { code, design }) {
       model.label,
       el("p", {}, model.summary),
       el("p", { class: "muted" }, model.when_to_use),
-      el("div", { class: "actions" }, download),
+      el("div", { class: "actions" }, change, download),
     ),
     el("div", { class: "pairs" }, cards),
   ];

@@ -26,12 +26,32 @@ export function entryCard(live) {
   let fields = live.kind.patientFields(live.trial.design);
   let touched = false;
   const saved = el("p", { class: "saved", role: "status" });
-  const suggest = () => fields.suggest(live.result, !touched);
+  let designVersion = live.trial.design_version;
 
-  function clear() {
+  /** No dose is offered while the page is behind, or while nobody should be enrolled. */
+  function suggest() {
+    const { decision, state, standing_stop: stop } = live.trial;
+    const open = live.finished !== null && state !== "paused" && stop === null;
+    const decided = open && decision?.standing === "in_force" ? decision : null;
+    fields.suggest(open ? live.result : null, decided, !touched);
+  }
+
+  /** A chosen level or a typed value may mean something else under another design, so they are asked again. */
+  function followDesign() {
+    if (designVersion === live.trial.design_version) return;
+    designVersion = live.trial.design_version;
+    renewFields();
+    if (touched) fill(saved, "The design has just changed. Enter this patient’s values again.");
+  }
+
+  function renewFields() {
     const blank = live.kind.patientFields(live.trial.design);
     fields.element.replaceWith(blank.element);
     fields = blank;
+  }
+
+  function clear() {
+    renewFields();
     subject.input.value = "";
     subject.input.focus();
     touched = false;
@@ -44,20 +64,28 @@ export function entryCard(live) {
     beside: saved,
     read: (faults) => ({ subject: subject.read(faults), ...fields.read(faults) }),
     async save({ subject: name, ...body }) {
+      let patient;
       try {
-        await live.write("PUT", ["patients", name], { body, headers: { "If-None-Match": "*" } });
+        patient = await live.write("PUT", ["patients", name], { body, headers: { "If-None-Match": "*" } });
       } catch (error) {
         const message = `${name} is already on record, and was not changed. Use Edit in the list of patients.`;
         throw hasStatus(error, 412) ? new Problem(412, "", [{ field: "subject", message }]) : error;
       }
       clear();
-      fill(saved, `Saved ${name}.`);
+      fill(
+        saved,
+        `Saved ${name}.`,
+        patient.flags.length > 0 && el("small", { class: "flag" }, ` Flagged: ${patient.flags.join(" ")}`),
+      );
     },
   });
   element.addEventListener("input", () => {
     touched = true;
     fill(saved);
   });
-  live.watch(suggest);
+  live.watch(() => {
+    followDesign();
+    suggest();
+  });
   return card("Enter a patient", element);
 }

@@ -3,6 +3,7 @@
 import { kindNamed } from "../kinds/registry.js";
 import { listAll, Problem, request, session, trialPath } from "../lib/api.js";
 import { messageOf } from "../lib/format.js";
+import { may } from "../lib/permissions.js";
 
 const POLL_MS = 1500;
 const PATIENCE_MS = 6000;
@@ -17,8 +18,8 @@ export class LiveTrial {
   /** @type {string | null} Why the present state is unknown. */
   fault = null;
 
-  /** @type {(() => void)[]} */
-  #watchers = [];
+  /** @type {Set<() => void>} */
+  #watchers = new Set();
   #signal;
   #round = 0;
   #checkedAt = 0;
@@ -46,15 +47,34 @@ export class LiveTrial {
     return this.recommendation?.status === "ready" ? this.recommendation : null;
   }
 
+  /** The recommendation, if its fit has ended, well or badly. Only that can be signed. */
+  get finished() {
+    return this.recommendation?.status === "pending" ? null : this.recommendation;
+  }
+
+  /** Whether the fit says stop although a signed decision has lifted that stop on the same observations. */
+  get overruled() {
+    return this.result?.action === "stop" && this.trial.standing_stop === null;
+  }
+
+  /** @param {"enter" | "decide"} permission */
+  mayChange(permission) {
+    return this.trial.state !== "closed" && may(this.trial, permission);
+  }
+
   /** @param {...string} rest */
   path(...rest) {
     return trialPath(this.trial.code, ...rest);
   }
 
-  /** @param {() => void} watcher called now and on every change */
+  /**
+   * @param {() => void} watcher called now and on every change
+   * @returns {() => void} ends the watch
+   */
   watch(watcher) {
-    this.#watchers.push(watcher);
+    this.#watchers.add(watcher);
     watcher();
+    return () => this.#watchers.delete(watcher);
   }
 
   /**
@@ -99,7 +119,10 @@ export class LiveTrial {
     }
   }
 
-  /** @param {() => boolean} current */
+  /**
+   * @param {() => boolean} current
+   * @returns {Promise<void>}
+   */
   async #check(current) {
     const wait = this.recommendation?.status === "pending" ? 1 : 0;
     /** @type {Recommendation} */
@@ -107,19 +130,24 @@ export class LiveTrial {
       patience: PATIENCE_MS,
     });
     if (!current()) return;
+    if (latest.id !== this.recommendation?.id) this.#show(null, this.fault);
+    const outdated = latest.revision !== this.#patientsRevision;
+    /** @type {Patient[]} */
+    const patients = outdated ? await listAll(this.path("patients")) : this.patients;
+    /** @type {Trial} Read every time, since a state, a stop or a decision can change within a revision. */
+    const trial = await request("GET", this.path(), { patience: PATIENCE_MS });
+    if (!current()) return;
     this.#checkedAt = Date.now();
-    if (latest.revision !== this.#patientsRevision) {
+    if (trial.latest.id !== latest.id) {
+      // Overtaken between the requests. The patients might not fit this design, so nothing is taken.
       this.#show(null, this.fault);
-      /** @type {Patient[]} */
-      const patients = await listAll(this.path("patients"));
-      /** @type {Trial} */
-      const trial = await request("GET", this.path());
-      if (!current()) return;
+      return this.#check(current);
+    }
+    if (outdated || JSON.stringify(trial) !== JSON.stringify(this.trial)) {
       this.patients = patients;
       this.trial = trial;
       this.#patientsRevision = latest.revision;
       this.#notify();
-      if (trial.revision > latest.revision) return;
     }
     this.#show(latest, null);
   }

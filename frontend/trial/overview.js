@@ -8,12 +8,11 @@ import { resultsPanel } from "./recommendation.js";
 export const overviewTab = {
   name: "",
   title: "Overview",
-  open: (live) =>
-    el(
-      "div",
-      { class: "overview" },
-      resultsPanel(live),
-      el("div", { class: "entry" }, entryCard(live)),
-      patientsCard(live),
-    ),
+  open(live) {
+    const entry = el("div", { class: "entry" }, entryCard(live));
+    live.watch(() => {
+      entry.hidden = !live.mayChange("enter");
+    });
+    return el("div", { class: "overview" }, resultsPanel(live), entry, patientsCard(live));
+  },
 };

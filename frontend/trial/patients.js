@@ -9,8 +9,10 @@ export function patientsCard(live) {
   const body = el("div");
   /** @type {Patient[] | undefined} */
   let shown;
+  let editable = false;
   live.watch(() => {
-    if (live.patients === shown) return;
+    if (live.patients === shown && editable === live.mayChange("enter")) return;
+    editable = live.mayChange("enter");
     shown = live.patients;
     const none = el(
       "p",
@@ -44,16 +46,26 @@ function columns(live) {
       },
       label,
     );
-  return [
+  /** @type {Column<Patient>[]} */
+  const recorded = [
     {
       title: "Subject",
-      cell: ({ subject, withdrawn }) => [
+      cell: ({ subject, withdrawn, flags }) => [
         subject,
         withdrawn !== null && [" ", badge("plain", "Withdrawn"), el("small", {}, ` ${withdrawn}`)],
+        flags.length > 0 && [
+          " ",
+          badge("caution", "Flagged"),
+          el("small", { class: "flag" }, ` ${flags.join(" ")}`),
+        ],
       ],
     },
     { title: "Order", numeric: true, cell: (patient) => patient.position },
     ...live.kind.patientColumns(live.trial.design),
+  ];
+  if (!live.mayChange("enter")) return recorded;
+  return [
+    ...recorded,
     {
       title: "Change",
       numeric: true,

@@ -1,5 +1,6 @@
 /** @import { Recommendation } from "../types.js" */
 /** @import { LiveTrial } from "./live.js" */
+import { decisionCard } from "../decisions/panels.js";
 import { el, fill } from "../lib/dom.js";
 import { form } from "../lib/form.js";
 import { counted, dateTime } from "../lib/format.js";
@@ -19,14 +20,14 @@ const CAPTIONS = {
 export function resultsPanel(live) {
   const headline = el("section", { "aria-label": "Recommendation", "aria-live": "polite" });
   const rest = el("div", { class: "stack" });
-  const element = el("div", { class: "stack results" }, headline, rest);
+  const element = el("div", { class: "stack results" }, headline, decisionCard(live), rest);
   live.watch(() => {
     const { result, recommendation, fault } = live;
     const failed = recommendation?.status === "failed";
     // Holding the height keeps the entry form and the patients still while a fit runs.
     element.style.minHeight = result || failed ? "" : `${element.offsetHeight}px`;
     const tone = fault || failed || result?.action === "stop" ? "danger" : result ? "estimate" : "plain";
-    headline.className = `card recommendation ${tone}`;
+    headline.className = `card recommendation ${live.overruled ? "caution overruled" : tone}`;
     if (result) fill(headline, ready(live, result));
     else if (failed) fill(headline, failure(live, recommendation));
     else if (fault)
@@ -56,19 +57,23 @@ function noDose(text) {
  * @param {LiveTrial} live
  * @param {Recommendation} result
  */
-function ready({ kind, trial }, result) {
+function ready({ kind, trial, overruled }, result) {
   const basis = [
     counted(trial.patients, "patient"),
     `revision ${result.revision}`,
     dateTime(result.finished_at),
   ];
+  const stop = overruled ? "The rules still say stop" : "Stop the trial";
   return [
     el("h2", {}, CAPTIONS[result.action ?? "dose"]),
-    el(
-      "p",
-      { class: "verdict" },
-      result.action === "stop" ? "Stop the trial" : kind.verdict(trial.design, result),
-    ),
+    el("p", { class: "verdict" }, result.action === "stop" ? stop : kind.verdict(trial.design, result)),
+    overruled &&
+      el(
+        "p",
+        { class: "mark" },
+        badge("caution", "Overruled"),
+        " A signed decision lifted this stop. The trial stops again if a rule still applies once anything new is observed.",
+      ),
     result.provisional &&
       el(
         "p",
@@ -97,12 +102,13 @@ function failure(live, recommendation) {
   return [
     noDose("The fit failed: no dose"),
     bullets(recommendation.reasons),
-    form({
-      content: el("p", { class: "hint" }, "Every entry is safely stored."),
-      action: "Retry",
-      read: () => ({}),
-      save,
-    }),
+    live.mayChange("enter") &&
+      form({
+        content: el("p", { class: "hint" }, "Every entry is safely stored."),
+        action: "Retry",
+        read: () => ({}),
+        save,
+      }),
   ];
 }
 

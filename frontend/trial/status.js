@@ -8,10 +8,15 @@ const STAGES = {
   fitting: "Fitting the model and checking the fit…",
 };
 
-/** @param {Trial["latest"] & { provisional?: boolean }} latest */
-export function statusBadge({ status, action, headline, provisional }) {
+/**
+ * @param {Trial} trial
+ * @param {Trial["latest"] & { provisional?: boolean }} [latest]
+ */
+export function statusBadge(trial, { status, action, headline, provisional } = trial.latest) {
   if (status === "failed") return badge("danger", "Fit failed: no dose");
   if (status !== "ready") return badge("plain", "Fitting…");
+  if (action === "stop" && trial.standing_stop === null)
+    return badge("caution", "Stop overruled by a signed decision");
   return badge(action === "stop" ? "danger" : "estimate", headline, provisional && " · provisional");
 }
 

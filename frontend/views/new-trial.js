@@ -1,5 +1,5 @@
 /** @import { Fault, Model, OpenView } from "../types.js" */
-import { designFields } from "../design/design-fields.js";
+import { designFields, keepEnterFromSaving } from "../design/design-fields.js";
 import { priorPreview } from "../design/prior-preview.js";
 import { hasStatus, listAll, Problem, request, trialPath } from "../lib/api.js";
 import { el, newId } from "../lib/dom.js";
@@ -7,9 +7,11 @@ import { readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { messageOf } from "../lib/format.js";
 import { card } from "../lib/parts.js";
+import { mayOnServer } from "../lib/permissions.js";
 
 /** @type {OpenView} */
 export async function newTrial(_, signal) {
+  if (!mayOnServer("create")) throw new Problem(403, "You may not create trials. An admin can allow it.");
   /** @type {Model[]} */
   const models = await listAll("/models");
   const names = {
@@ -60,21 +62,7 @@ export async function newTrial(_, signal) {
       }
     },
   });
-  // A design is fixed once saved, so Enter in a field must not save it half made.
-  element.addEventListener(
-    "keydown",
-    (event) => {
-      if (
-        event.key !== "Enter" ||
-        !(event.target instanceof Element) ||
-        !event.target.matches("input, select")
-      )
-        return;
-      event.preventDefault();
-      event.stopPropagation();
-    },
-    { capture: true },
-  );
+  keepEnterFromSaving(element);
   return { title: "New trial", element: el("div", { class: "stack" }, el("h1", {}, "New trial"), element) };
 }
 

@@ -3,6 +3,8 @@ import { listAll, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime, messageOf } from "../lib/format.js";
 import { notice, table } from "../lib/parts.js";
+import { mayOnServer } from "../lib/permissions.js";
+import { stateBadge } from "../trial/state.js";
 import { statusBadge } from "../trial/status.js";
 
 const REFRESH_MS = 4000;
@@ -12,8 +14,9 @@ const COLUMNS = [
   { title: "Code", cell: ({ code }) => el("a", { href: `#${trialPath(code)}`, "data-key": code }, code) },
   { title: "Title", cell: (trial) => trial.title },
   { title: "Model", cell: (trial) => trial.model_label },
+  { title: "State", cell: stateBadge },
   { title: "Patients", numeric: true, cell: (trial) => trial.patients },
-  { title: "Recommendation", cell: (trial) => statusBadge(trial.latest) },
+  { title: "Recommendation", cell: (trial) => statusBadge(trial) },
   { title: "Last change", cell: (trial) => el("span", { class: "muted" }, dateTime(trial.updated_at)) },
 ];
 
@@ -38,7 +41,7 @@ export async function trialList(_, signal) {
   }
 
   await refresh();
-  const create = el("a", { class: "button primary", href: "#/new" }, "New trial");
+  const create = mayOnServer("create") && el("a", { class: "button primary", href: "#/new" }, "New trial");
   return {
     title: "Trials",
     element: el(
@@ -51,7 +54,8 @@ export async function trialList(_, signal) {
 }
 
 function empty() {
-  const advice =
-    "Start with “New trial”: choose a model, give the doses and the target, then enter patients as they are treated.";
+  const advice = mayOnServer("create")
+    ? "Start with “New trial”: choose a model, give the doses and the target, then enter patients as they are treated."
+    : "Trials appear here once you have a role in them. An admin can give you one.";
   return el("div", { class: "empty" }, el("h2", {}, "No trials yet"), el("p", {}, advice));
 }

@@ -1,4 +1,6 @@
 /** @import { OpenView, Tab, View } from "../types.js" */
+import { decisionsTab } from "../decisions/panels.js";
+import { reportButton } from "../decisions/report.js";
 import { request, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
@@ -8,12 +10,13 @@ import { diagnosticsTab } from "../trial/diagnostics.js";
 import { figuresTab } from "../trial/figures.js";
 import { LiveTrial } from "../trial/live.js";
 import { overviewTab } from "../trial/overview.js";
+import { stateBadge, stateButtons, stateNotice } from "../trial/state.js";
 import { statusBadge } from "../trial/status.js";
 
 /** @type {OpenView} */
 export async function trialPage(opening, signal) {
   const live = new LiveTrial(await request("GET", trialPath(opening.code)), signal);
-  const tabs = [overviewTab, figuresTab, ...live.kind.tabs, diagnosticsTab, designTab];
+  const tabs = [overviewTab, decisionsTab, figuresTab, ...live.kind.tabs, diagnosticsTab, designTab];
   const links = tabs.map(({ name, title }) =>
     el("a", { href: `#${name ? live.path(name) : live.path()}` }, title),
   );
@@ -27,7 +30,13 @@ export async function trialPage(opening, signal) {
       "div",
       { class: "stack" },
       header(live),
-      el("nav", { class: "tabs", "aria-label": "Trial" }, links),
+      el(
+        "div",
+        { class: "trial-bar" },
+        el("nav", { class: "tabs", "aria-label": "Trial" }, links),
+        el("div", { class: "actions" }, reportButton(live), stateButtons(live)),
+      ),
+      stateNotice(live),
     ),
     follow({ code, tab: name }) {
       if (code !== opening.code) return false;
@@ -40,6 +49,19 @@ export async function trialPage(opening, signal) {
     },
   };
   view.follow(opening);
+
+  let designVersion = live.trial.design_version;
+  live.watch(() => {
+    if (designVersion === live.trial.design_version) return;
+    designVersion = live.trial.design_version;
+    for (const [tab, panel] of panels) {
+      if (!tab.restsOnDesign) continue;
+      const rebuilt = tab.open(live);
+      rebuilt.hidden = panel.hidden;
+      panel.replaceWith(rebuilt);
+      panels.set(tab, rebuilt);
+    }
+  });
   return view;
 }
 
@@ -58,8 +80,8 @@ function header(live) {
         counted(trial.patients, "patient"),
       ].join(" · "),
     );
-    if (recommendation) fill(status, statusBadge(recommendation));
-    else fill(status, fault ? badge("danger", "Not up to date") : badge("plain", "Checking…"));
+    const unknown = fault ? badge("danger", "Not up to date") : badge("plain", "Checking…");
+    fill(status, stateBadge(trial), " ", recommendation ? statusBadge(trial, recommendation) : unknown);
   });
   return el(
     "header",

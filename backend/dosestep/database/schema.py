@@ -3,8 +3,9 @@
 from dosestep.accounts import tables as accounts
 from dosestep.audit import tables as audit
 from dosestep.database.base import Base
+from dosestep.decisions import tables as decisions
 from dosestep.fitting import tables as fitting
 from dosestep.trials import tables as trials
 
-FEATURES = (accounts, audit, fitting, trials)
+FEATURES = (accounts, audit, decisions, fitting, trials)
 METADATA = Base.metadata

@@ -7,12 +7,15 @@ from typing import Annotated, Any, ClassVar, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from dosestep.dosing.fields import Label, Positive
+from dosestep.dosing.fields import Count, Label, Positive
+from dosestep.errors import InputError, validated
 
 MAX_DOSES = 50
 MAX_PATIENTS = 2000
 
 Engine = Literal["pymc", "exact"]
+Choice = dict[str, Any]
+"""What a decision gives the next patients, as a JSON document whose fields belong to the kind of trial."""
 
 
 class Strict(BaseModel):
@@ -52,6 +55,11 @@ class Design(Strict):
 
 class Patient(Strict):
     """The values on record for one patient. The subject's name and place in the order are kept outside."""
+
+
+class LevelChoice(Strict):
+    dose_level: Count
+    dose: Positive | None = None
 
 
 class Finding(BaseModel):
@@ -144,3 +152,53 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
     @abstractmethod
     def warm_up(self, design: DesignT) -> None:
         """Compile in this process what `recommend` needs for the design's model."""
+
+    # Decisions and amendments. These defaults suit any kind whose patients and results have a `dose_level`.
+
+    def read_choice(self, design: DesignT, values: Mapping[str, Any]) -> Choice:
+        """Check a choice against the design, or raise `InputError`. It comes back with its amounts, and reads again."""
+        choice = validated(LevelChoice, values)
+        if choice.dose_level > len(design.doses):
+            raise InputError.at("dose_level", f"must be a level from 1 to {len(design.doses)}")
+        dose = design.doses[choice.dose_level - 1]
+        if choice.dose not in (None, dose):
+            raise InputError.at("dose", f"is not that of {design.name_dose(choice.dose_level)}")
+        return {"dose_level": choice.dose_level, "dose": dose}
+
+    def recommended_choice(self, design: DesignT, result: ResultT) -> Choice:
+        """Of a ready result that does not stop, in the form that `read_choice` gives."""
+        return self.read_choice(design, {"dose_level": result.dose_level})
+
+    def name_choice(self, design: DesignT, choice: Choice) -> str:
+        return design.name_dose(choice["dose_level"])
+
+    def name_given(self, design: DesignT, patient: PatientT) -> str:
+        return design.name_dose(_level_of(patient))
+
+    def follows(self, design: DesignT, patient: PatientT, choice: Choice) -> bool:
+        """Whether the patient got what was decided. By amount, since levels may have been amended in between."""
+        return bool(design.doses[_level_of(patient) - 1] == choice["dose"])
+
+    def is_observed(self, patient: PatientT) -> bool:
+        """Whether anything is known of the patient beyond the dose."""
+        return any(value not in (None, []) for value in patient.model_dump(exclude={"dose_level"}).values())
+
+    def check_amendment(self, old: DesignT, new: DesignT, patients: Mapping[str, PatientT]) -> None:
+        """Raise `InputError` if the recorded values would mean something else under the new design."""
+        if patients:
+            keep_unit("dose_unit", old.dose_unit, new.dose_unit)
+        for subject, patient in patients.items():
+            level = _level_of(patient)
+            if new.doses[level - 1 : level] != [old.doses[level - 1]]:
+                raise InputError.at("doses", f"must keep {old.name_dose(level)}, which subject {subject} was given")
+
+
+def keep_unit(field: str, old: str | None, new: str | None) -> None:
+    """A unit that was left out may still be named."""
+    if old not in (None, new):
+        raise InputError.at(field, f"must stay {old}, the unit of the values on record")
+
+
+def _level_of(patient: Patient) -> int:
+    level: int = dict(patient)["dose_level"]
+    return level

@@ -25,6 +25,10 @@ def _printable(text: str) -> str:
     return text
 
 
+def _blank_as_none(value: object) -> object:
+    return None if isinstance(value, str) and not value.strip() else value
+
+
 NotAFlag = BeforeValidator(_not_a_flag)
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), NotAFlag]
 Positive = Annotated[float, Field(gt=0), NotAFlag, AfterValidator(_plausible)]
@@ -36,3 +40,4 @@ Label = Annotated[
 Remark = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=2000), AfterValidator(_printable)
 ]
+OptionalRemark = Annotated[Remark | None, BeforeValidator(_blank_as_none)]

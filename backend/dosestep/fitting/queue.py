@@ -4,6 +4,7 @@ A server claims a row and keeps renewing a short lease on it. Only the holder of
 result, and a row whose lease has run out goes back to the queue.
 """
 
+import json
 import secrets
 from datetime import timedelta
 from typing import NamedTuple
@@ -12,15 +13,17 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from dosestep.audit.actor import SYSTEM, Actor
-from dosestep.audit.trail import digest, record
+from dosestep.audit.trail import canonical, digest, record
 from dosestep.database.base import Document
 from dosestep.database.connection import Write
+from dosestep.decisions.overruling import is_overruled
 from dosestep.dosing.contract import Engine
 from dosestep.fitting.inputs import present_data
 from dosestep.fitting.results import latest_fit
 from dosestep.fitting.tables import Fit
 from dosestep.fitting.tasks import failure
 from dosestep.trials.records import count_patients
+from dosestep.trials.states import refuse_if_closed
 from dosestep.trials.tables import Trial
 from dosestep.web.refusals import Conflict
 
@@ -55,6 +58,7 @@ def request_fit(write: Write, trial: Trial, seed: int | None = None) -> Fit:
 
 
 def retry(write: Write, trial: Trial, actor: Actor) -> Fit:
+    refuse_if_closed(trial)
     fit = latest_fit(write, trial)
     if fit.status == "ready":
         raise Conflict.at("", "The present recommendation is ready. Only a failed fit can be retried.")
@@ -112,13 +116,16 @@ def finish(write: Write, held: Claim, result: Document) -> None:
     if fit is None:
         return
     trial = write.get_one(Trial, fit.trial_id)
-    fit.status, fit.inputs, fit.result, fit.finished_at = result["status"], held.inputs, result, write.now
+    fit.status, fit.finished_at = result["status"], write.now
+    # With sorted keys the stored text is the hashed text, which verification then need not parse.
+    fit.inputs, fit.result = json.loads(canonical([held.inputs, result]))
     fit.claim = fit.lease_until = None
     outcome = {field: result[field] for field in ("status", "action", "dose_level", "dose")}
     digests = {"inputs_digest": digest(held.inputs), "result_digest": digest(result)}
     _record(write, SYSTEM, "recommendation.finished", trial, fit, outcome | digests)
     # Also when newer data have overtaken this revision: no entry may undo a stop.
-    if (result["status"], result["action"]) == ("ready", "stop") and trial.standing_stop is None:
+    says_stop = (result["status"], result["action"]) == ("ready", "stop")
+    if says_stop and trial.standing_stop is None and not is_overruled(write, trial, held.inputs):
         trial.standing_stop = next(iter(result["reasons"]), result["headline"])
         _record(write, SYSTEM, "trial.stopped", trial, fit, {"standing_stop": trial.standing_stop})
     write.changed_trials.add(trial.code)

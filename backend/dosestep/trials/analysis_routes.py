@@ -9,16 +9,16 @@ from dosestep.accounts.access import MayRead
 from dosestep.database.connection import Database
 from dosestep.dosing.contract import MAX_DOSES, Strict
 from dosestep.dosing.fields import Positive, Probability
-from dosestep.dosing.registry import kind_of
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.result import Alternative
 from dosestep.dosing.toxicity.sensitivity import alternatives
 from dosestep.fitting.inputs import present_data, read_data
-from dosestep.fitting.results import history, latest_fit
+from dosestep.fitting.results import latest_fit
 from dosestep.plots.catalogue import FIGURES, draw_all
-from dosestep.plots.view import AnyView, PastRecommendation, TrialView
+from dosestep.plots.view import AnyView
 from dosestep.trials.records import get_trial
 from dosestep.trials.schemas import Code
+from dosestep.trials.views import view_of
 from dosestep.web.context import Db
 from dosestep.web.refusals import Conflict, NotFound
 
@@ -59,24 +59,10 @@ def _view(database: Database, code: str) -> tuple[int, AnyView]:
     with database.reading() as session:
         trial = get_trial(session, code)
         fit = latest_fit(session, trial)
-        if fit.status != "ready" or fit.inputs is None:
+        view = view_of(session, trial, fit)
+        if view is None:
             raise Conflict.at("", f"There are no figures, because the present recommendation is {fit.status}.")
-        design, patients = read_data(fit.inputs)
-        result = kind_of(design).result.model_validate(fit.result)
-        past = [
-            PastRecommendation(
-                s.revision,
-                s.finished_at or s.created_at,
-                s.status,
-                s.action,
-                s.dose_level,
-                s.dose,
-                s.patients,
-            )
-            for s in reversed(history(session, trial))
-            if s.status in ("ready", "failed")
-        ]
-    return fit.revision, TrialView(design, patients, result, past)
+        return fit.revision, view
 
 
 @router.get("/figures")

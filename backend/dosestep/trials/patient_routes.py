@@ -4,13 +4,15 @@ from typing import Annotated
 
 from fastapi import APIRouter, Body, Depends, Header, Response
 from fastapi.openapi.models import Example
+from sqlalchemy.orm import Session
 
 from dosestep.accounts.access import MayEnter, MayRead
+from dosestep.decisions.departures import departures
 from dosestep.trials import patients
 from dosestep.trials.records import find_patient, get_patient, get_trial, patients_of
 from dosestep.trials.revisions import Revision, revising
 from dosestep.trials.schemas import Code, Explanation, PatientEntry, PatientRecord, Subject, etag_of
-from dosestep.trials.tables import PatientVersion
+from dosestep.trials.tables import PatientVersion, Trial
 from dosestep.web.context import Db
 from dosestep.web.paging import Page, Paging
 from dosestep.web.refusals import Outdated
@@ -51,22 +53,26 @@ def _matches(header: str, patient: PatientVersion | None) -> bool:
 Conditions = Annotated[Preconditions, Depends()]
 
 
-def _answer(patient: PatientVersion, response: Response) -> PatientRecord:
+def _answer(session: Session, trial: Trial, patient: PatientVersion, response: Response) -> PatientRecord:
     response.headers["ETag"] = etag_of(patient)
-    return PatientRecord.of(patient)
+    return PatientRecord.of(patient, departures(session, trial, [patient])[patient.subject])
 
 
 @router.get("")
 def list_patients(code: Code, paging: Paging, database: Db, _caller: MayRead) -> Page[PatientRecord]:
     """In enrolment order. Withdrawn entries are listed too, with their reason."""
     with database.reading() as session:
-        return paging.cut([PatientRecord.of(p) for p in patients_of(session, get_trial(session, code))])
+        trial = get_trial(session, code)
+        recorded = patients_of(session, trial)
+        flags = departures(session, trial, recorded)
+        return paging.cut([PatientRecord.of(patient, flags[patient.subject]) for patient in recorded])
 
 
 @router.get("/{subject}")
 def read_patient(code: Code, subject: Subject, response: Response, database: Db, _caller: MayRead) -> PatientRecord:
     with database.reading() as session:
-        return _answer(get_patient(session, get_trial(session, code), subject), response)
+        trial = get_trial(session, code)
+        return _answer(session, trial, get_patient(session, trial, subject), response)
 
 
 @router.put("/{subject}/withdrawal")
@@ -83,7 +89,7 @@ def withdraw_patient(
     with revising(database, code, caller.actor) as revision:
         conditions.check(revision, subject)
         patient = patients.withdraw_patient(revision, subject, body.reason)
-    return _answer(patient, response)
+        return _answer(revision.write, revision.trial, patient, response)
 
 
 @router.post("/{subject}/reinstatement")
@@ -100,7 +106,7 @@ def reinstate_patient(
     with revising(database, code, caller.actor) as revision:
         conditions.check(revision, subject)
         patient = patients.reinstate_patient(revision, subject, body.reason)
-    return _answer(patient, response)
+        return _answer(revision.write, revision.trial, patient, response)
 
 
 # Last, and with :path, so that a subject with a slash is told the rule instead of getting 404.
@@ -120,6 +126,6 @@ def enter_patient(
         patient = patients.enter_patient(
             revision, subject, body.model_extra or {}, position=body.position, reason=body.reason
         )
-    if (patient.version, patient.revision) == (1, revision.number):
-        response.status_code = 201
-    return _answer(patient, response)
+        if (patient.version, patient.revision) == (1, revision.number):
+            response.status_code = 201
+        return _answer(revision.write, revision.trial, patient, response)

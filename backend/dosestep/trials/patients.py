@@ -10,6 +10,7 @@ from dosestep.errors import InputError
 from dosestep.trials.corrections import overwrites
 from dosestep.trials.records import count_patients, find_patient, get_patient, patients_of
 from dosestep.trials.revisions import Revision
+from dosestep.trials.states import activate_draft
 from dosestep.trials.tables import PatientVersion
 from dosestep.web.refusals import Conflict
 
@@ -86,6 +87,7 @@ def _enrol(
         if position < last and not reason:
             raise InputError.at("reason", "is required to place a patient before others")
         _make_room(revision, subject, last, position, reason)
+    activate_draft(revision.write, revision.actor, revision.trial, revision.number, "The first patient was entered.")
     return _append(revision, "patient.entered", subject, None, State(document, position or last), reason)
 
 

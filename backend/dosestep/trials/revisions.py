@@ -12,6 +12,7 @@ from dosestep.dosing.contract import Design
 from dosestep.dosing.registry import read_design
 from dosestep.fitting.queue import request_fit
 from dosestep.trials.records import design_document, get_trial
+from dosestep.trials.states import refuse_if_closed
 from dosestep.trials.tables import Trial
 
 
@@ -19,6 +20,7 @@ class Revision:
     """Any number of changes to one trial, followed by one fit. Without a change, nothing is written."""
 
     def __init__(self, write: Write, trial: Trial, actor: Actor) -> None:
+        refuse_if_closed(trial)
         self.write = write
         self.trial = trial
         self.actor = actor
@@ -38,6 +40,7 @@ class Revision:
         new: Mapping[str, Any],
         subject: str | None = None,
         reason: str | None = None,
+        record_id: int | None = None,
     ) -> None:
         self.write.add(row)
         record(
@@ -47,6 +50,7 @@ class Revision:
             trial=self.trial.code,
             revision=self.number,
             subject=subject,
+            record_id=record_id,
             old=old,
             new=new,
             reason=reason,

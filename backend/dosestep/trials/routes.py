@@ -6,12 +6,14 @@ from fastapi import APIRouter, Request, Response
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from dosestep.accounts.access import MayBrowse, MayDesign, MayRead
+from dosestep.accounts.access import Caller, MayBrowse, MayCreate, MayRead
+from dosestep.accounts.creators import admit_creator, check_code
 from dosestep.accounts.roles import Permission
+from dosestep.decisions.review import review_decisions
 from dosestep.dosing.registry import DESIGNS
 from dosestep.fitting.results import history
 from dosestep.trials import creation
-from dosestep.trials.records import design_document, get_trial
+from dosestep.trials.records import design_versions, get_trial
 from dosestep.trials.schemas import Code, NewTrial, TrialRecord
 from dosestep.trials.tables import Trial
 from dosestep.web.context import Db
@@ -20,8 +22,9 @@ from dosestep.web.paging import Page, Paging
 router = APIRouter(prefix="/trials", tags=["Trials"])
 
 
-def _describe(session: Session, trial: Trial) -> TrialRecord:
-    design = design_document(session, trial.id)
+def _describe(session: Session, trial: Trial, caller: Caller) -> TrialRecord:
+    present = design_versions(session, trial)[-1]
+    design = present.document
     [latest] = history(session, trial, limit=1)
     return TrialRecord(
         code=trial.code,
@@ -30,12 +33,17 @@ def _describe(session: Session, trial: Trial) -> TrialRecord:
         model=design["model"],
         model_label=DESIGNS[design["model"]].label,
         design=design,
+        design_version=present.version,
+        amendments=present.amendment or 0,
+        state=trial.state,
         revision=trial.revision,
         patients=latest.patients,
         standing_stop=trial.standing_stop,
         created_at=trial.created_at,
         updated_at=trial.updated_at,
         latest=latest,
+        permissions=caller.permissions_in(trial.code),
+        decision=next(iter(review_decisions(session, trial, limit=1)), None),
     )
 
 
@@ -45,22 +53,23 @@ def list_trials(paging: Paging, database: Db, caller: MayBrowse) -> Page[TrialRe
     with database.reading() as session:
         trials = session.scalars(select(Trial).order_by(Trial.id.desc()))
         page = paging.cut([trial.code for trial in trials if caller.may(Permission.READ, trial.code)])
-        return paging.page([_describe(session, get_trial(session, code)) for code in page.items], page.total)
+        return paging.page([_describe(session, get_trial(session, code), caller) for code in page.items], page.total)
 
 
 @router.post("", status_code=201, responses={200: {"model": TrialRecord, "description": "It existed already."}})
-def create_trial(body: NewTrial, request: Request, response: Response, database: Db, caller: MayDesign) -> TrialRecord:
+def create_trial(body: NewTrial, request: Request, response: Response, database: Db, caller: MayCreate) -> TrialRecord:
     """Repeating the request changes nothing. Another title or design under the same code gets 409."""
     design = body.read_design()
     with database.writing() as write:
+        check_code(write, caller, body.code)
         trial, created = creation.create_trial(write, caller.actor, body.code, body.title, design)
-        described = _describe(write, trial)
+        described = _describe(write, trial, admit_creator(write, caller, trial.code) if created else caller)
     response.status_code = 201 if created else 200
     response.headers["Location"] = f"{request.url.path}/{quote(trial.code, safe='')}"
     return described
 
 
 @router.get("/{code}")
-def read_trial(code: Code, database: Db, _caller: MayRead) -> TrialRecord:
+def read_trial(code: Code, database: Db, caller: MayRead) -> TrialRecord:
     with database.reading() as session:
-        return _describe(session, get_trial(session, code))
+        return _describe(session, get_trial(session, code), caller)

@@ -4,15 +4,18 @@ from datetime import datetime
 from typing import Annotated, Any, Self
 
 from fastapi import Path
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 from typing_extensions import TypeAliasType
 
+from dosestep.accounts.roles import Permission
+from dosestep.decisions.schemas import DecisionRecord
 from dosestep.dosing import contract
-from dosestep.dosing.fields import Count, Remark
+from dosestep.dosing.fields import Count, OptionalRemark, Remark
 from dosestep.dosing.registry import read_design
 from dosestep.errors import InputError
 from dosestep.fitting.schemas import ResultSummary
 from dosestep.trials.names import RULE, Name, Title
+from dosestep.trials.states import TrialState
 from dosestep.trials.tables import PatientVersion
 
 # Named, so that the API's documentation can put each kind's own schema in their place.
@@ -52,16 +55,38 @@ class TrialRecord(BaseModel):
     model: str
     model_label: str
     design: Design
-    revision: int = Field(description="Rises with every change to the design or the data.")
+    design_version: int = Field(description="Send it as If-Match when you change the design.")
+    amendments: int
+    state: TrialState
+    revision: int = Field(
+        description="Rises with every change to the design or the data, and with a signed stop or lift."
+    )
     patients: int = Field(description="Without withdrawn entries.")
     standing_stop: str | None = Field(description="Why the trial is stopped, whatever is entered later.")
     created_at: datetime
     updated_at: datetime
     latest: ResultSummary
+    permissions: list[Permission] = Field(description="What you may do in this trial.")
+    decision: DecisionRecord | None = Field(description="The last one signed. Its `standing` says whether it holds.")
 
 
-def _blank_as_none(value: object) -> object:
-    return None if isinstance(value, str) and not value.strip() else value
+class DesignChange(DesignBody):
+    reason: OptionalRemark = Field(None, description="Needed unless the trial is a draft.")
+
+
+class DesignRecord(BaseModel):
+    version: int
+    amendment: int | None = Field(description="Its number. What was set in the draft has none.")
+    revision: int
+    reason: str | None
+    created_at: datetime
+    design: Design
+    changes: dict[str, dict[str, Any]] = Field(description="`old` and `new` of each field that differs from before.")
+
+
+class StateChange(contract.Strict):
+    state: TrialState = Field(examples=["active"])
+    reason: OptionalRemark = Field(None, description="Needed to pause, resume or close.")
 
 
 class PatientEntry(BaseModel):
@@ -69,9 +94,7 @@ class PatientEntry(BaseModel):
 
     model_config = ConfigDict(extra="allow")
 
-    reason: Annotated[Remark | None, BeforeValidator(_blank_as_none)] = Field(
-        None, description="Needed to change a recorded value or the position."
-    )
+    reason: OptionalRemark = Field(None, description="Needed to change a recorded value or the position.")
     position: Count | None = Field(None, description="Place in the enrolment order. By default, the last.")
 
 
@@ -91,16 +114,18 @@ class PatientRecord(BaseModel):
     version: int
     etag: str = Field(description="Send it as If-Match, to be refused if someone else wrote first.")
     withdrawn: str | None = Field(description="Why this entry is left out of the fit, if it is.")
+    flags: list[str] = Field(description="How the entry departs from what held when it was made.")
     updated_at: datetime
 
     @classmethod
-    def of(cls, patient: PatientVersion) -> Self:
+    def of(cls, patient: PatientVersion, flags: list[str]) -> Self:
         return cls(
             subject=patient.subject,
             position=patient.position,
             version=patient.version,
             etag=etag_of(patient),
             withdrawn=patient.withdrawn,
+            flags=flags,
             updated_at=patient.created_at,
             **patient.document,
         )

@@ -14,7 +14,8 @@ class Trial(Base):
     title: Mapped[str]
     kind: Mapped[str]
     revision: Mapped[int]
-    standing_stop: Mapped[str | None]  # Why a recommendation stopped the trial.
+    state: Mapped[str] = mapped_column(default="draft", server_default="draft")
+    standing_stop: Mapped[str | None]  # Why a recommendation or a decision stopped the trial.
     created_at: Mapped[datetime]
     updated_at: Mapped[datetime]
 
@@ -29,6 +30,7 @@ class DesignVersion(Base):
     trial_id: Mapped[int] = mapped_column(ForeignKey("trials.id"))
     version: Mapped[int]
     revision: Mapped[int]
+    amendment: Mapped[int | None]  # From 1. What was set in the draft has none.
     document: Mapped[Document]
     reason: Mapped[str | None]
     created_at: Mapped[datetime]

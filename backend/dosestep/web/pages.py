@@ -42,13 +42,17 @@ def vendor_file(name: str, request: Request) -> Response:
     return Response(gzip.decompress(packed), headers=headers, media_type=media_type)
 
 
-@cache
-def _packed(name: str) -> tuple[bytes, str]:
+def vendor_content(name: str) -> bytes:
     package, path = VENDOR[name]
     spec = find_spec(package)
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError(package)
-    content = (Path(spec.origin).parent / path).read_bytes()
+    return (Path(spec.origin).parent / path).read_bytes()
+
+
+@cache
+def _packed(name: str) -> tuple[bytes, str]:
+    content = vendor_content(name)
     return gzip.compress(content, compresslevel=5), f'W/"{hashlib.sha256(content).hexdigest()[:32]}"'
 
 

@@ -1,6 +1,7 @@
 /** @import { Kind } from "../../types.js" */
 import { el } from "../../lib/dom.js";
 import { amount, counted, statedPercent } from "../../lib/format.js";
+import { levelChoice } from "../level-choice.js";
 import { doseTable, priorTable } from "./dose-table.js";
 import { patientColumns, patientFields } from "./patient.js";
 import { sensitivityTab } from "./sensitivity.js";
@@ -18,7 +19,7 @@ export const toxicity = {
     "skeleton",
   ],
   sections: { Scales: ["dose_scale", "auc_scale"] },
-  workedOut: ["dose_scale", "auc_scale"],
+  workedOut: { dose_scale: "anticipated_mtd", auc_scale: "anticipated_auc" },
 
   // The default priors suit one range of numbers; in other units they would silently change the dose.
   unanswered(model, design) {
@@ -39,6 +40,7 @@ export const toxicity = {
 
   prior: priorTable,
   estimates: doseTable,
+  choiceFields: levelChoice,
   patientFields,
   patientColumns,
   tabs: [sensitivityTab],

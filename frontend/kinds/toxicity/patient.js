@@ -47,10 +47,12 @@ export function patientFields(design, patient) {
       if (!level.value) faults.push({ field: "dose_level", message: "is required" });
       return { dose_level: Number(level.value), auc: auc.read(faults) ?? null, ...outcome.read(faults) };
     },
-    suggest(result, mayChange) {
+    suggest(result, decision, mayChange) {
       const next = result?.action === "dose" ? String(result.dose_level) : "";
-      advice.textContent = next ? `Recommended now: level ${next}.` : "No level is recommended at present.";
-      if (mayChange && document.activeElement !== level) level.value = next;
+      const decided = decision?.action === "dose" ? String(decision.choice?.dose_level) : "";
+      const recommended = next ? `Recommended now: level ${next}.` : "No level is recommended at present.";
+      advice.textContent = decided ? `Decided: level ${decided}. ${recommended}` : recommended;
+      if (mayChange && document.activeElement !== level) level.value = decision ? decided : next;
     },
   };
 }

@@ -11,7 +11,7 @@ import { derived } from "../../trial/derived.js";
 import { isExposureOnly } from "./dose-table.js";
 
 /** @type {Tab} */
-export const sensitivityTab = { name: "sensitivity", title: "Sensitivity", open };
+export const sensitivityTab = { name: "sensitivity", title: "Sensitivity", restsOnDesign: true, open };
 
 /** @param {LiveTrial} live */
 function open(live) {

@@ -1,0 +1,72 @@
+"""Flags patients who were entered against what held at the time. An entry is never refused for that.
+
+What held is read from the order of events in the trail, so a flag cannot be removed without breaking it.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sqlalchemy import or_, select
+from sqlalchemy.orm import Session
+
+from dosestep.audit.tables import AuditEvent
+from dosestep.database.base import Document
+from dosestep.decisions.records import decisions_of
+from dosestep.decisions.tables import Decision
+from dosestep.dosing.contract import Design
+from dosestep.dosing.registry import kind_of, read_design
+from dosestep.trials.records import design_document
+from dosestep.trials.tables import PatientVersion, Trial
+
+STOPS = {"trial.stopped": True, "trial.stop_lifted": False}
+PAUSES = {"trial.paused": True, "trial.resumed": False}
+
+
+class Circumstances(NamedTuple):
+    decision: Decision | None = None
+    stopped: bool = False
+    paused: bool = False
+
+
+def departures(
+    session: Session, trial: Trial, patients: Sequence[PatientVersion], past_design: Document | None = None
+) -> dict[str, list[str]]:
+    """By subject. The dose is the one now on record, so correcting a typing error clears its flag."""
+    design = read_design(past_design or design_document(session, trial.id))
+    at_entry = _circumstances(session, trial, patients)
+    return {p.subject: list(_flags(design, p, at_entry.get(p.subject, Circumstances()))) for p in patients}
+
+
+def _circumstances(session: Session, trial: Trial, patients: Sequence[PatientVersion]) -> dict[str, Circumstances]:
+    events = select(AuditEvent.kind, AuditEvent.subject, AuditEvent.record_id).where(
+        AuditEvent.trial == trial.code, AuditEvent.kind.in_(["patient.entered", "decision.signed", *STOPS, *PAUSES])
+    )
+    if len(patients) == 1:
+        events = events.where(or_(AuditEvent.subject.is_(None), AuditEvent.subject == patients[0].subject))
+    decisions = {decision.id: decision for decision in decisions_of(session, trial)}
+    now, at_entry = Circumstances(), {}
+    for event in session.execute(events.order_by(AuditEvent.id)):
+        if event.kind in STOPS:
+            now = now._replace(stopped=STOPS[event.kind])
+        elif event.kind in PAUSES:
+            now = now._replace(paused=PAUSES[event.kind])
+        elif event.kind == "decision.signed":
+            now = now._replace(decision=decisions.get(event.record_id))
+        else:
+            at_entry[event.subject] = now
+    return at_entry
+
+
+def _flags(design: Design, version: PatientVersion, then: Circumstances) -> Iterator[str]:
+    if then.paused:
+        yield "Entered while the trial was paused."
+    if then.stopped:
+        yield "Entered while the trial was stopped."
+    elif then.decision and then.decision.action == "complete":
+        yield f"Entered after decision {then.decision.number} had completed the trial."
+    elif then.decision and then.decision.choice:
+        kind = kind_of(design)
+        patient = kind.read_patient(design, version.document)
+        if not kind.follows(design, patient, then.decision.choice):
+            given = kind.name_given(design, patient)
+            yield f"Given {given}, whereas decision {then.decision.number} was {then.decision.label}."

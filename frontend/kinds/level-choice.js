@@ -1,0 +1,26 @@
+/** @import { Control, Recommendation, Values } from "../types.js" */
+import { el } from "../lib/dom.js";
+import { labelled } from "../lib/fields.js";
+import { amount } from "../lib/format.js";
+
+/**
+ * A decision's choice, for any kind of trial that gives one level at a time.
+ * @param {Values} design
+ * @param {Recommendation} shown
+ * @returns {Control<Values>}
+ */
+export function levelChoice(design, shown) {
+  const levels = /** @type {number[]} */ (design.doses).map((dose, index) => {
+    const mark = index + 1 === shown.dose_level ? " (recommended)" : "";
+    return el("option", { value: index + 1 }, `${index + 1}: ${amount(dose, design.dose_unit)}${mark}`);
+  });
+  const level = el("select", {}, el("option", { value: "" }, "Choose…"), levels);
+  level.value = String(shown.dose_level ?? "");
+  return {
+    element: labelled({ name: "choice", label: "Dose level", required: true }, level),
+    read(faults) {
+      if (!level.value) faults.push({ field: "choice", message: "is required" });
+      return { dose_level: Number(level.value) };
+    },
+  };
+}

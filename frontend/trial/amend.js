@@ -1,0 +1,65 @@
+/** @import { Model } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
+import { designFields, keepEnterFromSaving } from "../design/design-fields.js";
+import { priorPreview } from "../design/prior-preview.js";
+import { el } from "../lib/dom.js";
+import { labelled, readAll, textField } from "../lib/fields.js";
+import { form } from "../lib/form.js";
+import { card } from "../lib/parts.js";
+
+const ADVICE =
+  "Saving starts a new fit. The amounts of levels that patients were given, and the units of recorded values, cannot change.";
+
+/**
+ * The design form, filled in with the present design.
+ * @param {LiveTrial} live
+ * @param {Model[]} models those of the trial's kind
+ * @param {() => void} done
+ */
+export function amendmentForm(live, models, done) {
+  const { design: present, design_version: version, state, amendments } = live.trial;
+  const draft = state === "draft";
+  const options = models.map(({ name, label }) => el("option", { selected: name === present.model }, label));
+  const model = el("select", {}, options);
+  const design = designFields(models[model.selectedIndex], present);
+  const closing = new AbortController();
+  const preview = priorPreview(design, closing.signal);
+  const reason = textField({ name: "reason", label: "Reason", required: !draft });
+  design.element.addEventListener("input", preview.redraw);
+  model.addEventListener("change", () => {
+    design.show(models[model.selectedIndex]);
+    preview.redraw();
+  });
+
+  function close() {
+    closing.abort();
+    done();
+  }
+
+  const element = form({
+    content: el(
+      "div",
+      { class: "stack" },
+      card(
+        draft ? "Edit the draft’s design" : `Amendment ${amendments + 1}`,
+        el("p", { class: "muted" }, ADVICE),
+        el(
+          "div",
+          { class: "names" },
+          labelled({ name: "design.model", label: "Model" }, model),
+          reason.element,
+        ),
+      ),
+      el("div", { class: "design" }, design.element, preview.element),
+    ),
+    action: draft ? "Save design" : "Save amendment",
+    beside: el("button", { type: "button", click: close }, "Cancel"),
+    read: (faults) => readAll({ reason, design }, faults),
+    async save(body) {
+      await live.write("PUT", ["design"], { body, headers: { "If-Match": `"${version}"` } });
+      close();
+    },
+  });
+  keepEnterFromSaving(element);
+  return element;
+}

@@ -1,0 +1,38 @@
+/** @import { Child, Trial } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
+import { listAll } from "../lib/api.js";
+import { el, fill } from "../lib/dom.js";
+import { messageOf } from "../lib/format.js";
+import { notice, waiting } from "../lib/parts.js";
+
+/**
+ * One of the trial's lists, fetched again whenever what it depends on changes.
+ * @template Item
+ * @param {LiveTrial} live
+ * @param {string} name its path within the trial
+ * @param {(trial: Trial) => unknown} dependsOn
+ * @param {(items: Item[]) => Child} show
+ */
+export function followedList(live, name, dependsOn, show) {
+  const element = el("div", { class: "stack" }, waiting("Loading…"));
+  let wanted = "";
+
+  async function load() {
+    const asked = wanted;
+    let content;
+    try {
+      content = show(await listAll(live.path(name)));
+    } catch (error) {
+      content = notice("danger", el("p", {}, messageOf(error)), el("button", { click: load }, "Try again"));
+    }
+    if (asked === wanted) fill(element, content);
+  }
+
+  live.watch(() => {
+    const now = JSON.stringify(dependsOn(live.trial));
+    if (now === wanted) return;
+    wanted = now;
+    load();
+  });
+  return element;
+}

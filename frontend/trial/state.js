@@ -1,0 +1,88 @@
+/** @import { Trial } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
+import { cancelButton, openDialog } from "../lib/dialog.js";
+import { el, fill } from "../lib/dom.js";
+import { textField } from "../lib/fields.js";
+import { form } from "../lib/form.js";
+import { words } from "../lib/format.js";
+import { badge, notice } from "../lib/parts.js";
+
+/** @typedef {{ verb: string, from: Trial["state"][], to: Trial["state"], effect: string }} Move */
+
+/** @type {Move[]} */
+const MOVES = [
+  {
+    verb: "Activate",
+    from: ["draft"],
+    to: "active",
+    effect: "From then on, a change to the design is a numbered amendment with a reason.",
+  },
+  {
+    verb: "Pause",
+    from: ["active"],
+    to: "paused",
+    effect: "Enrolment halts. Data are still accepted, and a patient enrolled meanwhile is flagged.",
+  },
+  { verb: "Resume", from: ["paused"], to: "active", effect: "Enrolment goes on. This does not lift a stop." },
+  {
+    verb: "Close",
+    from: ["draft", "active", "paused"],
+    to: "closed",
+    effect:
+      "This cannot be undone. No entry, correction, amendment or decision is accepted afterwards, so enter any awaited results first.",
+  },
+];
+
+/** @type {Partial<Record<Trial["state"], string>>} */
+const NOTICES = {
+  paused: " Enrol nobody. Results and corrections are still accepted.",
+  closed: " It can be read, reported and exported, but not changed.",
+};
+
+/** @param {Trial} trial */
+export function stateBadge({ state }) {
+  return badge(state === "paused" ? "caution" : "plain", words(state));
+}
+
+/** @param {LiveTrial} live */
+export function stateNotice(live) {
+  const element = el("div", { class: "stack" });
+  live.watch(() => {
+    const { state } = live.trial;
+    fill(element, NOTICES[state] && notice("caution", el("b", {}, `The trial is ${state}.`), NOTICES[state]));
+  });
+  return element;
+}
+
+/** @param {LiveTrial} live */
+export function stateButtons(live) {
+  return MOVES.map((move) => {
+    const button = el("button", { click: () => confirmMove(live, move) }, move.verb);
+    live.watch(() => {
+      button.hidden = !live.mayChange("decide") || !move.from.includes(live.trial.state);
+    });
+    return button;
+  });
+}
+
+/**
+ * @param {LiveTrial} live
+ * @param {Move} move
+ */
+function confirmMove(live, { verb, to, effect }) {
+  const reason = textField({ name: "reason", label: "Reason", required: verb !== "Activate" });
+  const dialog = openDialog(
+    `${verb} ${live.trial.code}`,
+    notice(to === "closed" ? "danger" : "plain", effect),
+    form({
+      content: reason.element,
+      action: `${verb} trial`,
+      beside: cancelButton(),
+      read: (faults) => ({ state: to, reason: reason.read(faults) }),
+      async save(body) {
+        await live.write("PUT", ["state"], { body });
+        dialog.close();
+      },
+    }),
+  );
+}
