@@ -1,9 +1,11 @@
+import { guardPage } from "./accounts/cover.js";
+import { watchForIdleness } from "./accounts/idle.js";
 import { request, session } from "./lib/api.js";
 import { cancelButton, openDialog } from "./lib/dialog.js";
 import { el, fill } from "./lib/dom.js";
 import { messageOf } from "./lib/format.js";
+import { mayOnServer } from "./lib/permissions.js";
 import { route } from "./router.js";
-import { signInAgain } from "./views/sign-in.js";
 
 async function signOut() {
   try {
@@ -16,14 +18,21 @@ async function signOut() {
   }
 }
 
-session.renew = signInAgain;
+guardPage();
+watchForIdleness();
 session.addEventListener("change", () => {
   const { user } = session.state;
   const account = /** @type {HTMLElement} */ (document.getElementById("account"));
   const leave = el("button", { class: "quiet", "data-key": "sign-out", click: signOut }, "Sign out");
   fill(
     account,
-    user && [el("a", { href: "#/" }, "Trials"), el("span", { class: "muted" }, user.name), leave],
+    user && [
+      el("a", { href: "#/" }, "Trials"),
+      mayOnServer("audit_all") && el("a", { href: "#/audit" }, "Audit trail"),
+      mayOnServer("administer") && el("a", { href: "#/accounts" }, "Access"),
+      el("a", { href: "#/account", title: "Your account" }, user.name),
+      leave,
+    ],
   );
 });
 addEventListener("hashchange", route);

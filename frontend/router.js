@@ -1,4 +1,11 @@
 /** @import { OpenView, View } from "./types.js" */
+import { choosePassword } from "./accounts/choose-password.js";
+import { isCovered } from "./accounts/cover.js";
+import { ownAccount } from "./accounts/own-account.js";
+import { accountsPage } from "./accounts/people.js";
+import { tokensPage } from "./accounts/tokens.js";
+import { asOfPage } from "./audit/as-of.js";
+import { auditPage } from "./audit/views.js";
 import { hasStatus, session } from "./lib/api.js";
 import { el, fill } from "./lib/dom.js";
 import { messageOf } from "./lib/format.js";
@@ -13,8 +20,15 @@ const ROUTES = [
   [/^\/?$/, trialList],
   [/^\/new$/, newTrial],
   [/^\/setup\/(?<token>[^/]+)$/, setUp],
+  [/^\/password\/(?<token>[^/]+)$/, choosePassword],
+  [/^\/account$/, ownAccount],
+  [/^\/accounts$/, accountsPage],
+  [/^\/tokens$/, tokensPage],
+  [/^\/audit$/, auditPage],
+  [/^\/trials\/(?<code>[^/]+)\/as-of\/(?<revision>\d+)$/, asOfPage],
   [/^\/trials\/(?<code>[^/]+)(\/(?<tab>[^/]*))?$/, trialPage],
 ];
+const WITHOUT_SIGN_IN = [setUp, choosePassword];
 
 /** @type {{ open: OpenView, view: View } | undefined} */
 let shown;
@@ -22,6 +36,10 @@ let visit = new AbortController();
 
 /** Shows the page for the present address. */
 export async function route() {
+  if (isCovered()) {
+    if (WITHOUT_SIGN_IN.includes(match()[0])) return location.reload();
+    await session.renew();
+  }
   const outlet = /** @type {HTMLElement} */ (document.getElementById("view"));
   const [open, parts] = match();
   if (open === shown?.open && shown.view.follow?.(parts)) {
@@ -38,10 +56,11 @@ export async function route() {
   let view;
   try {
     if (!session.state.user) await session.load();
-    const allowed = session.state.user || open === setUp ? open : signIn;
+    const allowed = session.state.user || WITHOUT_SIGN_IN.includes(open) ? open : signIn;
     view = await allowed(parts, signal);
   } catch (error) {
-    view = deadEnd(hasStatus(error, 404) ? "Not found" : "This page could not be opened", messageOf(error));
+    const refusal = hasStatus(error, 403) ? "Not open to your role" : "This page could not be opened";
+    view = deadEnd(hasStatus(error, 404) ? "Not found" : refusal, messageOf(error));
   }
   if (signal.aborted) return;
   shown = { open, view };

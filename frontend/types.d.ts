@@ -6,7 +6,7 @@ export type Values = Record<string, any>;
 
 export type Fault = { field: string; message: string };
 export type User = { username: string; name: string; role: string | null };
-export type TrialPermission = "read" | "audit" | "enter" | "design" | "decide";
+export type TrialPermission = "read" | "audit" | "enter" | "decide";
 export type ServerPermission = "browse" | "create" | "audit_all" | "administer";
 
 export interface Session {

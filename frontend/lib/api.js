@@ -34,22 +34,32 @@ export const NOBODY = {
   seconds_left: null,
 };
 
-/** Who is signed in. It sends "change". */
+/** Who is signed in. It sends "change" when that, or what they may do, changes. */
 export const session = new (class extends EventTarget {
   /** @type {Session} */
   state = NOBODY;
+
+  /** When the session ends unless there is activity, by this browser's clock. */
+  endsAt = 0;
 
   /** Asks the user to sign in again, over the page so that nothing typed is lost. */
   renew = async () => {};
 
   /** @param {Session} state */
   set(state) {
+    const [before, after] = [this.state, state].map((each) => JSON.stringify({ ...each, seconds_left: 0 }));
     this.state = state;
-    this.dispatchEvent(new Event("change"));
+    this.endsAt = Date.now() + 1000 * (state.seconds_left ?? 0);
+    if (before !== after) this.dispatchEvent(new Event("change"));
   }
 
-  async load() {
-    this.set(await send("GET", "/session"));
+  /** @param {number} [patience] */
+  async load(patience) {
+    const before = this.state.csrf_token;
+    /** @type {Session} */
+    const state = await send("GET", "/session", { patience });
+    // An answer from before a sign-in on this page must not undo it.
+    if (this.state.csrf_token === before) this.set(state);
   }
 })();
 
@@ -108,7 +118,7 @@ export async function request(method, path, options) {
     await session.load();
     if (!session.state.user) await session.renew();
     if (session.state.csrf_token === before.csrf_token) throw error;
-    if (method !== "GET" && session.state.user?.username !== before.user?.username) {
+    if (method !== "GET" && before.user && session.state.user?.username !== before.user.username) {
       throw new Problem(
         401,
         "Another user is signed in now. Nothing was saved; check the values and save again.",

@@ -1,7 +1,8 @@
 /** @import { OpenView } from "../types.js" */
+import { newPasswordFields } from "../accounts/new-password.js";
 import { send, session } from "../lib/api.js";
 import { el } from "../lib/dom.js";
-import { passwordField, readAll, textField } from "../lib/fields.js";
+import { readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 
 /** @type {OpenView} */
@@ -32,21 +33,12 @@ function accountForm(token) {
       required: true,
       attributes: { autocomplete: "username", autocapitalize: "none" },
     }),
-    password: passwordField(
-      { name: "password", label: "Password", hint: "At least 12 characters." },
-      "new-password",
-    ),
+    password: newPasswordFields("password", "Password"),
   };
-  const again = passwordField({ name: "again", label: "Password again" }, "new-password");
   return form({
-    content: [...Object.values(fields), again].map((field) => field.element),
+    content: Object.values(fields).map((field) => field.element),
     action: "Create account",
-    read(faults) {
-      const values = readAll(fields, faults);
-      if (again.read(faults) !== values.password)
-        faults.push({ field: "again", message: "must be the same" });
-      return values;
-    },
+    read: (faults) => readAll(fields, faults),
     async save(values) {
       session.set(await send("POST", "/setup", { body: { ...values, token } }));
       location.replace("#/");

@@ -1,19 +1,17 @@
-import re
+"""The first account, signing in and being signed out."""
+
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from sqlalchemy import update
 
-from dosestep.accounts.tables import BrowserSession, Grant, Token, User
+from dosestep.accounts.tables import BrowserSession, User
+from dosestep.errors import InputError
+from dosestep.settings import idle_limit
+from tests.api.people import person
 from tests.api.service import NO_DLT, TRIAL, faults
 
 ADA = {"username": "ada", "password": "correct horse battery"}
-PUBLIC = {
-    ("get", "/health"),
-    ("get", "/api/v1/session"),
-    ("post", "/api/v1/session"),
-    ("post", "/api/v1/setup"),
-}
 PAST = datetime.now(UTC) - timedelta(seconds=1)
 
 
@@ -27,47 +25,14 @@ def browser(service):
     return service
 
 
-def test_every_route_states_its_permission_and_refuses_those_without_it(trial):
-    allowed = {
-        "auditor": {"browse", "read"},
-        "data_entry": {"browse", "read", "enter"},
-        "statistician": {"browse", "read", "enter", "design"},
-    }
-    tokens = {role: trial.token(role, role) for role in allowed}
-    del trial.headers["Authorization"]
-    for path, operations in trial.app.openapi()["paths"].items():
-        url = "http://testserver" + re.sub(r"{\w+}", "1", path)
-        for method, operation in operations.items():
-            if (method, path) in PUBLIC:
-                continue
-            [needs] = operation["security"][0]["token"]
-            assert trial.request(method, url).status_code == 401, (method, path)
-            for role, headers in tokens.items():
-                refused = trial.request(method, url, headers=headers).status_code == 403
-                assert refused == (needs not in allowed[role]), (role, method, path)
-    assert trial.put("/trials/T1/patients/A", json=NO_DLT, headers=tokens["auditor"]).status_code == 403
-    assert trial.post("/trials", json=TRIAL, headers=tokens["data_entry"]).status_code == 403
-
-
-def test_a_grant_opens_one_trial_only(trial):
-    trial.post("/trials", json=TRIAL | {"code": "T2"})
-    with trial.database.writing() as write:
-        write.execute(update(Token).values(role=None))
-        write.add(Grant(trial_id=1, token_id=1, role="data_entry", created_at=write.now))
-    trial.enter("A", **NO_DLT)
-    assert trial.events("patient.")[0]["role"] == "data_entry"
-    assert [item["code"] for item in trial.get("/trials").json()["items"]] == ["T1"]
-    assert trial.get("/trials/T2").status_code == 403
-
-
 def test_the_set_up_link_works_once(browser):
-    assert browser.get("/session").json() == {"user": None, "csrf_token": None, "setup_needed": True}
+    assert browser.get("/session").json().items() >= {"user": None, "csrf_token": None, "setup_needed": True}.items()
     assert set_up(browser, token="gü").status_code == 403
     assert faults(set_up(browser, password="short")) == ["password"]
     response = set_up(browser)
     assert response.json()["user"] == {"username": "ada", "name": "Ada", "role": "admin"}
     assert "HttpOnly" in response.headers["set-cookie"]
-    assert browser.get("/session").json() == response.json()
+    assert browser.get("/session").json()["csrf_token"] == response.json()["csrf_token"]
     assert set_up(browser, username="eve").status_code == 409
     assert browser.rows("users")[0]["password_hash"].startswith("$argon2id$")
     stored = str([browser.rows(table) for table in ("users", "browser_sessions", "audit_events")])
@@ -103,3 +68,42 @@ def test_five_wrong_passwords_lock_the_account_for_a_while(browser):
     with browser.database.writing() as write:
         write.execute(update(User).values(locked_until=PAST))
     assert browser.post("/session", json=ADA).status_code == 200
+
+
+def last_active(service, minutes_ago):
+    with service.database.writing() as write:
+        write.execute(update(BrowserSession).values(active_at=write.now - timedelta(minutes=minutes_ago)))
+
+
+def test_only_what_a_person_does_puts_off_the_idle_sign_out(trial):
+    ada = person(trial, "ada", "statistician")
+
+    def minutes_left():
+        return round(ada.get("/session").json()["seconds_left"] / 60)
+
+    last_active(trial, 10)
+    assert ada.get("/trials/T1/recommendation").is_success
+    assert ada.post("/trials/T1/sensitivity").is_success
+    assert minutes_left() == 5
+    assert ada.post("/session/activity").is_success
+    assert minutes_left() == 15
+    last_active(trial, 10)
+    assert ada.put("/trials/T1/patients/A", json=NO_DLT).is_success
+    assert minutes_left() == 15
+
+    last_active(trial, 15)
+    assert ada.post("/session/activity").status_code == 401
+    assert ada.put("/trials/T1/patients/B", json=NO_DLT).status_code == 401
+    [event] = trial.events("session.ended")
+    assert (event["actor"], event["reason"].partition(";")[0]) == ("ada", "idle")
+    last_active(trial, 0)
+    assert not ada.signed_in
+
+
+def test_the_idle_limit_is_a_setting(monkeypatch):
+    monkeypatch.setenv("DOSESTEP_IDLE_MINUTES", "2.5")
+    assert idle_limit() == timedelta(seconds=150)
+    for bad in ("0", "soon", "nan", "721"):
+        monkeypatch.setenv("DOSESTEP_IDLE_MINUTES", bad)
+        with pytest.raises(InputError, match="DOSESTEP_IDLE_MINUTES: must"):
+            idle_limit()

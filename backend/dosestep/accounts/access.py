@@ -21,7 +21,7 @@ from dosestep.web.refusals import Forbidden, NotSignedIn
 
 COOKIE = "dosestep_session"
 # Pages make other requests by themselves, but a change that needs one of these is always somebody's doing.
-DELIBERATE = {Permission.ENTER, Permission.DESIGN, Permission.DECIDE, Permission.CREATE, Permission.ADMINISTER}
+DELIBERATE = {Permission.ENTER, Permission.DECIDE, Permission.CREATE, Permission.ADMINISTER}
 
 bearer = HTTPBearer(scheme_name="token", description="From `dosestep token create`.", auto_error=False)
 
@@ -109,7 +109,6 @@ MayBrowse = Annotated[Caller, Security(_admit, scopes=[Permission.BROWSE])]
 MayRead = Annotated[Caller, Security(_admit, scopes=[Permission.READ])]
 MayAudit = Annotated[Caller, Security(_admit, scopes=[Permission.AUDIT])]
 MayEnter = Annotated[Caller, Security(_admit, scopes=[Permission.ENTER])]
-MayDesign = Annotated[Caller, Security(_admit, scopes=[Permission.DESIGN])]
 MayDecide = Annotated[Caller, Security(_admit, scopes=[Permission.DECIDE])]
 MayCreate = Annotated[Caller, Security(_admit, scopes=[Permission.CREATE])]
 MayAuditAll = Annotated[Caller, Security(_admit, scopes=[Permission.AUDIT_ALL])]

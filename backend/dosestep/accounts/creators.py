@@ -19,7 +19,7 @@ def check_code(write: Write, caller: Caller, code: str) -> None:
 
 def admit_creator(write: Write, caller: Caller, code: str) -> Caller:
     """The caller, now able to work in the trial that they have just created."""
-    if caller.may(Permission.DESIGN, code):
+    if caller.may(Permission.DECIDE, code):
         return caller
     creator = write.get_one(User, caller.actor.id)
     set_trial_roles(write, caller.actor, creator, {code: Role.STATISTICIAN}, "Created the trial")

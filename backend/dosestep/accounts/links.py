@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from dosestep.accounts.hashing import hash_secret, new_secret
+from dosestep.accounts.hashing import fingerprint, hash_secret, new_secret
 from dosestep.accounts.tables import PasswordLink, User
 from dosestep.accounts.users import NO_PASSWORD, end_sessions_and_links
 from dosestep.audit.actor import Actor
@@ -23,8 +23,8 @@ def issue_link(write: Write, actor: Actor, user: User, reason: str | None = None
     if actor.type == "user" and actor.id == user.id:
         raise Conflict.at("", "Change your own password on your account's page.")
     secret, expires_at = new_secret(), write.now + LIFETIME
-    old = {"has_password": user.password_hash != NO_PASSWORD}
-    new = {"has_password": False, "link_expires_at": str(expires_at)}
+    old = {"has_password": user.password_hash != NO_PASSWORD, "fingerprint": fingerprint(user.password_hash)}
+    new = {"has_password": False, "fingerprint": fingerprint(NO_PASSWORD), "link_expires_at": str(expires_at)}
     record(write, actor, "user.link_issued", record_id=user.id, old=old, new=new, reason=reason)
     end_sessions_and_links(write, actor, user, "password reset")
     user.password_hash = NO_PASSWORD

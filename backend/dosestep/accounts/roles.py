@@ -15,7 +15,6 @@ class Permission(StrEnum):
     READ = "read"
     AUDIT = "audit"
     ENTER = "enter"
-    DESIGN = "design"
     DECIDE = "decide"
     CREATE = "create"
     AUDIT_ALL = "audit_all"
@@ -28,7 +27,7 @@ SERVER_WIDE = frozenset({Permission.BROWSE, Permission.CREATE, Permission.AUDIT_
 _READER = frozenset({Permission.BROWSE, Permission.READ, Permission.AUDIT})
 PERMISSIONS: dict[str | None, frozenset[Permission]] = {
     Role.ADMIN: frozenset(Permission),
-    Role.STATISTICIAN: _READER | {Permission.ENTER, Permission.DESIGN, Permission.DECIDE, Permission.CREATE},
+    Role.STATISTICIAN: _READER | {Permission.ENTER, Permission.DECIDE, Permission.CREATE},
     Role.DATA_ENTRY: _READER | {Permission.ENTER},
     Role.AUDITOR: _READER | {Permission.AUDIT_ALL},
     None: frozenset({Permission.BROWSE}),
