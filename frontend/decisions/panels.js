@@ -81,12 +81,12 @@ export const decisionsTab = {
       "decisions",
       (trial) => [trial.revision, trial.decision],
       (/** @type {Decision[]} */ decisions) =>
-        decisions.length > 0 ? decisions.map(record) : el("p", { class: "card muted" }, NONE),
+        decisions.length > 0 ? decisions.map(decisionRecord) : el("p", { class: "card muted" }, NONE),
     ),
 };
 
 /** @param {Decision} decision */
-function record(decision) {
+export function decisionRecord(decision) {
   const { name, username, role, signed_at: at, meaning } = decision.signature;
   const standing = badge(
     decision.standing === "in_force" ? "estimate" : "plain",

@@ -77,7 +77,7 @@ function panel(live, models) {
     version = trial.design_version;
     fill(
       present,
-      models.filter(({ name }) => name === trial.model).map((model) => summary(model, trial, change)),
+      models.filter(({ name }) => name === trial.model).map((model) => designSummary(model, trial, change)),
     );
   });
   return [reading, editing];
@@ -113,10 +113,10 @@ function amendments(models, versions) {
 
 /**
  * @param {Model} model
- * @param {Trial} trial
- * @param {HTMLElement} change
+ * @param {Pick<Trial, "code" | "design">} trial
+ * @param {HTMLElement} [change]
  */
-function summary(model, { code, design }, change) {
+export function designSummary(model, { code, design }, change) {
   const schema = inlined(model.design_schema);
   const cards = sections(model, schema).map(([title, keys]) => {
     const whole = keys.length === 1 ? schema.properties?.[keys[0]] : undefined;

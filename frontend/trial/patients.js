@@ -1,5 +1,6 @@
 /** @import { Column, Patient } from "../types.js" */
 /** @import { LiveTrial } from "./live.js" */
+import { historyButton } from "../audit/history.js";
 import { el, fill } from "../lib/dom.js";
 import { badge, card, table } from "../lib/parts.js";
 import { correct, reinstate, withdraw } from "./corrections.js";
@@ -62,6 +63,7 @@ function columns(live) {
     },
     { title: "Order", numeric: true, cell: (patient) => patient.position },
     ...live.kind.patientColumns(live.trial.design),
+    { title: "Audit", cell: (patient) => historyButton(live.trial.code, patient) },
   ];
   if (!live.mayChange("enter")) return recorded;
   return [

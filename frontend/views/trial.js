@@ -1,4 +1,5 @@
 /** @import { OpenView, Tab, View } from "../types.js" */
+import { auditTab } from "../audit/views.js";
 import { decisionsTab } from "../decisions/panels.js";
 import { reportButton } from "../decisions/report.js";
 import { request, trialPath } from "../lib/api.js";
@@ -16,7 +17,7 @@ import { statusBadge } from "../trial/status.js";
 /** @type {OpenView} */
 export async function trialPage(opening, signal) {
   const live = new LiveTrial(await request("GET", trialPath(opening.code)), signal);
-  const tabs = [overviewTab, decisionsTab, figuresTab, ...live.kind.tabs, diagnosticsTab, designTab];
+  const tabs = [overviewTab, decisionsTab, figuresTab, ...live.kind.tabs, diagnosticsTab, designTab, auditTab];
   const links = tabs.map(({ name, title }) =>
     el("a", { href: `#${name ? live.path(name) : live.path()}` }, title),
   );

@@ -1,0 +1,115 @@
+/** @import { Child } from "../types.js" */
+import { trialPath } from "../lib/api.js";
+import { el } from "../lib/dom.js";
+import { words } from "../lib/format.js";
+import { changesTable } from "./changes.js";
+import { replayButton } from "./replay.js";
+
+/**
+ * @typedef {object} AuditEvent
+ * @property {number} id
+ * @property {string} at
+ * @property {string} actor
+ * @property {string} actor_type
+ * @property {string | null} role
+ * @property {string} kind
+ * @property {string | null} trial
+ * @property {number | null} revision
+ * @property {string | null} subject
+ * @property {number | null} record_id
+ * @property {Record<string, { old: unknown, new: unknown }>} changes
+ * @property {string | null} reason
+ * @property {string} source
+ * @property {string | null} source_detail
+ * @property {string | null} source_hash
+ * @property {string} hash
+ */
+
+/** @type {Record<string, string>} */
+const SOURCES = { browser: "Browser", api: "API", file: "File", command: "Command line" };
+
+/** @param {string} moment in UTC, as the API writes it. It is not parsed, since a damaged one must show too. */
+export const utc = (moment) => `${moment.slice(0, 19).replace("T", " ")} UTC`;
+
+/** @param {string} kind such as `patient.corrected` */
+export const kindInWords = (kind) => words(kind.replace(".", " "));
+
+/**
+ * @param {string} code
+ * @param {number} revision
+ */
+export const asOfAddress = (code, revision) => `#${trialPath(code, "as-of", String(revision))}`;
+
+/**
+ * @param {AuditEvent[]} events
+ * @param {boolean} [nameTrials]
+ */
+export function eventList(events, nameTrials = false) {
+  const items = events.map((event) =>
+    el(
+      "li",
+      {},
+      el("div", {}, what(event, nameTrials)),
+      el("div", {}, who(event)),
+      el("div", {}, how(event)),
+    ),
+  );
+  return el("ol", { class: "events", "aria-label": "Events" }, items);
+}
+
+/**
+ * @param {AuditEvent} event
+ * @param {boolean} nameTrial
+ */
+function what({ id, at, hash, kind, trial, revision, subject, record_id: record }, nameTrial) {
+  const family = kind.split(".")[0];
+  /** @type {Child[]} */
+  const concerns = [
+    nameTrial && trial && el("a", { href: `#${trialPath(trial, "audit")}` }, trial),
+    subject && `Subject ${subject}`,
+    record !== null && family !== "trial" && `${family === "session" ? "User" : words(family)} ${record}`,
+    trial && revision && el("a", { href: asOfAddress(trial, revision) }, `Revision ${revision}`),
+  ];
+  return [
+    el("b", {}, kindInWords(kind)),
+    el(
+      "p",
+      {},
+      concerns.filter(Boolean).map((part, index) => [index > 0 && " · ", part]),
+    ),
+    el("small", { title: `${id}:${hash}` }, `Event ${id} · ${utc(at)}`),
+  ];
+}
+
+/** @param {AuditEvent} event */
+function who({ actor, actor_type: type, role, source, source_detail: detail, source_hash: fileHash }) {
+  return [
+    el("p", {}, actor),
+    el("small", {}, [words(type), role?.replaceAll("_", " ")].filter(Boolean).join(", ")),
+    source !== "system" && el("small", {}, [SOURCES[source] ?? source, detail].filter(Boolean).join(": ")),
+    fileHash && el("small", {}, `SHA-256 ${fileHash}`),
+  ];
+}
+
+/** @param {AuditEvent} event */
+function how({ kind, trial, record_id: record, changes, reason }) {
+  const fitted = kind === "recommendation.finished" && trial && record;
+  const { inputs_digest: inputs, result_digest: result, ...outcome } = changes;
+  return [
+    reason && el("p", { class: "reason" }, el("b", {}, "Reason: "), reason),
+    changesTable(fitted ? outcome : changes),
+    fitted &&
+      el(
+        "div",
+        { class: "beneath" },
+        el(
+          "details",
+          {},
+          el("summary", {}, "Digests"),
+          el("small", {}, `Inputs ${inputs?.new}`),
+          el("small", {}, `Result ${result?.new}`),
+        ),
+        replayButton(trial, record),
+      ),
+  ];
+}

@@ -1,0 +1,24 @@
+/** @import { Child } from "../types.js" */
+import { el, fill } from "../lib/dom.js";
+import { messageOf } from "../lib/format.js";
+import { notice, waiting } from "../lib/parts.js";
+
+/**
+ * An element that shows what `load` gives, or why it gave nothing.
+ * @param {string} text shown meanwhile
+ * @param {() => Promise<Child>} load
+ */
+export function loading(text, load) {
+  const element = el("div", { class: "stack", "aria-live": "polite" });
+  async function attempt() {
+    fill(element, waiting(text));
+    try {
+      fill(element, await load());
+    } catch (error) {
+      const again = el("button", { click: attempt }, "Try again");
+      fill(element, notice("danger", el("p", {}, messageOf(error)), again));
+    }
+  }
+  attempt();
+  return element;
+}

@@ -1,0 +1,100 @@
+"""A short life of two trials, and a way to tamper with it."""
+
+from contextlib import contextmanager
+from unittest.mock import patch
+
+from sqlalchemy import text
+
+from dosestep.accounts.grants import set_trial_roles
+from dosestep.accounts.hashing import hash_password
+from dosestep.accounts.links import issue_link
+from dosestep.accounts.roles import Role
+from dosestep.accounts.sessions import open_session
+from dosestep.accounts.tokens import issue_token, revoke_token, set_token_role
+from dosestep.accounts.users import as_actor, change_user, create_user, set_active, set_password
+from dosestep.audit.actor import operator
+from dosestep.audit.verification.guards import APPEND_ONLY
+from dosestep.decisions.schemas import Proposal
+from dosestep.decisions.signing import Signer, sign
+from dosestep.dosing.registry import read_design
+from dosestep.trials.amendments import change_design
+from dosestep.trials.revisions import revising
+from dosestep.trials.states import change_state
+from tests.api.service import DESIGN, NO_DLT, TRIAL
+
+FORMULA = '=HYPERLINK("x") <b>µ</b>'
+
+
+def write_history(service):
+    """T1: 1 created, 2 A, 3 B, 4 A corrected, 5 amended, 6 B withdrawn. T2 is stopped, and its stop lifted."""
+    database = service.database
+    service.post("/trials", json=TRIAL)
+    service.recommendation()
+    with database.writing() as write:
+        ada = create_user(write, operator(), "ada", "Test Signer", Role.STATISTICIAN, hash_password("first"))
+        set_password(write, operator(), ada, hash_password("second"))
+        open_session(write, ada, None)
+        bo = create_user(write, operator(), "bo", "Test Reader", None)
+        issue_link(write, operator(), bo)
+        change_user(write, operator(), bo, {"name": "Test Auditor", "may_create_trials": True})
+        for role in (Role.DATA_ENTRY, Role.AUDITOR):
+            set_trial_roles(write, operator(), bo, {"T1": role})
+        set_active(write, operator(), bo, False)
+        old, _ = issue_token(write, operator(), "old", Role.ADMIN, {})
+        set_token_role(write, operator(), old, Role.AUDITOR)
+        revoke_token(write, operator(), old)
+    signer = as_actor(ada, None)
+
+    def decide(code, level, reason):
+        fit = service.recommendation(code=code)["id"]
+        proposal = Proposal(recommendation=fit, action="dose", choice={"dose_level": level}, reason=reason)
+        with revising(database, code, signer) as revision:
+            sign(revision, Signer("ada", "Test Signer"), proposal)
+
+    service.enter("A", **NO_DLT)
+    decide("T1", 2, None)
+    service.worker.errors.append(RuntimeError("broken"))
+    service.enter("B", dose_level=2, auc=3.5, dlt=False)
+    assert service.recommendation()["status"] == "failed"
+    service.post("/trials/T1/recommendation/retry")
+    service.recommendation()
+    service.enter("A", auc=1.4, reason=FORMULA)
+    service.recommendation()
+    with revising(database, "T1", signer) as revision:
+        change_design(revision, read_design(DESIGN | {"target": 0.25, "observed_stop": None}), "Protocol 2")
+    service.recommendation()
+    service.put("/trials/T1/patients/B/withdrawal", json={"reason": "Duplicate"})
+    service.recommendation()
+    with revising(database, "T1", signer) as revision:
+        change_state(revision.write, signer, revision.trial, "paused", "Supply")
+
+    service.worker.open.clear()  # So that some fits are superseded.
+    service.post("/trials", json=TRIAL | {"code": "T2"})
+    for subject in "XYZ":
+        service.put(f"/trials/T2/patients/{subject}", json={"dose_level": 1, "auc": 9.0, "dlt": True})
+    service.worker.open.set()
+    decide("T2", 1, "Unrelated to the drug")
+    service.recommendation(code="T2")
+
+
+@contextmanager
+def tampered(database, *statements):
+    """As the database's owner could. All reading sees the damage until the block ends and undoes it."""
+    with database.writing() as write:
+        if database.engine.dialect.name == "postgresql":
+            for table in APPEND_ONLY:
+                write.execute(text(f"ALTER TABLE {table} DISABLE TRIGGER USER"))
+        else:
+            write.execute(text("PRAGMA defer_foreign_keys = ON"))
+            for name in write.scalars(text("SELECT name FROM sqlite_master WHERE type = 'trigger'")).all():
+                write.execute(text(f"DROP TRIGGER {name}"))
+        for statement in statements:
+            assert write.connection().exec_driver_sql(statement).rowcount != 0, statement
+
+        @contextmanager
+        def reading():
+            yield write
+
+        with patch.object(database, "reading", reading):
+            yield write
+        write.rollback()
