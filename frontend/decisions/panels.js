@@ -19,7 +19,7 @@ export function decisionCard(live) {
   const element = el(
     "section",
     { "aria-label": "Committee’s decision" },
-    el("div", { class: "page-head" }, el("h2", {}, "Committee’s decision"), sign),
+    el("div", { class: "decision-head" }, el("h2", {}, "Committee’s decision"), sign),
     body,
   );
   live.watch(() => {

@@ -5,7 +5,7 @@ import { Problem, request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { describe } from "../lib/form.js";
 import { messageOf } from "../lib/format.js";
-import { bullets, card, notice } from "../lib/parts.js";
+import { bullets, card, notice, waiting } from "../lib/parts.js";
 import { loadPlotly, plot } from "../lib/plot.js";
 
 const TYPING_PAUSE_MS = 450;
@@ -16,7 +16,7 @@ const TYPING_PAUSE_MS = 450;
  * @param {AbortSignal} signal
  */
 export function priorPreview(fields, signal) {
-  const body = el("div", { class: "stack preview" });
+  const body = el("div", { class: "stack preview" }, waiting("Drawing the prior…"));
   let edition = 0;
 
   /** @param {Fault[]} faults */

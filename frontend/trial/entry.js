@@ -32,7 +32,9 @@ export function entryCard(live) {
   function suggest() {
     const { decision, state, standing_stop: stop } = live.trial;
     const open = live.finished !== null && state !== "paused" && stop === null;
-    const decided = open && decision?.standing === "in_force" ? decision : null;
+    // Newer data whose fit failed may hold a stop that nobody has seen.
+    const checked = live.result !== null || !decision?.newer_data;
+    const decided = open && checked && decision?.standing === "in_force" ? decision : null;
     fields.suggest(open ? live.result : null, decided, !touched);
   }
 

@@ -17,7 +17,14 @@ export function statusBadge(trial, { status, action, headline, provisional } = t
   if (status !== "ready") return badge("plain", "Fitting…");
   if (action === "stop" && trial.standing_stop === null)
     return badge("caution", "Stop overruled by a signed decision");
-  return badge(action === "stop" ? "danger" : "estimate", headline, provisional && " · provisional");
+  // Beside a decision, a pause or a closure, “Next dose” alone would read as an instruction.
+  const advice = action !== "stop" && (trial.decision !== null || ["paused", "closed"].includes(trial.state));
+  return badge(
+    action === "stop" ? "danger" : "estimate",
+    advice && "Model’s advice · ",
+    headline,
+    provisional && " · provisional",
+  );
 }
 
 /** @param {LiveTrial} live */

@@ -2,6 +2,7 @@ import pytest
 from sqlalchemy import exc, text
 
 from dosestep.audit.trail import digest
+from dosestep.audit.verification.verify import verify
 from dosestep.fitting.tables import Fit
 from tests.api.committee import DLT, amend, described, move, sign, sign_in
 from tests.api.service import NO_DLT, faults
@@ -126,6 +127,7 @@ def test_a_signed_stop_stands_until_a_signature_lifts_it(committee):
     sign(committee, level=2, reason="Finding refuted")
     assert verdict(committee) == ("dose", False)
     assert [d["standing"] for d in decisions(committee)] == ["in_force", "replaced"]
+    assert verify(committee.database).faults == []
 
 
 def test_an_entry_is_judged_by_the_decision_of_its_time(committee):

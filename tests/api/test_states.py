@@ -1,3 +1,4 @@
+from dosestep.audit.verification.verify import verify
 from dosestep.dosing.models.dtox import DtoxDesign
 from tests.api.committee import amend, described, move, sign, sign_in
 from tests.api.service import DESIGN, NO_DLT, faults
@@ -40,6 +41,7 @@ def test_a_trial_goes_from_draft_to_closed_and_loses_no_entry_on_the_way(trial):
     assert {(answer.status_code, "is closed" in answer.json()["detail"]) for answer in refused} == {(409, True)}
     assert trial.everything() == before
     assert [trial.get(f"/trials/T1/{part}").status_code for part in ("patients", "figures", "report")] == [200] * 3
+    assert verify(trial.database).faults == []
 
 
 def test_a_draft_changes_freely_and_then_amendments_are_numbered_and_refitted(trial):
@@ -59,6 +61,7 @@ def test_a_draft_changes_freely_and_then_amendments_are_numbered_and_refitted(tr
     listed = trial.get("/trials/T1/designs").json()["items"][2]
     assert listed["changes"] == events[2]["changes"] == {"start_level": {"old": 6, "new": 2}}
     assert listed["reason"] == events[2]["reason"] == "Protocol 2.0"
+    assert verify(trial.database).faults == []
 
 
 def test_an_amendment_cannot_change_what_the_record_means(trial, monkeypatch):

@@ -85,6 +85,7 @@ def test_the_pages_follow_an_amendment_and_a_closed_trial_offers_no_change(page,
     colleague.enter(trial, "A", dose_level=1, auc=1.2, dlt=False)
     open_tab(page, "Design")
     press(page, "Amend design")
+    expect(page.get_by_text("The band takes exposure to be as anticipated.")).to_be_visible()
     fill_in(page, {"Reason": "A smaller step", "Doses": "12; 25; 44"})
     press(page, "Save amendment")
     expect(page.locator("[data-field='design.doses'] .error")).to_contain_text("which subject A was given")
