@@ -7,7 +7,11 @@ down_revision = "0003"
 
 
 def upgrade() -> None:
-    for columns in (["trial", "subject", "id"], ["actor", "kind", "at"]):
+    for columns in (
+        ["trial", "subject", "id"],
+        ["actor", "kind", "at", "subject", "trial"],
+        ["kind", "at", "subject", "trial"],
+    ):
         op.create_index("_".join(("ix_audit_events", *columns)), "audit_events", columns)
     if op.get_bind().dialect.name == "sqlite":
         _refuse_replacing()

@@ -84,8 +84,10 @@ def count_events(session: Session, filters: Filters) -> int:
 
 
 def newest_events(session: Session, filters: Filters, limit: int, offset: int) -> list[EventRecord]:
-    # The numbers come from an index alone, so the rows that are skipped are never read.
-    page = select(AuditEvent.id).where(*filters.conditions()).order_by(AuditEvent.id.desc()).limit(limit).offset(offset)
+    # With "+ 0" the planner takes the index that holds all filters, not one that is in order but must read each row.
+    conditions = list(filters.conditions())
+    order = AuditEvent.id + 0 if len(conditions) > 1 else AuditEvent.id
+    page = select(AuditEvent.id).where(*conditions).order_by(order.desc()).limit(limit).offset(offset)
     query = as_stored(session, AuditEvent).where(AuditEvent.id.in_(page)).order_by(AuditEvent.id.desc())
     rows = map(_presentable, fetch(session, query))
     return [EventRecord.model_validate(row | {"changes": _changes(row)}) for row in rows]

@@ -4,6 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import methodcaller
 from typing import Any
 
 from sqlalchemy import JSON, ColumnElement, Select, Text, cast, func, select, type_coerce
@@ -24,7 +25,7 @@ def inspecting(database: Database) -> Iterator[Session]:
         if not isinstance(driver, sqlite3.Connection):
             yield session
             return
-        driver.text_factory = lambda data: data.decode(errors="backslashreplace")
+        driver.text_factory = methodcaller("decode", "utf-8", "backslashreplace")
         try:
             yield session
         finally:

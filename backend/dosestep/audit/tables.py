@@ -12,7 +12,8 @@ class AuditEvent(Base):
         Index(None, "trial", "id"),
         Index(None, "subject", "id"),
         Index(None, "trial", "subject", "id"),
-        Index(None, "actor", "kind", "at"),
+        Index(None, "actor", "kind", "at", "subject", "trial"),
+        Index(None, "kind", "at", "subject", "trial"),
     )
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)  # From 1, without gaps.

@@ -1,5 +1,6 @@
 """`dosestep audit`."""
 
+import gc
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -35,7 +36,11 @@ def verify(
     with closing(Database(database_url())) as database:
         _require_trail(database)
         migrate(database)
-        result = verification.verify(database, given)
+        gc.disable()  # The events form no cycles, and the collector would search them again and again.
+        try:
+            result = verification.verify(database, given)
+        finally:
+            gc.enable()
     for warning in result.warnings:
         typer.echo(f"Warning: {warning}", err=True)
     typer.echo(result.model_dump_json(indent=2) if as_json else _in_words(result))
