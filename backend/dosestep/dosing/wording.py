@@ -14,6 +14,11 @@ def percent(probability: float) -> str:
     return f"{100 * probability:.1f}".removesuffix(".0") + "%"
 
 
+def cell(probability: float) -> str:
+    """For a table's column."""
+    return "<0.1%" if probability < 0.0005 else ">99.9%" if probability > 0.9995 else f"{probability:.1%}"
+
+
 def count(number: float, noun: str) -> str:
     return f"{number:.0f} {noun}{'' if number == 1 else 's'}"
 

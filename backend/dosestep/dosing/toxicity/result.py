@@ -3,6 +3,7 @@
 from pydantic import BaseModel, Field
 
 from dosestep.dosing.contract import Recommendation
+from dosestep.dosing.wording import cell
 
 DENSITY_BINS = 50
 
@@ -50,9 +51,9 @@ class ToxicityRecommendation(Recommendation):
         heading = ["Level", "Dose", "Patients", "DLTs", "Estimate", "95% interval", "P(over target)"]
         rows = [
             [
-                *(str(row.level), f"{row.dose:.7g}", str(row.patients), f"{row.dlts}/{row.evaluated}"),
-                *(f"{row.p_tox:.1%}", f"{row.lower:.1%} to {row.upper:.1%}", f"{row.p_over_target:.1%}"),
-                *([] if row.p_over_limit is None else [f"{row.p_over_limit:.1%}"]),
+                *(str(row.level), f"{row.dose:.10g}", str(row.patients), f"{row.dlts}/{row.evaluated}"),
+                *(cell(row.p_tox), f"{cell(row.lower)} to {cell(row.upper)}", cell(row.p_over_target)),
+                *([] if row.p_over_limit is None else [cell(row.p_over_limit)]),
             ]
             for row in self.doses
         ]
