@@ -12,11 +12,12 @@ from tests.support.server import create_token, running_server
 
 EXAMPLES = int(os.environ.get("DOSESTEP_TEST_EXAMPLES", "6"))
 # Half of the requests are aimed at records that exist, or they would all end at a 404.
-EXISTING = {"code": "T", "subject": "S1"}
+EXISTING = {"code": "T", "subject": "S1", "revision": 1, "recommendation_id": 1}
 
 
 @pytest.mark.filterwarnings("ignore")
 def test_no_request_earns_a_500(database_url):
+    create_token(database_url, "spare")  # The first id, which generated requests like to revoke.
     token = create_token(database_url, role="admin")
     with running_server(database_url, engine="exact") as server, traffic.client(server, token) as api:
         traffic.create_trial(api, "T")
