@@ -12,7 +12,7 @@ from tests.support.server import create_token, running_server
 
 EXAMPLES = int(os.environ.get("DOSESTEP_TEST_EXAMPLES", "6"))
 # Half of the requests are aimed at records that exist, or they would all end at a 404.
-EXISTING = {"code": "T", "subject": "S1", "revision": 1, "recommendation_id": 1}
+EXISTING = {"code": "T", "subject": "S1", "revision": 1, "id": 1}
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.contract import Diagnostics
 from dosestep.dosing.posterior import Exact, Sampled, as_columns
 

@@ -1,6 +1,6 @@
 """No skipping, for every kind of trial that climbs dose levels."""
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 
 
 def highest_open_level(evaluated: Array, start_level: int, cohort_size: int) -> int:

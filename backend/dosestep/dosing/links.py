@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import kolmogorov, ndtr
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 
 MIXTURE_SIZE = 8
 

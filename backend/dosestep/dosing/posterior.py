@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 from dosestep.dosing.quadrature.regression import Surface
 
 EXACT_DRAWS = 2**14

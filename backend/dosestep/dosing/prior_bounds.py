@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 from dosestep.dosing.wording import percent
 
 EDGE = 0.05

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import NotAFlag
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 from dosestep.dosing.contract import Design, Diagnostics, Patient
 from dosestep.dosing.posterior import Sampled
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 from scipy.special import ndtr
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import PositiveRange, Range, uniform

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, TypeAdapter, field_validator
 from scipy.special import expit
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Bound, PositiveRange, Range, uniform

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.fields import Probability
 from dosestep.dosing.models.pklim import ExposureLimitDesign
 from dosestep.dosing.posterior import Exact, Sampled

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 from scipy.special import ndtr
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.fields import Positive
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.sampling import ModelBuilder, Run

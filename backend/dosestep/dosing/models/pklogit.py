@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import expit
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.links import logistic_mixture, mean_expit
 from dosestep.dosing.posterior import Sampled
 from dosestep.dosing.pymc_parts import column, observe_logit, uniform_prior

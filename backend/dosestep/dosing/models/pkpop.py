@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 from scipy.special import expit
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import PositiveRange, Range, uniform
 from dosestep.dosing.pymc_parts import column, observe_logit, prior_data, uniform_prior

@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import ndtr
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.posterior import Sampled
 from dosestep.dosing.pymc_parts import column, log_phi, uniform_prior
 from dosestep.dosing.sampling import ModelBuilder, Run

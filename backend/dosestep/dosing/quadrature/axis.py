@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior, log_density, support
 from dosestep.dosing.quadrature import kernels
 

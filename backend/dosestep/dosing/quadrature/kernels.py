@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from dosestep.dosing.arrays import Array, Indices
-from dosestep.dosing.compiled import compiled
+from dosestep.arrays import Array, Indices
+from dosestep.compiled import compiled
 
 FIRST_NODES = 17
 MOST_NODES = 1025

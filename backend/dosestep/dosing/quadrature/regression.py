@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import log_expit, log_ndtr
 
-from dosestep.dosing.arrays import Array, Indices
+from dosestep.arrays import Array, Indices
 from dosestep.dosing.links import logistic_mixture
 from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior
 from dosestep.dosing.quadrature import kernels

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import stdtrit
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 from dosestep.dosing.escalation import highest_open_level
 from dosestep.dosing.prior_bounds import piled_at_bounds
 from dosestep.dosing.toxicity.data import TrialData
@@ -61,7 +61,9 @@ def about_the_patients(
     if design.uses_auc and patients:
         if not data.measured.any():
             yield "No AUC is on record, so the model is not yet informed by exposure."
-        elif awaited := [subject for subject, patient in patients.items() if patient.auc is None]:
+        elif awaited := [
+            subject for subject, patient in patients.items() if patient.auc is None and not patient.samples
+        ]:
             yield f"The AUC is awaited for {listed(awaited)}. Known DLT outcomes count already."
         yield from _outliers(design, data, list(patients))
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from dosestep.dosing.arrays import Array, Indices, Mask
+from dosestep.arrays import Array, Indices, Mask
 from dosestep.dosing.toxicity.patient import ToxicityPatient
 
 

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 from dosestep.dosing.escalation import highest_open_level
 from dosestep.dosing.toxicity import rules
 from dosestep.dosing.toxicity.data import TrialData

@@ -4,12 +4,12 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from itertools import product
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.contract import MAX_PATIENTS, Design, Strict
 from dosestep.dosing.fields import Count, Label, Positive, Probability
 from dosestep.dosing.posterior import Exact, Sampled
@@ -17,6 +17,7 @@ from dosestep.dosing.priors import Normal, support
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.errors import InputError
+from dosestep.pk.profile import LateBelowLimit, Route
 
 # Where the default priors expect the MTD and its AUC (Ursino et al. 2017).
 REFERENCE_MTD, REFERENCE_AUC = 60.8, 6.08
@@ -42,6 +43,22 @@ class ToxicityDesign(Design):
 
     target: Probability = Field(title="Target DLT probability", description="Such as 0.2 or 0.25.")
     auc_unit: Label | None = Field(None, title="AUC unit", description="Such as mg*h/L.")
+    auc_method: Literal["reported", "linear", "log-down", "compartmental"] = Field(
+        "reported",
+        title="Source of the AUC",
+        description="As reported for each patient, or computed from everyone's samples by this method.",
+    )
+    auc_extent: Literal["last", "infinity"] = Field(
+        "last",
+        title="AUC up to",
+        description="For linear and log-down: the last measurable sample, or infinity. Compartmental is dose / CL.",
+    )
+    route: Route = Field("extravascular", title="Route", description="How a profile starts at time 0.")
+    late_below_limit: LateBelowLimit = Field(
+        "drop",
+        title="Late samples below the limit",
+        description="After the first measurable value, drop them or take them as zero. Earlier ones are zero.",
+    )
     anticipated_mtd: Positive | None = Field(
         None,
         title="Anticipated MTD",

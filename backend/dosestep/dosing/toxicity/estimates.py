@@ -1,6 +1,6 @@
 """The figures that the rules read, from either engine's posterior."""
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 from dosestep.dosing.posterior import Posterior, as_columns
 from dosestep.dosing.toxicity.design import Curve
 

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field, field_validator
 from scipy.special import ndtri
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, PositiveRange, uniform

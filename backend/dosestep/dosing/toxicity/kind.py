@@ -12,6 +12,7 @@ from dosestep.dosing.posterior import Exact
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import compile_model, library_versions, sample_until_trusted, seed_from
 from dosestep.dosing.toxicity import cautions, summary
+from dosestep.dosing.toxicity.areas import about_the_areas, as_modelled, describe_areas
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.decision import Decision, decide, stop_without_a_model
 from dosestep.dosing.toxicity.design import ToxicityDesign
@@ -116,7 +117,7 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
 
     def check_amendment(self, old: ToxicityDesign, new: ToxicityDesign, patients: Patients) -> None:
         super().check_amendment(old, new, patients)
-        if any(patient.auc is not None for patient in patients.values()):
+        if any(patient.auc is not None or patient.samples for patient in patients.values()):
             keep_unit("auc_unit", old.auc_unit, new.auc_unit)
 
     def recommend(
@@ -128,6 +129,10 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         seed: int | None = None,
         standing_stop: str | None = None,
     ) -> ToxicityRecommendation:
+        seed = seed_from(design, patients) if seed is None else seed
+        areas = describe_areas(design, patients)
+        of_the_areas = list(about_the_areas(design, patients, areas))
+        patients = as_modelled(design, patients, areas)
         data = TrialData.of(len(design.doses), patients.values())
         try:
             exact = design.exact(data)
@@ -140,12 +145,13 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
                 estimates = Estimates(exact)
                 result = _described(design, patients, data, estimates, decide(design, data, estimates, standing_stop))
             else:
-                seed = seed_from(design, patients) if seed is None else seed
                 result = _checked_by_pymc(design, patients, data, exact, seed, standing_stop)
         result.warnings += [
             *cautions.about_the_patients(design, data, patients),
             *cautions.about_the_design(design),
         ]
+        result.warnings += of_the_areas
+        result.areas = areas
         result.provisional = any(patient.pending for patient in patients.values())
         result.engine, result.versions = engine, library_versions()
         return result

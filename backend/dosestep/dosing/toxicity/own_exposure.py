@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from dosestep.dosing.arrays import Array, Parameters
+from dosestep.arrays import Array, Parameters
 from dosestep.dosing.posterior import Exact
 from dosestep.dosing.priors import PositiveRange, Range, uniform
 from dosestep.dosing.pymc_parts import prior_data

@@ -40,12 +40,25 @@ class ExposureToxicity(BaseModel):
     upper: list[float]
 
 
+class PatientArea(BaseModel):
+    """What one patient's samples give. A figure that cannot be had is null, and a note says why."""
+
+    subject: str
+    auc: float | None = Field(description="The AUC that the model was given.")
+    auc_last: float | None
+    auc_inf: float | None
+    lambda_z: float | None
+    extrapolated: float | None = Field(description="The share of auc_inf beyond the last measurable sample.")
+    notes: list[str]
+
+
 class ToxicityRecommendation(Recommendation):
     p_stop: float | None = None
     model_level: int | None = Field(None, description="The model's own choice, before any limit.")
     doses: list[DoseEstimate] = Field(default_factory=list)
     exposure: ExposureLine | None = None
     exposure_toxicity: ExposureToxicity | None = None
+    areas: list[PatientArea] = Field(default_factory=list, description="For each patient with samples.")
 
     def tables(self) -> list[list[list[str]]]:
         heading = ["Level", "Dose", "Patients", "DLTs", "Estimate", "95% interval", "P(over target)"]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from dosestep.dosing.arrays import Array
+from dosestep.arrays import Array
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, normal_with_variance
 from dosestep.dosing.pymc_parts import column, normal_prior, prior_data

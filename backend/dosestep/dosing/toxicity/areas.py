@@ -1,0 +1,70 @@
+"""Each patient's AUC by the design's one definition. Definitions are never mixed across patients."""
+
+from collections.abc import Iterator, Mapping
+
+from dosestep.dosing.fields import LARGEST, SMALLEST
+from dosestep.dosing.toxicity.design import ToxicityDesign
+from dosestep.dosing.toxicity.patient import ToxicityPatient
+from dosestep.dosing.toxicity.result import PatientArea
+from dosestep.dosing.wording import listed
+from dosestep.pk.auc import NOTABLE_EXTRAPOLATION, Area, area_under
+
+Patients = Mapping[str, ToxicityPatient]
+
+
+def area_of(design: ToxicityDesign, patient: ToxicityPatient) -> Area:
+    """Where AUCs are reported, this is the linear area, for looking at only."""
+    method = "linear" if design.auc_method == "reported" else design.auc_method
+    return area_under(patient.samples, method, design.route, design.late_below_limit)
+
+
+def _to_infinity(design: ToxicityDesign) -> bool:
+    return design.auc_method == "compartmental" or design.auc_extent == "infinity"
+
+
+def describe_area(design: ToxicityDesign, subject: str, patient: ToxicityPatient) -> PatientArea:
+    area = area_of(design, patient)
+    auc = patient.auc if design.auc_method == "reported" else area.auc_inf if _to_infinity(design) else area.auc_last
+    if auc is not None and not SMALLEST <= auc <= LARGEST:
+        auc = None
+        area.notes.append("No AUC: the area is beyond any plausible value.")
+    figures = {name: getattr(area, name) for name in ("auc_last", "auc_inf", "lambda_z", "extrapolated", "notes")}
+    return PatientArea(subject=subject, auc=auc, **figures)
+
+
+def describe_areas(design: ToxicityDesign, patients: Patients) -> list[PatientArea]:
+    return [describe_area(design, subject, patient) for subject, patient in patients.items() if patient.samples]
+
+
+def as_modelled(design: ToxicityDesign, patients: Patients, areas: list[PatientArea]) -> Patients:
+    """The patients with the AUC that the model sees."""
+    if design.auc_method == "reported":
+        return patients
+    computed = {area.subject: area.auc for area in areas}
+    return {subject: p.model_copy(update={"auc": computed.get(subject)}) for subject, p in patients.items()}
+
+
+def about_the_areas(design: ToxicityDesign, patients: Patients, areas: list[PatientArea]) -> Iterator[str]:
+    if not design.uses_auc:
+        return
+    lacking = [area for area in areas if area.auc is None]
+    if design.auc_method == "reported":
+        if lacking:
+            yield (
+                f"The samples of {listed([area.subject for area in lacking])} are not used, because this design takes "
+                "AUCs as reported. To compute every AUC from samples, set its auc_method."
+            )
+        return
+    if reported := [subject for subject, patient in patients.items() if patient.auc is not None]:
+        yield f"The reported AUC of {listed(reported)} is not used: this design computes every AUC from samples."
+    for cause in dict.fromkeys(area.notes[-1] for area in lacking):
+        yield f"{listed([area.subject for area in lacking if area.notes[-1] == cause])}: {cause}"
+    far = [area.subject for area in areas if (area.extrapolated or 0) > NOTABLE_EXTRAPOLATION]
+    if far and _to_infinity(design):
+        yield f"Over {NOTABLE_EXTRAPOLATION:.0%} of the AUC is extrapolated for {listed(far)}."
+    ends = {s: max(sample.time for sample in p.samples) for s, p in patients.items() if p.samples}
+    if not _to_infinity(design) and (short := [s for s, end in ends.items() if end < max(ends.values()) / 2]):
+        yield (
+            f"Sampling ends early for {listed(short)}, at under half the longest profile. "
+            "An AUC to the last sample then understates exposure."
+        )

@@ -1,0 +1,55 @@
+"""What reading a file takes and gives, whatever its format and the kind of trial."""
+
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from dosestep.dosing.contract import Strict
+
+
+class ImportOptions(Strict):
+    """What a file cannot say for itself."""
+
+    columns: dict[str, str | None] = Field(
+        default_factory=dict, description="The field that each named column holds; null leaves a column out."
+    )
+    answers: dict[str, str] = Field(default_factory=dict, description="By the name of the question answered.")
+
+
+class FileProblem(BaseModel):
+    row: int | None = Field(None, description="As a spreadsheet numbers it, or the line or record of the file.")
+    column: str | None = None
+    subject: str | None = None
+    cause: str
+
+    def __str__(self) -> str:
+        places = (f"row {self.row}" if self.row else "", self.column and f"column {self.column}")
+        where = ", ".join(filter(None, (*places, self.subject and f"subject {self.subject}")))
+        return f"{where}: {self.cause}" if where else self.cause
+
+
+class FileColumn(BaseModel):
+    header: str
+    field: str | None = Field(description="What it was read as; null if it was left out.")
+    examples: list[str]
+
+
+class Question(BaseModel):
+    """Something ambiguous, such as the analyte. While it has no answer, the reading has a problem too."""
+
+    name: str
+    text: str
+    choices: list[str] = Field(description="Empty where any text will do.")
+    answer: str | None = None
+
+
+class Reading(BaseModel):
+    format: str = Field(description="As a person would name it, such as 'CSV (semicolons, Windows-1252)'.")
+    patients: dict[str, dict[str, Any]] = Field(
+        description="In the file's order: each subject's whole, checked values, merged with those on record."
+    )
+    problems: list[FileProblem] = Field(description="With any, nothing may be applied.")
+    notes: list[str] = Field(description="Conversions, assumptions, and rows that were left out on purpose.")
+    columns: list[FileColumn]
+    fields: dict[str, str] = Field(description="What a column can be mapped to, with a title for each.")
+    questions: list[Question]

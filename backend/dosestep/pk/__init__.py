@@ -1,0 +1,1 @@
+"""Concentration curves and their areas."""
