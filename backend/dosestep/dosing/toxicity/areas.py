@@ -22,9 +22,13 @@ def _to_infinity(design: ToxicityDesign) -> bool:
     return design.auc_method == "compartmental" or design.auc_extent == "infinity"
 
 
+def modelled_auc(design: ToxicityDesign, area: Area) -> float | None:
+    return area.auc_inf if _to_infinity(design) else area.auc_last
+
+
 def describe_area(design: ToxicityDesign, subject: str, patient: ToxicityPatient) -> PatientArea:
     area = area_of(design, patient)
-    auc = patient.auc if design.auc_method == "reported" else area.auc_inf if _to_infinity(design) else area.auc_last
+    auc = patient.auc if design.auc_method == "reported" else modelled_auc(design, area)
     if auc is not None and not SMALLEST <= auc <= LARGEST:
         auc = None
         area.notes.append("No AUC: the area is beyond any plausible value.")
