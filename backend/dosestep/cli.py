@@ -5,6 +5,7 @@ import sys
 import typer
 
 from dosestep.commands import audit, token, user
+from dosestep.commands.auc import auc
 from dosestep.commands.backup import backup, restore
 from dosestep.commands.demo import demo
 from dosestep.commands.next_dose import next_dose
@@ -21,6 +22,7 @@ app = typer.Typer(
 app.command()(serve)
 app.command()(demo)
 app.command("next")(next_dose)
+app.command()(auc)
 app.command()(backup)
 app.command()(restore)
 app.add_typer(audit.app, name="audit")

@@ -21,6 +21,7 @@ class FileProblem(BaseModel):
     column: str | None = None
     subject: str | None = None
     cause: str
+    question: str | None = Field(None, description="The name of the question whose answer would settle it.")
 
     def __str__(self) -> str:
         places = (f"row {self.row}" if self.row else "", self.column and f"column {self.column}")
@@ -53,3 +54,4 @@ class Reading(BaseModel):
     columns: list[FileColumn]
     fields: dict[str, str] = Field(description="What a column can be mapped to, with a title for each.")
     questions: list[Question]
+    placebo: list[str] = Field(default_factory=list, description="Subjects left out because they had no drug.")

@@ -1,0 +1,144 @@
+"""What a column can hold, and the headers that it usually has."""
+
+from typing import NamedTuple
+
+from dosestep.importing.units import Measure
+
+
+class Field(NamedTuple):
+    name: str
+    title: str
+    # Patterns for a header's letters and digits. A column that fits an earlier one wins; two that fit the same tie.
+    spellings: tuple[str, ...]
+    measure: Measure | None = None
+    # Whether columns that tie are read together, like a cycle and a day.
+    joint: bool = False
+
+
+_PERSON = (
+    "(?:unique|study|trial)?(?:subject|subj|patient|pat|pt|participant|animal|volunteer|proband|sujet|paciente"
+    "|paziente|sujeto|soggetto|pacjent|proefpersoon)"
+)
+_NUMBER = "(?:id|identifier|no|nr|num|number|nummer|code|name)"
+_CONCENTRATION = "(?:concentrations?|conc|konzentration|konz|concentracion|concentrazione|concentracao|concentratie)"
+_SINCE_DOSE = "(?:(?:after|since|post|from)dos(?:e|ing))"
+# Not AUCIFOD or AUCINF_D_obs, which are per dose, nor AUCPEO or AUC_%Extrap_obs, which are shares.
+AUC_NAMES = (
+    r"(?:plasma|observed)?(?:auc|areaunder(?:the)?curve)(?:0(?:to)?)?"
+    r"(?:t?last|lst|tz?|all|tau|int|ss|if[op]|inf(?:inity)?(?:obs|pred)?|\d+(?:to\d+)?(?:h|hrs?)?|value|result)?"
+)
+RESULT_NAMES = "aval|value|result|estimate"
+
+SUBJECT_FIELDS = (
+    Field(
+        "subject",
+        "Subject",
+        (
+            "subjectkey",
+            "usubjid",
+            f"{_PERSON}(?:en)?{_NUMBER}?|(?:id|no|numero)(?:de|du|del)?{_PERSON}",
+            "recordid|record|pid|ptid",
+            "id",
+        ),
+    ),
+    Field("study", "Study", ("studyoid|studyid|study",)),
+    Field("site", "Site", ("(?:site|centre|center)(?:id|no|number)?",)),
+    Field("excluded", "Row is excluded (yes or no)", ("p[cp]exclfl|exclude|excluded|excl",)),
+)
+
+DOSE_FIELDS = (
+    Field(
+        "dose_level",
+        "Dose level",
+        ("dose(?:level|lvl|lev)(?:no|number)?|dosisstufe|niveaudedose|niveldedosis|livellodidose", "level|dl|palier"),
+        "dose",
+    ),
+    Field(
+        "dose",
+        "Dose amount",
+        ("(?:actual|given|administered|assigned)?(?:dose|dosis|dosage|dawka)(?:amount|given|administered)?|exdose",),
+        "dose",
+    ),
+    Field("dose_unit", "Unit of the dose", ("dose?u(?:nits?)?|exdosu",)),
+    Field("treatment", "Treatment, to tell placebo", ("extrt", "treatment|trt|trta|trtact|trt01a|actarm", "arm")),
+)
+
+PROFILE_FIELDS = (
+    Field(
+        "analyte",
+        "Analyte",
+        ("analyte(?:name)?|pctestcd|ppcat", "pctest|compound", "dvid|ytype|cmt"),
+        joint=True,
+    ),
+    Field("specimen", "Specimen", ("p[cp]spec|matrix|(?:specimen|sample)(?:type|matrix)", "specimen")),
+    Field(
+        "occasion",
+        "Visit or dosing occasion",
+        (
+            "p[cp]tptref|atptref",
+            "occ|occasion|a?visit(?:name)?|cycle|a?period|(?:study|prof)?day|(?:redcap)?eventname|studyevent",
+            "visitnum|visitdy|p[cp]nomdy",
+        ),
+        joint=True,
+    ),
+)
+
+SAMPLE_FIELDS = (
+    Field(
+        "time",
+        "Time since the dose",
+        (
+            f"(?:actual|act|elapsed|relative|sample|sampling|pk)?(?:time|zeit|temps|tiempo|tempo|tijd|czas){_SINCE_DOSE}?"
+            f"|(?:hours?|hrs?|minutes){_SINCE_DOSE}?|tad|tafd|a[fr]rlt|pceltm",
+            f"(?:nominal|nom|n|planned|scheduled)time{_SINCE_DOSE}?|n[fr]rlt|t",
+            "pctpt|timepoint",
+            "pctptnum",
+        ),
+        "time",
+    ),
+    Field("time_unit", "Unit of the time", ("timeu(?:nits?)?|[fr]rltu",)),
+    Field(
+        "concentration",
+        "Concentration",
+        (
+            "lidv|pcstresn",
+            f"(?:plasma|serum|blood|drug|pk|measured|observed)?{_CONCENTRATION}(?:plasma|value)?|dv|cp|cobs|pcstresc",
+            "pcorres",
+        ),
+        "concentration",
+    ),
+    Field("concentration_unit", "Unit of the concentration", (f"{_CONCENTRATION}u(?:nits?)?|pcstresu", "pcorresu")),
+    Field(
+        "below_limit",
+        "Below the limit (yes or no)",
+        ("(?:is)?(?:blq|bql|bll?oq|cens|censored)(?:fl|flag)?",),
+        joint=True,
+    ),
+    Field("evid", "NONMEM event (EVID)", ("evid",)),
+    Field("mdv", "NONMEM missing value (MDV)", ("mdv",)),
+    Field("amt", "NONMEM amount (AMT)", ("amt",), "dose"),
+)
+
+AUC_FIELDS = (
+    Field("auc", "AUC", (f"{AUC_NAMES}|ppstresn", "ppstresc", "pporres"), "auc"),
+    Field("auc_unit", "Unit of the AUC", ("aucu(?:nits?)?|ppstresu", "pporresu")),
+    Field("parameter", "Name of the PK parameter", ("pptestcd|paramcd", "(?:pk)?param(?:eter)?")),
+)
+
+DLT_FIELDS = (
+    Field(
+        "dlt",
+        "DLT",
+        (
+            "(?:ae|any|had|has|is)?(?:dlt|doselimitingtoxicity)(?:yn|fl|flag|status|outcome|observed|occurred)?",
+            "tox|toxicity|tdl|tld",
+        ),
+    ),
+    Field("not_evaluable", "Why not evaluable", ("(?:not|non|un|in)evaluable(?:reason)?",)),
+    Field("evaluable", "Evaluable (yes or no)", ("(?:dlt)?evaluable(?:fordlt|yn|fl)?",)),
+    Field(
+        "event",
+        "Adverse event, where each has its own row",
+        ("aeterm", "aedecod", "aeseq", "idvarval", "(?:redcap)?repeatinstrument|repeatingform"),
+    ),
+)

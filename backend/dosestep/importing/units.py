@@ -1,0 +1,125 @@
+"""Units of time, dose, concentration and AUC, however they are spelled."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+Measure = Literal["time", "dose", "concentration", "auc"]
+
+
+class Word(NamedTuple):
+    base: str
+    size: Fraction
+    symbol: str
+
+
+class Unit(NamedTuple):
+    measure: Measure
+    # Units convert into each other only if these agree: mass never becomes moles, nor mg become mg/kg.
+    bases: frozenset[str]
+    size: Fraction
+
+
+def _vocabulary() -> dict[str, list[Word]]:
+    words = {"kg": [Word("kg", Fraction(1), "kg")], "m2": [Word("m2", Fraction(1), "m2")]}
+    words["iu"] = words["u"] = [Word("activity", Fraction(1), "IU")]
+    words["dose"] = words["per"] = words["x"] = []
+    times = (
+        ("s sec secs second seconds", Fraction(1, 3600)),
+        ("min mins minute minutes minuten minutos minuti", Fraction(1, 60)),
+        ("h hr hrs hour hours std stunde stunden heure heures hora horas ore uur", Fraction(1)),
+        ("d day days tag tage jour jours dias giorni", Fraction(24)),
+        ("wk week weeks", Fraction(168)),
+    )
+    for names, size in times:
+        words |= {name: [Word("time", size, names.split()[0])] for name in names.split()}
+    prefixes = (
+        ("", "", 0),
+        ("d", "deci", 1),
+        ("m", "milli", 3),
+        ("u", "micro", 6),
+        ("n", "nano", 9),
+        ("p", "pico", 12),
+    )
+    for short, long, power in prefixes:
+        size = Fraction(1, 10**power)
+        mass, moles = Word("mass", size, f"{short}g"), Word("moles", size, f"{short}mol")
+        words |= {name: [mass] for name in (f"{short}g", f"{long}gram", f"{long}grams", f"{long}g")}
+        words |= {name: [moles] for name in (f"{short}mol", f"{long}mol")}
+        words |= {name: [Word("volume", size, f"{short}L")] for name in (f"{short}l", f"{long}liter", f"{long}litre")}
+        if power >= 3:
+            words[f"{short}m"] = words[f"{long}molar"] = [moles, Word("volume", Fraction(1), "L")]
+            words[f"{short}gh"] = words[f"{short}ghr"] = [mass, *words["h"]]
+    words["mcg"] = words["ug"]
+    return words
+
+
+_WORDS = _vocabulary()
+_AMOUNTS = {"mass", "moles", "activity"}
+_TIME = "|".join(name for name, words in _WORDS.items() if [word.base for word in words] == ["time"])
+_PER_TIME = re.compile(rf"(?:/|\bper\b)\s*(?:\([^)]*)?\b(?:{_TIME})\b|\b(?:{_TIME})\^?-1")
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().replace("\u03bc", "u").replace("\u2212", "-").strip()
+
+
+def _words(text: str) -> list[Word]:
+    names = re.split(r"[\s*./_()\u00b7\u00d7\u2022\u2219\u22c5-]+", re.sub(r"\^?-1|\^", "", _plain(text)))
+    if len(text) > 60 or any(name and name not in _WORDS for name in names):
+        return []
+    return [word for name in names if name for word in _WORDS[name]]
+
+
+@lru_cache(maxsize=1024)
+def parse(text: str) -> Unit | None:
+    words = _words(text)
+    sizes = {word.base: word.size for word in words}
+    if not words or len(sizes) < len(words):
+        return None
+    per_time, bases = bool(_PER_TIME.search(_plain(text))), frozenset(sizes)
+    amount, *rest = [base for base in sizes if base != "time"] or ["time"]
+    if amount == "time":
+        return None if per_time else Unit("time", bases, sizes["time"])
+    if amount not in _AMOUNTS:
+        return None
+    if rest == ["volume"] and not per_time:
+        size = sizes[amount] / sizes["volume"] * sizes.get("time", 1)
+        return Unit("auc" if "time" in sizes else "concentration", bases, size)
+    if rest in ([], ["kg"], ["m2"]) and words[0].base == amount:
+        # A daily dose is no seventh of a weekly one.
+        return Unit("dose", bases | {str(sizes.get("time"))}, sizes[amount])
+    return None
+
+
+def measure_of(text: str) -> Measure | None:
+    unit = parse(text)
+    return unit.measure if unit else None
+
+
+def symbol(time_unit: str) -> str:
+    """h for Hours."""
+    return _words(time_unit)[0].symbol if measure_of(time_unit) == "time" else time_unit
+
+
+def factor(source: str, target: str) -> Fraction | None:
+    """None if there is no converting one to the other."""
+    if _plain(source).replace(" ", "") == _plain(target).replace(" ", ""):
+        return Fraction(1)
+    old, new = parse(source), parse(target)
+    return old.size / new.size if old and new and old.bases == new.bases else None
+
+
+def scaled(value: float, by: Fraction) -> float:
+    """Rounded to 15 digits, so that 1100 ng/mL is the same 1.1 mg/L that one would type."""
+    return value if by == 1 else float(f"{value * by.numerator / by.denominator:.15g}")
+
+
+def sample_units(auc_unit: str) -> tuple[str, str] | None:
+    """Of time and concentration: h and mg/L for mg*h/L."""
+    if measure_of(auc_unit) != "auc":
+        return None
+    symbols = {word.base: word.symbol for word in _words(auc_unit)}
+    return symbols.pop("time"), "/".join(symbols.values())
