@@ -9,6 +9,9 @@ FLAT_SLOPE = 1e-4
 GLANCE_DRAWS = 256
 # About seven standard errors of so many random draws at a probability of 0.9, and these are spread evenly.
 GLANCE_MARGIN = 0.125
+# A half-space that holds the mean of a log-concave posterior holds at least 1/e of it (Grünbaum). So a curve that is
+# well under a limit at the means cannot be this likely to exceed it. benchmarks/simulation_error.py counts misses.
+HIGH_THRESHOLD, WELL_UNDER = 0.8, 0.5
 
 
 class Estimates:
@@ -17,6 +20,7 @@ class Estimates:
     def __init__(self, posterior: Posterior, *, glance: bool = False) -> None:
         self.posterior, self.glance = posterior, glance
         self.means = posterior.means
+        self._points: dict[str, Array] = {}
         self._values: dict[tuple[str, bool], Array] = {}
         self._draws: dict[bool, dict[str, Array]] = {}
 
@@ -25,7 +29,9 @@ class Estimates:
         return self.means["beta1"] > FLAT_SLOPE
 
     def point(self, curve: Curve) -> Array:
-        return curve.at(self.means)
+        if curve.subject not in self._points:
+            self._points[curve.subject] = curve.at(self.means)
+        return self._points[curve.subject]
 
     def draws(self, *, few: bool = False) -> dict[str, Array]:
         if few not in self._draws:
@@ -39,8 +45,10 @@ class Estimates:
         return self._values[curve.subject, few]
 
     def chance_above(self, curve: Curve, limit: float, level: int, threshold: float) -> float:
-        """P(curve at the level > limit), precise enough to be held against `threshold`."""
+        """P(curve at the level > limit). At a glance, only its side of `threshold` is right."""
         if self.glance:
+            if threshold >= HIGH_THRESHOLD and self.point(curve)[level - 1] < WELL_UNDER * limit:
+                return 0.0
             rough = float((self.values(curve, few=True)[:, level - 1] > limit).mean())
             if abs(rough - threshold) > GLANCE_MARGIN:
                 return rough

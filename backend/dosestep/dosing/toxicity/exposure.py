@@ -6,6 +6,7 @@ sums for PyMC, singular values for quadrature), so that each checks the other.
 """
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from pydantic import Field, field_validator
 from scipy.special import ndtri
 
 from dosestep.arrays import Array, Parameters
+from dosestep.compiled import compiled
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, PositiveRange, uniform
@@ -107,6 +109,18 @@ def exposure_model() -> Any:
     return model
 
 
+@compiled
+def _log_marginal(patients: int, singular: Array, along: Array, residual: float, log_nu: Array) -> Array:
+    """The posterior density of log nu, with the coefficients integrated out along the singular vectors."""
+    log_p = np.empty(len(log_nu))
+    for i in range(len(log_nu)):
+        variance = math.exp(2 * log_nu[i])
+        first, second = singular[0] ** 2 + variance, singular[1] ** 2 + variance
+        misfit = math.log(first * second) + along[0] ** 2 / first + along[1] ** 2 / second + residual / variance
+        log_p[i] = (3 - patients) * log_nu[i] - misfit / 2
+    return log_p
+
+
 class ExposureDesign(ToxicityDesign):
     """A design whose model includes the regression."""
 
@@ -158,13 +172,6 @@ class ExposureDesign(ToxicityDesign):
         residual = float(np.square(surprise - left @ along).sum())
         back = right * prior_sd
 
-        def log_density(log_nu: Array) -> Array:
-            variance = np.exp(2 * log_nu)
-            total = singular**2 + variance[:, None]
-            misfit = (np.log(total) + along**2 / total).sum(axis=1) + residual / variance
-            log_p: Array = (3 - len(x)) * log_nu - misfit / 2
-            return log_p
-
         def coefficients(nu: Array, noise: Array | float) -> Array:
             total = singular**2 + nu[:, None] ** 2
             lines: Array = prior_mean + (singular * along / total + noise * nu[:, None] / np.sqrt(total)) @ back
@@ -175,7 +182,9 @@ class ExposureDesign(ToxicityDesign):
             lines = coefficients(nu, ndtri(shares[1:3].T))
             return {"beta0": lines[:, 0], "beta1": lines[:, 1], "nu": nu}
 
-        axis = integrate(log_density, *map(math.log, self.priors.floored_nu))
+        axis = integrate(
+            partial(_log_marginal, len(x), singular, along, residual), *map(math.log, self.priors.floored_nu)
+        )
         nodes, weights = np.exp(axis.nodes), axis.weights
         intercept, slope = (weights @ coefficients(nodes, 0.0)).tolist()
         return Exact({"beta0": intercept, "beta1": slope, "nu": float(weights @ nodes)}, transform)

@@ -1,0 +1,1 @@
+"""Whole trials on virtual patients. Every patient and figure here is simulated."""

@@ -1,0 +1,71 @@
+"""Spreads a simulation's trials over any executor."""
+
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from itertools import islice
+from typing import Any, NamedTuple
+
+from dosestep.dosing.contract import Design
+from dosestep.dosing.registry import read_design
+from dosestep.errors import InputError
+from dosestep.simulation.contract import Scenario, SimulatedTrial, Summary
+from dosestep.simulation.registry import read_scenario, simulator_of
+
+Document = dict[str, Any]
+MOST_SEED = 2**31 - 1
+HEARTBEAT_SECONDS = 0.5
+
+
+class Outcome(NamedTuple):
+    summary: Summary
+    trials: list[SimulatedTrial]
+
+
+def check_request(design: Design, scenario: Scenario, trials: int, seed: int) -> None:
+    simulator = simulator_of(design)
+    simulator.check(design, scenario)
+    if not 1 <= trials <= simulator.most_trials:
+        raise InputError.at("trials", f"must be from 1 to {simulator.most_trials:,}")
+    if not 0 <= seed <= MOST_SEED:
+        raise InputError.at("seed", f"must be from 0 to {MOST_SEED}")
+
+
+def run_batch(design_values: Document, scenario_values: Document, seed: int, numbers: range) -> list[Document]:
+    """What a worker runs. Plain documents go in and out, so that any executor can carry them."""
+    design = read_design(design_values)
+    scenario, simulator = read_scenario(design, scenario_values), simulator_of(design)
+    return [simulator.run_trial(design, scenario, seed, number).model_dump() for number in numbers]
+
+
+def simulate(
+    design: Design,
+    scenario: Scenario,
+    trials: int,
+    seed: int,
+    executor: Executor,
+    *,
+    in_flight: int,
+    on_progress: Callable[[int], None] = lambda done: None,
+) -> Outcome:
+    """`on_progress` hears the number of finished trials at least twice a second, and may raise to cancel.
+
+    At most `in_flight` batches are queued at once, so that other work on a shared executor gets its turn.
+    """
+    check_request(design, scenario, trials, seed)
+    simulator = simulator_of(design)
+    documents = design.model_dump(mode="json"), scenario.model_dump(mode="json")
+    waiting = (range(n, min(n + simulator.batch, trials + 1)) for n in range(1, trials + 1, simulator.batch))
+    running: dict[Future[list[Document]], range] = {}
+    done: dict[int, SimulatedTrial] = {}
+    try:
+        while len(done) < trials:
+            for numbers in islice(waiting, in_flight - len(running)):
+                running[executor.submit(run_batch, *documents, seed, numbers)] = numbers
+            for future in wait(running, HEARTBEAT_SECONDS, FIRST_COMPLETED).done:
+                done.update(zip(running.pop(future), map(simulator.trial.model_validate, future.result()), strict=True))
+            on_progress(len(done))
+    finally:
+        for future in running:
+            future.cancel()
+    ordered = [done[number] for number in sorted(done)]
+    return Outcome(simulator.summarise(design, scenario, seed, ordered), ordered)

@@ -1,0 +1,1 @@
+"""Simulated toxicity trials."""

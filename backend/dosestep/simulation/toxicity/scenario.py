@@ -1,0 +1,67 @@
+"""The truth behind a simulated toxicity trial (Toumazi et al. 2018, equations 8 and 9)."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+from scipy.special import ndtr
+
+from dosestep.arrays import Array
+from dosestep.dosing.contract import Strict
+from dosestep.dosing.fields import NotAFlag, Positive
+from dosestep.simulation.contract import Scenario
+
+PAPER_TIMES = (0.511, 1.021, 1.532, 2.043, 2.553, 4.085, 9.191, 13.787, 18.894, 24.0)
+MOST_OWN_PATIENTS = 5000
+
+Spread = Annotated[float, Field(ge=0, le=3), NotAFlag]
+
+
+class OwnPatient(Strict):
+    clearance: Positive = Field(title="Clearance")
+    volume: Positive = Field(title="Volume")
+    ka: Positive | None = Field(None, title="Absorption rate", description="The scenario's if left out.")
+    alpha: Positive = Field(1.0, title="Sensitivity")
+
+
+class ToxicityScenario(Scenario):
+    ka: Positive = Field(2.0, title="Absorption rate", description="Per unit of time; the same for everyone.")
+    clearance: Positive = Field(10.0, title="Clearance", description="The median. AUC is dose / clearance.")
+    volume: Positive = Field(100.0, title="Volume", description="The median.")
+    omega_iiv: Spread = Field(0.7, title="Variation in PK", description="SD of log clearance and of log volume.")
+    omega_alpha: Spread = Field(0.0, title="Variation in sensitivity", description="SD of log alpha.")
+    toxic_auc: Positive = Field(title="Toxic AUC", description="A DLT occurs when alpha times the AUC reaches it.")
+    auc_method: Literal["true", "trapezoid", "compartmental"] | None = Field(
+        None,
+        title="AUC seen by the model",
+        description="If left out, the design's own method, or compartmental where it takes reported AUCs.",
+    )
+    proportional_error: Annotated[float, Field(ge=0, le=1), NotAFlag] = Field(
+        0.2, title="Assay error", description="SD of a concentration, as a share of it."
+    )
+    times: list[Positive] = Field(list(PAPER_TIMES), min_length=4, max_length=100, title="Sampling times")
+    patients: list[OwnPatient] | None = Field(
+        None,
+        min_length=1,
+        max_length=MOST_OWN_PATIENTS,
+        title="Your own patients",
+        description="Trials draw from these, with replacement, instead of from the distributions.",
+    )
+
+    @field_validator("times")
+    @classmethod
+    def _rising(cls, times: list[float]) -> list[float]:
+        if any(after <= before for before, after in pairwise(times)):
+            raise ValueError("must rise strictly")
+        return times
+
+    def true_toxicity(self, doses: list[float]) -> Array:
+        amounts = np.array(doses)
+        if self.patients:
+            clearance, alpha = np.array([(p.clearance, p.alpha) for p in self.patients]).T[..., None]
+            return np.asarray((alpha * amounts / clearance >= self.toxic_auc).mean(axis=0))
+        if not (spread := math.hypot(self.omega_iiv, self.omega_alpha)):
+            return (amounts / self.clearance >= self.toxic_auc).astype(float)
+        return np.asarray(ndtr(np.log(amounts / self.clearance / self.toxic_auc) / spread))

@@ -1,0 +1,39 @@
+"""The simulation's fast path against a finer grid and all draws: python -m benchmarks.simulation_error"""
+
+import numpy as np
+
+from dosestep.dosing.quadrature.axis import finer_grid
+from dosestep.dosing.toxicity.data import TrialData
+from dosestep.dosing.toxicity.decision import decide
+from dosestep.dosing.toxicity.estimates import Estimates
+from dosestep.simulation.toxicity.patients import virtual_patients
+from dosestep.simulation.toxicity.scenario import ToxicityScenario
+from dosestep.simulation.toxicity.trial import run_trial
+from tests.support.toxicity import MODELS, design
+
+TRIALS, PATIENTS, FINE = 6, 30, 1e-6
+# The paper's threshold, and one that brings many trials near a stop.
+TOXIC_AUCS = (10.96, 1.9)
+
+
+def main() -> None:
+    for model in MODELS:
+        trial_design, gaps, differing = design(model, max_patients=PATIENTS, observed_stop=None), [], 0
+        curve = trial_design.curves()[0]
+        for toxic_auc, number in ((auc, number) for auc in TOXIC_AUCS for number in range(1, TRIALS + 1)):
+            patients = virtual_patients(ToxicityScenario(toxic_auc=toxic_auc), 1, number, PATIENTS)
+            trial = run_trial(trial_design, patients)
+            aucs = [patients.auc(trial_design, i, trial_design.doses[lv - 1]) for i, lv in enumerate(trial.levels)]
+            columns = np.array(trial.levels) - 1, np.array(aucs, dtype=float), np.array(trial.dlts, dtype=float)
+            for treated in range(1, len(aucs) + 1):
+                data = TrialData(len(trial_design.doses), *(column[:treated] for column in columns))
+                fast = Estimates(trial_design.exact(data), glance=True)
+                with finer_grid(FINE):
+                    fine = Estimates(trial_design.exact(data))
+                gaps.append(np.abs(fast.point(curve) - fine.point(curve)).max())
+                differing += decide(trial_design, data, fast).outcome != decide(trial_design, data, fine).outcome
+        print(f"{model:8} largest gap in an estimate {max(gaps):.1e}; {differing} of {len(gaps)} decisions differ")
+
+
+if __name__ == "__main__":
+    main()
