@@ -25,6 +25,7 @@ class Settings(BaseSettings):
 
     database_url: str = ""
     idle_minutes: float = Field(15, gt=0, le=720)
+    dask_scheduler: str | None = None
 
 
 def _settings() -> Settings:
@@ -41,3 +42,7 @@ def idle_limit() -> timedelta:
 
 def database_url() -> str:
     return _settings().database_url or local_database_url("dosestep")
+
+
+def dask_scheduler() -> str | None:
+    return _settings().dask_scheduler

@@ -18,9 +18,9 @@ from dosestep.audit.trail import record
 from dosestep.audit.verification.recommendations import has_digest
 from dosestep.database.base import Document
 from dosestep.database.connection import Database
+from dosestep.executors import LocalWorkers
 from dosestep.fitting import tasks
 from dosestep.fitting.dispatcher import TASK_LIMIT_SECONDS
-from dosestep.fitting.processes import LocalWorker
 from dosestep.fitting.tables import Fit
 from dosestep.trials.records import get_trial
 from dosestep.web.refusals import Conflict, NotFound
@@ -147,7 +147,7 @@ class Replayer:
     def _worker(self) -> Executor:
         if self._executor is None:
             self._executor = self._new_executor()
-            if isinstance(self._executor, LocalWorker) and hasattr(os, "nice"):
+            if isinstance(self._executor, LocalWorkers) and hasattr(os, "nice"):
                 self._executor.submit(os.nice, 5)
         return self._executor
 

@@ -1,0 +1,64 @@
+"""Where fits and simulations run: local processes that never outlive their parent, or a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing.connection import Connection, wait
+from threading import Thread
+
+# Chains and batches already use every core, and the matrices are too small to gain from threads.
+THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+LOWEST_PRIORITY = 19
+BATCHES_PER_WORKER = 2  # One runs while the next is on its way.
+MOST_WINDOWS_PROCESSES = 61
+
+
+def limit_blas_threads() -> None:
+    """Takes effect where NumPy is loaded afterwards, in this process or in those it starts."""
+    for name in THREAD_LIMITS:
+        os.environ.setdefault(name, "1")
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, MOST_WINDOWS_PROCESSES) if os.name == "nt" else cores
+
+
+class LocalWorkers(ProcessPoolExecutor):
+    def __init__(self, count: int = 1, *, niceness: int = 0) -> None:
+        limit_blas_threads()
+        context = multiprocessing.get_context("spawn")
+        watched, self._lifeline = context.Pipe(duplex=False)
+        super().__init__(count, context, initializer=_follow_parent, initargs=(watched, niceness))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Ends the processes at once, even amid a compile. Their work is never the only copy of anything."""
+        self._lifeline.close()
+        super().shutdown(wait, cancel_futures=cancel_futures)
+
+
+def _follow_parent(lifeline: Connection, niceness: int) -> None:
+    def exit_when_closed() -> None:
+        wait([lifeline])  # The system closes the other end however the parent ends.
+        os._exit(0)
+
+    if niceness and hasattr(os, "nice"):
+        os.nice(niceness)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches all processes; the parent handles it.
+    Thread(target=exit_when_closed, daemon=True).start()
+
+
+@contextmanager
+def simulation_workers(
+    count: int | None = None, *, background: bool = False, scheduler: str | None = None
+) -> Iterator[tuple[Executor, int]]:
+    """An executor, and how many batches to keep queued on it. `background` gives way to all other work."""
+    count = count or usable_cores()
+    executor = LocalWorkers(count, niceness=LOWEST_PRIORITY if background else 0)
+    try:
+        yield executor, BATCHES_PER_WORKER * count
+    finally:
+        executor.shutdown(cancel_futures=True)
