@@ -148,6 +148,15 @@ export interface Column<Row> {
   spare?: boolean;
 }
 
+/** The patients of a table, and what else its columns may draw on. */
+export interface Listing {
+  patients: Patient[];
+  /** Their fit: null while it runs, and left out where the table has nothing to do with one. */
+  result?: Recommendation | null;
+  /** Only for the present record, whose cells may open dialogs. */
+  live?: import("./trial/live.js").LiveTrial;
+}
+
 export interface Tab {
   name: string;
   title: string;
@@ -175,7 +184,7 @@ export interface Kind {
   /** What a decision gives the next patients, starting from the recommendation. Its fields are named `choice`. */
   choiceFields(design: Values, shown: Recommendation): Control<Values>;
   patientFields(design: Values, patient?: Patient): PatientFields;
-  patientColumns(design: Values): Column<Patient>[];
+  patientColumns(design: Values, listing: Listing): Column<Patient>[];
   tabs: Tab[];
 }
 

@@ -16,13 +16,15 @@ from dosestep.audit.replay import Replayer
 from dosestep.database.connection import Database
 from dosestep.decisions import routes as decisions
 from dosestep.dosing.contract import Engine
+from dosestep.executors import LocalWorkers
 from dosestep.fitting import routes as recommendations
 from dosestep.fitting.dispatcher import Dispatcher
-from dosestep.fitting.processes import LocalWorker
 from dosestep.fitting.signals import Signals
-from dosestep.settings import idle_limit
+from dosestep.imports import export_routes
+from dosestep.imports import routes as imports
 from dosestep.reports import routes as reports
-from dosestep.trials import analysis_routes, conduct_routes, design_routes, patient_routes
+from dosestep.settings import idle_limit
+from dosestep.trials import analysis_routes, conduct_routes, design_routes, patient_routes, sample_routes
 from dosestep.trials import routes as trials
 from dosestep.web import api_docs, health
 from dosestep.web.bodies import CheckBodies
@@ -33,6 +35,9 @@ from dosestep.web.problems import answer_with_problems
 API_ROUTERS = (
     trials.router,
     patient_routes.router,
+    sample_routes.router,
+    imports.router,
+    export_routes.router,
     recommendations.router,
     decisions.router,
     conduct_routes.router,
@@ -46,7 +51,7 @@ API_ROUTERS = (
 
 
 def create_app(
-    database: Database, *, new_executor: Callable[[], Executor] = LocalWorker, engine: Engine = "pymc"
+    database: Database, *, new_executor: Callable[[], Executor] = LocalWorkers, engine: Engine = "pymc"
 ) -> FastAPI:
     """`database` must be migrated. `new_executor` is called again whenever the last one broke."""
 
@@ -77,7 +82,7 @@ def create_app(
     app.state.database = database
     app.state.idle_limit = idle_limit()
     app.state.setup_token = new_secret()
-    app.add_middleware(CheckBodies)
+    app.add_middleware(CheckBodies, uploads=imports.UPLOADS)
     app.add_middleware(SecurityHeaders)
     answer_with_problems(app)
     for router in API_ROUTERS:

@@ -124,7 +124,7 @@ function recommendation({ code, kind, design, until, recommendation: result }) {
 }
 
 /** @param {Values} past */
-function patients({ kind, design, patients: rows }) {
+function patients({ kind, design, patients: rows, recommendation: result }) {
   /** @type {Column<Patient>[]} */
   const columns = [
     {
@@ -136,7 +136,7 @@ function patients({ kind, design, patients: rows }) {
       ],
     },
     { title: "Order", numeric: true, cell: (patient) => patient.position },
-    ...kindNamed(kind).patientColumns(design),
+    ...kindNamed(kind).patientColumns(design, { patients: rows, result }),
     { title: "Last changed", cell: (patient) => utc(patient.updated_at) },
   ];
   return card(

@@ -24,6 +24,13 @@ const holdsRecords = (value) => Array.isArray(value) && value.some(isRecord);
 const keyOf = (value) => JSON.stringify(value ?? null);
 
 /**
+ * The trail sorts fields by name, but a sample reads best from its time.
+ * @param {Values} record
+ */
+const fieldsOf = (record) =>
+  Object.entries(record).sort(([one], [other]) => Number(other === "time") - Number(one === "time"));
+
+/**
  * Numbers keep every digit that was recorded.
  * @param {unknown} value
  * @returns {string}
@@ -36,7 +43,7 @@ export function written(value) {
   const inner = (part) => (part && typeof part === "object" ? `(${written(part)})` : written(part));
   const parts = Array.isArray(value)
     ? value.map(inner)
-    : Object.entries(value).map(([name, part]) => `${name.replaceAll("_", " ")} ${inner(part)}`);
+    : fieldsOf(value).map(([name, part]) => `${name.replaceAll("_", " ")} ${inner(part)}`);
   return parts.join(Array.isArray(value) ? "; " : ", ") || "none";
 }
 
@@ -55,6 +62,7 @@ function linesOf(field, before, after) {
     );
   }
   const [was, is] = [before ?? [], after ?? []];
+  if (keyOf(was) === keyOf(is)) return []; // An empty series says no more than none.
   if (Array.isArray(was) && Array.isArray(is) && (holdsRecords(was) || holdsRecords(is))) {
     const lines = itemLines(field, was, is);
     if (lines.length > 0) return lines;
@@ -70,9 +78,10 @@ function linesOf(field, before, after) {
  * @returns {Line[]}
  */
 function itemLines(field, before, after) {
-  const gone = before.map((item, index) => ({ item, index }));
+  const gone = before.map((item, index) => ({ item, index, key: keyOf(item) }));
   const added = after.flatMap((item, index) => {
-    const twin = gone.findIndex((other) => keyOf(other.item) === keyOf(item));
+    const key = keyOf(item);
+    const twin = gone.findIndex((other) => other.key === key);
     if (twin < 0) return [{ item, index }];
     gone.splice(twin, 1);
     return [];
@@ -99,7 +108,9 @@ function itemLines(field, before, after) {
 function likeness(one, other) {
   if (!isRecord(one) || !isRecord(other)) return 0;
   const names = Object.keys({ ...one, ...other }).filter((name) => (one[name] ?? other[name]) != null);
-  return names.filter((name) => keyOf(one[name]) === keyOf(other[name])).length / (names.length || 1);
+  const equal = names.filter((name) => keyOf(one[name]) === keyOf(other[name]));
+  // Two samples at one time are more alike than two that merely share a value, such as BLQ.
+  return (equal.length + (equal.includes("time") ? 0.5 : 0)) / (names.length || 1);
 }
 
 /**
@@ -112,7 +123,7 @@ function marked(value, other) {
   /** @type {(text: string, differs: boolean, lead: string | false) => Child} */
   const part = (text, differs, lead) => [lead, differs ? el("mark", {}, text) : text];
   if (isRecord(value) && isRecord(other)) {
-    return Object.entries(value).map(([name, item], index) =>
+    return fieldsOf(value).map(([name, item], index) =>
       part(written({ [name]: item }), keyOf(item) !== keyOf(other[name]), index > 0 && ", "),
     );
   }
@@ -123,12 +134,44 @@ function marked(value, other) {
   return written(value);
 }
 
-/** @param {Record<string, { old: unknown, new: unknown }>} changes */
+/**
+ * Many lines are folded. A long series folds by itself, so that it never hides a DLT.
+ * @param {Record<string, { old: unknown, new: unknown }>} changes
+ * @returns {Child}
+ */
 export function changesTable(changes) {
-  const lines = Object.entries(changes).flatMap(([name, change]) =>
-    linesOf(labelOf(name), change.old, change.new),
+  const fields = Object.entries(changes).map(([name, change]) => ({
+    label: labelOf(name),
+    lines: linesOf(labelOf(name), change.old, change.new),
+  }));
+  const long = fields.filter(({ lines }) => lines.length > MOST_UNFOLDED);
+  const rest = fields.filter((field) => !long.includes(field)).flatMap(({ lines }) => lines);
+  return [
+    rest.length > MOST_UNFOLDED ? folded(`${rest.length} values`, rest) : rest.length > 0 && tableOf(rest),
+    long.map(({ label, lines }) => folded(`${label}: ${tally(lines)}`, lines)),
+  ];
+}
+
+/** @param {Line[]} lines */
+function tally(lines) {
+  const fates = lines.map(({ before, after }) =>
+    before == null ? "added" : after == null ? "removed" : "changed",
   );
-  if (lines.length === 0) return null;
+  return [...new Set(fates)]
+    .map((fate) => `${fates.filter((each) => each === fate).length} ${fate}`)
+    .join(", ");
+}
+
+/**
+ * @param {string} summary
+ * @param {Line[]} lines
+ */
+function folded(summary, lines) {
+  return el("details", { class: "folded" }, el("summary", {}, summary), tableOf(lines));
+}
+
+/** @param {Line[]} lines */
+function tableOf(lines) {
   const heads = ["Field", "Before", "After"].map((title) => el("th", { scope: "col" }, title));
   const rows = lines.map(({ field, before, after }) =>
     el(
@@ -139,12 +182,10 @@ export function changesTable(changes) {
       el("td", { class: after != null && "after" }, marked(after, before)),
     ),
   );
-  const table = el(
+  return el(
     "table",
     { class: "changes", "aria-label": "Before and after" },
     el("thead", {}, el("tr", {}, heads)),
     el("tbody", {}, rows),
   );
-  if (lines.length <= MOST_UNFOLDED) return table;
-  return el("details", {}, el("summary", {}, `${lines.length} values`), table);
 }

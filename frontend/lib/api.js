@@ -63,7 +63,7 @@ export const session = new (class extends EventTarget {
   }
 })();
 
-/** @typedef {{ body?: Values, headers?: Record<string, string>, patience?: number }} Options */
+/** @typedef {{ body?: Values | FormData, headers?: Record<string, string>, patience?: number }} Options */
 
 /**
  * One request, with no second try.
@@ -75,15 +75,16 @@ export const session = new (class extends EventTarget {
  */
 export async function send(method, path, { body, headers, patience = PATIENCE_MS } = {}) {
   const token = session.state.csrf_token;
+  const isForm = body instanceof FormData;
   let response;
   let text;
   try {
     response = await fetch(`/api/v1${path}`, {
       method,
-      body: body && JSON.stringify(body),
+      body: isForm ? body : body && JSON.stringify(body),
       cache: "no-store",
       headers: {
-        ...(body && { "Content-Type": "application/json" }),
+        ...(body && !isForm && { "Content-Type": "application/json" }),
         ...(token && { "X-CSRF-Token": token }),
         ...headers,
       },

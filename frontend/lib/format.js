@@ -8,6 +8,22 @@ export function amount(value, unit) {
 }
 
 /**
+ * A computed figure, to five significant digits.
+ * @param {number} value
+ */
+export function rounded(value) {
+  return String(Number(value.toPrecision(5)));
+}
+
+/**
+ * @param {string} title
+ * @param {string | null} [unit]
+ */
+export function withUnit(title, unit) {
+  return unit ? `${title} (${unit})` : title;
+}
+
+/**
  * An estimate is never shown as certain.
  * @param {number} probability
  */

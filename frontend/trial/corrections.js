@@ -50,7 +50,7 @@ export function correct(live, opened) {
             el("b", {}, "Not saved: somebody changed this patient meanwhile."),
             " The record now reads:",
           ),
-          table("Now on record", live.kind.patientColumns(design), [latest]),
+          table("Now on record", live.kind.patientColumns(design, { patients: [latest] }), [latest]),
           el("p", {}, "Save again to apply only the fields that you changed, or cancel."),
         ),
       );

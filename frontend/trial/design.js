@@ -142,7 +142,10 @@ export function designSummary(model, { code, design }, change) {
  */
 function listing({ properties = {} }, values, keys = Object.keys(values)) {
   return definitions(
-    keys.map((key) => [titleOf(key, properties[key]), written(values[key], properties[key])]),
+    keys.map((key) => [
+      titleOf(key, properties[key]),
+      written(key in values ? values[key] : properties[key]?.default, properties[key]),
+    ]),
   );
 }
 

@@ -11,8 +11,11 @@ export function patientsCard(live) {
   /** @type {Patient[] | undefined} */
   let shown;
   let editable = false;
+  /** @type {number | undefined} */
+  let fit;
   live.watch(() => {
-    if (live.patients === shown && editable === live.mayChange("enter")) return;
+    if (live.patients === shown && editable === live.mayChange("enter") && fit === live.finished?.id) return;
+    fit = live.finished?.id;
     editable = live.mayChange("enter");
     shown = live.patients;
     const none = el(
@@ -62,7 +65,7 @@ function columns(live) {
       ],
     },
     { title: "Order", numeric: true, cell: (patient) => patient.position },
-    ...live.kind.patientColumns(live.trial.design),
+    ...live.kind.patientColumns(live.trial.design, { patients: live.patients, result: live.finished, live }),
     { title: "Audit", cell: (patient) => historyButton(live.trial.code, patient) },
   ];
   if (!live.mayChange("enter")) return recorded;

@@ -1,9 +1,10 @@
 /** @import { OpenView, Tab, View } from "../types.js" */
 import { auditTab } from "../audit/views.js";
 import { decisionsTab } from "../decisions/panels.js";
-import { reportButton } from "../decisions/report.js";
+import { importTab } from "../imports/tab.js";
 import { request, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
+import { downloadButton } from "../lib/download.js";
 import { counted } from "../lib/format.js";
 import { badge } from "../lib/parts.js";
 import { designTab } from "../trial/design.js";
@@ -17,7 +18,16 @@ import { statusBadge } from "../trial/status.js";
 /** @type {OpenView} */
 export async function trialPage(opening, signal) {
   const live = new LiveTrial(await request("GET", trialPath(opening.code)), signal);
-  const tabs = [overviewTab, decisionsTab, figuresTab, ...live.kind.tabs, diagnosticsTab, designTab, auditTab];
+  const tabs = [
+    overviewTab,
+    importTab,
+    decisionsTab,
+    figuresTab,
+    ...live.kind.tabs,
+    diagnosticsTab,
+    designTab,
+    auditTab,
+  ];
   const links = tabs.map(({ name, title }) =>
     el("a", { href: `#${name ? live.path(name) : live.path()}` }, title),
   );
@@ -35,7 +45,12 @@ export async function trialPage(opening, signal) {
         "div",
         { class: "trial-bar" },
         el("nav", { class: "tabs", "aria-label": "Trial" }, links),
-        el("div", { class: "actions" }, reportButton(live), stateButtons(live)),
+        el(
+          "div",
+          { class: "actions" },
+          downloadButton("Download report", live.path(), "report"),
+          stateButtons(live),
+        ),
       ),
       stateNotice(live),
     ),

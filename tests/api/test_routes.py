@@ -21,13 +21,15 @@ ROUTES = {
     "read": """
         GET @, GET @/patients, GET @/patients/{subject}, GET @/figures, GET @/figures/{name}, POST @/sensitivity,
         GET @/recommendation, GET @/recommendations, GET @/recommendations/{id},
-        GET @/decisions, GET @/designs, GET @/report""",
+        GET @/decisions, GET @/designs, GET @/report, GET @/patients/{subject}/profile,
+        GET @/export, GET @/imports/template, GET @/imports/settings""",
     "audit": """
         GET @/audit/events, GET @/audit/filters, GET @/audit/export, GET @/audit/verification,
         GET @/revisions/{revision}, POST @/recommendations/{id}/replay""",
     "enter": """
         PUT @/patients/{subject:path}, PUT @/patients/{subject}/withdrawal, POST @/patients/{subject}/reinstatement,
-        POST @/recommendation/retry""",
+        POST @/recommendation/retry,
+        POST @/imports, POST @/imports/preview, PUT @/imports/settings, POST @/batch, POST @/batch/preview""",
     "decide": "POST @/decisions, PUT @/state, PUT @/design",
     "create": "POST ~/trials",
     "audit_all": "GET ~/audit/events, GET ~/audit/filters, GET ~/audit/export, GET ~/audit/verification",

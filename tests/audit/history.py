@@ -73,6 +73,8 @@ def write_history(service):
     for subject in "XYZ":
         service.put(f"/trials/T2/patients/{subject}", json={"dose_level": 1, "auc": 9.0, "dlt": True})
     service.worker.open.set()
+    for code, field in (("T1", "auc"), ("T1", "dlt"), ("T2", None)):
+        service.put(f"/trials/{code}/imports/settings", json={"columns": {"AETOX": field}})
     decide("T2", 1, "Unrelated to the drug")
     service.recommendation(code="T2")
 

@@ -77,6 +77,8 @@ DAMAGE = [
     ("UPDATE decisions SET name = 'Other'", "name is"),
     ("UPDATE decisions SET lifts_stop = false", "lifts_stop is"),
     ("DELETE FROM decisions WHERE id = 2", "id 2 is in the trail"),
+    (("import_settings", edited("document", "dlt", "auc"), "id = 1"), "What trial T1 remembers for imports differs"),
+    ("DELETE FROM import_settings WHERE id = 2", "What trial T2 remembers for imports is in the trail"),
     ("UPDATE users SET role = 'admin'", "Account 1 (ada) differs from the trail: role"),
     ("UPDATE users SET disabled_at = NULL", "disabled_at is null"),
     ("UPDATE users SET password_hash = 'planted' WHERE id = 1", "fingerprint is"),

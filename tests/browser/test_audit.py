@@ -63,7 +63,8 @@ def test_lists_and_nested_values_show_only_what_changed(page):
     shown = page.evaluate(
         """async (changes) => {
             const { changesTable } = await import("/static/audit/changes.js");
-            return [...changesTable(changes).tBodies[0].rows].map((row) => [...row.cells].map((c) => c.textContent));
+            const [table] = changesTable(changes);
+            return [...table.tBodies[0].rows].map((row) => [...row.cells].map((c) => c.textContent));
         }""",
         changes,
     )

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
@@ -48,6 +48,17 @@ def chain_head(session: Session) -> str:
     return "{}:{}".format(*_last(session))
 
 
+class Entry(NamedTuple):
+    """What one event says, apart from who, when and in which trial."""
+
+    kind: str
+    subject: str | None = None
+    record_id: int | None = None
+    old: Mapping[str, Any] | None = None
+    new: Mapping[str, Any] | None = None
+    reason: str | None = None
+
+
 def record(
     write: Write,
     actor: Actor,
@@ -61,24 +72,35 @@ def record(
     new: Mapping[str, Any] | None = None,
     reason: str | None = None,
 ) -> None:
+    record_all(write, actor, [Entry(kind, subject, record_id, old, new, reason)], trial=trial, revision=revision)
+
+
+def record_all(
+    write: Write, actor: Actor, entries: Iterable[Entry], *, trial: str | None = None, revision: int | None = None
+) -> None:
     last_id, last_hash = _last(write)
-    columns = {
-        "id": last_id + 1,
-        "at": write.now.strftime(TIME_FORMAT),
-        "actor": actor.name,
-        "actor_type": actor.type,
-        "actor_id": actor.id,
-        "role": actor.role,
-        "kind": kind,
-        "trial": trial,
-        "revision": revision,
-        "subject": subject,
-        "record_id": record_id,
-        "changes": canonical(differences(old or {}, new or {})),
-        "reason": reason,
-        "source": actor.source,
-        "source_detail": actor.source_detail,
-        "source_hash": actor.source_hash,
-        "previous_hash": last_hash,
-    }
-    write.execute(insert(AuditEvent), [{**columns, "hash": event_hash(columns)}])
+    rows = []
+    for number, entry in enumerate(entries, last_id + 1):
+        columns = {
+            "id": number,
+            "at": write.now.strftime(TIME_FORMAT),
+            "actor": actor.name,
+            "actor_type": actor.type,
+            "actor_id": actor.id,
+            "role": actor.role,
+            "kind": entry.kind,
+            "trial": trial,
+            "revision": revision,
+            "subject": entry.subject,
+            "record_id": entry.record_id,
+            "changes": canonical(differences(entry.old or {}, entry.new or {})),
+            "reason": entry.reason,
+            "source": actor.source,
+            "source_detail": actor.source_detail,
+            "source_hash": actor.source_hash,
+            "previous_hash": last_hash,
+        }
+        last_hash = event_hash(columns)
+        rows.append({**columns, "hash": last_hash})
+    if rows:
+        write.execute(insert(AuditEvent).execution_options(render_nulls=True), rows)

@@ -5,7 +5,8 @@ from dosestep.audit import tables as audit
 from dosestep.database.base import Base
 from dosestep.decisions import tables as decisions
 from dosestep.fitting import tables as fitting
+from dosestep.imports import tables as imports
 from dosestep.trials import tables as trials
 
-FEATURES = (accounts, audit, decisions, fitting, trials)
+FEATURES = (accounts, audit, decisions, fitting, imports, trials)
 METADATA = Base.metadata

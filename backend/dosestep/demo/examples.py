@@ -1,5 +1,7 @@
 """The demo's trials. Every patient is simulated."""
 
+import math
+import random
 from typing import NamedTuple
 
 from dosestep.database.base import Document
@@ -19,7 +21,44 @@ def _patients(*rows: tuple[int, float | None, bool | None]) -> dict[str, Documen
     }
 
 
+def _sampled(doses: list[float], *cohort: tuple[int, bool | None]) -> dict[str, Document]:
+    """One compartment with first-order absorption, in ng/mL, with scatter between patients and in the assay."""
+    chance, patients = random.Random(4), {}
+    for number, (level, dlt) in enumerate(cohort, start=1):
+        ka, clearance, volume = (typical * chance.lognormvariate(0, 0.25) for typical in (1.2, 14, 90))
+        clearance *= 0.6 if dlt else 1
+        rate, samples = clearance / volume, []
+        for time in (0, 0.5, 1, 2, 4, 6, 8, 12, 24):
+            shape = ka / (ka - rate) * (math.exp(-rate * time) - math.exp(-ka * time))
+            value = 1000 * doses[level - 1] / volume * shape * chance.lognormvariate(0, 0.1)
+            samples.append({"time": time, "concentration": float(f"{value:.3g}") if value >= LIMIT else "BLQ"})
+        patients[f"P{number:02}"] = {"dose_level": level, "dlt": dlt, "samples": samples}
+    return patients
+
+
+LIMIT = 10  # Of quantitation, in ng/mL.
+SAMPLED_DOSES: list[float] = [10, 20, 40, 60, 80, 110]
+
 EXAMPLES = (
+    Example(
+        "DEMO-SAMPLES",
+        "AUCs computed from concentrations (simulated)",
+        {
+            "model": "pktox",
+            "doses": SAMPLED_DOSES,
+            "dose_unit": "mg",
+            "auc_unit": "ng*h/mL",
+            "auc_method": "log-down",
+            "auc_extent": "infinity",
+            "target": 0.25,
+            "anticipated_mtd": 60,
+            "anticipated_auc": 4300,
+            "cohort_size": 3,
+        },
+        _sampled(
+            SAMPLED_DOSES, *[(level, False) for level in (1, 2, 3) for _ in range(3)], (4, False), (4, True), (4, False)
+        ),
+    ),
     Example(
         "DEMO-STOPPED",
         "Stopped for toxicity at the first level (simulated)",

@@ -9,6 +9,7 @@ from dosestep.plots.toxicity import curve
 from dosestep.plots.toxicity.allocation import draw_allocation
 from dosestep.plots.toxicity.density import draw_density
 from dosestep.plots.toxicity.exposure import draw_exposure, draw_exposure_toxicity
+from dosestep.plots.toxicity.profiles import draw_profiles
 from dosestep.plots.view import AnyView, Figure, Json
 
 FIGURES: dict[str, dict[str, Figure]] = {
@@ -30,9 +31,14 @@ FIGURES: dict[str, dict[str, Figure]] = {
             "The level that each patient was given, and their outcome.",
             draw_allocation,
         ),
+        "profiles": Figure(
+            "Concentrations by dose",
+            "A line for each patient with samples. Zeros and samples below the limit are left out.",
+            draw_profiles,
+        ),
         "exposure": Figure(
             "Exposure by dose",
-            "Each patient with a measured AUC. Where the model fits exposure, "
+            "Each patient with an AUC, as the model was given it. Where the model fits exposure, "
             "the line is its median and the band is where 95% of patients lie if that fit is right.",
             draw_exposure,
         ),

@@ -23,6 +23,18 @@ def tint(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+def ramp(count: int) -> list[str]:
+    """For ordered groups, from light to dark, so that the order shows without colour too."""
+    stops = [bytes.fromhex(colour) for colour in ("56B4E9", "009E73", "0072B2", "7B3294", "1F2933")]
+    colours = []
+    for index in range(count):
+        place = index / max(count - 1, 1) * (len(stops) - 1)
+        lower = min(int(place), len(stops) - 2)
+        mixed = (round(a + (b - a) * (place - lower)) for a, b in zip(stops[lower], stops[lower + 1], strict=True))
+        colours.append(f"#{bytes(mixed).hex()}")
+    return colours
+
+
 def literal(text: str) -> str:
     """Users' text for a label, where Plotly would read tags, `%{templates}` and `$TeX$`."""
     return html.escape(text, quote=False).replace("{", "&#123;").replace("$", "&#36;")

@@ -8,7 +8,7 @@ from dosestep.audit.trail import canonical
 
 def overwrites(old: Any, new: Any) -> bool:
     """Whether something recorded is changed or gone. Filling a null or adding to a list is neither."""
-    if old is None:
+    if old is None or old == new:
         return False
     if isinstance(old, dict) and isinstance(new, dict):
         return any(overwrites(value, new.get(field)) for field, value in old.items())
@@ -20,7 +20,7 @@ def overwrites(old: Any, new: Any) -> bool:
                 return True
             del added[completed]
         return False
-    return bool(old != new)
+    return True
 
 
 def _without(items: list[Any], others: list[Any]) -> list[Any]:

@@ -1,8 +1,9 @@
 """Enters, corrects, moves, withdraws and reinstates patients. Each change appends a version."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from dosestep.audit.trail import Entry
 from dosestep.database.base import Document
 from dosestep.dosing.contract import MAX_PATIENTS
 from dosestep.dosing.registry import kind_of
@@ -27,6 +28,27 @@ class State(NamedTuple):
     def fields(self) -> Document:
         return {**self.document, "position": self.position, "withdrawn": self.withdrawn}
 
+    def corrected_by(self, new: "State") -> list[str]:
+        now = new.fields()
+        return [field for field, value in self.fields().items() if overwrites(value, now.get(field))]
+
+
+class Change(NamedTuple):
+    """One patient's next version, already checked against the record."""
+
+    subject: str
+    before: PatientVersion | None
+    state: State
+    corrected: list[str]
+
+    @property
+    def needs_reason(self) -> bool:
+        return bool(self.corrected or self.state.withdrawn)
+
+    @property
+    def event(self) -> str:
+        return "patient.corrected" if self.corrected else "patient.updated" if self.before else "patient.entered"
+
 
 def enter_patient(
     revision: Revision,
@@ -47,13 +69,21 @@ def enter_patient(
     if old.withdrawn and not reason:
         # Else a late DLT could be accepted in silence and never reach the fit.
         raise Conflict.at("reason", f"is required, as {subject} is withdrawn and does not count until reinstated")
-    now = new.fields()
-    corrected = [field for field, value in old.fields().items() if overwrites(value, now.get(field))]
+    corrected = old.corrected_by(new)
     if corrected and not reason:
         raise InputError.at("reason", f"is required to change the recorded {' and '.join(corrected)}")
     if new.position != old.position:
         _make_room(revision, subject, old.position, new.position, reason)
-    return _append(revision, "patient.corrected" if corrected else "patient.updated", subject, before, new, reason)
+    return _append(revision, Change(subject, before, new, corrected).event, subject, before, new, reason)
+
+
+def enter_all(revision: Revision, changes: Sequence[Change], reason: str | None) -> None:
+    """The reason goes to the changes that need one, so that it is never read as explaining the others."""
+    if any(change.before is None for change in changes):
+        _activate(revision)
+    revision.add_all(
+        [_version(revision, c.event, c.subject, c.before, c.state, reason if c.needs_reason else None) for c in changes]
+    )
 
 
 def withdraw_patient(revision: Revision, subject: str, reason: str) -> PatientVersion:
@@ -87,8 +117,12 @@ def _enrol(
         if position < last and not reason:
             raise InputError.at("reason", "is required to place a patient before others")
         _make_room(revision, subject, last, position, reason)
-    activate_draft(revision.write, revision.actor, revision.trial, revision.number, "The first patient was entered.")
+    _activate(revision)
     return _append(revision, "patient.entered", subject, None, State(document, position or last), reason)
+
+
+def _activate(revision: Revision) -> None:
+    activate_draft(revision.write, revision.actor, revision.trial, revision.number, "The first patient was entered.")
 
 
 def _make_room(revision: Revision, subject: str, source: int, target: int, reason: str | None) -> None:
@@ -104,13 +138,16 @@ def _make_room(revision: Revision, subject: str, source: int, target: int, reaso
 
 
 def _append(
-    revision: Revision,
-    event: str,
-    subject: str,
-    before: PatientVersion | None,
-    state: State,
-    reason: str | None,
+    revision: Revision, event: str, subject: str, before: PatientVersion | None, state: State, reason: str | None
 ) -> PatientVersion:
+    version, entry = _version(revision, event, subject, before, state, reason)
+    revision.add_all([(version, entry)])
+    return version
+
+
+def _version(
+    revision: Revision, event: str, subject: str, before: PatientVersion | None, state: State, reason: str | None
+) -> tuple[PatientVersion, Entry]:
     version = PatientVersion(
         trial_id=revision.trial.id,
         subject=subject,
@@ -121,5 +158,4 @@ def _append(
         created_at=revision.write.now,
     )
     old = State.of(before).fields() if before else {}
-    revision.add(version, event, subject=subject, old=old, new=state.fields(), reason=reason)
-    return version
+    return version, Entry(event, subject, old=old, new=state.fields(), reason=reason)

@@ -1,12 +1,12 @@
 """The one way to change a trial: data, audit events, revision and pending fit commit together."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
 from dosestep.audit.actor import Actor
-from dosestep.audit.trail import record
+from dosestep.audit.trail import Entry, record_all
 from dosestep.database.connection import Database, Write
 from dosestep.dosing.contract import Design
 from dosestep.dosing.registry import read_design
@@ -42,20 +42,14 @@ class Revision:
         reason: str | None = None,
         record_id: int | None = None,
     ) -> None:
-        self.write.add(row)
-        record(
-            self.write,
-            self.actor,
-            kind,
-            trial=self.trial.code,
-            revision=self.number,
-            subject=subject,
-            record_id=record_id,
-            old=old,
-            new=new,
-            reason=reason,
-        )
-        self._changed = True
+        self.add_all([(row, Entry(kind, subject, record_id, old, new, reason))])
+
+    def add_all(self, changes: Sequence[tuple[object, Entry]]) -> None:
+        """Rows with their events, in a few statements however many there are."""
+        self.write.add_all(row for row, _ in changes)
+        entries = (entry for _, entry in changes)
+        record_all(self.write, self.actor, entries, trial=self.trial.code, revision=self.number)
+        self._changed |= bool(changes)
 
     def close(self) -> None:
         if self._changed:

@@ -4,32 +4,37 @@ import json
 import math
 import re
 from collections import Counter
+from collections.abc import AsyncGenerator
 from typing import Any
 
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from dosestep.errors import InputError
+from dosestep.errors import Fault, InputError
 from dosestep.web.problems import refuse
 from dosestep.web.refusals import Malformed, NotJson, TooLarge
 
 MAX_BYTES = 1024 * 1024
+TOO_LARGE = Fault("body", f"must be at most {MAX_BYTES:,} bytes")
 MAX_DEPTH = 20
 UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
 class CheckBodies:
-    def __init__(self, app: ASGIApp) -> None:
+    """Routes whose paths match `uploads` take large bodies, so they read them themselves, once they know the caller."""
+
+    def __init__(self, app: ASGIApp, uploads: re.Pattern[str]) -> None:
         self.app = app
+        self.uploads = uploads
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http":
+        if scope["type"] != "http" or (scope["method"] == "POST" and self.uploads.fullmatch(scope["path"])):
             return await self.app(scope, receive, send)
         request = Request(scope, receive)
         try:
-            body = await _read(request)
+            body = b"".join([chunk async for chunk in limited(request, MAX_BYTES, TOO_LARGE)])
             if body:
-                _check_json(body, request.headers.get("content-type", ""))
+                read_json(body, request.headers.get("content-type", ""))
         except InputError as error:
             return await refuse(error)(scope, receive, send)
         except ClientDisconnect:
@@ -42,17 +47,25 @@ class CheckBodies:
         return await self.app(scope, replay, send)
 
 
-async def _read(request: Request) -> bytes:
-    body = bytearray()
+async def limited(request: Request, limit: int, fault: Fault) -> AsyncGenerator[bytes, None]:
+    """The body's chunks. One that announces too many bytes is refused before any is read."""
+    announced = request.headers.get("content-length", "")
+    if announced.isdecimal() and float(announced) > limit:
+        raise TooLarge(fault)
+    size = 0
     async for chunk in request.stream():
-        body += chunk
-        if len(body) > MAX_BYTES:
-            raise TooLarge.at("body", f"must be at most {MAX_BYTES:,} bytes")
-    return bytes(body)
+        size += len(chunk)
+        if size > limit:
+            raise TooLarge(fault)
+        yield chunk
 
 
-def _check_json(body: bytes, content_type: str) -> None:
-    if content_type.partition(";")[0].strip().lower() != "application/json":
+def media_type(content_type: str) -> str:
+    return content_type.partition(";")[0].strip().lower()
+
+
+def read_json(body: bytes, content_type: str = "application/json") -> Any:
+    if media_type(content_type) != "application/json":
         raise NotJson.at("body", "must be JSON, sent with Content-Type: application/json")
     try:
         document = json.loads(body, object_pairs_hook=_without_repeats)
@@ -61,6 +74,7 @@ def _check_json(body: bytes, content_type: str) -> None:
     except ValueError as error:
         raise Malformed.at("body", f"is not valid JSON ({error})") from None
     _check_value(document, ())
+    return document
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

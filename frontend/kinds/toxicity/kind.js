@@ -4,6 +4,7 @@ import { amount, counted, statedPercent } from "../../lib/format.js";
 import { levelChoice } from "../level-choice.js";
 import { doseTable, priorTable } from "./dose-table.js";
 import { patientColumns, patientFields } from "./patient.js";
+import { samplesTab } from "./samples.js";
 import { sensitivityTab } from "./sensitivity.js";
 
 /** @type {Kind} */
@@ -18,7 +19,10 @@ export const toxicity = {
     "auc_limit",
     "skeleton",
   ],
-  sections: { Scales: ["dose_scale", "auc_scale"] },
+  sections: {
+    "AUC from samples": ["auc_method", "auc_extent", "route", "late_below_limit"],
+    Scales: ["dose_scale", "auc_scale"],
+  },
   workedOut: { dose_scale: "anticipated_mtd", auc_scale: "anticipated_auc" },
 
   // The default priors suit one range of numbers; in other units they would silently change the dose.
@@ -43,5 +47,5 @@ export const toxicity = {
   choiceFields: levelChoice,
   patientFields,
   patientColumns,
-  tabs: [sensitivityTab],
+  tabs: [samplesTab, sensitivityTab],
 };

@@ -1,8 +1,9 @@
-/** @import { Column, Fault, Patient, PatientFields, Values } from "../../types.js" */
+/** @import { Column, Fault, Listing, Patient, PatientFields, Values } from "../../types.js" */
 import { el, newId } from "../../lib/dom.js";
 import { group, labelled, numberField, textField } from "../../lib/fields.js";
-import { amount } from "../../lib/format.js";
+import { amount, rounded, withUnit } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
+import { bySubject, computesAucs, samplesCell } from "./samples.js";
 
 const DIGIT_PAUSE_MS = 800;
 const OUTCOMES = [
@@ -12,8 +13,8 @@ const OUTCOMES = [
   { key: "e", label: "Not evaluable", dlt: null },
 ];
 
-/** @param {Values} design */
-const aucTitle = (design) => (design.auc_unit ? `AUC (${design.auc_unit})` : "AUC");
+/** @param {string} text */
+const muted = (text) => el("span", { class: "muted" }, text);
 
 /**
  * @param {Values} design
@@ -30,22 +31,25 @@ export function patientFields(design, patient) {
   const advice = el("span");
   const auc = numberField({
     name: "auc",
-    label: aucTitle(design),
+    label: withUnit("AUC", design.auc_unit),
     hint: "Leave it blank while it is awaited.",
     value: patient?.auc?.toString(),
   });
+  const asksAuc = !computesAucs(design);
   const outcome = outcomeFields(patient);
   return {
     element: el(
       "div",
       {},
       labelled({ name: "dose_level", label: "Dose level", hint: advice, required: true }, level),
-      auc.element,
+      asksAuc && auc.element,
       outcome.elements,
+      !asksAuc && el("p", { class: "field hint" }, "The AUC is computed from the patient’s samples."),
     ),
     read(faults) {
       if (!level.value) faults.push({ field: "dose_level", message: "is required" });
-      return { dose_level: Number(level.value), auc: auc.read(faults) ?? null, ...outcome.read(faults) };
+      const reported = asksAuc && { auc: auc.read(faults) ?? null };
+      return { dose_level: Number(level.value), ...reported, ...outcome.read(faults) };
     },
     suggest(result, decision, mayChange) {
       const next = result?.action === "dose" ? String(result.dose_level) : "";
@@ -119,23 +123,57 @@ function outcomeFields(patient) {
 
 /**
  * @param {Values} design
+ * @param {Listing} listing
  * @returns {Column<Patient>[]}
  */
-export function patientColumns(design) {
-  return [
+export function patientColumns(design, { patients, result, live }) {
+  const computes = computesAucs(design);
+  /** @type {(Column<Patient> | false)[]} */
+  const columns = [
     { title: "Level", numeric: true, cell: (patient) => patient.dose_level },
     {
-      title: design.dose_unit ? `Dose (${design.dose_unit})` : "Dose",
+      title: withUnit("Dose", design.dose_unit),
       numeric: true,
       cell: (patient) => amount(design.doses[patient.dose_level - 1]),
     },
-    {
-      title: aucTitle(design),
+    computes && result !== undefined && computedAuc(design, result),
+    (!computes || patients.some(({ auc }) => auc != null)) && {
+      title: computes ? "Reported AUC, not used" : withUnit("AUC", design.auc_unit),
       numeric: true,
-      cell: ({ auc }) => (auc == null ? el("span", { class: "muted" }, "awaited") : amount(auc)),
+      cell: ({ auc }) =>
+        auc == null ? !computes && muted("awaited") : computes ? muted(amount(auc)) : amount(auc),
+    },
+    (computes || patients.some(({ samples }) => samples?.length > 0)) && {
+      title: "Samples",
+      cell: (patient) => samplesCell(patient, live),
     },
     { title: "Outcome", cell: outcomeOf },
   ];
+  return columns.filter((column) => column !== false);
+}
+
+/**
+ * The AUC that the fit used, so none is shown while a fit runs.
+ * @param {Values} design
+ * @param {Values | null} result
+ * @returns {Column<Patient>}
+ */
+function computedAuc(design, result) {
+  const areas = bySubject(result?.areas);
+  return {
+    title: withUnit("Computed AUC", design.auc_unit),
+    numeric: true,
+    cell({ subject, samples, withdrawn }) {
+      const area = areas.get(subject);
+      if (!samples?.length) return muted("awaited");
+      if (!area) return muted(result || withdrawn ? "—" : "…");
+      return el(
+        "span",
+        { title: area.notes.join(" ") },
+        area.auc === null ? badge("caution", "No AUC") : rounded(area.auc),
+      );
+    },
+  };
 }
 
 /** @param {Patient} patient */

@@ -1,4 +1,4 @@
-"""Trials, their designs, their patients and their decisions, against the trail."""
+"""Trials, their designs, patients, decisions and import settings, against the trail."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ from dosestep.audit.verification.chain import Chain
 from dosestep.audit.verification.matching import Implied, fault, match, trial_codes
 from dosestep.audit.verification.report import Discrepancy
 from dosestep.decisions.tables import Decision
+from dosestep.imports.tables import ImportSettings
 from dosestep.trials.tables import DesignVersion, PatientVersion, Trial
 
 
@@ -99,8 +100,18 @@ def decisions(session: Session, chain: Chain) -> Iterator[Discrepancy]:
     yield from match("decisions", implied, rows, lambda number: f"The decision with the id {number}")
 
 
+def import_settings(session: Session, chain: Chain) -> Iterator[Discrepancy]:
+    implied: dict[Any, Implied] = {}
+    for event in chain.about("import"):
+        if event.kind == "import.settings_changed":
+            before = implied.get(event.trial)
+            implied[event.trial] = Implied(event, {}, ((before and before.document) or {}) | event.new)
+    rows = ((code, code, row) for code, row in _with_trial(session, ImportSettings))
+    yield from match("import_settings", implied, rows, lambda code: f"What trial {code} remembers for imports")
+
+
 def _with_trial(
-    session: Session, model: type[DesignVersion | PatientVersion | Decision]
+    session: Session, model: type[DesignVersion | PatientVersion | Decision | ImportSettings]
 ) -> Iterator[tuple[str | None, Row]]:
     codes = trial_codes(session)
     return ((codes.get(row["trial_id"]), row) for row in stored_rows(session, model))

@@ -25,6 +25,7 @@ RECONCILERS: dict[str, tuple[Reconciler, ...]] = {
     "patient_versions": (trials.patients,),
     "recommendations": (recommendations.requested, recommendations.finished),
     "decisions": (trials.decisions,),
+    "import_settings": (trials.import_settings,),
     "users": (accounts.users,),
     "tokens": (accounts.tokens,),
     "grants": (accounts.grants,),

@@ -1,8 +1,9 @@
 """What the toxicity figures share: how patients, the target and the recommended level are marked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from dosestep.dosing.toxicity.areas import as_modelled
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.patient import ToxicityPatient
 from dosestep.dosing.toxicity.result import ToxicityRecommendation
@@ -34,6 +35,11 @@ def outcome_of(patient: ToxicityPatient) -> Outcome:
     return DLT if patient.dlt else NO_DLT
 
 
+def modelled_patients(view: ToxicityView) -> Mapping[str, ToxicityPatient]:
+    """With the AUC that the fit used, which is not the reported one where the design computes AUCs."""
+    return as_modelled(view.design, view.patients, view.result.areas)
+
+
 def patient_marks(
     view: ToxicityView, place: Callable[[int, ToxicityPatient], tuple[float, float] | None]
 ) -> list[Json]:
@@ -45,7 +51,7 @@ def patient_marks(
         NOT_EVALUABLE: [],
         DLT: [],
     }
-    for position, (subject, patient) in enumerate(view.patients.items(), 1):
+    for position, (subject, patient) in enumerate(modelled_patients(view).items(), 1):
         if point := place(position, patient):
             groups[outcome_of(patient)].append((*point, _describe(view.design, subject, patient)))
     size = style.marker_size(len(view.patients))
@@ -72,7 +78,9 @@ def _describe(design: ToxicityDesign, subject: str, patient: ToxicityPatient) ->
     if patient.auc is not None:
         lines.append(f"AUC {number(patient.auc, 6)} {style.literal(design.auc_unit or '')}".rstrip())
     elif design.uses_auc:
-        lines.append("AUC awaited")
+        lines.append(
+            "No AUC from the samples" if design.auc_method != "reported" and patient.samples else "AUC awaited"
+        )
     return "<br>".join(lines)
 
 

@@ -8,7 +8,7 @@ from dosestep.dosing.toxicity.result import ExposureLine, ExposureToxicity
 from dosestep.plots import style
 from dosestep.plots.axes import log_axis, probability_axis
 from dosestep.plots.labels import choice_name, dose_name, number, percent, with_unit
-from dosestep.plots.toxicity.common import ToxicityView, auc_limit, patient_marks, target_line
+from dosestep.plots.toxicity.common import ToxicityView, auc_limit, modelled_patients, patient_marks, target_line
 from dosestep.plots.view import Json
 
 # A line fitted to few patients can run off by many powers of ten. The axis follows it only this far.
@@ -16,14 +16,14 @@ FURTHEST_FOLD = 100
 
 
 def draw_exposure(view: ToxicityView) -> Json | None:
-    design, result = view.design, view.result
-    shown = [patient.auc for patient in view.patients.values() if patient.auc is not None]
+    design, result, patients = view.design, view.result, modelled_patients(view).values()
+    shown = [patient.auc for patient in patients if patient.auc is not None]
     if not shown:
         return None
     data, shapes = [], []
     if line := result.exposure:
         spread, median = _fitted_line(design, line)
-        if len({p.dose_level for p in view.patients.values() if p.auc is not None}) == 1:
+        if len({p.dose_level for p in patients if p.auc is not None}) == 1:
             # One level says nothing of the slope, so nothing of the spread at the others either.
             data.append(median | {"name": "Median, with the prior's slope", "line": median["line"] | {"dash": "dot"}})
         else:
@@ -51,7 +51,7 @@ def draw_exposure(view: ToxicityView) -> Json | None:
 
 def draw_exposure_toxicity(view: ToxicityView) -> Json | None:
     design = view.design
-    shown = [p.auc for p in view.patients.values() if p.auc is not None and p.dlt is not None]
+    shown = [p.auc for p in modelled_patients(view).values() if p.auc is not None and p.dlt is not None]
     if not shown:
         return None
     data, shapes = [], []

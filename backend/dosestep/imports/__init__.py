@@ -1,0 +1,1 @@
+"""Many patients at once: from a file or a JSON batch into a trial, and out again."""

@@ -1,0 +1,196 @@
+// A patient's samples: their plots, what they give, and the way to change them.
+/** @import { Child, Column, Patient, Tab, Values } from "../../types.js" */
+/** @import { LiveTrial } from "../../trial/live.js" */
+import { loading } from "../../audit/loading.js";
+import { hasStatus, request } from "../../lib/api.js";
+import { openDialog } from "../../lib/dialog.js";
+import { el, fill } from "../../lib/dom.js";
+import { amount, counted, rounded, withUnit } from "../../lib/format.js";
+import { bullets, card, definitions, notice, table } from "../../lib/parts.js";
+import { loadPlotly, plot } from "../../lib/plot.js";
+import { derived } from "../../trial/derived.js";
+import { sampleForm } from "./sample-form.js";
+
+/** @param {Values} design */
+export const computesAucs = (design) => (design.auc_method ?? "reported") !== "reported";
+
+/** @param {number | null | undefined} value */
+const figure = (value) => (value == null ? "—" : rounded(value));
+
+/** @param {number | null | undefined} share */
+const shareOf = (share) => (share == null ? "—" : `${(100 * share).toFixed(1)}%`);
+
+/** @param {number | "BLQ"} concentration */
+const reading = (concentration) => (concentration === "BLQ" ? "BLQ" : amount(concentration));
+
+/**
+ * @param {Values[] | undefined} areas
+ * @returns {Map<string, Values>}
+ */
+export const bySubject = (areas) => new Map(areas?.map((area) => [area.subject, area]));
+
+/**
+ * Opens the samples of a live trial. Elsewhere, as in the past or a preview, it unfolds their values.
+ * @param {Patient} patient
+ * @param {LiveTrial} [live]
+ * @returns {Child}
+ */
+export function samplesCell({ subject, samples = [], withdrawn }, live) {
+  const count = samples.length > 0 && counted(samples.length, "sample");
+  if (!count && !(live?.mayChange("enter") && !withdrawn)) return el("span", { class: "muted" }, "none");
+  if (!live) {
+    const values = /** @type {Values[]} */ (samples).map(
+      (s) => `${amount(s.time)}: ${reading(s.concentration)}`,
+    );
+    return el("details", { class: "series" }, el("summary", {}, count), el("small", {}, values.join("; ")));
+  }
+  const names = { "aria-label": `Samples of ${subject}`, "data-key": `samples ${subject}` };
+  return el("button", { class: "quiet", ...names, click: () => openSamples(live, subject) }, count || "Add");
+}
+
+/**
+ * @param {LiveTrial} live
+ * @param {string} subject
+ */
+function openSamples(live, subject) {
+  const body = el("div");
+  const dialog = openDialog(`Samples of ${subject}`, body);
+  dialog.classList.add("review");
+  const done = () => dialog.close();
+
+  function show(mayStartEditing = false) {
+    const load = async () => {
+      const [profile] = await Promise.all([
+        request("GET", live.path("patients", subject, "profile")),
+        loadPlotly(),
+      ]);
+      const editable = live.mayChange("enter");
+      if (mayStartEditing && editable && profile.samples.length === 0) {
+        return sampleForm(live, subject, profile, { saved: show, cancelled: done });
+      }
+      const edit = () => {
+        fill(body, sampleForm(live, subject, profile, { saved: show, cancelled: show }));
+        body.querySelector("input")?.focus();
+      };
+      return [
+        profileView(live, subject, profile),
+        el(
+          "div",
+          { class: "actions" },
+          editable && el("button", { click: edit }, "Edit samples"),
+          el("button", { click: done }, "Done"),
+        ),
+      ];
+    };
+    fill(body, loading("Loading the samples…", load));
+  }
+  show(true);
+}
+
+/**
+ * @param {LiveTrial} live
+ * @param {string} subject
+ * @param {Values} profile
+ * @returns {Child}
+ */
+function profileView({ trial: { design }, patients }, subject, profile) {
+  const { area, samples, time_unit: time } = profile;
+  if (!area) return el("p", { class: "muted" }, "No sample is on record.");
+  const withdrawn = patients.find((patient) => patient.subject === subject)?.withdrawn;
+  /** @type {Column<Values>[]} */
+  const columns = [
+    { title: withUnit("Time", time), numeric: true, cell: (sample) => amount(sample.time) },
+    {
+      title: withUnit("Concentration", profile.concentration_unit),
+      numeric: true,
+      cell: (sample) => reading(sample.concentration),
+    },
+  ];
+  const scales = Object.entries({ "Linear scale": profile.linear, "Log scale": profile.log });
+  const used = computesAucs(design) ? figure(area.auc) : area.auc === null ? "awaited" : amount(area.auc);
+  const figures = definitions([
+    [withUnit(computesAucs(design) ? "Computed AUC" : "Reported AUC", design.auc_unit), el("b", {}, used)],
+    ["AUC to the last sample", figure(area.auc_last)],
+    ["AUC to infinity", figure(area.auc_inf)],
+    [withUnit("Terminal slope", time && `1/${time}`), figure(area.lambda_z)],
+    ["Share extrapolated", shareOf(area.extrapolated)],
+  ]);
+  return [
+    withdrawn && notice("plain", "This entry is withdrawn, and not in the fit."),
+    el(
+      "div",
+      { class: "halves" },
+      scales.map(([name, drawn]) => drawn && el("div", {}, el("h3", {}, name), plot(drawn, name))),
+    ),
+    el(
+      "div",
+      { class: "halves" },
+      el(
+        "div",
+        { class: "stack" },
+        figures,
+        el("p", { class: "hint" }, profile.definition),
+        area.notes.length > 0 && notice(area.auc === null ? "caution" : "plain", bullets(area.notes)),
+      ),
+      el("div", { class: "samples", tabindex: 0 }, table("Samples", columns, samples)),
+    ),
+  ];
+}
+
+/** @type {Tab} */
+export const samplesTab = {
+  name: "samples",
+  title: "Samples",
+  open(live) {
+    const list = el("div");
+    const overview = derived(live, "Drawing the profiles…", async () => {
+      const revision = live.result?.revision ?? 0;
+      const none = { revision, content: el("p", { class: "muted" }, "No measurable sample is on record.") };
+      if (!live.result?.areas?.length) return none;
+      try {
+        const [drawn] = await Promise.all([request("GET", live.path("figures", "profiles")), loadPlotly()]);
+        const content = [plot(drawn.figure, drawn.title), el("p", { class: "hint" }, drawn.caption)];
+        return { revision: drawn.revision, content };
+      } catch (error) {
+        if (!hasStatus(error, 404)) throw error;
+        return none;
+      }
+    });
+    live.watch(() => fill(list, areaTable(live)));
+    return el(
+      "div",
+      { class: "stack" },
+      card("Concentrations by dose", overview.element),
+      card(withUnit("AUC from samples", live.trial.design.auc_unit), list),
+    );
+  },
+  restsOnDesign: true,
+};
+
+/** @param {LiveTrial} live */
+function areaTable(live) {
+  const patients = live.patients.filter(({ withdrawn }) => withdrawn === null);
+  if (patients.length === 0) return el("p", { class: "muted" }, "No patient has been entered yet.");
+  const areas = bySubject(live.finished?.areas);
+  const computes = computesAucs(live.trial.design);
+  /** @type {(title: string, name: string, write?: typeof figure) => Column<Patient>} */
+  const column = (title, name, write = figure) => ({
+    title,
+    numeric: true,
+    cell: ({ subject }) => (live.finished ? write(areas.get(subject)?.[name]) : "…"),
+  });
+  /** @type {Column<Patient>[]} */
+  const columns = [
+    { title: "Subject", cell: (patient) => patient.subject },
+    { title: "Level", numeric: true, cell: (patient) => patient.dose_level },
+    { title: "Samples", cell: (patient) => samplesCell(patient, live) },
+    ...(computes ? [column("Given to the model", "auc")] : []),
+    column("To last sample", "auc_last"),
+    column("To infinity", "auc_inf"),
+    column("Terminal slope", "lambda_z"),
+    column("Extrapolated", "extrapolated", shareOf),
+    { title: "Notes", cell: ({ subject }) => el("small", {}, areas.get(subject)?.notes.join(" ")) },
+  ];
+  const unused = "This design takes AUCs as reported, so the model uses none of these figures.";
+  return [!computes && el("p", { class: "hint" }, unused), table("AUC from samples", columns, patients)];
+}
