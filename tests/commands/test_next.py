@@ -43,3 +43,25 @@ def test_bad_input_is_named(tmp_path, design, data, message):
 
 def test_a_missing_file_is_named(tmp_path):
     assert "No such file" in dosestep("next", DESIGN, tmp_path / "absent.csv").err
+
+
+def test_several_files_are_merged(tmp_path):
+    files = {
+        "ex.csv": "USUBJID,EXTRT,EXDOSE,EXDOSU\nA,X,12.6,mg\nB,PLACEBO,0,mg\n",
+        "pp.csv": "USUBJID,PPTESTCD,PPSTRESN,PPSTRESU\nA,AUCLST,1200,h*ng/mL\nB,AUCLST,1,h*ng/mL\n",
+        "outcomes.csv": "USUBJID,FLAG\nA,N\nB,N\n",
+    }
+    for name, content in files.items():
+        (tmp_path / name).write_text(content)
+    ex, pp, outcomes = (tmp_path / name for name in files)
+    without = dosestep("next", DESIGN, ex, pp, "--engine", "exact", "--json")
+    assert json.loads(without.out)["warnings"][0].startswith("NO DLT COLUMN")
+    assert "NO DLT COLUMN" in without.err
+    done = dosestep("next", DESIGN, ex, pp, outcomes, "--column", "FLAG=dlt", "--engine", "exact", "--json")
+    result = json.loads(done.out)
+    assert (result["dose_level"], result["provisional"]) == (2, False)
+    assert "NO DLT" not in done.err
+
+
+def test_a_mistyped_header_is_refused():
+    assert "no column is called 'DTL'" in dosestep("next", DESIGN, PATIENTS, "--column", "DTL=dlt").err

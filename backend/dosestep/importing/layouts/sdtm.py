@@ -85,7 +85,7 @@ def keep_first_doses(sheet: Sheet) -> None:
     given: dict[str, Rows] = {}
     for row in sorted(rows, key=lambda row: starts[row]) if dated else rows:
         given.setdefault(sheet.subjects[row], []).append(row)
-    kept, changed = set(), []
+    kept, changed = set[int](), []
     for subject, own in given.items():
         # A dose of 0 before others is a run-in or a missed dose. Without dates, all doses must agree.
         taken = [row for row in own if plain_number(column.cells[row]) != 0] or own
