@@ -1,0 +1,1 @@
+"""Figures of simulated trials and virtual patients."""
