@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.quadrature.axis import finer_grid
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.decision import decide
-from dosestep.dosing.toxicity.estimates import Estimates
 from dosestep.simulation.toxicity.patients import virtual_patients
 from dosestep.simulation.toxicity.scenario import ToxicityScenario
 from dosestep.simulation.toxicity.trial import run_trial

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, get_args
 
+from dosestep.dosing.bod.design import BodDesign
+from dosestep.dosing.bod.kind import BodKind
 from dosestep.dosing.contract import Design, TrialKind
 from dosestep.dosing.models.dtox import DtoxDesign
 from dosestep.dosing.models.pkcov import PkcovDesign
@@ -22,10 +24,11 @@ _MODELS: tuple[type[Design], ...] = (
     PklimDesign,
     PkcrmDesign,
     DtoxDesign,
+    BodDesign,
 )
 
 DESIGNS: dict[str, type[Design]] = {get_args(d.model_fields["model"].annotation)[0]: d for d in _MODELS}
-KINDS: dict[str, TrialKind[Any, Any, Any]] = {kind.name: kind for kind in (ToxicityKind(),)}
+KINDS: dict[str, TrialKind[Any, Any, Any]] = {kind.name: kind for kind in (ToxicityKind(), BodKind())}
 
 
 def read_design(values: object) -> Design:

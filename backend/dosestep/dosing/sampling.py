@@ -15,6 +15,7 @@ from dosestep.arrays import Array
 from dosestep.dosing.contract import Design, Diagnostics, Patient
 from dosestep.dosing.posterior import Sampled
 
+NO_DOSE = "No dose: the fit could not be trusted"
 CHAINS = 4
 MOST_R_HAT = 1.01
 LEAST_ESS = 400

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.estimates import Curve
 from dosestep.dosing.fields import Probability
 from dosestep.dosing.models.pklim import ExposureLimitDesign
 from dosestep.dosing.posterior import Exact, Sampled
@@ -12,7 +13,6 @@ from dosestep.dosing.priors import Normal
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.dosing.toxicity import skeleton as crm
 from dosestep.dosing.toxicity.data import TrialData
-from dosestep.dosing.toxicity.design import Curve
 from dosestep.dosing.toxicity.exposure import ExposurePriors, exposure_model
 
 

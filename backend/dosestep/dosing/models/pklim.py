@@ -8,11 +8,11 @@ from pydantic import Field
 from scipy.special import ndtr
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.estimates import Curve
 from dosestep.dosing.fields import Positive
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.dosing.toxicity.data import TrialData
-from dosestep.dosing.toxicity.design import Curve
 from dosestep.dosing.toxicity.exposure import ExposureDesign, ExposurePriors, exposure_model
 
 

@@ -8,10 +8,11 @@ from scipy.special import stdtrit
 
 from dosestep.arrays import Array
 from dosestep.dosing.escalation import highest_open_level
+from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.level_design import about_missing_outcomes
 from dosestep.dosing.prior_bounds import piled_at_bounds
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
-from dosestep.dosing.toxicity.estimates import Estimates
 from dosestep.dosing.toxicity.exposure import NU_FLOOR, ExposureDesign, ExposurePriors, least_squares
 from dosestep.dosing.toxicity.patient import ToxicityPatient
 from dosestep.dosing.wording import NAMED_AT_MOST, count, listed
@@ -45,10 +46,7 @@ def about_the_mtd(data: TrialData, level: int) -> Iterator[str]:
 def about_the_patients(
     design: ToxicityDesign, data: TrialData, patients: Mapping[str, ToxicityPatient]
 ) -> Iterator[str]:
-    if pending := [subject for subject, patient in patients.items() if patient.pending]:
-        yield f"Provisional: the DLT outcome is pending for {listed(pending)}."
-    if left := [subject for subject, patient in patients.items() if patient.not_evaluable]:
-        yield f"Not evaluable, so with no DLT outcome: {listed(left)}."
+    yield from about_missing_outcomes("DLT outcome", patients)
     if not design.uses_dlts and data.dlts.any():
         yield f"{design.label} is blind to DLTs, and the record holds {count(data.dlts.sum(), 'DLT')}."
     if design.no_skipping:

@@ -1,15 +1,15 @@
 """From estimates to a dose. Live trials and simulated ones both decide here."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from dosestep.arrays import Array
 from dosestep.dosing.escalation import highest_open_level
+from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.toxicity import rules
 from dosestep.dosing.toxicity.data import TrialData
-from dosestep.dosing.toxicity.design import Curve, ToxicityDesign
-from dosestep.dosing.toxicity.estimates import Estimates
-from dosestep.dosing.toxicity.rules import STOP, Verdict
-from dosestep.dosing.wording import count, percent
+from dosestep.dosing.toxicity.design import ToxicityDesign
+from dosestep.dosing.verdicts import Decision, Verdict, conclude, standing, stop_among
+from dosestep.dosing.wording import percent
 
 # Rounding must not break a true tie.
 TIE = 1e-12
@@ -18,19 +18,6 @@ TIE = 1e-12
 class Choice(NamedTuple):
     level: int
     text: str
-
-
-class Decision(NamedTuple):
-    action: Literal["dose", "stop", "complete"]
-    level: int | None
-    model_level: int | None
-    reasons: list[str]
-    verdicts: list[Verdict]
-    binding: list[Verdict]
-
-    @property
-    def outcome(self) -> tuple[str, int | None]:
-        return self.action, self.level
 
 
 def nearest_level(rising: Array, target: float) -> int:
@@ -84,21 +71,11 @@ def _propose(design: ToxicityDesign, data: TrialData, choices: list[tuple[Curve,
 
 def stop_without_a_model(design: ToxicityDesign, data: TrialData, standing_stop: str | None) -> Decision | None:
     """A stop that holds even when no posterior can be had."""
-    verdicts = _data_verdicts(design, data, standing_stop)
-    return _stop(verdicts, None)
+    return stop_among(_data_verdicts(design, data, standing_stop), None)
 
 
 def _data_verdicts(design: ToxicityDesign, data: TrialData, standing_stop: str | None) -> list[Verdict]:
-    verdicts = [verdict for rule in rules.ON_THE_DATA for verdict in rule(design, data)]
-    if standing_stop is not None:
-        text = f"An earlier stop stands until a signed decision lifts it. {standing_stop}"
-        verdicts.append(Verdict("standing_stop", STOP, text.strip()))
-    return verdicts
-
-
-def _stop(verdicts: list[Verdict], model_level: int | None) -> Decision | None:
-    stops = [verdict for verdict in verdicts if verdict.cap == STOP]
-    return Decision("stop", None, model_level, [v.text for v in stops], verdicts, stops) if stops else None
+    return [verdict for rule in rules.ON_THE_DATA for verdict in rule(design, data)] + standing(standing_stop)
 
 
 def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standing_stop: str | None = None) -> Decision:
@@ -106,13 +83,10 @@ def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standi
     model_level = min(choice.level for _, choice in choices)
     verdicts = [verdict for rule in rules.ON_THE_MODEL for verdict in rule(design, estimates)]
     verdicts += _data_verdicts(design, data, standing_stop)
-    if stop := _stop(verdicts, model_level):
+    if stop := stop_among(verdicts, model_level):
         return stop
     wanted, reasons = _propose(design, data, choices)
     level = min([wanted, *(verdict.cap for verdict in verdicts if verdict.cap is not None)])
     binding = [verdict for verdict in verdicts if verdict.cap == level < wanted]
     reasons += [verdict.text for verdict in binding]
-    if design.max_patients and (outcomes := data.evaluated.sum()) >= design.max_patients:
-        reasons.append(f"With {count(outcomes, 'known outcome')} the trial has reached its sample size.")
-        return Decision("complete", level, model_level, reasons, verdicts, binding)
-    return Decision("dose", level, model_level, reasons, verdicts, binding)
+    return conclude(design, data.evaluated, Decision("dose", level, model_level, reasons, verdicts, binding))

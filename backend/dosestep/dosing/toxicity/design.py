@@ -2,16 +2,17 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
 from itertools import product
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.contract import MAX_PATIENTS, Design, Strict
-from dosestep.dosing.fields import Count, Label, Positive, Probability
+from dosestep.dosing.contract import Strict
+from dosestep.dosing.estimates import Curve
+from dosestep.dosing.fields import Label, Positive, Probability
+from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, support
 from dosestep.dosing.sampling import ModelBuilder, Run
@@ -24,17 +25,7 @@ REFERENCE_MTD, REFERENCE_AUC = 60.8, 6.08
 SCALES = (("dose_scale", "anticipated_mtd", REFERENCE_MTD), ("auc_scale", "anticipated_auc", REFERENCE_AUC))
 
 
-class Curve(NamedTuple):
-    """A probability per dose level that the trial steers to a target."""
-
-    subject: str
-    at: Callable[[Parameters], Array]
-    target: float
-    needs_rising_exposure: bool = False
-    is_exposure_limit: bool = False
-
-
-class ToxicityDesign(Design):
+class ToxicityDesign(LevelDesign):
     kind = "toxicity"
     uses_auc: ClassVar[bool] = True
     uses_dlts: ClassVar[bool] = True
@@ -69,21 +60,7 @@ class ToxicityDesign(Design):
     )
     dose_scale: Positive = Field(1.0, title="Dose scale", description="Doses are divided by this for the model.")
     auc_scale: Positive = Field(1.0, title="AUC scale", description="AUCs are divided by this for the model.")
-    start_level: Count = Field(1, title="Starting level", description="The first cohort's dose level.")
-    cohort_size: Count = Field(
-        1,
-        le=MAX_PATIENTS,
-        title="Cohort size",
-        description="Outcomes needed at a level before the next opens.",
-    )
-    max_patients: Count | None = Field(
-        None, le=MAX_PATIENTS, title="Sample size", description="The trial is complete at this many outcomes."
-    )
     start_up: StrictBool = Field(True, title="Start-up", description="Climb one level at a time until the first DLT.")
-    no_skipping: StrictBool = Field(True, title="No skipping", description="Never pass over an untried level.")
-    stop_probability: Probability = Field(
-        0.9, title="Safety stop", description="Stop when level 1 is this likely to be too toxic."
-    )
     observed_stop: Probability | None = Field(
         0.95,
         title="Stop on observed DLTs",
@@ -114,8 +91,6 @@ class ToxicityDesign(Design):
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
-        if self.start_level > len(self.doses):
-            raise InputError.at("start_level", f"must be at most {len(self.doses)}, the number of doses")
         for scale, anticipated, reference in SCALES:
             guess = getattr(self, anticipated)
             if guess and not math.isclose(getattr(self, scale), guess / reference, rel_tol=1e-6):

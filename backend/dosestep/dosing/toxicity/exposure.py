@@ -16,13 +16,14 @@ from scipy.special import ndtri
 from dosestep.arrays import Array, Parameters
 from dosestep.compiled import compiled
 from dosestep.dosing.contract import Strict
+from dosestep.dosing.estimates import Curve
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, PositiveRange, uniform
 from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
 from dosestep.dosing.quadrature.axis import integrate
 from dosestep.dosing.sampling import Run
 from dosestep.dosing.toxicity.data import TrialData
-from dosestep.dosing.toxicity.design import Curve, ToxicityDesign
+from dosestep.dosing.toxicity.design import ToxicityDesign
 
 # Identical or exactly collinear AUCs would push nu to 0.
 NU_FLOOR = 0.001

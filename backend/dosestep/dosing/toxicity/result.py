@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Recommendation
+from dosestep.dosing.verdicts import LevelRecommendation
 from dosestep.dosing.wording import cell
 
 DENSITY_BINS = 50
@@ -52,9 +52,7 @@ class PatientArea(BaseModel):
     notes: list[str]
 
 
-class ToxicityRecommendation(Recommendation):
-    p_stop: float | None = None
-    model_level: int | None = Field(None, description="The model's own choice, before any limit.")
+class ToxicityRecommendation(LevelRecommendation):
     doses: list[DoseEstimate] = Field(default_factory=list)
     exposure: ExposureLine | None = None
     exposure_toxicity: ExposureToxicity | None = None

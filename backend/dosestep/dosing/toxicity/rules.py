@@ -1,28 +1,17 @@
 """Rules that stop a trial or cap its dose. None sees another's verdict, so their order cannot matter."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from scipy.special import betainc
 
-from dosestep.dosing.escalation import highest_open_level
+from dosestep.dosing.escalation import no_skipping
+from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
-from dosestep.dosing.toxicity.estimates import Estimates
+from dosestep.dosing.verdicts import STOP, Verdict, stop_when_too_toxic
 from dosestep.dosing.wording import count, percent
 
-STOP = 0
 LEAST_OUTCOMES = 3
-
-
-class Verdict(NamedTuple):
-    """`cap` is the highest level that the rule allows: STOP for none, None for any."""
-
-    rule: str
-    cap: int | None
-    text: str
-    value: float | None = None
-    threshold: float | None = None
 
 
 def chance_from_counts(data: TrialData, level: int, limit: float) -> float:
@@ -35,15 +24,9 @@ def observed(data: TrialData, level: int) -> str:
     return f"{count(data.dlts[level - 1], 'DLT')} in {count(data.evaluated[level - 1], 'patient')} at level {level}"
 
 
-def stop_when_too_toxic(design: ToxicityDesign, estimates: Estimates) -> Iterator[Verdict]:
-    threshold = design.stop_probability
+def stop_on_any_curve(design: ToxicityDesign, estimates: Estimates) -> Iterator[Verdict]:
     for curve in design.curves():
-        chance = estimates.chance_above(curve, curve.target, 1, threshold)
-        text = (
-            f"The probability that the {curve.subject} at level 1 exceeds {percent(curve.target)} is "
-            f"{percent(chance)}; the trial stops at {percent(threshold)}."
-        )
-        yield Verdict("stop_probability", STOP if chance >= threshold else None, text, chance, threshold)
+        yield stop_when_too_toxic(curve, design.stop_probability, estimates)
 
 
 def stop_on_observed_dlts(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
@@ -57,19 +40,8 @@ def stop_on_observed_dlts(design: ToxicityDesign, data: TrialData) -> Iterator[V
         yield Verdict("observed_stop", cap, text, chance, design.observed_stop)
 
 
-def no_skipping(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
-    if not data.evaluated.any():
-        text = f"No outcome is known yet, so level {design.start_level}, the starting level, is the highest allowed."
-        yield Verdict("no_skipping", design.start_level, text)
-    elif design.no_skipping:
-        cap = highest_open_level(data.evaluated, design.start_level, design.cohort_size)
-        text = f"Level {cap} is the highest allowed without skipping."
-        if 0 < data.evaluated[cap - 1] < design.cohort_size and cap < data.levels:
-            text = (
-                f"Level {cap} is the highest allowed until it has {design.cohort_size} known outcomes "
-                f"(it has {data.evaluated[cap - 1]:.0f})."
-            )
-        yield Verdict("no_skipping", cap, text)
+def skip_no_level(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
+    return no_skipping(design, data.evaluated)
 
 
 def hold_above_target(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
@@ -82,9 +54,9 @@ def hold_above_target(design: ToxicityDesign, data: TrialData) -> Iterator[Verdi
         yield Verdict("hold_above_target", level if held else None, text, rate, design.target)
 
 
-ON_THE_MODEL: tuple[Callable[[ToxicityDesign, Estimates], Iterator[Verdict]], ...] = (stop_when_too_toxic,)
+ON_THE_MODEL: tuple[Callable[[ToxicityDesign, Estimates], Iterator[Verdict]], ...] = (stop_on_any_curve,)
 ON_THE_DATA: tuple[Callable[[ToxicityDesign, TrialData], Iterator[Verdict]], ...] = (
     stop_on_observed_dlts,
-    no_skipping,
+    skip_no_level,
     hold_above_target,
 )

@@ -4,16 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from dosestep.dosing.estimates import INTERVAL, Z_95, Estimates
 from dosestep.dosing.posterior import as_columns
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
-from dosestep.dosing.toxicity.estimates import Estimates
 from dosestep.dosing.toxicity.exposure import ExposureDesign
 from dosestep.dosing.toxicity.patient import ToxicityPatient
 from dosestep.dosing.toxicity.result import DENSITY_BINS, DoseEstimate, ExposureLine, ExposureToxicity
 
-INTERVAL = (0.025, 0.975)
-Z_95 = 1.959964
 CURVE_POINTS = 40
 CURVE_DRAWS = 2048
 LOG_REACH = 300.0

@@ -3,11 +3,11 @@
 import numpy as np
 from pydantic import Field
 
+from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.decision import decide, nearest_level
 from dosestep.dosing.toxicity.design import ToxicityDesign
-from dosestep.dosing.toxicity.estimates import Estimates
 from dosestep.errors import InputError
 from dosestep.simulation.contract import SimulatedTrial
 from dosestep.simulation.toxicity.patients import VirtualPatients

@@ -1,9 +1,13 @@
 """The figures that the rules read, from either engine's posterior."""
 
-from dosestep.arrays import Array
-from dosestep.dosing.posterior import Posterior, as_columns
-from dosestep.dosing.toxicity.design import Curve
+from collections.abc import Callable
+from typing import NamedTuple
 
+from dosestep.arrays import Array, Parameters
+from dosestep.dosing.posterior import Posterior, as_columns
+
+INTERVAL = (0.025, 0.975)
+Z_95 = 1.959964
 # Exactly flat AUCs leave a trace of the prior's slope, which must not pass for a rise.
 FLAT_SLOPE = 1e-4
 GLANCE_DRAWS = 256
@@ -12,6 +16,16 @@ GLANCE_MARGIN = 0.125
 # A half-space that holds the mean of a log-concave posterior holds at least 1/e of it (Grünbaum). So a curve that is
 # well under a limit at the means cannot be this likely to exceed it. benchmarks/simulation_error.py counts misses.
 HIGH_THRESHOLD, WELL_UNDER = 0.8, 0.5
+
+
+class Curve(NamedTuple):
+    """A probability per dose level that the trial steers to a target."""
+
+    subject: str
+    at: Callable[[Parameters], Array]
+    target: float
+    needs_rising_exposure: bool = False
+    is_exposure_limit: bool = False
 
 
 class Estimates:

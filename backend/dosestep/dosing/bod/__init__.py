@@ -1,0 +1,1 @@
+"""Trials that look for the biologically optimal dose (Patan and Bogacka)."""

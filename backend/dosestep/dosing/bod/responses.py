@@ -1,0 +1,81 @@
+"""The continuation-ratio model of the three responses: its curves, PyMC model and exact posterior."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, Self, get_args
+
+import numpy as np
+from scipy.special import expit
+
+from dosestep.arrays import Array, Parameters
+from dosestep.dosing.bod.design import BodDesign
+from dosestep.dosing.bod.patient import BodPatient, Response
+from dosestep.dosing.posterior import Exact, Sampled
+from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
+from dosestep.dosing.quadrature.regression import binary_regression
+from dosestep.dosing.sampling import Run
+
+NAMES = ("alpha1", "beta1", "alpha2", "beta2")
+
+
+class Counts(NamedTuple):
+    """Responses per dose level."""
+
+    neutral: Array
+    success: Array
+    toxicity: Array
+
+    @classmethod
+    def of(cls, levels: int, patients: Iterable[BodPatient]) -> Self:
+        counts = np.zeros((3, levels))
+        for patient in patients:
+            if patient.response:
+                counts[get_args(Response).index(patient.response), patient.dose_level - 1] += 1
+        return cls(*counts)
+
+    @property
+    def evaluated(self) -> Array:
+        return self.neutral + self.success + self.toxicity
+
+
+def p_tox(doses: Array, parameters: Parameters) -> Array:
+    return np.asarray(expit(parameters["alpha2"] + parameters["beta2"] * doses))
+
+
+def p_success(doses: Array, parameters: Parameters) -> Array:
+    return np.asarray(expit(parameters["alpha1"] + parameters["beta1"] * doses) * (1 - p_tox(doses, parameters)))
+
+
+def p_neutral(doses: Array, parameters: Parameters) -> Array:
+    return np.asarray(expit(-parameters["alpha1"] - parameters["beta1"] * doses) * (1 - p_tox(doses, parameters)))
+
+
+def exact(design: BodDesign, counts: Counts) -> Exact:
+    """The likelihood splits into two logistic regressions: toxicity in all, and success in the rest."""
+    doses = np.array(design.doses)
+
+    def block(alpha: str, beta: str, events: Array, totals: Array) -> Exact:
+        outer, inner = getattr(design.priors, beta), getattr(design.priors, alpha)
+        surface = binary_regression("logit", lambda b: (b * doses, 1.0, 0.0), events, totals, outer=outer, inner=inner)
+        return Exact.of(surface, outer=beta, inner=alpha)
+
+    toxicity = block("alpha2", "beta2", counts.toxicity, counts.evaluated)
+    return toxicity.beside(block("alpha1", "beta1", counts.success, counts.success + counts.neutral))
+
+
+def continuation_ratio_model() -> Any:
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    with pm.Model() as model:
+        alpha1, beta1, alpha2, beta2 = map(uniform_prior, NAMES)
+        dose = column("dose")
+        works, harms = alpha1 + beta1 * dose, alpha2 + beta2 * dose
+        log_neutral = -pt.softplus(works) - pt.softplus(harms)
+        log_p = {"neutral": log_neutral, "success": log_neutral + works, "toxicity": -pt.softplus(-harms)}
+        pm.Potential("responses", sum((column(response) * value).sum() for response, value in log_p.items()))
+    return model
+
+
+def sample(design: BodDesign, counts: Counts, run: Run) -> Sampled:
+    values = {"dose": design.doses, **counts._asdict(), **prior_data(**dict(design.priors))}
+    return run.sample(continuation_ratio_model, values, NAMES)

@@ -1,0 +1,1 @@
+"""Simulated trials for the biologically optimal dose."""
