@@ -104,6 +104,7 @@ class Recommendation(BaseModel):
     reasons: list[str] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
     rules: list[Finding] = Field(default_factory=list)
+    carried: dict[str, Any] | None = Field(None, description="What later fits must keep to, such as a cohort's doses.")
     engine: Engine | None = None
     seed: int | None = None
     runs: list[Diagnostics] = Field(default_factory=list, description="Every PyMC run; the last one counts.")
@@ -139,8 +140,11 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
         engine: Engine = "pymc",
         seed: int | None = None,
         standing_stop: str | None = None,
+        carried: dict[str, Any] | None = None,
     ) -> ResultT:
         """Fit and decide. `standing_stop` is the reason of an earlier stop that nobody has lifted.
+
+        `carried` is that of the trial's last recommendation that had one.
 
         Without a seed, one is derived from the inputs. A fit that cannot be trusted comes back as `failed`.
         """

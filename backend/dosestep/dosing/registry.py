@@ -6,6 +6,8 @@ from typing import Any, get_args
 from dosestep.dosing.bod.design import BodDesign
 from dosestep.dosing.bod.kind import BodKind
 from dosestep.dosing.contract import Design, TrialKind
+from dosestep.dosing.inhibition.design import InhibitionDesign
+from dosestep.dosing.inhibition.kind import InhibitionKind
 from dosestep.dosing.models.dtox import DtoxDesign
 from dosestep.dosing.models.pkcov import PkcovDesign
 from dosestep.dosing.models.pkcrm import PkcrmDesign
@@ -25,10 +27,11 @@ _MODELS: tuple[type[Design], ...] = (
     PkcrmDesign,
     DtoxDesign,
     BodDesign,
+    InhibitionDesign,
 )
 
 DESIGNS: dict[str, type[Design]] = {get_args(d.model_fields["model"].annotation)[0]: d for d in _MODELS}
-KINDS: dict[str, TrialKind[Any, Any, Any]] = {kind.name: kind for kind in (ToxicityKind(), BodKind())}
+KINDS: dict[str, TrialKind[Any, Any, Any]] = {kind.name: kind for kind in (ToxicityKind(), BodKind(), InhibitionKind())}
 
 
 def read_design(values: object) -> Design:

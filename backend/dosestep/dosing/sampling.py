@@ -80,7 +80,8 @@ class Run:
     def __post_init__(self) -> None:
         self.random = np.random.default_rng([self.seed, self.effort.draws])
 
-    def sample(self, build: ModelBuilder, data: Mapping[str, Any], names: tuple[str, ...]) -> Sampled:
+    def trace(self, build: ModelBuilder, data: Mapping[str, Any], *, gradients: bool = False) -> Any:
+        """The caller puts the parameters that the diagnostics should cover into `chains`."""
         model = compile_model(build).with_data(**data)
         import nutpie
 
@@ -91,11 +92,15 @@ class Run:
             draws=self.effort.draws,
             target_accept=self.effort.target_accept,
             seed=int(self.random.integers(2**31)),
-            store_gradient=True,
+            store_gradient=gradients,
             save_warmup=False,
             progress_bar=False,
         )
         self.divergences += int(trace.sample_stats["diverging"].sum())
+        return trace
+
+    def sample(self, build: ModelBuilder, data: Mapping[str, Any], names: tuple[str, ...]) -> Sampled:
+        trace = self.trace(build, data, gradients=True)
         chains = {name: trace.posterior[name].to_numpy() for name in names}
         self.chains |= chains
         values = {name: series.ravel() for name, series in chains.items()}

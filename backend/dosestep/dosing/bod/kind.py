@@ -109,6 +109,7 @@ class BodKind(TrialKind[BodDesign, BodPatient, BodRecommendation]):
         engine: Engine = "pymc",
         seed: int | None = None,
         standing_stop: str | None = None,
+        carried: dict[str, Any] | None = None,
     ) -> BodRecommendation:
         counts, plan = (
             responses.Counts.of(len(design.doses), patients.values()),

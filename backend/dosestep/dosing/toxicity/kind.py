@@ -74,6 +74,7 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         engine: Engine = "pymc",
         seed: int | None = None,
         standing_stop: str | None = None,
+        carried: dict[str, Any] | None = None,
     ) -> ToxicityRecommendation:
         seed = seed_from(design, patients) if seed is None else seed
         areas = describe_areas(design, patients)

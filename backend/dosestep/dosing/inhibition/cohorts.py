@@ -1,0 +1,98 @@
+"""Which sequence the next patient gets. It changes between cohorts, never within one."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dosestep.dosing.contract import Finding
+from dosestep.dosing.inhibition.design import InhibitionDesign
+from dosestep.dosing.inhibition.fit import Fit, Patients
+from dosestep.dosing.inhibition.sequence import fold_limits, given_by_place, nearest_dose, rounded, within
+
+CLOSE_ERRORS = 2.5
+
+
+class Plan(NamedTuple):
+    cohort: int
+    doses: list[float]
+    close: list[bool]
+    reasons: list[str]
+    findings: list[Finding]
+
+
+def _ordinal(place: int) -> str:
+    return ("first", "second", "third", "fourth", "fifth", "sixth")[place]
+
+
+def _fresh(design: InhibitionDesign, cohort: int, patients: Patients, fit: Fit) -> Plan:
+    limits, exact = fold_limits(design, patients.values()), fit.exact_doses
+    doses, reach = rounded(design, exact, limits), np.exp(CLOSE_ERRORS * fit.log_errors.clip(max=1))
+    close = [a != b for a, b in zip(*(rounded(design, e, limits) for e in (exact / reach, exact * reach)), strict=True)]
+    reasons, findings = [], []
+    for place, (fraction, estimate, dose) in enumerate(zip(design.fractions, exact, doses, strict=True)):
+        nearest = nearest_dose(design, estimate)
+        if math.isinf(estimate):
+            reasons.append(f"No dose reaches {fraction:.0%} inhibition within an interval, so the highest is wanted.")
+        else:
+            reasons.append(
+                f"{fraction:.0%} inhibition needs an estimated {design.name_amount(float(f'{estimate:.3g}'))}; "
+                f"the nearest allowed dose is {nearest:.10g}."
+            )
+        bounds = {
+            "max_fold": (limits[place], "from the highest dose given at that place"),
+            "max_dose": (design.max_dose, "the highest dose allowed"),
+        }
+        for rule, (bound, meaning) in bounds.items():
+            if bound is not None:
+                text = f"The {_ordinal(place)} dose may be at most {bound:.4g}, {meaning}."
+                findings.append(
+                    Finding(rule=rule, applies=nearest > max(bound, dose), value=nearest, threshold=bound, text=text)
+                )
+                reasons += [text] * findings[-1].applies
+        if dose < nearest:
+            reasons.append(f"So the {_ordinal(place)} dose is {dose:.10g}, and not above a later one.")
+    return Plan(cohort, doses, close, reasons, findings)
+
+
+def plan_next(
+    design: InhibitionDesign,
+    patients: Patients,
+    fit: Fit,
+    carried: dict[str, Any] | None,
+    refit: Callable[[Patients], Fit | None],
+) -> Plan | None:
+    """`carried` is the last recommendation's cohort and doses. None if a second fit was needed and failed."""
+    full, enrolled = divmod(len(patients), design.cohort_size)
+    cohort, places = full + 1, len(design.fractions)
+    if design.max_patients and len(patients) >= design.max_patients and fit.own_rates:
+        return _fresh(design, cohort, patients, fit)
+
+    def held(doses: list[float], reason: str) -> Plan:
+        allowed = within(design, doses, [math.inf] * places)
+        lowered = ["It is lowered to what the design now allows."] if allowed != doses else []
+        return Plan(cohort, allowed, [False] * places, [reason, *lowered], [])
+
+    if cohort == 1:
+        return held(design.first_sequence, "The first cohort gets the design's first sequence.")
+    if not enrolled:
+        if fit.own_rates:
+            return _fresh(design, cohort, patients, fit)
+        return held(design.first_sequence, "No response is on record yet, so the first sequence stands.")
+
+    open_cohort = f"Cohort {cohort} has {enrolled} of its {design.cohort_size} patients, so its sequence stands"
+    if carried and carried["cohort"] == cohort and len(carried["doses"]) == places:
+        return held(carried["doses"], f"{open_cohort}, as recommended when it opened.")
+    # From files, or after an import, nothing says what was recommended then.
+    listed = list(patients.items())
+    earlier, given = dict(listed[:-enrolled]), given_by_place(design, listed[-enrolled][1])
+    if len(given) < places or any(place not in given for place in range(places)):
+        if (before := refit(earlier)) is None:
+            return None
+        then = _fresh(design, cohort, earlier, before).doses if before.own_rates else design.first_sequence
+        given = dict(enumerate(then)) | given
+    doses = within(design, [given[place] for place in range(places)], fold_limits(design, earlier.values()))
+    return held(
+        doses, f"{open_cohort}: as its first patient was dosed, else as the earlier cohorts give, within the bounds."
+    )
