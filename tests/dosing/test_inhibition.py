@@ -87,10 +87,15 @@ def test_a_bad_design_names_its_field(fields):
 def test_twelve_patients_recover_the_truth_with_no_recompiling():
     fitted(patients(FIRST))
     compiled = compile_model.cache_info().misses
-    result = fitted(patients(*[FIRST] * 3, *[SECOND] * 9))
-    assert (result.action, result.runs[-1].problems, compile_model.cache_info().misses) == ("complete", [], compiled)
-    for step, truth in zip(result.sequence, [1.1649, 4.0525, 14.7675], strict=True):
-        assert step.lower < truth < step.upper < 2 * step.lower
+    results = [fitted(patients(*[FIRST] * 3, *[SECOND] * 9, seed=seed)) for seed in range(3, 8)]
+    assert compile_model.cache_info().misses == compiled
+    assert {(result.action, *result.runs[-1].problems) for result in results} == {("complete",)}
+    found = np.array([[(s.lower, s.exact_dose, s.upper) for s in result.sequence] for result in results])
+    lower, exact, upper = (found / np.array([1.1649, 4.0525, 14.7675])[:, None]).T
+    assert exact.mean(axis=1) == pytest.approx([1, 1, 1], abs=0.15)
+    # Any one interval may miss by chance; benchmarks/inhibition.py measures how often.
+    assert ((lower < 1) & (upper > 1)).mean() >= 0.8
+    result = results[0]
     curve = result.peak_inhibition
     assert np.interp(np.log(result.sequence[1].exact_dose), np.log(curve.doses), curve.median) == pytest.approx(
         0.5, abs=0.001

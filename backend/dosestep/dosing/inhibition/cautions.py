@@ -37,7 +37,7 @@ def unfinished(design: InhibitionDesign, patients: Patients) -> list[str]:
 
 def about_the_patients(design: InhibitionDesign, patients: Patients) -> Iterator[str]:
     if toxic := [subject for subject, patient in patients.items() if patient.dlt]:
-        yield f"A DLT is on record for {listed(toxic)}. The model knows nothing of toxicity: consider lowering max_dose."
+        yield f"A DLT is on record for {listed(toxic)}. The model ignores toxicity: consider lowering max_dose."
     if early := [
         s for s, p in patients.items() if p.responses and p.responses[0].day <= p.doses[0].day and not p.baseline
     ]:
@@ -66,7 +66,7 @@ def about_the_fit(patients: Patients, fit: Fit, result: InhibitionRecommendation
     if unmoved := [estimate.name for estimate in result.estimates if estimate.narrowing < BARELY_NARROWED]:
         yield f"The data have barely moved {listed(unmoved)} from the prior."
     if result.parameters["residual"] > NOISY_RESIDUAL:
-        yield f"Responses scatter widely about the model (SD of the log {result.parameters['residual']:.2f}). Check them."
+        yield f"Responses scatter widely about the fit (log SD {result.parameters['residual']:.2f}). Check them."
     for step in result.sequence:
         if step.exact_dose is None or step.exact_dose > design.doses[-1]:
             yield f"{step.name} is out of reach: the highest dose gives less than {step.fraction:.0%} inhibition."
@@ -77,4 +77,5 @@ def about_the_fit(patients: Patients, fit: Fit, result: InhibitionRecommendation
     for one, other in pairwise(result.sequence):
         if one.dose == other.dose:
             alike = nearest_dose(design, one.exact_dose or np.inf) == nearest_dose(design, other.exact_dose or np.inf)
-            yield f"{one.name} and {other.name} {'round to' if alike else 'are held at'} the same dose, {one.dose:.10g}."
+            how = "round to" if alike else "are held at"
+            yield f"{one.name} and {other.name} {how} the same dose, {one.dose:.10g}."
