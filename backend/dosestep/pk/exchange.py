@@ -102,7 +102,7 @@ def _tidied(rows: Array, points: Indices, weights: Array, root: Array) -> tuple[
 def d_optimal(rows: Array) -> tuple[Indices, Array, float, float]:
     """Points, weights, log determinant, and the variance function's peak over all candidates."""
     root = np.zeros((PARAMETERS, PARAMETERS))
-    points = np.linspace(len(rows) / 20, len(rows) - 1, START_POINTS).astype(np.int64)
+    points: Indices = np.linspace(len(rows) / 20, len(rows) - 1, START_POINTS).astype(np.int64)
     for size in (MOST_POINTS, len(rows) - 1):  # A short-lived drug may be gone by all the first guesses.
         if log_determinant(rows, points, np.ones(len(points)), root) == -np.inf:
             points = np.linspace(1, len(rows) - 1, size).astype(np.int64)

@@ -51,7 +51,7 @@ class Fit:
 
     def _doses_at(self, log_kout: Array, log_ic50: Array) -> Array:
         nodes, table = self._by_kout
-        return np.exp(np.column_stack([np.interp(log_kout, nodes, column) + log_ic50 for column in table.T]))
+        return np.column_stack([np.exp(np.interp(log_kout, nodes, column) + log_ic50) for column in table.T])
 
     def dose_quantiles(self, shares: tuple[float, ...]) -> Array:
         """[share, fraction]; infinite where that share of the posterior cannot reach the fraction."""

@@ -72,7 +72,11 @@ def virtual_patient(
     responses = response(exposure, pd_days, *own[:, None]).ravel() * np.exp(
         scenario.residual * noise[:, :taken].ravel()
     )
-    series = {"doses": (starts, doses), "concentrations": (pk_days, concentrations), "responses": (pd_days, responses)}
+    series = {
+        "doses": (starts, exposure.amounts),
+        "concentrations": (pk_days, concentrations),
+        "responses": (pd_days, responses),
+    }
     return InhibitionPatient(
         **{
             name: [Dated(day=day, value=value) for day, value in zip(*columns, strict=True) if value > LEAST_VALUE]
