@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.quadrature.axis import finer_grid
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.decision import decide
@@ -27,9 +26,9 @@ def main() -> None:
             columns = np.array(trial.levels) - 1, np.array(aucs, dtype=float), np.array(trial.dlts, dtype=float)
             for treated in range(1, len(aucs) + 1):
                 data = TrialData(len(trial_design.doses), *(column[:treated] for column in columns))
-                fast = Estimates(trial_design.exact(data), glance=True)
+                fast = trial_design.estimates(trial_design.exact(data), data, glance=True)
                 with finer_grid(FINE):
-                    fine = Estimates(trial_design.exact(data))
+                    fine = trial_design.estimates(trial_design.exact(data), data)
                 gaps.append(np.abs(fast.point(curve) - fine.point(curve)).max())
                 differing += decide(trial_design, data, fast).outcome != decide(trial_design, data, fine).outcome
         print(f"{model:8} largest gap in an estimate {max(gaps):.1e}; {differing} of {len(gaps)} decisions differ")

@@ -54,6 +54,7 @@ def test_the_same_dose_with_other_seeds(model, known, seed):
     [
         ("pkcov", {"beta0": [0, 25]}),
         ("pktox", {"beta0": {"mean": -2, "sd": 0.3}, "beta1": {"mean": 1, "sd": 0.1}, "nu": [0.2, 2], "beta2": [2, 9]}),
+        ("blrm", {"log_alpha": {"mean": 1, "sd": 0.8}, "correlation": -0.6}),
         ("pkcrm", {"beta_crm": {"mean": -0.5, "sd": 0.3}}),
     ],
 )
@@ -114,3 +115,10 @@ def test_chains_that_disagree_are_named():
     run = sampling.Run(1, sampling.USUAL, divergences=50)
     run.chains["beta"] = np.random.default_rng(1).normal(np.arange(4)[:, None], 1, (4, 2000))
     assert [problem.split()[1] for problem in run.diagnostics().problems] == ["chains", "effective", "draws"]
+
+
+def test_the_logistic_crm_and_the_protocols_rules_by_pymc():
+    rules = {"estimate": "mean", "tails": "normal", "overdose_control": {"toxicity": 0.33, "probability": 0.1}}
+    trial, treated = design("crm", form="logistic", **rules), patients(paper_rows())
+    result = recommend(trial, treated, "pymc")
+    assert (result.runs[-1].problems, result.dose_level) == ([], recommend(trial, treated).dose_level)

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from dosestep.dosing.agreement import compare
 from dosestep.dosing.contract import Design, Engine, Finding
 from dosestep.dosing.estimates import Curve, Estimates
-from dosestep.dosing.posterior import Exact, Sampled
+from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import NO_DOSE, Run, library_versions, sample_until_trusted
 from dosestep.dosing.verdicts import Decision, LevelRecommendation
@@ -27,6 +27,7 @@ class CheckedFit(Generic[ResultT]):
     decide: Callable[[Estimates], Decision]
     stop_without_a_model: Callable[[], Decision | None]
     describe: Callable[[ResultT, Estimates, Decision], None]  # Adds the kind's own tables and warnings.
+    estimates: Callable[[Posterior], Estimates] = Estimates
 
     def recommend(self, engine: Engine, seed: int) -> ResultT:
         try:
@@ -36,7 +37,7 @@ class CheckedFit(Generic[ResultT]):
             result = self._decided(stop) if stop else self.result(status="failed", headline=NO_DOSE)
             (result.warnings if stop else result.reasons).append(f"{str(error).capitalize()}.")
         else:
-            result = self.described(Estimates(exact)) if engine == "exact" else self._by_pymc(exact, seed)
+            result = self.described(self.estimates(exact)) if engine == "exact" else self._by_pymc(exact, seed)
         result.engine, result.versions = engine, library_versions()
         return result
 
@@ -68,7 +69,7 @@ class CheckedFit(Generic[ResultT]):
         """The exact figures always settle the dose, so that it never depends on the seed."""
         check = partial(compare, [curve.at for curve in self.curves], exact)
         sampled, runs = sample_until_trusted(seed, self.sample, check)
-        exactly = Estimates(exact)
+        exactly = self.estimates(exact)
         settled = self.decide(exactly)
         if sampled is None and settled.action != "stop":
             result = self.result(status="failed", headline=NO_DOSE, reasons=runs[-1].problems)
@@ -77,8 +78,8 @@ class CheckedFit(Generic[ResultT]):
             result.warnings.insert(0, "PyMC's fit could not be trusted. The stop and its figures are the exact ones.")
         else:
             # PyMC's estimates. Its tails have passed the check, but would move by up to 0.03 from seed to seed.
-            shown = Estimates(Exact(sampled.means, exact.transform))
-            others = (self.decide(estimates) for estimates in (Estimates(sampled), shown))
+            shown = self.estimates(Exact(sampled.means, exact.transform))
+            others = (self.decide(estimates) for estimates in (self.estimates(sampled), shown))
             other = next((decision for decision in others if decision.outcome != settled.outcome), None)
             result = self.described(exactly if other else shown)
             if other:

@@ -29,13 +29,18 @@ class Curve(NamedTuple):
 
 
 class Estimates:
-    """Draws are made only when a rule asks. With `glance`, few are used where they leave no doubt."""
+    """Draws are made only when a rule asks. With `glance`, few are used where they leave no doubt.
 
-    def __init__(self, posterior: Posterior, *, glance: bool = False) -> None:
-        self.posterior, self.glance = posterior, glance
+    `held` parameters stay at their means in the posterior mean, and for any rule that asks for it.
+    """
+
+    def __init__(
+        self, posterior: Posterior, *, glance: bool = False, by_mean: bool = False, held: tuple[str, ...] = ()
+    ) -> None:
+        self.posterior, self.glance, self.by_mean, self.held = posterior, glance, by_mean, held
         self.means = posterior.means
         self._points: dict[str, Array] = {}
-        self._values: dict[tuple[str, bool], Array] = {}
+        self._values: dict[tuple[str, bool, bool], Array] = {}
         self._draws: dict[bool, dict[str, Array]] = {}
 
     @property
@@ -44,7 +49,8 @@ class Estimates:
 
     def point(self, curve: Curve) -> Array:
         if curve.subject not in self._points:
-            self._points[curve.subject] = curve.at(self.means)
+            found = self.values(curve, held=True).mean(axis=0) if self.by_mean else curve.at(self.means)
+            self._points[curve.subject] = found
         return self._points[curve.subject]
 
     def draws(self, *, few: bool = False) -> dict[str, Array]:
@@ -52,18 +58,19 @@ class Estimates:
             self._draws[few] = self.posterior.draws(GLANCE_DRAWS) if few else self.posterior.draws()
         return self._draws[few]
 
-    def values(self, curve: Curve, *, few: bool = False) -> Array:
+    def values(self, curve: Curve, *, few: bool = False, held: bool = False) -> Array:
         """The curve as [draw, dose level]."""
-        if (curve.subject, few) not in self._values:
-            self._values[curve.subject, few] = curve.at(as_columns(self.draws(few=few)))
-        return self._values[curve.subject, few]
+        fixed = {name: self.means[name] for name in self.held if held}
+        if (key := (curve.subject, few, bool(fixed))) not in self._values:
+            self._values[key] = curve.at({**as_columns(self.draws(few=few)), **fixed})
+        return self._values[key]
 
-    def chance_above(self, curve: Curve, limit: float, level: int, threshold: float) -> float:
+    def chance_above(self, curve: Curve, limit: float, level: int, threshold: float, *, held: bool = False) -> float:
         """P(curve at the level > limit). At a glance, only its side of `threshold` is right."""
         if self.glance:
             if threshold >= HIGH_THRESHOLD and self.point(curve)[level - 1] < WELL_UNDER * limit:
                 return 0.0
-            rough = float((self.values(curve, few=True)[:, level - 1] > limit).mean())
+            rough = float((self.values(curve, few=True, held=held)[:, level - 1] > limit).mean())
             if abs(rough - threshold) > GLANCE_MARGIN:
                 return rough
-        return float((self.values(curve)[:, level - 1] > limit).mean())
+        return float((self.values(curve, held=held)[:, level - 1] > limit).mean())

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from dosestep.arrays import Array
+from dosestep.dosing.quadrature.axis import Axis
 from dosestep.dosing.quadrature.regression import Surface
 
 EXACT_DRAWS = 2**14
@@ -36,6 +37,10 @@ class Exact:
         """Join an independent block of parameters."""
         own = len(self.means)
         return Exact(self.means | other.means, lambda u: self.transform(u[:own]) | other.transform(u[own:]))
+
+    @staticmethod
+    def along(axis: Axis, name: str) -> "Exact":
+        return Exact({name: axis.mean}, lambda shares: {name: axis.quantiles(shares[0])})
 
     @staticmethod
     def of(surface: Surface, *, outer: str, inner: str) -> "Exact":

@@ -8,6 +8,8 @@ from dosestep.dosing.bod.kind import BodKind
 from dosestep.dosing.contract import Design, TrialKind
 from dosestep.dosing.inhibition.design import InhibitionDesign
 from dosestep.dosing.inhibition.kind import InhibitionKind
+from dosestep.dosing.models.blrm import BlrmDesign
+from dosestep.dosing.models.crm import CrmDesign
 from dosestep.dosing.models.dtox import DtoxDesign
 from dosestep.dosing.models.pkcov import PkcovDesign
 from dosestep.dosing.models.pkcrm import PkcrmDesign
@@ -26,6 +28,8 @@ _MODELS: tuple[type[Design], ...] = (
     PklimDesign,
     PkcrmDesign,
     DtoxDesign,
+    CrmDesign,
+    BlrmDesign,
     BodDesign,
     InhibitionDesign,
 )

@@ -15,6 +15,7 @@ from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.exposure import NU_FLOOR, ExposureDesign, ExposurePriors, least_squares
 from dosestep.dosing.toxicity.patient import ToxicityPatient
+from dosestep.dosing.toxicity.protocol_rules import ROUNDING, dlts_in_last_cohort
 from dosestep.dosing.wording import NAMED_AT_MOST, count, listed
 
 TENFOLD = math.log(10)
@@ -34,6 +35,15 @@ def about_the_design(design: ToxicityDesign) -> Iterator[str]:
             f"The default priors suit doses near 10 to 100, but the model sees {math.exp(x[0]):.3g} to "
             f"{math.exp(x[-1]):.3g}, which changes the dose. State the anticipated MTD and the AUC there."
         )
+    steps = np.exp(np.diff(x))
+    if design.max_step_ratio and (wide := steps > design.max_step_ratio * ROUNDING).any():
+        level = int(wide.argmax()) + 1
+        yield f"Level {level + 1} is {steps[level - 1]:.3g} times level {level}, a step that max_step_ratio bars."
+
+
+def about_the_step(design: ToxicityDesign, data: TrialData, level: int) -> Iterator[str]:
+    if level > (data.last_level or level) and dlts_in_last_cohort(design, data):
+        yield "This escalates right after a cohort with a DLT. The design's hold_after_dlt would prevent that."
 
 
 def about_the_mtd(data: TrialData, level: int) -> Iterator[str]:
@@ -130,4 +140,6 @@ def about_the_fit(design: ToxicityDesign, data: TrialData, estimates: Estimates)
                 "than the prior expects. Check their unit, and the design's anticipated MTD and AUC: "
                 "in other units the priors change the dose."
             )
+    if estimates.held and estimates.by_mean:
+        yield "Until two levels have AUCs, the posterior means hold the line of exposure on dose at its estimate."
     yield from piled_at_bounds(dict(design.priors), estimates.draws())

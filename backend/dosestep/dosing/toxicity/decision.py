@@ -9,7 +9,7 @@ from dosestep.dosing.toxicity import rules
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.verdicts import Decision, Verdict, conclude, standing, stop_among
-from dosestep.dosing.wording import percent
+from dosestep.dosing.wording import count, percent
 
 # Rounding must not break a true tie.
 TIE = 1e-12
@@ -22,6 +22,8 @@ class Choice(NamedTuple):
 
 def nearest_level(rising: Array, target: float) -> int:
     """Compares only the two levels around the target, so that estimates which underflow to 0 do not tie."""
+    if (rising[1:] < rising[:-1] - TIE).any():  # A posterior mean can dip where the exposure slope is in doubt.
+        return int(abs(rising - target).argmin()) + 1
     below = int((rising <= target).sum())
     if below in (0, len(rising)):
         return max(below, 1)
@@ -40,10 +42,9 @@ def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Es
         )
         return Choice(level, text)
     level = nearest_level(values, curve.target)
-    text = (
-        f"the estimated {curve.subject} there, {percent(values[level - 1])}, "
-        f"is nearest the target of {percent(curve.target)}."
-    )
+    name = "posterior mean" if estimates.by_mean else "estimated"
+    text = f"the {name} {curve.subject} there, {percent(values[level - 1])}, "
+    text += f"is nearest the target of {percent(curve.target)}."
     chooser = "The exposure limit points to" if curve.is_exposure_limit else "The model prefers"
     return Choice(level, f"{chooser} level {level}: {text}")
 
@@ -89,4 +90,13 @@ def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standi
     level = min([wanted, *(verdict.cap for verdict in verdicts if verdict.cap is not None)])
     binding = [verdict for verdict in verdicts if verdict.cap == level < wanted]
     reasons += [verdict.text for verdict in binding]
-    return conclude(design, data.evaluated, Decision("dose", level, model_level, reasons, verdicts, binding))
+    decision = Decision("dose", level, model_level, reasons, verdicts, binding)
+    if enough := design.patients_at_mtd:
+        treated = float(data.evaluated[level - 1])
+        text = (
+            f"Level {level} has {count(treated, 'known outcome')}; at {enough} the trial finishes and names it the MTD."
+        )
+        verdicts.append(Verdict("patients_at_mtd", None, text, treated, enough))
+        if treated >= enough:
+            return decision._replace(action="complete", reasons=[*reasons, text], binding=[*binding, verdicts[-1]])
+    return conclude(design, data.evaluated, decision)

@@ -3,17 +3,17 @@
 import math
 from abc import abstractmethod
 from itertools import product
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing.contract import Strict
-from dosestep.dosing.estimates import Curve
-from dosestep.dosing.fields import Label, Positive, Probability
+from dosestep.dosing.estimates import Curve, Estimates
+from dosestep.dosing.fields import Count, Label, Positive, Probability
 from dosestep.dosing.level_design import LevelDesign
-from dosestep.dosing.posterior import Exact, Sampled
+from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.priors import Normal, support
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.dosing.toxicity.data import TrialData
@@ -23,6 +23,13 @@ from dosestep.pk.profile import LateBelowLimit, Route
 # Where the default priors expect the MTD and its AUC (Ursino et al. 2017).
 REFERENCE_MTD, REFERENCE_AUC = 60.8, 6.08
 SCALES = (("dose_scale", "anticipated_mtd", REFERENCE_MTD), ("auc_scale", "anticipated_auc", REFERENCE_AUC))
+
+
+class OverdoseControl(Strict):
+    toxicity: Probability = Field(
+        title="Overdose", description="The DLT probability held to be too high, such as 0.33."
+    )
+    probability: Probability = Field(title="Largest chance of it", description="Such as 0.25.")
 
 
 class ToxicityDesign(LevelDesign):
@@ -71,6 +78,35 @@ class ToxicityDesign(LevelDesign):
         title="Hold above the target",
         description="No escalation while the observed DLT rate at the last patient's level exceeds the target.",
     )
+    estimate: Literal["plug_in", "mean"] = Field(
+        "plug_in",
+        title="Estimate",
+        description="The curve at the parameters' posterior means (plug-in), or the posterior mean of the toxicity.",
+    )
+    stop_toxicity: Probability | None = Field(
+        None, title="Toxicity limit of the safety stop", description="The target if left empty."
+    )
+    overdose_control: OverdoseControl | None = Field(
+        None, title="Overdose control", description="Bar a dose that is too likely to be an overdose."
+    )
+    exclusion_probability: Probability | None = Field(
+        None,
+        title="Exclude toxic levels",
+        description="Bar a level and all above it when three or more outcomes there make it this likely too toxic.",
+    )
+    hold_after_dlt: StrictBool = Field(
+        False, title="Hold after a DLT", description="No escalation right after a cohort with a DLT."
+    )
+    max_step_levels: Count | None = Field(None, title="Largest step in levels", description="Such as 1.")
+    max_step_ratio: Annotated[Positive, Field(gt=1)] | None = Field(
+        None, title="Largest step as a ratio", description="2 allows a doubling of the dose."
+    )
+    step_from: Literal["last", "highest"] = Field(
+        "last", title="Steps count from", description="The last dose given, or the highest."
+    )
+    patients_at_mtd: Count | None = Field(
+        None, title="Patients at the MTD", description="Finish when the recommended dose has this many outcomes."
+    )
     priors: Strict
 
     @model_validator(mode="before")
@@ -106,7 +142,7 @@ class ToxicityDesign(LevelDesign):
         corners = np.array(list(product(*reach.values())))
         if "nu" in reach:
             corners[:, list(reach).index("nu")] += 1e-9
-        curve = self.curves()[0]
+        curve = self.stop_curves()[0]
         with np.errstate(over="ignore"):
             highest = curve.at({name: corners[:, [i]] for i, name in enumerate(reach)})[:, 0].max()
         if highest <= curve.target:
@@ -128,6 +164,27 @@ class ToxicityDesign(LevelDesign):
     def curves(self) -> tuple[Curve, ...]:
         """The first is reported as `p_tox`."""
         return (Curve("DLT probability", self.toxicity, self.target),)
+
+    def stop_curves(self) -> tuple[Curve, ...]:
+        first, *others = self.curves()
+        return first._replace(target=self.stop_toxicity or first.target), *others
+
+    def toxicity_bands(self) -> tuple[float, float] | None:
+        """For models that report the chances of underdosing, target and overdosing: the target interval."""
+        return None
+
+    def for_the_rules(self, posterior: Posterior) -> Posterior:
+        """For models that a protocol may want approximated."""
+        return posterior
+
+    def unknown_so_far(self, data: TrialData) -> tuple[str, ...]:
+        """Parameters that rest on a vague prior alone, so that averaging over them would say nothing."""
+        return ()
+
+    def estimates(self, posterior: Posterior, data: TrialData, *, glance: bool = False) -> Estimates:
+        by_mean = self.estimate == "mean"
+        held = self.unknown_so_far(data) if by_mean or self.overdose_control else ()
+        return Estimates(self.for_the_rules(posterior), glance=glance, by_mean=by_mean, held=held)
 
     def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array | None:
         """For models that link a patient's own AUC to a DLT."""

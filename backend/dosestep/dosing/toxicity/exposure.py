@@ -27,6 +27,7 @@ from dosestep.dosing.toxicity.design import ToxicityDesign
 
 # Identical or exactly collinear AUCs would push nu to 0.
 NU_FLOOR = 0.001
+VAGUE_SLOPE_SD = 10
 
 
 class ExposurePriors(Strict):
@@ -129,6 +130,11 @@ class ExposureDesign(ToxicityDesign):
 
     def curves(self) -> tuple[Curve, ...]:
         return (Curve("DLT probability", self.toxicity, self.target, needs_rising_exposure=True),)
+
+    def unknown_so_far(self, data: TrialData) -> tuple[str, ...]:
+        """Until two levels have AUCs every other level is either harmless or lethal, and none could ever be tried."""
+        vague = self.priors.beta1.sd > VAGUE_SLOPE_SD
+        return ("beta0", "beta1") if vague and np.count_nonzero(data.per_level(data.measured)) < 2 else ()
 
     def mean_log_auc(self, parameters: Parameters) -> Array:
         mu: Array = parameters["beta0"] + parameters["beta1"] * self.log_doses

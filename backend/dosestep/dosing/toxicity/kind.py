@@ -32,9 +32,12 @@ def _fit(
 ) -> CheckedFit[ToxicityRecommendation]:
     def describe(result: ToxicityRecommendation, estimates: Estimates, decision: Decision) -> None:
         result.doses = summary.dose_table(design, data, patients, estimates)
+        result.estimate, result.target_interval = design.estimate, design.toxicity_bands()
         result.exposure = summary.exposure_line(design, estimates)
         result.exposure_toxicity = summary.exposure_toxicity(design, data, estimates)
         result.warnings += cautions.about_the_fit(design, data, estimates)
+        if decision.action == "dose" and decision.level:
+            result.warnings += cautions.about_the_step(design, data, decision.level)
         if decision.action == "complete" and decision.level:
             result.warnings += cautions.about_the_mtd(data, decision.level)
         if not patients and decision.level and decision.model_level and decision.model_level < decision.level:
@@ -50,6 +53,7 @@ def _fit(
         decide=lambda estimates: decide(design, data, estimates, standing_stop),
         stop_without_a_model=partial(stop_without_a_model, design, data, standing_stop),
         describe=describe,
+        estimates=lambda posterior: design.estimates(posterior, data),
     )
 
 
@@ -106,7 +110,9 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
                 lambda u: prior.transform(u) | {n: np.full(u.shape[1], v) for n, v in line.items()},
             )
             notes = ["The band takes exposure to be as anticipated."]
-        result = _fit(design, {}, data, None).described(Estimates(shown))
+        result = _fit(design, {}, data, None).described(design.estimates(shown, data))
+        if result.action == "stop":
+            result.warnings += ["On its prior alone this design stops before the first patient.", *result.reasons]
         result.reasons += notes
         result.warnings += cautions.about_the_design(design)
         result.engine = "exact"

@@ -1,5 +1,7 @@
 """What a toxicity trial's recommendation holds."""
 
+from typing import Literal
+
 from pydantic import BaseModel, Field
 
 from dosestep.dosing.verdicts import LevelRecommendation
@@ -20,6 +22,11 @@ class DoseEstimate(BaseModel):
     upper: float = Field(description="97.5% posterior quantile.")
     p_over_target: float = Field(description="Posterior probability that toxicity exceeds the target.")
     p_over_limit: float | None = Field(None, description="PKLIM and PKCRM: P(AUC > auc_limit).")
+    mean: float | None = Field(None, description="Posterior mean of the toxicity, whichever estimate p_tox is.")
+    sd: float | None = None
+    p_underdose: float | None = Field(None, description="BLRM: the chance of a toxicity below the target interval.")
+    p_target: float | None = None
+    p_overdose: float | None = None
     density: list[float] = Field(description=f"Posterior density in {DENSITY_BINS} equal bins from 0 to 1.")
 
 
@@ -53,22 +60,29 @@ class PatientArea(BaseModel):
 
 
 class ToxicityRecommendation(LevelRecommendation):
+    estimate: Literal["plug_in", "mean"] = Field("plug_in", description="Which estimate p_tox is.")
+    target_interval: tuple[float, float] | None = None
     doses: list[DoseEstimate] = Field(default_factory=list)
     exposure: ExposureLine | None = None
     exposure_toxicity: ExposureToxicity | None = None
     areas: list[PatientArea] = Field(default_factory=list, description="For each patient with samples.")
 
     def tables(self) -> list[list[list[str]]]:
-        heading = ["Level", "Dose", "Patients", "DLTs", "Estimate", "95% interval", "P(over target)"]
+        if not self.doses:
+            return []
+        chances = {"P(over target)": "p_over_target", "P(AUC over limit)": "p_over_limit"}
+        chances |= {"P(underdose)": "p_underdose", "P(target)": "p_target", "P(overdose)": "p_overdose"}
+        shown = {title: name for title, name in chances.items() if getattr(self.doses[0], name) is not None}
+        estimate = "Posterior mean" if self.estimate == "mean" else "Plug-in estimate"
         rows = [
             [
                 *(str(row.level), f"{row.dose:.10g}", str(row.patients), f"{row.dlts}/{row.evaluated}"),
-                *(cell(row.p_tox), f"{cell(row.lower)} to {cell(row.upper)}", cell(row.p_over_target)),
-                *([] if row.p_over_limit is None else [cell(row.p_over_limit)]),
+                *(cell(row.p_tox), f"{cell(row.lower)} to {cell(row.upper)}"),
+                *(cell(getattr(row, name)) for name in shown.values()),
             ]
             for row in self.doses
         ]
-        return [[[*heading, "P(AUC over limit)"][: len(rows[0])], *rows]] if rows else []
+        return [[["Level", "Dose", "Patients", "DLTs", estimate, "95% interval", *shown], *rows]]
 
 
 class Alternative(BaseModel):

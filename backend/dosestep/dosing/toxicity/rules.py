@@ -2,30 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-from scipy.special import betainc
-
 from dosestep.dosing.escalation import no_skipping
 from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.toxicity import protocol_rules
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
+from dosestep.dosing.toxicity.observed import LEAST_OUTCOMES, chance_from_counts, observed
 from dosestep.dosing.verdicts import STOP, Verdict, stop_when_too_toxic
-from dosestep.dosing.wording import count, percent
-
-LEAST_OUTCOMES = 3
-
-
-def chance_from_counts(data: TrialData, level: int, limit: float) -> float:
-    """P(toxicity > limit) from one level's outcomes alone, under a Beta(1, 1) prior."""
-    dlts, evaluated = data.dlts[level - 1], data.evaluated[level - 1]
-    return float(betainc(1 + evaluated - dlts, 1 + dlts, 1 - limit))
-
-
-def observed(data: TrialData, level: int) -> str:
-    return f"{count(data.dlts[level - 1], 'DLT')} in {count(data.evaluated[level - 1], 'patient')} at level {level}"
+from dosestep.dosing.wording import percent
 
 
 def stop_on_any_curve(design: ToxicityDesign, estimates: Estimates) -> Iterator[Verdict]:
-    for curve in design.curves():
+    for curve in design.stop_curves():
         yield stop_when_too_toxic(curve, design.stop_probability, estimates)
 
 
@@ -54,9 +42,15 @@ def hold_above_target(design: ToxicityDesign, data: TrialData) -> Iterator[Verdi
         yield Verdict("hold_above_target", level if held else None, text, rate, design.target)
 
 
-ON_THE_MODEL: tuple[Callable[[ToxicityDesign, Estimates], Iterator[Verdict]], ...] = (stop_on_any_curve,)
+ON_THE_MODEL: tuple[Callable[[ToxicityDesign, Estimates], Iterator[Verdict]], ...] = (
+    stop_on_any_curve,
+    protocol_rules.overdose_control,
+)
 ON_THE_DATA: tuple[Callable[[ToxicityDesign, TrialData], Iterator[Verdict]], ...] = (
     stop_on_observed_dlts,
     skip_no_level,
     hold_above_target,
+    protocol_rules.exclude_toxic_levels,
+    protocol_rules.hold_after_dlt,
+    protocol_rules.cap_the_step,
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from dosestep.dosing.models.crm import CrmDesign
 from dosestep.dosing.registry import DESIGNS
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.kind import ToxicityKind
@@ -18,7 +19,10 @@ def alternatives(
     skeleton: Sequence[float] | None = None,
 ) -> list[Alternative]:
     extras = {name: value for name, value in (("auc_limit", auc_limit), ("skeleton", skeleton)) if value is not None}
-    stated = design.model_dump(exclude={"priors"}) | extras
+    stated = design.model_dump(exclude={"priors", "indifference"})
+    if isinstance(design, CrmDesign):
+        stated["skeleton"] = design.prior_guess
+    stated |= extras
     found = []
     for model, other in DESIGNS.items():
         if not issubclass(other, ToxicityDesign):

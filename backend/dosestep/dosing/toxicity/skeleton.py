@@ -47,8 +47,7 @@ def exact_power(skeleton: Sequence[float], prior: Normal, data: TrialData) -> Ex
         likelihood: Array = log_p @ data.dlts + np.log(-np.expm1(log_p)) @ (data.evaluated - data.dlts)
         return likelihood
 
-    axis = integrate_over(prior, log_likelihood)
-    return Exact({"beta_crm": axis.mean}, lambda shares: {"beta_crm": axis.quantiles(shares[0])})
+    return Exact.along(integrate_over(prior, log_likelihood), "beta_crm")
 
 
 def power_model() -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from dosestep.arrays import Array
 from dosestep.dosing.estimates import INTERVAL, Z_95, Estimates
 from dosestep.dosing.posterior import as_columns
 from dosestep.dosing.toxicity.data import TrialData
@@ -15,6 +16,13 @@ from dosestep.dosing.toxicity.result import DENSITY_BINS, DoseEstimate, Exposure
 CURVE_POINTS = 40
 CURVE_DRAWS = 2048
 LOG_REACH = 300.0
+
+
+def _by_band(design: ToxicityDesign, toxicity: Array) -> dict[str, float]:
+    if (bands := design.toxicity_bands()) is None:
+        return {}
+    under, over = float((toxicity < bands[0]).mean()), float((toxicity > bands[1]).mean())
+    return {"p_underdose": under, "p_target": 1 - under - over, "p_overdose": over}
 
 
 def dose_table(
@@ -40,6 +48,9 @@ def dose_table(
             upper=upper[i],
             p_over_target=(values[i] > design.target).mean(),
             p_over_limit=None if over_limit is None else over_limit[i],
+            mean=values[i].mean(),
+            sd=values[i].std(),
+            **_by_band(design, values[i]),
             density=(np.bincount(bins[i], minlength=DENSITY_BINS) * DENSITY_BINS / bins.shape[1]).round(4).tolist(),
         )
         for i, dose in enumerate(design.doses)

@@ -3,7 +3,6 @@
 import numpy as np
 from pydantic import Field
 
-from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.decision import decide, nearest_level
@@ -29,7 +28,7 @@ def run_trial(design: ToxicityDesign, patients: VirtualPatients) -> ToxicityTria
     while True:
         data = TrialData(len(design.doses), index[:treated], auc[:treated], dlt[:treated])
         try:
-            estimates = Estimates(design.exact(data), glance=True)
+            estimates = design.estimates(design.exact(data), data, glance=True)
         except NotSettledError as error:
             raise InputError.at("priors", f"after {treated} simulated patients, {error}") from None
         decision = decide(design, data, estimates)

@@ -1,0 +1,78 @@
+"""Safety rules that a protocol may add. All are off by default."""
+
+from collections.abc import Iterator
+
+from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.toxicity.data import TrialData
+from dosestep.dosing.toxicity.design import ToxicityDesign
+from dosestep.dosing.toxicity.observed import LEAST_OUTCOMES, chance_from_counts, observed
+from dosestep.dosing.verdicts import Verdict
+from dosestep.dosing.wording import count, percent
+
+ROUNDING = 1 + 1e-9
+
+
+def _barred_from(level: int) -> str:
+    return "every level is barred" if level == 1 else f"level {level} and all above it are barred"
+
+
+def overdose_control(design: ToxicityDesign, estimates: Estimates) -> Iterator[Verdict]:
+    if (control := design.overdose_control) is None:
+        return
+    curve, limit, most = design.curves()[0], control.toxicity, control.probability
+    basis = " The line of exposure on dose is held at its estimate." if estimates.held else ""
+    for level in range(1, len(design.doses) + 1):
+        if (chance := estimates.chance_above(curve, limit, level, most, held=True)) > most:
+            text = (
+                f"Overdose control: the chance that the {curve.subject} at level {level} exceeds {percent(limit)} "
+                f"is {percent(chance)}, more than the {percent(most)} allowed, so {_barred_from(level)}.{basis}"
+            )
+            yield Verdict("overdose_control", level - 1, text, chance, most)
+            return
+    text = f"Overdose control: no level is more than {percent(most)} likely to exceed {percent(limit)}.{basis}"
+    yield Verdict("overdose_control", None, text, chance, most)
+
+
+def exclude_toxic_levels(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
+    if (threshold := design.exclusion_probability) is None:
+        return
+    for level in ((data.evaluated >= LEAST_OUTCOMES).nonzero()[0] + 1).tolist():
+        if (chance := chance_from_counts(data, level, design.target)) >= threshold:
+            text = (
+                f"With no model at all, {observed(data, level)} put it above the target with probability "
+                f"{percent(chance)}. From {percent(threshold)} on, {_barred_from(level)}."
+            )
+            yield Verdict("exclusion_probability", level - 1, text, chance, threshold)
+            return
+    yield Verdict("exclusion_probability", None, "No level is barred by its observed DLTs.", None, threshold)
+
+
+def dlts_in_last_cohort(design: ToxicityDesign, data: TrialData) -> int:
+    """The last cohort is the last `cohort_size` patients with an outcome, so that a pending one hides no DLT."""
+    return int(data.dlt[data.known][-design.cohort_size :].sum())
+
+
+def hold_after_dlt(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
+    if design.hold_after_dlt and data.last_level:
+        dlts = dlts_in_last_cohort(design, data)
+        outcome = f", so there is no escalation above level {data.last_level}" if dlts else ""
+        text = f"The last cohort had {count(dlts, 'DLT')}{outcome}."
+        yield Verdict("hold_after_dlt", data.last_level if dlts else None, text, dlts, 1)
+
+
+def cap_the_step(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
+    if not (design.max_step_levels or design.max_step_ratio) or not data.last_level or not data.known.any():
+        return
+    highest = int(data.index[data.known].max()) + 1
+    # A level whose outcome is pending is no base for the next step.
+    base = highest if design.step_from == "highest" else min(data.last_level, highest)
+    origin = f"level {base}, the {design.step_from} dose" + " with an outcome" * (base != data.last_level)
+    if steps := design.max_step_levels:
+        cap = min(base + steps, data.levels)
+        text = f"Level {cap} is the highest within {count(steps, 'level')} of {origin}."
+        yield Verdict("max_step_levels", cap, text, None, steps)
+    if ratio := design.max_step_ratio:
+        cap = sum(dose <= ratio * design.doses[base - 1] * ROUNDING for dose in design.doses)
+        yield Verdict(
+            "max_step_ratio", cap, f"Level {cap} is the highest within {ratio:g} times {origin}.", None, ratio
+        )
