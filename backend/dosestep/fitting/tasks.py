@@ -13,7 +13,12 @@ def recommend(inputs: Document) -> Document:
     design, patients = read_data(inputs)
     kind = kind_of(design)
     result = kind.recommend(
-        design, patients, engine=inputs["engine"], seed=inputs["seed"], standing_stop=inputs["standing_stop"]
+        design,
+        patients,
+        engine=inputs["engine"],
+        seed=inputs["seed"],
+        standing_stop=inputs["standing_stop"],
+        carried=inputs.get("carried"),
     )
     document: Document = json.loads(result.model_dump_json())
     kind.result.model_validate(document)  # NaN has become null by now: fail here, not on every read.
