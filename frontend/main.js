@@ -28,6 +28,7 @@ session.addEventListener("change", () => {
     account,
     user && [
       el("a", { href: "#/" }, "Trials"),
+      el("a", { href: "#/simulations" }, "Simulations"),
       mayOnServer("audit_all") && el("a", { href: "#/audit" }, "Audit trail"),
       mayOnServer("administer") && el("a", { href: "#/accounts" }, "Access"),
       el("a", { href: "#/account", title: "Your account" }, user.name),

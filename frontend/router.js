@@ -9,6 +9,9 @@ import { auditPage } from "./audit/views.js";
 import { hasStatus, session } from "./lib/api.js";
 import { el, fill } from "./lib/dom.js";
 import { messageOf } from "./lib/format.js";
+import { simulationList } from "./simulations/list.js";
+import { newSimulation } from "./simulations/new.js";
+import { simulationPage } from "./simulations/page.js";
 import { newTrial } from "./views/new-trial.js";
 import { setUp } from "./views/set-up.js";
 import { signIn } from "./views/sign-in.js";
@@ -25,6 +28,9 @@ const ROUTES = [
   [/^\/accounts$/, accountsPage],
   [/^\/tokens$/, tokensPage],
   [/^\/audit$/, auditPage],
+  [/^\/simulations$/, simulationList],
+  [/^\/simulations\/new(\/(?<source>trial|simulation)\/(?<key>[^/]+))?$/, newSimulation],
+  [/^\/simulations\/(?<id>[^/]+)$/, simulationPage],
   [/^\/trials\/(?<code>[^/]+)\/as-of\/(?<revision>\d+)$/, asOfPage],
   [/^\/trials\/(?<code>[^/]+)(\/(?<tab>[^/]*))?$/, trialPage],
 ];

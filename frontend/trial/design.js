@@ -54,6 +54,8 @@ function panel(live, models) {
   const reading = el("div", { class: "stack" }, present, history);
   const editing = el("div", { class: "stack" });
   const change = el("button", { click: edit });
+  const href = `#/simulations/new/trial/${encodeURIComponent(live.trial.code)}`;
+  const actions = [change, el("a", { class: "button", href }, "Simulate this design")];
   let version = 0;
 
   function edit() {
@@ -77,7 +79,7 @@ function panel(live, models) {
     version = trial.design_version;
     fill(
       present,
-      models.filter(({ name }) => name === trial.model).map((model) => designSummary(model, trial, change)),
+      models.filter(({ name }) => name === trial.model).map((model) => designSummary(model, trial, actions)),
     );
   });
   return [reading, editing];
@@ -114,9 +116,9 @@ function amendments(models, versions) {
 /**
  * @param {Model} model
  * @param {Pick<Trial, "code" | "design">} trial
- * @param {HTMLElement} [change]
+ * @param {HTMLElement[]} [actions]
  */
-export function designSummary(model, { code, design }, change) {
+export function designSummary(model, { code, design }, actions) {
   const schema = inlined(model.design_schema);
   const cards = sections(model, schema).map(([title, keys]) => {
     const whole = keys.length === 1 ? schema.properties?.[keys[0]] : undefined;
@@ -129,7 +131,7 @@ export function designSummary(model, { code, design }, change) {
       model.label,
       el("p", {}, model.summary),
       el("p", { class: "muted" }, model.when_to_use),
-      el("div", { class: "actions" }, change, download),
+      el("div", { class: "actions" }, actions, download),
     ),
     el("div", { class: "pairs" }, cards),
   ];
@@ -140,7 +142,7 @@ export function designSummary(model, { code, design }, change) {
  * @param {Values} values
  * @param {string[]} [keys]
  */
-function listing({ properties = {} }, values, keys = Object.keys(values)) {
+export function listing({ properties = {} }, values, keys = Object.keys(values)) {
   return definitions(
     keys.map((key) => [
       titleOf(key, properties[key]),

@@ -1,0 +1,64 @@
+/** @import { Column } from "../types.js" */
+/** @import { Result } from "./types.js" */
+import { el } from "../lib/dom.js";
+import { bullets, card, table } from "../lib/parts.js";
+
+const ERRORS =
+  "After ± stands the Monte Carlo standard error, in percentage points for a share. Four times the trials would halve it.";
+
+/**
+ * The designs' headline figures, a table for each scenario.
+ * @param {Result[]} results
+ */
+export function comparison(results) {
+  const scenarios = [...new Set(results.map(({ scenario }) => scenario))].sort((a, b) => a - b);
+  const tables = scenarios.map((index) => {
+    const rows = resultsUnder(results, index);
+    const name = rows[0].scenario_name;
+    const titles = [...new Set(rows.flatMap(({ headlines }) => Object.keys(headlines)))];
+    /** @type {Column<Result>[]} */
+    const columns = titles.map((title) => ({
+      title,
+      numeric: true,
+      cell: (row) => estimate(row.headlines[title]),
+    }));
+    return [
+      el("h3", {}, name),
+      table(`Designs under ${name}`, [{ title: "Design", cell: (row) => row.design_name }, ...columns], rows),
+      el("div", { class: "hint" }, bullets(notes(rows))),
+    ];
+  });
+  const element = card("Designs side by side", el("p", { class: "hint" }, ERRORS), tables);
+  element.classList.add("comparison");
+  return element;
+}
+
+/**
+ * @param {Result[]} results
+ * @param {number} scenario
+ */
+export function resultsUnder(results, scenario) {
+  return results.filter((result) => result.scenario === scenario).sort((a, b) => a.design - b.design);
+}
+
+/**
+ * A figure, with its error in lighter type.
+ * @param {string} [text]
+ */
+export function estimate(text = "") {
+  const at = text.indexOf(" ±");
+  return at < 0 ? text : [text.slice(0, at), el("span", { class: "hint" }, text.slice(at))];
+}
+
+/**
+ * A note that holds for every design is given once; any other names its design.
+ * @param {Result[]} rows
+ */
+function notes(rows) {
+  /** @param {string} note */
+  const common = (note) => rows.every(({ summary }) => summary.notes.includes(note));
+  const all = rows.flatMap(({ summary, design_name: name }) =>
+    summary.notes.map((note) => (common(note) ? note : `${name}: ${note}`)),
+  );
+  return [...new Set(all)];
+}

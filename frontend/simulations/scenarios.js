@@ -1,0 +1,130 @@
+/** @import { Control, Fault, Schema, Values } from "../types.js" */
+/** @import { Options } from "./types.js" */
+import { inlined } from "../design/schema.js";
+import { propertyControl } from "../design/schema-control.js";
+import { el, fill, newId } from "../lib/dom.js";
+import { group, readAll, textField } from "../lib/fields.js";
+import { card } from "../lib/parts.js";
+import { ownPatients } from "./own-patients.js";
+import { alike, line, scenarioName, smallButton, tickBox } from "./parts.js";
+import { hasVirtualPatients } from "./virtual-patients.js";
+
+/** @typedef {{ path: string, read: (faults: Fault[]) => Values }} Chosen `path` names its fields in the form. */
+
+/**
+ * Ready scenarios to tick, and the user's own.
+ * @param {Options} first
+ * @param {Values[]} start
+ * @param {(scenario: Chosen) => void} showPatients
+ */
+export function scenariosCard(first, start, showPatients) {
+  let options = first;
+  const schema = inlined(first.scenario_schema);
+  /** @type {Set<string>} */
+  const ticked = new Set();
+  /** @type {Set<Chosen>} */
+  const own = new Set();
+  const ready = el("div");
+  const editors = el("div", { class: "stack" });
+  const changed = () => ready.dispatchEvent(new Event("input", { bubbles: true }));
+
+  /** @type {(scenario: Values) => Chosen} */
+  const fixed = (scenario) => ({ path: "", read: () => scenario });
+  /** @type {(scenario: Chosen, name?: string) => HTMLElement | false} */
+  const patientsButton = (scenario, name) =>
+    hasVirtualPatients(options) &&
+    smallButton("Virtual patients", () => showPatients(scenario), name && `Virtual patients of ${name}`);
+
+  /** @param {Values} values */
+  function add(values) {
+    const path = newId();
+    const controls = scenarioControls(schema, path, values);
+    const scenario = { path, read: (/** @type {Fault[]} */ faults) => readAll(controls, faults) };
+    function remove() {
+      own.delete(scenario);
+      editor.remove();
+      changed();
+    }
+    const fields = Object.values(controls).map((control) => control.element);
+    const editor = card(
+      "Your own scenario",
+      el("div", { class: "fields own-scenario" }, fields),
+      el("div", {}, patientsButton(scenario), smallButton("Remove scenario", remove)),
+    );
+    own.add(scenario);
+    editors.append(editor);
+    return editor;
+  }
+
+  /** @param {Values} values */
+  function begin(values) {
+    add(values).querySelector("input")?.focus();
+    changed();
+  }
+
+  /** @param {boolean} on */
+  function tickAll(on) {
+    ticked.clear();
+    if (on) for (const { name } of options.scenarios) ticked.add(name);
+    offer(options);
+  }
+
+  /** @param {Options} next */
+  function offer(next) {
+    options = next;
+    const lines = options.scenarios.map((scenario) => {
+      const { name } = scenario;
+      const copy = () => begin({ ...scenario, name: `${name}, edited` });
+      return line(
+        tickBox(name, ticked),
+        patientsButton(fixed(scenario), name),
+        smallButton("Edit a copy", copy, `Edit a copy of ${name}`),
+      );
+    });
+    fill(ready, lines);
+    changed();
+  }
+
+  for (const [index, scenario] of start.entries()) {
+    if (options.scenarios.some((each) => alike(each, scenario))) ticked.add(scenario.name);
+    else add({ ...scenario, name: scenarioName(scenario, index) });
+  }
+  offer(first);
+  const hint = "A scenario is a truth that the designs do not know. The ready ones follow the first design.";
+  return {
+    element: card(
+      "Scenarios",
+      group({ name: "scenarios", label: "Scenarios to try", hint }, ready),
+      el(
+        "div",
+        { class: "actions" },
+        el("button", { type: "button", click: () => begin({}) }, "Add your own scenario"),
+        smallButton("Tick all", () => tickAll(true)),
+        smallButton("Tick none", () => tickAll(false)),
+      ),
+    ),
+    editors,
+    offer,
+    /** @returns {Chosen[]} */
+    chosen: () => [...options.scenarios.filter(({ name }) => ticked.has(name)).map(fixed), ...own],
+  };
+}
+
+/**
+ * @param {Schema} schema
+ * @param {string} path
+ * @param {Values} values
+ * @returns {Record<string, Control>}
+ */
+function scenarioControls(schema, path, values) {
+  /** @param {string} key */
+  function control(key) {
+    const name = `${path}.${key}`;
+    if (key === "name")
+      return textField({ name, label: "Name of the scenario", value: values.name, required: true });
+    return key === "patients"
+      ? ownPatients(name, values[key])
+      : propertyControl(schema, path, key, values[key]);
+  }
+  return Object.fromEntries(Object.keys(schema.properties ?? {}).map((key) => [key, control(key)]));
+}
