@@ -23,7 +23,11 @@ from dosestep.fitting.signals import Signals
 from dosestep.imports import export_routes
 from dosestep.imports import routes as imports
 from dosestep.reports import routes as reports
-from dosestep.settings import idle_limit
+from dosestep.settings import dask_scheduler, idle_limit
+from dosestep.simulations import patient_routes as virtual_patients
+from dosestep.simulations import result_routes
+from dosestep.simulations import routes as simulations
+from dosestep.simulations.background import NewWorkers, SimulationRunner, background_workers
 from dosestep.trials import analysis_routes, conduct_routes, design_routes, patient_routes, sample_routes
 from dosestep.trials import routes as trials
 from dosestep.web import api_docs, health
@@ -44,6 +48,9 @@ API_ROUTERS = (
     reports.router,
     analysis_routes.router,
     design_routes.router,
+    simulations.router,
+    result_routes.router,
+    virtual_patients.router,
     audit.router,
     accounts.router,
     admin_routes.router,
@@ -51,22 +58,29 @@ API_ROUTERS = (
 
 
 def create_app(
-    database: Database, *, new_executor: Callable[[], Executor] = LocalWorkers, engine: Engine = "pymc"
+    database: Database,
+    *,
+    new_executor: Callable[[], Executor] = LocalWorkers,
+    engine: Engine = "pymc",
+    new_workers: NewWorkers = background_workers,
 ) -> FastAPI:
     """`database` must be migrated. `new_executor` is called again whenever the last one broke."""
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         app.state.signals = Signals()
-        app.state.dispatcher = Dispatcher(database, new_executor, engine)
+        app.state.dispatcher = Dispatcher(database, new_executor, engine, dask_scheduler())
         app.state.replayer = Replayer(new_executor)
+        app.state.simulation_runner = SimulationRunner(database, new_workers)
         database.listeners.append(app.state.signals.announce)
         app.state.dispatcher.start()
+        app.state.simulation_runner.start()
         try:
             yield
         finally:
             app.state.replayer.close()
             await asyncio.to_thread(app.state.dispatcher.stop)
+            await asyncio.to_thread(app.state.simulation_runner.stop)
             database.listeners.clear()
             database.close()
 

@@ -69,10 +69,10 @@ class Worker:
 
 
 class Service(TestClient):
-    def __init__(self, database, engine):
+    def __init__(self, database, engine, **options):
         self.database = database
         self.worker = Worker()
-        app = create_app(database, new_executor=self.worker.executor, engine=engine)
+        app = create_app(database, new_executor=self.worker.executor, engine=engine, **options)
         super().__init__(app, base_url="http://testserver/api/v1")
         self.headers.update(self.token("edc", "statistician"))
 
@@ -112,6 +112,6 @@ class Service(TestClient):
 
 
 @contextmanager
-def running_service(database_url, engine="exact"):
-    with open_database(database_url) as database, Service(database, engine) as service:
+def running_service(database_url, engine="exact", **options):
+    with open_database(database_url) as database, Service(database, engine, **options) as service:
         yield service

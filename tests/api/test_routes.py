@@ -31,7 +31,7 @@ ROUTES = {
         POST @/recommendation/retry,
         POST @/imports, POST @/imports/preview, PUT @/imports/settings, POST @/batch, POST @/batch/preview""",
     "decide": "POST @/decisions, PUT @/state, PUT @/design",
-    "create": "POST ~/trials",
+    "create": "POST ~/trials, POST ~/simulations, PUT ~/simulations/{id}/cancellation",
     "audit_all": "GET ~/audit/events, GET ~/audit/filters, GET ~/audit/export, GET ~/audit/verification",
     "administer": """
         GET ~/users, POST ~/users, PATCH ~/users/{username}, POST ~/users/{username}/unlock,
@@ -40,6 +40,10 @@ ROUTES = {
     # Signing out comes last, as it ends the walk.
     "browse": """
         GET ~/trials, GET ~/models, POST ~/designs/preview,
+        POST ~/simulations/options, GET ~/simulations, GET ~/simulations/{id}, GET ~/simulations/{id}/results,
+        GET ~/simulations/{id}/figures, GET ~/simulations/{id}/trials/{number}, GET ~/simulations/{id}/export,
+        GET ~/simulations/{id}/report,
+        POST ~/simulations/patients, POST ~/simulations/patients/export, POST ~/simulations/patients/reading,
         POST ~/session/activity, PUT ~/session/password, DELETE ~/session""",
 }
 

@@ -8,7 +8,7 @@ from sqlalchemy import exc, inspect
 from sqlalchemy.orm import Session
 
 from dosestep.audit.stored import inspecting
-from dosestep.audit.verification import accounts, recommendations, trials
+from dosestep.audit.verification import accounts, recommendations, simulations, trials
 from dosestep.audit.verification.chain import Chain, Head
 from dosestep.audit.verification.guards import missing_triggers
 from dosestep.audit.verification.matching import fault
@@ -26,6 +26,8 @@ RECONCILERS: dict[str, tuple[Reconciler, ...]] = {
     "recommendations": (recommendations.requested, recommendations.finished),
     "decisions": (trials.decisions,),
     "import_settings": (trials.import_settings,),
+    "simulations": (simulations.requests,),
+    "simulation_results": (simulations.results,),
     "users": (accounts.users,),
     "tokens": (accounts.tokens,),
     "grants": (accounts.grants,),

@@ -1,0 +1,1 @@
+"""Simulations as the server keeps them: requested, queued, run in the background and stored."""

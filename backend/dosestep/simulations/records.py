@@ -1,0 +1,55 @@
+"""Finds the simulations that a caller may see, and reads their results."""
+
+from typing import Annotated
+
+from fastapi import Path
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session, undefer
+
+from dosestep.accounts.access import Caller
+from dosestep.accounts.roles import Permission
+from dosestep.plots.simulation.view import AnyRun, Run
+from dosestep.simulations.packing import unpack
+from dosestep.simulations.plans import Plan
+from dosestep.simulations.queue import owner_of
+from dosestep.simulations.tables import Simulation, SimulationResult
+from dosestep.web.paging import LARGEST_INTEGER
+from dosestep.web.refusals import NotFound
+
+SimulationId = Annotated[int, Path(ge=1, le=LARGEST_INTEGER)]
+
+
+def visible_to(caller: Caller) -> Select[tuple[Simulation]]:
+    query = select(Simulation).options(undefer(Simulation.request))
+    return query if caller.may(Permission.AUDIT_ALL) else query.filter_by(owner=owner_of(caller.actor))
+
+
+def get_simulation(session: Session, caller: Caller, id: int) -> Simulation:
+    simulation = session.scalar(visible_to(caller).filter_by(id=id))
+    if simulation is None:
+        raise NotFound.at("", f"There is no simulation {id}.")
+    return simulation
+
+
+def stored_results(session: Session, simulation: Simulation, **indexes: int) -> list[SimulationResult]:
+    query = select(SimulationResult).filter_by(simulation_id=simulation.id, **indexes)
+    return list(session.scalars(query.order_by(SimulationResult.scenario, SimulationResult.design)))
+
+
+def stored_runs(session: Session, simulation: Simulation, **indexes: int) -> list[AnyRun]:
+    """With every trial. `indexes` may pick a design, a scenario or both."""
+    plan = Plan.stored(simulation.request)
+    for field, index in indexes.items():
+        if index >= (count := len(simulation.request[f"{field}s"])):
+            raise NotFound.at(field, f"must be from 0 to {count - 1}")
+    return [
+        Run(
+            plan.names[result.design],
+            plan.scenario_name(result.scenario),
+            plan.designs[result.design],
+            plan.scenarios[result.scenario],
+            plan.simulator.summary.model_validate(result.summary),
+            unpack(plan.simulator.trial, result.trials),
+        )
+        for result in stored_results(session, simulation, **indexes)
+    ]
