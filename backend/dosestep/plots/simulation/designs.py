@@ -13,7 +13,8 @@ COLOURS = (style.BLUE, "#E69F00", style.PURPLE, "#56B4E9", style.VERMILION, "#F0
 PATTERNS = ("", "/", ".", "\\", "x", "-")
 GROUP_WIDTH = 0.8
 NAME_CHARACTERS = 45
-LEGEND_LINE = 12
+LEGEND_LINE = 19
+OTHER_ENTRIES = 3
 
 TrueLevel = Callable[[AnyRun], tuple[int, str] | None]
 """The level that a design ought to find, with its entry in the legend."""
@@ -45,8 +46,9 @@ def levels_of(run: AnyRun) -> range:
 
 
 def height_for(runs: Sequence[AnyRun]) -> int:
-    """The legend takes its room from the plot."""
-    return style.HEIGHT + LEGEND_LINE * sum(1 + slot.name.count("<br>") for slot in slots(runs))
+    """The legend takes its room from the plot, and Plotly cuts it off at half the height, which reports lower."""
+    lines = sum(1 + slot.name.count("<br>") for slot in slots(runs))
+    return max(style.HEIGHT + LEGEND_LINE * (lines // 2), round(2.4 * LEGEND_LINE * (lines + OTHER_ENTRIES)))
 
 
 def true_level_stripes(runs: Sequence[AnyRun], true_level: TrueLevel, axis: str = "x") -> list[Json]:

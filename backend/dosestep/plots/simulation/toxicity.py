@@ -126,14 +126,16 @@ def _observed(design: ToxicityDesign, trial: ToxicityTrial) -> Json:
     for level, dlt in zip(trial.levels, trial.dlts, strict=True):
         outcomes[level].append(dlt)
     counts = [f"{sum(dlts)}/{len(dlts)}" for dlts in outcomes.values()]
+    rates = [sum(dlts) / len(dlts) for dlts in outcomes.values()]
     return style.trace(
         "Observed DLT rate",
         list(outcomes),
-        [sum(dlts) / len(dlts) for dlts in outcomes.values()],
+        rates,
         "markers+text" if len(design.doses) <= 12 else "markers",
         marker={"symbol": "diamond", "size": 9, "color": style.WHITE, "line": {"color": style.VERMILION, "width": 2}},
         text=counts,
-        textposition="top right",
+        # Off the rising curves, and out of the legend.
+        textposition=["bottom right" if rate >= 0.5 else "top left" for rate in rates],
         cliponaxis=False,
         **style.hover([f"{dose_name(design, n)}<br>DLTs {text}" for n, text in zip(outcomes, counts, strict=True)]),
     )
