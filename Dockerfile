@@ -10,7 +10,7 @@ COPY pyproject.toml constraints.txt README.md ./
 COPY backend backend
 COPY frontend frontend
 COPY alembic alembic
-RUN pip install --no-cache-dir --constraint constraints.txt .
+RUN pip install --no-cache-dir --constraint constraints.txt ".[dask]"
 
 # The home folder holds the compiled models, and the SQLite file when no database URL is given.
 RUN useradd --create-home --uid 10001 dosestep

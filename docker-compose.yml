@@ -3,6 +3,18 @@ name: dosestep
 
 x-password: &password ${POSTGRES_PASSWORD:?choose a database password and put it in .env}
 
+# Whoever reaches a scheduler or a worker can run code there, so they publish nothing and have a network of their own.
+x-dask: &dask
+  profiles: [dask]
+  build: .
+  init: true
+  restart: unless-stopped
+  networks: [cluster]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  healthcheck:
+    disable: true
+
 services:
   app:
     build: .
@@ -12,6 +24,9 @@ services:
       DOSESTEP_DATABASE_URL: postgresql+psycopg://dosestep@database/dosestep
       # Outside the URL, where some characters would need escaping.
       PGPASSWORD: *password
+      # tcp://scheduler:8786 with the dask profile.
+      DOSESTEP_DASK_SCHEDULER: ${DOSESTEP_DASK_SCHEDULER:-}
+    networks: [default, cluster]
     ports:
       - 127.0.0.1:8000:8000
     volumes:
@@ -37,6 +52,22 @@ services:
       interval: 5s
       timeout: 5s
       retries: 12
+
+  scheduler:
+    <<: *dask
+    command: [dask, scheduler, --port=8786, --no-dashboard, "--dashboard-address=127.0.0.1:0"]
+
+  worker:
+    <<: *dask
+    command: [dask, worker, "tcp://scheduler:8786", --nthreads=1, --no-dashboard, "--dashboard-address=127.0.0.1:0"]
+    deploy:
+      replicas: 2
+    depends_on: [scheduler]
+
+networks:
+  default:
+  cluster:
+    internal: true
 
 volumes:
   database:

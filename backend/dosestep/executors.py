@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection, wait
 from threading import Thread
 
+from dosestep.cluster import SIMULATION_PRIORITY, Cluster
+
 # Chains and batches already use every core, and the matrices are too small to gain from threads.
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 LOWEST_PRIORITY = 19
@@ -55,10 +57,18 @@ def _follow_parent(lifeline: Connection, niceness: int) -> None:
 def simulation_workers(
     count: int | None = None, *, background: bool = False, scheduler: str | None = None
 ) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many batches to keep queued on it. `background` gives way to all other work."""
-    count = count or usable_cores()
-    executor = LocalWorkers(count, niceness=LOWEST_PRIORITY if background else 0)
+    """An executor, and how many batches to keep queued on it. `background` gives way to all other work.
+
+    With `scheduler`, `count` is not used, and this and the futures may raise `ClusterUnavailable`.
+    """
+    executor: Executor
+    if scheduler:
+        executor = Cluster(scheduler, SIMULATION_PRIORITY)
+        count = len(executor.workers)
+    else:
+        count = count or usable_cores()
+        executor = LocalWorkers(count, niceness=LOWEST_PRIORITY if background else 0)
     try:
-        yield executor, BATCHES_PER_WORKER * count
+        yield executor, BATCHES_PER_WORKER * max(count, 1)
     finally:
         executor.shutdown(cancel_futures=True)

@@ -10,6 +10,7 @@ from typing import Any
 
 from sqlalchemy import select
 
+from dosestep.cluster import FIT_PRIORITY, Cluster, ClusterUnavailable
 from dosestep.database.base import Document
 from dosestep.database.connection import Database, Write
 from dosestep.database.errors import DatabaseUnavailable
@@ -33,8 +34,14 @@ class _Stopping(BaseException):
 
 
 class Dispatcher:
-    def __init__(self, database: Database, new_executor: Callable[[], Executor], engine: Engine) -> None:
+    def __init__(
+        self, database: Database, new_executor: Callable[[], Executor], engine: Engine, scheduler: str | None = None
+    ) -> None:
+        """With `scheduler`, that cluster takes the place of `new_executor`."""
         self.compiling = False
+        self.cluster_fault: str | None = None
+        self._scheduler = scheduler
+        self._known_workers: frozenset[str] = frozenset()
         self._database = database
         self._new_executor = new_executor
         self._engine = engine
@@ -67,6 +74,12 @@ class Dispatcher:
                 except DatabaseUnavailable as error:
                     log.error("Fits are waiting for the database: %s", error)
                     self._stopping.wait(RENEW_SECONDS)
+                except ClusterUnavailable as error:
+                    if self.cluster_fault != str(error):
+                        log.error("Entries are stored, but fits are waiting for the cluster. %s", error)
+                    self.cluster_fault = str(error)
+                    self._drop_worker()
+                    self._stopping.wait(RENEW_SECONDS)
                 except Exception:
                     log.exception("Could not run the next fit")
                     self._stopping.wait(RENEW_SECONDS)
@@ -74,7 +87,10 @@ class Dispatcher:
 
     def _step(self) -> bool:
         """Does one piece of work, if there is any."""
-        self._check_worker()
+        if self._scheduler:
+            self._check_cluster(self._scheduler)
+        else:
+            self._check_worker()
         held, design = self._next_fit()
         if held:
             self._fit(held)
@@ -113,7 +129,11 @@ class Dispatcher:
         model, started = design["model"], time.monotonic()
         self.compiling = True
         try:
-            self._result_of(self._submit(tasks.warm_up, design))
+            executor = self._worker()
+            submit = executor.submit_to_each if isinstance(executor, Cluster) else executor.submit
+            self._result_of(submit(tasks.warm_up, design))
+        except ClusterUnavailable:
+            raise
         except Exception as error:
             log.error("Could not compile %s: %r", model, error)
             self._would_not_compile.add(model)
@@ -125,8 +145,8 @@ class Dispatcher:
 
     def _fit(self, held: queue.Claim) -> None:
         try:
-            result = self._result_of(self._submit(tasks.recommend, held.inputs), held)
-        except _Stopping:
+            result = self._result_of(self._worker().submit(tasks.recommend, held.inputs), held)
+        except (_Stopping, ClusterUnavailable):
             with suppress(DatabaseUnavailable), self._database.writing() as write:
                 queue.release(write, held)  # Spares the next server the wait for the lease.
             raise
@@ -153,9 +173,9 @@ class Dispatcher:
                 if self._stopping.wait(RENEW_SECONDS):
                     raise _Stopping from None
 
-    def _submit(self, task: Callable[[Document], Any], document: Document) -> Future[Any]:
+    def _worker(self) -> Executor:
         self._executor = self._executor or self._new_executor()
-        return self._executor.submit(task, document)
+        return self._executor
 
     def _result_of(self, future: Future[Any], held: queue.Claim | None = None) -> Any:
         future.add_done_callback(lambda _future: self._wake.set())
@@ -187,6 +207,18 @@ class Dispatcher:
             except BrokenExecutor:
                 log.error("The worker has ended; starting another")
                 self._drop_worker()
+
+    def _check_cluster(self, scheduler: str) -> None:
+        """Connects before any fit is claimed, and notices new workers, which have compiled nothing."""
+        if not isinstance(self._executor, Cluster):
+            self._executor = Cluster(scheduler, FIT_PRIORITY)
+            self.cluster_fault = None
+            log.info("Fits run on the cluster at %s", scheduler)
+        self._executor.check()
+        workers = self._executor.workers
+        if workers - self._known_workers:
+            self._compiled.clear()
+        self._known_workers = workers
 
     def _drop_worker(self) -> None:
         if self._executor:

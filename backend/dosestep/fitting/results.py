@@ -8,6 +8,11 @@ from dosestep.fitting.schemas import ResultSummary, Stage, StoredResult
 from dosestep.fitting.tables import Fit
 from dosestep.trials.tables import Trial
 
+NO_CLUSTER = (
+    "The computing cluster cannot be used. Entries are stored, and the fit runs when it is back. "
+    "The server's log has the cause."
+)
+
 
 def latest_fit(session: Session, trial: Trial) -> Fit:
     return session.scalars(select(Fit).where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(1)).one()
@@ -37,8 +42,9 @@ def history(session: Session, trial: Trial, limit: int | None = None, offset: in
     return [ResultSummary.model_validate(row, from_attributes=True) for row in rows]
 
 
-def describe(session: Session, trial: Trial, fit: Fit, *, compiling: bool) -> StoredResult:
-    result = KINDS[trial.kind].result.model_validate(fit.result or {"status": "pending"})
+def describe(session: Session, trial: Trial, fit: Fit, *, compiling: bool, no_cluster: bool = False) -> StoredResult:
+    reasons = [NO_CLUSTER] if no_cluster and fit.status == "pending" and not fit.claim else []
+    result = KINDS[trial.kind].result.model_validate(fit.result or {"status": "pending", "reasons": reasons})
     stage: Stage = "fitting" if fit.claim else "compiling" if compiling else "queued"
     return StoredResult.model_validate(
         {

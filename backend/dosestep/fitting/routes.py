@@ -30,8 +30,9 @@ Wait = Annotated[
 router = APIRouter(prefix="/trials/{code}", tags=["Recommendations"])
 
 
-def _compiling(request: Request) -> bool:
-    return bool(request.app.state.dispatcher.compiling)
+def _delays(request: Request) -> dict[str, bool]:
+    dispatcher = request.app.state.dispatcher
+    return {"compiling": dispatcher.compiling, "no_cluster": bool(dispatcher.cluster_fault)}
 
 
 @router.get("/recommendation")
@@ -43,7 +44,7 @@ async def read_present_recommendation(
     def read() -> StoredResult:
         with database.reading() as session:
             trial = get_trial(session, code)
-            return results.describe(session, trial, results.latest_fit(session, trial), compiling=_compiling(request))
+            return results.describe(session, trial, results.latest_fit(session, trial), **_delays(request))
 
     signals: Signals = request.app.state.signals
     deadline = time.monotonic() + min(wait, MAX_WAIT_SECONDS)
@@ -63,7 +64,7 @@ def retry_failed_fit(code: Code, request: Request, database: Db, caller: MayEnte
     """Fits the same data again with a new seed. The failure stays in the history."""
     with database.writing() as write:
         trial = get_trial(write, code)
-        return results.describe(write, trial, queue.retry(write, trial, caller.actor), compiling=_compiling(request))
+        return results.describe(write, trial, queue.retry(write, trial, caller.actor), **_delays(request))
 
 
 @router.get("/recommendations")
@@ -88,4 +89,4 @@ def read_recommendation(
         fit = session.get(Fit, id)
         if fit is None or fit.trial_id != trial.id:
             raise NotFound.at("", f"Trial {code} has no recommendation {id}.")
-        return results.describe(session, trial, fit, compiling=_compiling(request))
+        return results.describe(session, trial, fit, **_delays(request))
