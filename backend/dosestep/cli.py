@@ -10,6 +10,7 @@ from dosestep.commands.backup import backup, restore
 from dosestep.commands.demo import demo
 from dosestep.commands.next_dose import next_dose
 from dosestep.commands.serve import serve
+from dosestep.commands.simulate import simulate
 from dosestep.database.errors import DatabaseUnavailable
 from dosestep.errors import InputError
 
@@ -23,6 +24,7 @@ app.command()(serve)
 app.command()(demo)
 app.command("next")(next_dose)
 app.command()(auc)
+app.command()(simulate)
 app.command()(backup)
 app.command()(restore)
 app.add_typer(audit.app, name="audit")

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
-from rich.table import Table
 
 from dosestep.commands.files import (
     Answers,
@@ -18,6 +17,7 @@ from dosestep.commands.files import (
     read_data,
     read_json,
 )
+from dosestep.commands.printing import plain_console, print_tables
 
 if TYPE_CHECKING:
     from dosestep.dosing.contract import Design, Recommendation
@@ -30,15 +30,11 @@ class EngineName(StrEnum):
 
 
 def _print(result: "Recommendation") -> None:
-    console = Console(markup=False, highlight=False, emoji=False)
+    console = plain_console()
     console.print(result.headline + (" (provisional)" if result.provisional else ""), style="bold")
     for reason in result.reasons:
         console.print(f"- {reason}")
-    for heading, *rows in result.tables():
-        table = Table(*heading)
-        for row in rows:
-            table.add_row(*row)
-        console.print(table)
+    print_tables(console, result.tables())
     for run in result.runs[-1:]:
         console.print(run.describe())
 

@@ -13,6 +13,8 @@ from dosestep.simulation.figures import Averages, level_counts
 from dosestep.simulation.toxicity.scenario import ToxicityScenario
 from dosestep.simulation.toxicity.trial import ToxicityTrial
 
+ROUNDING = 1e-4
+
 
 class ToxicitySummary(Summary):
     doses: list[float]
@@ -32,7 +34,7 @@ class ToxicitySummary(Summary):
     def headlines(self) -> dict[str, str]:
         means = {"Patients": "patients", "DLTs": "dlts", "Patients above the MTD": "patients_above_mtd"}
         return {
-            "True MTD": f"level {self.true_mtd}",
+            "True MTD": f"level {self.true_mtd} ({cell(self.true_toxicity[self.true_mtd - 1])} toxic)",
             "Selects it": self.share_text("selected", self.true_mtd),
             "With complete information": self.share_text("benchmark", self.true_mtd),
             "Selects above it": self.share_text("selected_above_mtd"),
@@ -63,7 +65,7 @@ def summarise(
     averages.mean("patients_above_mtd", counts[:, mtd:].sum(axis=1))
     averages.accuracy(misses)
     notes = []
-    if truth[0] > design.target:
+    if truth[0] > design.target + ROUNDING:
         notes.append("Even level 1 is truly above the target, so a stop may be the right outcome.")
     if not design.uses_dlts:
         notes.append(f"{design.label} estimates the chance of an AUC over its limit; bias and RMSE call it toxicity.")
