@@ -4,6 +4,7 @@ import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime, messageOf } from "../lib/format.js";
 import { notice, table } from "../lib/parts.js";
+import { mayOnServer } from "../lib/permissions.js";
 import { grouped, statusBadge, underWay } from "./parts.js";
 
 const PAGE = 25;
@@ -59,13 +60,16 @@ export async function simulationList(_, signal) {
   }
 
   await show(0);
-  const create = el("a", { class: "button primary", href: "#/simulations/new" }, "New simulation");
+  const create =
+    mayOnServer("create") &&
+    el("a", { class: "button primary", href: "#/simulations/new" }, "New simulation");
   const head = el("header", { class: "page-head" }, el("h1", {}, "Simulations"), create);
   return { title: "Simulations", element: el("div", { class: "stack" }, head, body) };
 }
 
 function empty() {
   const advice =
-    "A simulation runs a design many times on virtual patients, to show how often it finds the right dose and at what risk. Start with “New simulation”.";
-  return el("div", { class: "empty" }, el("h2", {}, "No simulations yet"), el("p", {}, advice));
+    "A simulation runs a design many times on virtual patients, to show how often it finds the right dose and at what risk.";
+  const next = mayOnServer("create") ? "Start with “New simulation”." : "An admin can allow you to run one.";
+  return el("div", { class: "empty" }, el("h2", {}, "No simulations yet"), el("p", {}, `${advice} ${next}`));
 }

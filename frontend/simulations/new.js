@@ -1,9 +1,10 @@
 /** @import { Model, OpenView, Trial, Values } from "../types.js" */
 /** @import { Simulation } from "./types.js" */
-import { listAll, request, trialPath } from "../lib/api.js";
+import { listAll, Problem, request, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
 import { dateTime } from "../lib/format.js";
+import { mayOnServer } from "../lib/permissions.js";
 import { designForm, optionsFor } from "./design-form.js";
 import { planForm } from "./plan-form.js";
 
@@ -14,6 +15,7 @@ const RECENT = 25;
  * @type {OpenView}
  */
 export async function newSimulation({ source, key }, signal) {
+  if (!mayOnServer("create")) throw new Problem(403, "You may not run simulations. An admin can allow it.");
   /** @type {[Model[], Trial[], Values]} */
   const [models, trials, recent] = await Promise.all([
     listAll("/models"),

@@ -5,6 +5,7 @@ import { el, fill } from "../lib/dom.js";
 import { downloadButton } from "../lib/download.js";
 import { counted, dateTime, messageOf } from "../lib/format.js";
 import { badge, notice } from "../lib/parts.js";
+import { mayOnServer } from "../lib/permissions.js";
 import { comparison } from "./comparison.js";
 import { scenarioDetail } from "./detail.js";
 import { grouped, statusBadge, underWay } from "./parts.js";
@@ -30,7 +31,7 @@ export async function simulationPage({ id }, signal) {
     { class: "card run" },
     bar,
     count,
-    el("button", { click: cancel }, "Cancel simulation"),
+    mayOnServer("create") && el("button", { click: cancel }, "Cancel simulation"),
   );
   const refusal = el("div", { class: "stack", role: "alert" });
   let shownStatus = "";
@@ -65,16 +66,17 @@ export async function simulationPage({ id }, signal) {
     if (underWay(simulation)) return;
     fill(
       actions,
+      simulation.status === "done" && downloadButton("Download report", path, "report"),
       items.length > 0 && [
-        downloadButton("Download report", path, "report"),
         downloadButton("Export summary CSV", path, "export?what=summary"),
         downloadButton("Export trials CSV", path, "export?what=trials"),
       ],
-      el(
-        "a",
-        { class: "button", href: `#/simulations/new/simulation/${simulation.id}` },
-        "Change and run again",
-      ),
+      mayOnServer("create") &&
+        el(
+          "a",
+          { class: "button", href: `#/simulations/new/simulation/${simulation.id}` },
+          "Change and run again",
+        ),
     );
   }
 

@@ -1,4 +1,4 @@
-/** @import { Column, Model, Schema, Tab, Trial, Values } from "../types.js" */
+/** @import { Child, Column, Model, Schema, Tab, Trial, Values } from "../types.js" */
 /** @import { LiveTrial } from "./live.js" */
 import { sections } from "../design/design-fields.js";
 import { inlined, titleOf } from "../design/schema.js";
@@ -6,6 +6,7 @@ import { listAll } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime, messageOf } from "../lib/format.js";
 import { card, definitions, notice, table, waiting } from "../lib/parts.js";
+import { mayOnServer } from "../lib/permissions.js";
 import { amendmentForm } from "./amend.js";
 import { followedList } from "./followed-list.js";
 
@@ -55,7 +56,10 @@ function panel(live, models) {
   const editing = el("div", { class: "stack" });
   const change = el("button", { click: edit });
   const href = `#/simulations/new/trial/${encodeURIComponent(live.trial.code)}`;
-  const actions = [change, el("a", { class: "button", href }, "Simulate this design")];
+  const actions = [
+    change,
+    mayOnServer("create") && el("a", { class: "button", href }, "Simulate this design"),
+  ];
   let version = 0;
 
   function edit() {
@@ -116,7 +120,7 @@ function amendments(models, versions) {
 /**
  * @param {Model} model
  * @param {Pick<Trial, "code" | "design">} trial
- * @param {HTMLElement[]} [actions]
+ * @param {Child} [actions]
  */
 export function designSummary(model, { code, design }, actions) {
   const schema = inlined(model.design_schema);
