@@ -6,7 +6,7 @@ import pytest
 from dosestep.dosing.registry import read_design
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.look_ahead import Assumptions, look_ahead
-from tests.support.toxicity import MODEL_ALONE, history, patients, recommend
+from tests.support.toxicity import MODEL_ALONE, history, patients, recommend, within
 
 OURS_OFF = MODEL_ALONE | {"no_skipping": False}
 # Neuenschwander, Branson and Gsponer (2008), Statistics in Medicine 27:2420.
@@ -30,13 +30,6 @@ AFTER_TWO_COHORTS = """
     5330404 5330413 5330423 5330432 5331303 5331312 5331322 5331331 5332202 5332211 5332221 5332231
     5333101 5333111 5333121 5333131
 """
-
-
-def within(tolerance, name, found, published):
-    """With -s, shows the gap that the manual's validation page states."""
-    gap = np.abs(np.subtract(found, published)).max()
-    print(f"\n{name}: largest gap {gap:.4f}, tolerance {tolerance}")
-    return gap <= tolerance
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from dosestep.dosing import sampling
 from dosestep.dosing.models.dtox import DtoxDesign
 from dosestep.dosing.posterior import Sampled
-from tests.support.toxicity import MODEL_ALONE, MODELS, design, history, paper_rows, patients, recommend, warned
+from tests.support.toxicity import MODEL_ALONE, MODELS, design, history, paper_rows, patients, recommend, warned, within
 
 pytestmark = pytest.mark.sampling
 AWKWARD = {
@@ -25,7 +25,8 @@ def test_the_papers_printed_pktox_result():
     result = recommend(design(), patients(paper_rows()), "pymc")
     assert result.dose_level == 5
     printed = [0.0004, 0.0225, 0.0473, 0.1026, 0.1984, 0.2714]
-    assert [row.p_tox for row in result.doses] == pytest.approx(printed, abs=0.006)
+    assert within(0.006, "PyMC", [row.p_tox for row in result.doses], printed)
+    assert within(0.006, "Exact", [row.p_tox for row in recommend(design(), patients(paper_rows())).doses], printed)
     (run,) = result.runs
     assert run.r_hat < 1.01
     assert run.ess > 400

@@ -3,6 +3,8 @@
 import csv
 from pathlib import Path
 
+import numpy as np
+
 from dosestep.dosing.registry import DESIGNS, kind_of, read_design
 from dosestep.dosing.toxicity.patient import ToxicityPatient
 
@@ -46,3 +48,10 @@ def recommend(trial, treated, engine="exact", **options):
 
 def warned(result, text):
     return any(text in warning for warning in result.warnings)
+
+
+def within(tolerance, name, found, published):
+    """With -s, shows the gap that the manual's validation page states."""
+    gap = np.abs(np.subtract(found, published)).max()
+    print(f"\n{name}: largest gap {gap:.4f}, tolerance {tolerance}")
+    return gap <= tolerance
