@@ -33,18 +33,29 @@ def units_of(sheet: Sheet, name: str, quantities: Mapping[int, Quantity]) -> dic
 
 
 def convert(
-    sheet: Sheet, name: str, quantities: Mapping[int, Quantity], target: str | None, *, own_unit: bool = False
+    sheet: Sheet,
+    name: str,
+    quantities: Mapping[int, Quantity],
+    target: str | None,
+    *,
+    own_unit: bool = False,
+    design_field: str | None = None,
+    part: str = "",
 ) -> Converted:
-    """Rows that cannot be converted are refused. With `own_unit` no trial is concerned, and the file's is kept."""
+    """Rows that cannot be converted are refused. With `own_unit` no trial is concerned, and the file's is kept.
+
+    `design_field` would have named the target, and `part` names these rows of a column that holds several things.
+    """
     if not quantities:
         return Converted({}, target)
     findings, header = sheet.findings, sheet.columns[name].header
     measure = sheet.fields[name].measure or "dose"
+    label = f"{header} ({part})" if part else header
     units = units_of(sheet, name, quantities)
     counts = Counter(unit for unit in units.values() if unit)
     if not counts:
         if target:
-            findings.note(f"Column {header} names no unit, so it is taken to be in the trial's {target}.")
+            findings.note(f"Column {label} names no unit, so it is taken to be in the trial's {target}.")
         return Converted(dict(quantities), target)
     first_rows = {unit: row for row, unit in reversed(units.items())}
     alone = len(first_rows) == 1 and not target
@@ -55,13 +66,13 @@ def convert(
     mixed = any(factor(unit, known[0]) != 1 for unit in known)
     goal = target or ("h" if mixed and measure == "time" else known[0])
     if not target and not own_unit:
-        design_field = "dose_unit" if measure == "dose" else "auc_unit"
+        design_field = design_field or ("dose_unit" if measure == "dose" else "auc_unit")
         if mixed and measure != "time":
             findings.refuse(
                 f"mixes {', '.join(known[:6])}, and the design has no {design_field} to convert to", column=header
             )
             return Converted({}, None)
-        findings.note(f"The design has no {design_field}, so column {header} is taken as it is, in {goal}.")
+        findings.note(f"The design has no {design_field}, so column {label} is taken as it is, in {goal}.")
 
     factors: dict[str, Fraction | None] = {}
     for unit, meaning in meanings.items():
@@ -69,7 +80,7 @@ def convert(
         if meaning and by is None:
             sheet.refuse(first_rows[unit], name, f"{meaning} cannot be converted to {goal}")
         elif by not in (None, 1):
-            findings.note(f"Column {header}: {meaning} is converted to {goal}.")
+            findings.note(f"Column {label}: {meaning} is converted to {goal}.")
     # Beside "30 min", a bare 2 is not in minutes.
     if all(by == 1 for by in factors.values()) and (target or measure != "time" or goal == "h"):
         factors[""] = Fraction(1)

@@ -15,6 +15,10 @@ class Field(NamedTuple):
     joint: bool = False
 
 
+def among(fields: tuple[Field, ...], *names: str) -> tuple[Field, ...]:
+    return tuple(field for field in fields if field.name in names)
+
+
 _PERSON = (
     "(?:unique|study|trial)?(?:subject|subj|patient|pat|pt|participant|animal|volunteer|proband|sujet|paciente"
     "|paziente|sujeto|soggetto|pacjent|proefpersoon)"

@@ -1,7 +1,6 @@
 """The one reader of patients, for the upload page, the REST API and the command line."""
 
 from collections import Counter
-from collections.abc import Mapping
 from typing import Any
 
 from dosestep.dosing.contract import MAX_PATIENTS, Design
@@ -53,7 +52,7 @@ def read_file(content: bytes, name: str, design: Design, recorded: Documents, op
 
 def _assemble(sheet: Sheet, design: Design, recorded: Documents) -> dict[str, dict[str, Any]]:
     kind, findings = in_files(design), sheet.findings
-    doseless = _without_a_dose(sheet, recorded) if kind.enrols else set()
+    doseless = set(sheet.subjects) - kind.dosed(sheet) - recorded.keys() - {""} if kind.enrols else set()
     left_out = [name for part in findings.given(LEAVE_OUT).split(",") if (name := part.strip()) in doseless]
     sheet.leave_out(left_out)
     changes = kind.read(sheet, design, recorded)
@@ -82,11 +81,6 @@ def _assemble(sheet: Sheet, design: Design, recorded: Documents) -> dict[str, di
     return patients
 
 
-def _without_a_dose(sheet: Sheet, recorded: Mapping[str, object]) -> set[str]:
-    dosed = {sheet.subjects[row] for name in ("dose_level", "dose", "amt") for row in sheet.filled(name)}
-    return set(sheet.subjects) - dosed - recorded.keys() - {""}
-
-
 def _offer_to_leave_out(sheet: Sheet, left_out: list[str], unknown: list[str], others: int) -> None:
     """The answer names the subjects, so that a remembered one never hides somebody new."""
     if left_out:
@@ -102,7 +96,7 @@ def _offer_to_leave_out(sheet: Sheet, left_out: list[str], unknown: list[str], o
 
 def _note_joined_rows(sheet: Sheet) -> None:
     """Where a row per patient is expected, a repeat may be two patients under one name."""
-    if not sheet.columns.keys() & {"concentration", "event", "occasion", "parameter", "treatment"}:
+    if not sheet.columns.keys() & {"concentration", "effect", "value", "event", "occasion", "parameter", "treatment"}:
         rows = Counter(filter(None, sheet.subjects))
         if repeated := [subject for subject, number in rows.items() if number > 1]:
             sheet.findings.note(f"On several rows, which are read as one patient each: {listed(repeated)}.")

@@ -29,7 +29,7 @@ def read_samples(sheet: Sheet, route: Route, units: tuple[str, str] | None, *, o
     if "concentration" not in sheet.columns:
         return Profiles({})
     sdtm.combine_results(sheet, "concentration", "pc")
-    below = _flagged_below_limit(sheet)
+    below = flagged_below_limit(sheet)
     rows = nonmem.observations(sheet, sorted({*sheet.filled("concentration"), *below}), below)
     if rows and "time" not in sheet.columns:
         sheet.findings.refuse(
@@ -43,7 +43,7 @@ def read_samples(sheet: Sheet, route: Route, units: tuple[str, str] | None, *, o
     if not doses:
         rows = one_occasion(sheet, rows, "occasion", _OCCASION)
     sdtm.settle_time(sheet, rows)
-    times, pre_dose = _read_times(sheet, sorted([*rows, *doses]))
+    times, pre_dose = read_times(sheet, sorted([*rows, *doses]))
     if doses:
         times = nonmem.since_one_dose(sheet, times, doses, route)
     time_unit, concentration_unit = units or (None, None)
@@ -55,7 +55,7 @@ def read_samples(sheet: Sheet, route: Route, units: tuple[str, str] | None, *, o
     return Profiles(_gather(sheet, times, values), time_unit, concentration_unit)
 
 
-def _flagged_below_limit(sheet: Sheet) -> set[int]:
+def flagged_below_limit(sheet: Sheet) -> set[int]:
     """Where such a flag is set, the concentration is a placeholder."""
     cells, rows, below = sheet.cells("below_limit"), sheet.filled("below_limit"), set()
     meanings = {cell: is_below_limit(cell) or yes_or_no(cell) for cell in {cells[row] for row in rows}}
@@ -70,7 +70,7 @@ def _flagged_below_limit(sheet: Sheet) -> set[int]:
     return below
 
 
-def _read_times(sheet: Sheet, rows: Rows) -> tuple[dict[int, Quantity], Rows]:
+def read_times(sheet: Sheet, rows: Rows) -> tuple[dict[int, Quantity], Rows]:
     """With the rows that say only that they are from before the dose."""
     column, pre_dose = sheet.columns["time"], []
     times = read_numbers(sheet, "time", rows)

@@ -23,7 +23,8 @@ def _headings(model: type[BaseModel], units: dict[str, str]) -> Iterator[str]:
 
 
 def template(design: Design, format: str) -> bytes:
-    headings = ["Subject", *_headings(kind_of(design).patient, in_files(design).units(design))]
+    kind = in_files(design)
+    headings = kind.headings() or ["Subject", *_headings(kind_of(design).patient, kind.units(design))]
     if format == "csv":
         return write_csv([headings])
     from xlsxwriter import Workbook

@@ -78,12 +78,13 @@ def _records(items: list[Any], shared: dict[str, str]) -> Table:
         if item.get("samples") and "samples" not in lists:
             raise unreadable(f"the samples of entry {number} must be a list of objects with time and concentration")
         own = shared | {_text(name): _cell(v) for name, v in item.items() if name not in lists and v != []}
-        entries = [entry for entries in lists.values() for entry in entries] or [{}]
+        # Only its list's name tells a dose from a response, where both are called a value.
+        entries = [{"kind": name} | e if "value" in e else e for name, listed in lists.items() for e in listed] or [{}]
         at_most(len(records) + len(entries), MAX_ROWS, "rows")
         at_most((len(records) + len(entries)) * len(own), MAX_CELLS, "cells")
         # A sample's own "id" must not replace the patient's.
         records += [(number, {_text(name): _cell(v) for name, v in entry.items()} | own) for entry in entries]
-    return Table.of_records("JSON", records, () if records else ("subject", "dose_level"))
+    return Table.of_records("JSON", records, () if records else ("subject", "dose_level", "value"))
 
 
 def read_json(text: str) -> Table:

@@ -23,6 +23,14 @@ class KindInFiles(ABC, Generic[DesignT]):
     # The field whose absence leaves every patient pending.
     outcome: ClassVar[str]
 
+    def dosed(self, sheet: Sheet) -> set[str]:
+        """The subjects for whom the file gives a dose, even a faulty one."""
+        return {sheet.subjects[row] for name in ("dose_level", "dose", "amt") for row in sheet.filled(name)}
+
+    def headings(self) -> list[str] | None:
+        """Of the template, unless it has a column for each of a patient's values."""
+        return None
+
     @abstractmethod
     def read(self, sheet: Sheet, design: DesignT, recorded: Documents) -> dict[str, dict[str, Any]]:
         """By subject, the values that the file sets. A list comes whole, with its entries on record."""
