@@ -45,7 +45,9 @@ def test_no_request_earns_a_500(database_url):
                 if case.query:
                     case.query.pop("wait", None)
                 sent.append(case.operation.label)
-                case.call_and_validate(headers={"Authorization": f"Bearer {token}"}, checks=[not_a_server_error])
+                case.call_and_validate(
+                    timeout=120, headers={"Authorization": f"Bearer {token}"}, checks=[not_a_server_error]
+                )
 
             send()
         assert set(sent) == {operation.label for operation in operations}

@@ -1,5 +1,6 @@
 import pytest
 
+from dosestep.dosing.registry import kind_of
 from dosestep.dosing.toxicity.patient import ToxicityPatient
 from dosestep.errors import InputError, validated
 from tests.support.toxicity import design, patients, recommend, warned
@@ -48,3 +49,9 @@ def test_bad_samples_are_named(samples, field):
     with pytest.raises(InputError) as raised:
         validated(ToxicityPatient, values)
     assert [fault.field for fault in raised.value.faults] == [field]
+
+
+def test_samples_alone_are_an_observation():
+    kind = kind_of(design())
+    assert kind.is_observed(sampled(1, None, [0, 0.4]))
+    assert not kind.is_observed(ToxicityPatient(dose_level=1))
