@@ -35,7 +35,7 @@ export function scenarioDetail(path, simulation) {
       const [{ items }] = await Promise.all([asked, loadPlotly()]);
       return figureCards(items);
     });
-    fill(body, results.map(tablesCard), figures, singleTrial(path, simulation, results));
+    fill(body, figures, results.map(tablesCard), singleTrial(path, simulation, results));
   }
 
   /**

@@ -62,6 +62,9 @@ export function scenariosCard(first, start, showPatients) {
     changed();
   }
 
+  // The schema's defaults know nothing of the design's doses and units; a ready scenario does.
+  const beginAfresh = () => begin({ ...options.scenarios[0], name: undefined });
+
   /** @param {boolean} on */
   function tickAll(on) {
     ticked.clear();
@@ -98,7 +101,7 @@ export function scenariosCard(first, start, showPatients) {
       el(
         "div",
         { class: "actions" },
-        el("button", { type: "button", click: () => begin({}) }, "Add your own scenario"),
+        el("button", { type: "button", click: beginAfresh }, "Add your own scenario"),
         smallButton("Tick all", () => tickAll(true)),
         smallButton("Tick none", () => tickAll(false)),
       ),
