@@ -51,7 +51,10 @@ export function designFields(first, present) {
       folded.map(([title, keys]) =>
         el(
           "details",
-          { class: "card", open: opened.includes(title) },
+          {
+            class: "card",
+            open: opened.includes(title) || keys.some((key) => schema.required?.includes(key)),
+          },
           el("summary", {}, title),
           el("div", { class: "fields" }, keys.map(field)),
         ),
@@ -90,7 +93,8 @@ export function sections(model, schema) {
   const objects = [...left]
     .filter((key) => properties[key].properties)
     .map((key) => take(titleOf(key, properties[key]), [key]));
-  const essentials = take("Essentials", [...kind.essentials, ...(schema.required ?? [])]);
+  const needed = kind.essentials.filter((key) => !kind.dispensable?.(model).includes(key));
+  const essentials = take("Essentials", [...needed, ...(schema.required ?? [])]);
   const named = Object.entries(kind.sections).map(([title, keys]) => take(title, keys));
   return [essentials, take("Rules", [...left]), ...objects, ...named].filter(([, keys]) => keys.length > 0);
 }

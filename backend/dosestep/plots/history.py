@@ -10,16 +10,16 @@ from dosestep.plots.view import AnyView, Json, PastRecommendation
 
 NO_DOSE = "No dose"
 
-# action -> legend entry, marker shape, colour. A failed fit has no action.
+# action -> legend entry, marker shape, colour. A failed fit has no action, and a complete trial names its goal.
 MARKS = {
     "dose": ("Recommended", "circle", style.BLUE),
-    "complete": ("MTD", "star", style.GREEN),
+    "complete": (None, "star", style.GREEN),
     "stop": ("Stop", "square", style.VERMILION),
     None: ("Fit failed", "x", style.GREY),
 }
 
 
-def draw_history(view: AnyView) -> Json | None:
+def draw_history(view: AnyView, goal: str = "MTD") -> Json | None:
     finished = [past for past in view.history if past.status in ("ready", "failed")]
     finished.sort(key=lambda past: past.revision)
     if not finished:
@@ -38,7 +38,8 @@ def draw_history(view: AnyView) -> Json | None:
     line = {"color": style.tint(style.BLUE, 0.6), "width": 2, "shape": "hv"}
     data = [style.trace("Course", *place(finished), "lines", line=line, showlegend=False)]
     size = style.marker_size(len(finished))
-    for action, (name, symbol, colour) in MARKS.items():
+    for action, (entry, symbol, colour) in MARKS.items():
+        name = entry or goal
         if marked := [past for past in finished if past.action == action]:
             marker = {"symbol": symbol, "color": colour, "size": size - 2 if action == "dose" else size + 2}
             labels = style.hover([_describe(view.design, past, name) for past in marked])

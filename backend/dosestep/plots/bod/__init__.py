@@ -1,0 +1,1 @@
+"""Figures of trials for the biologically optimal dose."""

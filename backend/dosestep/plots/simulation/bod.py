@@ -1,0 +1,73 @@
+"""Simulated trials for the biologically optimal dose: PK/PD estimates about the truth, and one trial's path."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+from dosestep.dosing.bod.design import BodDesign
+from dosestep.plots import style
+from dosestep.plots.axes import log_axis
+from dosestep.plots.bod.allocation import draw_patients
+from dosestep.plots.bod.common import RESPONSES
+from dosestep.plots.labels import number, percent
+from dosestep.plots.simulation.designs import height_for, slots, true_level_stripes
+from dosestep.plots.simulation.view import Run, SimulationFigure
+from dosestep.plots.toxicity.profiles import SYMBOLS
+from dosestep.plots.view import Json
+from dosestep.simulation.bod.summary import BodSummary
+from dosestep.simulation.bod.trial import BodScenario, BodTrial
+
+BodRun = Run[BodDesign, BodScenario, BodSummary, BodTrial]
+
+# More would hide each other and slow the page down.
+MOST_TRIALS = 300
+TITLES = {"ka": "Absorption rate ka", "ke": "Elimination rate ke", "emax": "Emax", "ec50": "EC50"}
+
+
+def true_optimum(run: BodRun) -> tuple[int, str] | None:
+    if (level := run.summary.true_optimum) is None:
+        return None
+    return level, f"True optimum: level {level} ({percent(run.summary.true_success[level - 1])} success)"
+
+
+def scatter_figure(title: str, across: str, up: str) -> SimulationFigure[[Sequence[BodRun]]]:
+    caption = (
+        f"A mark for each of the first {MOST_TRIALS} simulated trials of a design that identified both parameters."
+    )
+    return SimulationFigure(title, caption, lambda runs: _scatter(runs, across, up))
+
+
+def _scatter(runs: Sequence[BodRun], across: str, up: str) -> Json | None:
+    data = []
+    for slot, symbol in zip(slots(runs), cycle(SYMBOLS)):
+        points = [
+            (a, b, f"<b>{slot.name}</b><br>Trial {n}: {across} {number(a)}, {up} {number(b)}")
+            for n, trial in enumerate(slot.run.trials, 1)
+            if (a := getattr(trial, across)) and (b := getattr(trial, up))
+        ]
+        if points:
+            x, y, labels = zip(*points[:MOST_TRIALS], strict=True)
+            marker = {"symbol": symbol, "size": 7, "color": style.tint(slot.colour, 0.65)}
+            data.append(style.trace(slot.name, x, y, "markers", marker=marker, **style.hover(labels)))
+    if not data:
+        return None
+    # A scenario without PK/PD values of its own takes each design's.
+    truths = sorted({(run.summary.true_rates[across], run.summary.true_rates[up]) for run in runs})
+    cross = {"symbol": "cross-thin-open", "size": 22, "color": style.INK, "line": {"width": 2.5}}
+    told = style.hover([f"<b>Truth</b><br>{across} {number(a)}, {up} {number(b)}" for a, b in truths])
+    data.append(style.trace("Truth", [t[0] for t in truths], [t[1] for t in truths], "markers", marker=cross, **told))
+    return style.figure(
+        data,
+        log_axis(TITLES[across], (value for part in data for value in part["x"])),
+        log_axis(TITLES[up], (value for part in data for value in part["y"])),
+        height=height_for(runs),
+    )
+
+
+def draw_path(run: BodRun, trial: BodTrial) -> Json:
+    path = enumerate(zip(trial.levels, trial.responses, strict=True), 1)
+    patients = [(f"Patient {n}", level, RESPONSES[response]) for n, (level, response) in path]
+    if trial.selected:
+        end = style.threshold(f"Selected: level {trial.selected}", "y", trial.selected, style.PURPLE, "dot")
+    else:
+        end = style.threshold("Stopped early: no level selected", "x", len(patients) + 0.5, style.VERMILION, "dot")
+    return draw_patients(run.design, patients, [*true_level_stripes([run], true_optimum, "y"), end])

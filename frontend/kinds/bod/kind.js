@@ -1,0 +1,52 @@
+/** @import { Kind } from "../../types.js" */
+import { el } from "../../lib/dom.js";
+import { amount, statedPercent } from "../../lib/format.js";
+import { badge } from "../../lib/parts.js";
+import { levelChoice } from "../level-choice.js";
+import { doseCard, priorTable, ratesCard } from "./estimates.js";
+import { patientColumns, patientFields } from "./patient.js";
+import { nextSchedule, samplingTab } from "./schedule.js";
+
+/** @type {Record<string, string>} */
+const BOUNDS = { max_toxicity: "Toxicity bound binds", min_efficiency: "Efficiency bound binds" };
+
+/** @type {Kind} */
+export const bod = {
+  essentials: [
+    "doses",
+    "dose_unit",
+    "samples_per_patient",
+    "max_toxicity",
+    "min_efficiency",
+    "concentration_unit",
+    "effect_unit",
+  ],
+  sections: {},
+  workedOut: {},
+
+  unanswered: (_, design) =>
+    design.dose_unit === undefined ? [{ field: "design.dose_unit", message: "is required" }] : [],
+
+  facts: (design) => [
+    `Toxicity under ${statedPercent(design.max_toxicity)}`,
+    ...(design.min_efficiency ? [`Efficiency at least ${statedPercent(design.min_efficiency)}`] : []),
+  ],
+
+  verdict: (design, result) => [
+    el("span", {}, `Level ${result.dose_level}`),
+    " ",
+    el("span", { class: "amount" }, amount(result.dose, design.dose_unit)),
+    result.rules.map(({ rule, applies }) => [
+      applies && BOUNDS[rule] && [" ", badge("estimate", BOUNDS[rule])],
+      rule === "min_efficiency_dropped" && [" ", badge("caution", "Efficiency bound dropped")],
+    ]),
+  ],
+
+  prior: priorTable,
+  estimates: (design, result) =>
+    result.doses.length > 0 && [nextSchedule(design, result), doseCard(design, result), ratesCard(result)],
+  choiceFields: levelChoice,
+  patientFields,
+  patientColumns,
+  tabs: [samplingTab],
+};
