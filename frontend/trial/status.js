@@ -29,6 +29,8 @@ export function statusBadge(trial, { status, action, headline, provisional } = t
 
 /** @param {LiveTrial} live */
 export function progress({ recommendation }) {
+  if (recommendation?.status === "pending" && recommendation.reasons.length)
+    return waiting(recommendation.reasons[0]);
   return waiting(recommendation ? STAGES[recommendation.stage ?? "queued"] : "Checking for the latest data…");
 }
 
