@@ -40,6 +40,7 @@ export interface Model {
   summary: string;
   when_to_use: string;
   uses_auc: boolean;
+  depends_on_scale: boolean;
   design_schema: Schema;
 }
 
@@ -170,6 +171,8 @@ export interface Tab {
 export interface Kind {
   /** Design fields that stay in view, in this order. */
   essentials: string[];
+  /** Those of them that this model can do without, which fold away. */
+  dispensable?(model: Model): string[];
   /** Design fields that fold under a title of their own. Any others fold under "Rules". */
   sections: Record<string, string[]>;
   /** Design fields that start blank, because the server works each out from the field named beside it. */

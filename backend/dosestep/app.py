@@ -29,6 +29,7 @@ from dosestep.simulations import result_routes
 from dosestep.simulations import routes as simulations
 from dosestep.simulations.background import NewWorkers, SimulationRunner, background_workers
 from dosestep.trials import analysis_routes, conduct_routes, design_routes, patient_routes, sample_routes
+from dosestep.trials import look_ahead_routes as look_ahead
 from dosestep.trials import routes as trials
 from dosestep.web import api_docs, health
 from dosestep.web.bodies import CheckBodies
@@ -47,6 +48,7 @@ API_ROUTERS = (
     conduct_routes.router,
     reports.router,
     analysis_routes.router,
+    look_ahead.router,
     design_routes.router,
     simulations.router,
     result_routes.router,

@@ -114,14 +114,14 @@ function numberList(naming, initial) {
 /**
  * @param {Naming} naming
  * @param {unknown} initial
+ * @param {boolean} [optional] whether both ends may be blank
  * @returns {Control}
  */
-function range(naming, initial) {
+function range(naming, initial, optional = initial == null && !naming.required) {
   const values = Array.isArray(initial) ? initial : [];
   const ends = ["Low", "High"].map((label, index) =>
     numberField({ name: `${naming.name}.${index}`, label, value: values[index]?.toString(), required: true }),
   );
-  const optional = initial == null && !naming.required;
   return {
     element: group(
       naming,
@@ -169,14 +169,16 @@ function union(alternatives, naming, initial, fallback) {
   const nullable = shapes.length < alternatives.length;
   const [only] = shapes;
   if (shapes.length === 1 && fallback == null && !only.properties && only.type !== "boolean") {
-    return schemaControl(only, naming, initial);
+    return only.prefixItems ? range(naming, initial, true) : schemaControl(only, naming, initial);
   }
   // Where a blank would mean the default, "off" needs a switch of its own.
   const chosen = initial == null ? -1 : shapes.findIndex((shape) => fits(shape, initial));
+  // The server names the fields of a lone object directly under it.
+  const name = shapes.length === 1 && only.properties ? naming.name : `${naming.name}.value`;
   const controls = shapes.map((shape, index) =>
     schemaControl(
       shape,
-      { name: `${naming.name}.value`, label: shapeName(shape), required: true },
+      { name, label: shapeName(shape), required: true },
       index === chosen ? initial : undefined,
     ),
   );

@@ -43,5 +43,5 @@ def test_the_report_shows_no_dose_while_the_fit_is_pending_or_failed(trial):
     failed = trial.get("/trials/T1/report").text
     assert "the fit is still running" in pending
     assert "overflow" in failed
-    for text in ("Next dose", "Estimates", "data-figure"):
+    for text in ("Next dose", "Estimates", "Look ahead", "data-figure"):
         assert text not in pending + failed

@@ -22,7 +22,7 @@ ROUTES = {
         GET @, GET @/patients, GET @/patients/{subject}, GET @/figures, GET @/figures/{name}, POST @/sensitivity,
         GET @/recommendation, GET @/recommendations, GET @/recommendations/{id},
         GET @/decisions, GET @/designs, GET @/report, GET @/patients/{subject}/profile,
-        GET @/export, GET @/imports/template, GET @/imports/settings""",
+        POST @/look-ahead, POST @/what-if, GET @/export, GET @/imports/template, GET @/imports/settings""",
     "audit": """
         GET @/audit/events, GET @/audit/filters, GET @/audit/export, GET @/audit/verification,
         GET @/revisions/{revision}, POST @/recommendations/{id}/replay""",

@@ -55,7 +55,7 @@ def test_the_papers_patients_give_level_5_with_figures_and_alternatives(service)
 
     before = service.everything()
     others = service.post("/trials/T1/sensitivity", json={"auc_limit": 10.96}).json()["items"]
-    assert {other["model"] for other in others} == set(DESIGNS)
+    assert {other["model"] for other in others} == {name for name in DESIGNS if DESIGNS[name].kind == "toxicity"}
     assert [other["result"]["dose_level"] for other in others if other["own"]] == [5]
     assert faults(service.post("/trials/T1/sensitivity", json={"auc_limit": -1})) == ["auc_limit"]
     assert service.everything() == before

@@ -55,6 +55,9 @@ def test_every_toxicity_model_previews_with_its_defaults(page, colleague):
     fill_in(page, ESSENTIALS)
     page.get_by_role("radio", name="PKCRM").check()
     fill_in(page, {"AUC limit": "2000", "Skeleton": "0.05 0.12 0.25 0.4"})
+    page.get_by_role("radio", name="CRM", exact=True).check()
+    page.get_by_role("combobox", name="Indifference interval").select_option("On")
+    fill_in(page, {"Half-width": "0.05", "Prior MTD level": "3"})
     for model in colleague.call("GET", "/models")["items"]:
         if model["kind"] != "toxicity":
             continue

@@ -37,7 +37,7 @@ def assert_valid(figure):
 def test_every_model_has_valid_figures(model):
     design = design_of(model)
     drawn = draw_all(view_of(design, simulated_patients()))
-    assert [item["name"] for item in drawn] == NAMES
+    assert [item["name"] for item in drawn] == [NAMES[0], *["intervals"] * (model == "blrm"), *NAMES[1:]]
     for item in drawn:
         assert_valid(item["figure"])
     assert_valid(draw_prior(design, kind_of(design).preview(design)))
@@ -63,9 +63,21 @@ def test_figures_that_do_not_apply_are_left_out():
     ]
 
 
+def test_the_interval_plot_draws_only_a_bound_that_belongs_to_its_bars():
+    for toxicity, bounded in ((0.33, True), (0.4, False)):
+        control = {"toxicity": toxicity, "probability": 0.25}
+        design = design_of("blrm", target_interval=[0.16, 0.33], overdose_control=control, estimate="mean")
+        view = view_of(design, simulated_patients())
+        curve, intervals, *_ = draw_all(view)
+        shown = parts(intervals["figure"])
+        assert shown["Overdosing"]["y"] == [dose.p_overdose for dose in view.result.doses]
+        assert ("Overdose bound 25%" in shown) == bounded
+        assert curve["caption"].endswith("is the posterior mean.")
+
+
 def test_the_curve_shows_the_results_own_numbers(view):
     shown, doses = parts(draw("toxicity", view)), view.result.doses
-    assert shown["Estimate"]["y"] == [dose.p_tox for dose in doses]
+    assert shown["Plug-in estimate"]["y"] == [dose.p_tox for dose in doses]
     assert shown["95% interval"]["y"] == [d.upper for d in doses] + [d.lower for d in reversed(doses)]
     assert shown["Target 20%"]["y0"] == 0.2
     stripe = shown[f"Recommended: level {view.result.dose_level}"]

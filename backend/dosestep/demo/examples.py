@@ -5,6 +5,7 @@ import random
 from typing import NamedTuple
 
 from dosestep.database.base import Document
+from dosestep.demo import bod, inhibition
 
 
 class Example(NamedTuple):
@@ -12,6 +13,7 @@ class Example(NamedTuple):
     title: str
     design: Document
     patients: dict[str, Document]
+    has_exact_engine: bool = True
 
 
 def _patients(*rows: tuple[int, float | None, bool | None]) -> dict[str, Document]:
@@ -40,6 +42,31 @@ LIMIT = 10  # Of quantitation, in ng/mL.
 SAMPLED_DOSES: list[float] = [10, 20, 40, 60, 80, 110]
 
 EXAMPLES = (
+    Example("DEMO-BOD", "The biologically optimal dose (simulated)", bod.DESIGN, bod.simulated_patients()),
+    Example(
+        "DEMO-BLRM",
+        "BLRM with overdose control (simulated)",
+        {
+            "model": "blrm",
+            "doses": [5, 10, 20, 35, 50, 70],
+            "dose_unit": "mg",
+            "auc_unit": "mg*h/L",
+            "target": 0.25,
+            "reference_dose": 50,
+            "target_interval": [0.16, 0.33],
+            "estimate": "mean",
+            "overdose_control": {"toxicity": 0.33, "probability": 0.25},
+            "max_step_ratio": 2,
+            "cohort_size": 3,
+            "max_patients": 30,
+        },
+        _patients(
+            *((1, 0.46, False), (1, 0.61, False), (1, 0.39, False)),
+            *((2, 1.2, False), (2, 0.84, False), (2, 1.1, False)),
+            *((3, 1.7, False), (3, 2.6, False), (3, 2.1, False)),
+            *((4, 3.1, False), (4, 5.4, True), (4, 3.6, False)),
+        ),
+    ),
     Example(
         "DEMO-SAMPLES",
         "AUCs computed from concentrations (simulated)",
@@ -103,5 +130,13 @@ EXAMPLES = (
             *((5, 5.525917, False), (5, 8.522176, True), (4, 4.642741, False)),
             *((4, 11.048531, False), (5, 10.246976, False), (5, 5.226807, False)),
         ),
+    ),
+    # Last, so that no other trial's fit waits for its model to compile.
+    Example(
+        "DEMO-INHIBITION",
+        "Dose sequences for a target inhibition (simulated)",
+        inhibition.DESIGN,
+        inhibition.simulated_patients(),
+        has_exact_engine=False,
     ),
 )

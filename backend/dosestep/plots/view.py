@@ -23,6 +23,8 @@ class PastRecommendation:
     dose_level: int | None
     dose: float | None
     patients: int
+    result: Recommendation | None = None
+    """Only for kinds whose figures draw past estimates, and only the last for each number of patients."""
 
 
 @dataclass(frozen=True)
@@ -45,3 +47,7 @@ class Figure:
     title: str
     caption: str
     draw: Callable[[AnyView], Json | None]
+    note: Callable[[AnyView], str] | None = None  # The part of the caption that depends on the trial.
+
+    def caption_of(self, view: AnyView) -> str:
+        return f"{self.caption} {self.note(view)}" if self.note else self.caption

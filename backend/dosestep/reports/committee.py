@@ -9,12 +9,15 @@ from dosestep.audit.trail import chain_head, digest
 from dosestep.decisions.departures import departures
 from dosestep.decisions.review import review_decisions
 from dosestep.dosing.registry import kind_of, read_design
+from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.fitting.results import latest_fit
 from dosestep.plots.catalogue import draw_all
+from dosestep.reports.look_ahead import pathways
 from dosestep.reports.patients import patient_tables
 from dosestep.reports.shell import render
 from dosestep.reports.wording import listing, titles
 from dosestep.trials.amendments import design_history
+from dosestep.trials.outlook import present_of
 from dosestep.trials.records import patients_of
 from dosestep.trials.tables import Trial
 from dosestep.trials.views import view_of
@@ -44,6 +47,7 @@ def committee_report(session: Session, trial: Trial, actor: Actor) -> str:
         digests={"inputs": digest(fit.inputs), "result": digest(fit.result)} if fit.result else {},
         result=result,
         figures=figures,
+        pathways=pathways(present_of(session, trial)) if view and isinstance(design, ToxicityDesign) else None,
         patients=patient_tables(design, patients, result),
         flags={subject: flags for subject, flags in departures(session, trial, patients).items() if flags},
         decisions=review_decisions(session, trial),

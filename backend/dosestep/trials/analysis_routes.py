@@ -41,7 +41,7 @@ class Figures(BaseModel):
     items: list[DrawnFigure]
 
 
-class Assumptions(Strict):
+class MissingFields(Strict):
     """What some of the other models need, where the trial's design does not say it."""
 
     auc_limit: Positive | None = Field(None, examples=[10.96])
@@ -84,17 +84,17 @@ def read_figure(
     drawn = figure.draw(view)
     if drawn is None:
         raise NotFound.at("name", "this figure does not apply to the trial's model or its data so far")
-    return SingleFigure(revision=revision, name=name, title=figure.title, caption=figure.caption, figure=drawn)
+    return SingleFigure(revision=revision, name=name, title=figure.title, caption=figure.caption_of(view), figure=drawn)
 
 
 @router.post("/sensitivity")
-def compare_models(code: Code, database: Db, _caller: MayRead, body: Assumptions | None = None) -> Sensitivity:
+def compare_models(code: Code, database: Db, _caller: MayRead, body: MissingFields | None = None) -> Sensitivity:
     """What the other models would say on the same data. A sensitivity analysis, never a recommendation."""
     with database.reading() as session:
         trial = get_trial(session, code)
         design, patients = read_data(present_data(session, trial))
     if not isinstance(design, ToxicityDesign):
         raise Conflict.at("", "This kind of trial has no other model to compare with.")
-    body = body or Assumptions()
+    body = body or MissingFields()
     items = alternatives(design, patients, auc_limit=body.auc_limit, skeleton=body.skeleton)
     return Sensitivity(revision=trial.revision, items=items)

@@ -21,6 +21,7 @@ class ModelDescription(BaseModel):
     summary: str
     when_to_use: str
     uses_auc: bool
+    depends_on_scale: bool = Field(description="Whether its default priors need the anticipated MTD and AUC.")
     design_schema: dict[str, Any]
     patient_schema: dict[str, Any]
 
@@ -42,6 +43,7 @@ def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
                 summary=design.summary,
                 when_to_use=design.when_to_use,
                 uses_auc=getattr(design, "uses_auc", False),
+                depends_on_scale=getattr(design, "depends_on_scale", False),
                 design_schema=design.model_json_schema(),
                 patient_schema=KINDS[design.kind].patient.model_json_schema(),
             )

@@ -18,14 +18,15 @@ const doseColumn = (design) => ({
 
 /**
  * @param {Values} design
- * @param {Recommendation} result
+ * @param {Values} result
+ * @param {boolean} [hypothetical]
  */
-export function doseTable(design, result) {
+export function doseTable(design, result, hypothetical = false) {
   /** @type {Values[]} */
   const rows = result.doses;
   if (rows.length === 0) return null;
   const exposureOnly = isExposureOnly(result);
-  const mark = result.action === "complete" ? "MTD" : "Next";
+  const mark = hypothetical ? "Would be" : result.action === "complete" ? "MTD" : "Next";
   /** @param {Values} row */
   const chosen = (row) => row.level === result.dose_level;
   /** @type {Column<Values>[]} */
@@ -35,7 +36,7 @@ export function doseTable(design, result) {
     { title: "Patients", numeric: true, cell: (row) => [row.patients, unevaluated(row)] },
     { title: "DLTs", numeric: true, cell: (row) => (row.dlts > 0 ? el("b", { class: "dlt" }, row.dlts) : 0) },
     {
-      title: exposureOnly ? "P(AUC over limit)" : "Estimate",
+      title: exposureOnly ? "P(AUC over limit)" : estimateName(result),
       numeric: true,
       cell: (row) => el("b", {}, percent(row.p_tox)),
     },
@@ -46,12 +47,37 @@ export function doseTable(design, result) {
   if (rows[0].p_over_limit != null && !exposureOnly) {
     columns.push({ title: "P(AUC over limit)", numeric: true, cell: (row) => percent(row.p_over_limit) });
   }
+  const bands = result.target_interval?.map(statedPercent);
+  if (bands) {
+    // In place of the last two: beside P(overdose), the chance of exceeding the target would only confuse.
+    columns.splice(
+      -2,
+      2,
+      { title: "P(underdose)", numeric: true, spare: true, cell: (row) => percent(row.p_underdose) },
+      { title: "P(target)", numeric: true, spare: true, cell: (row) => percent(row.p_target) },
+      { title: "P(overdose)", numeric: true, cell: (row) => percent(row.p_overdose) },
+    );
+  }
+  const title = hypothetical ? "Hypothetical toxicity by dose" : "Toxicity by dose";
   const key = `The dot is the estimate, the bar its 95% interval and the dashed line the target of ${statedPercent(design.target)}.`;
   return card(
-    "Toxicity by dose",
-    table("Toxicity by dose", columns, rows, (row) => chosen(row) && "chosen"),
-    el("p", { class: "hint spare" }, key),
+    title,
+    table(title, columns, rows, (row) => chosen(row) && "chosen"),
+    bands
+      ? el(
+          "p",
+          { class: "hint" },
+          `Underdosing is a toxicity below ${bands[0]}, overdosing one above ${bands[1]}.`,
+        )
+      : el("p", { class: "hint spare" }, key),
+    exposureOnly &&
+      el("p", { class: "hint" }, `P(AUC over limit) is the ${estimateName(result).toLowerCase()}.`),
   );
+}
+
+/** @param {Values} source a result or a design */
+export function estimateName({ estimate }) {
+  return estimate === "mean" ? "Posterior mean" : "Plug-in estimate";
 }
 
 /**
@@ -63,7 +89,11 @@ export function priorTable(design, prior) {
   const columns = [
     { title: "Level", cell: (row) => row.level },
     doseColumn(design),
-    { title: "Prior estimate", numeric: true, cell: (row) => percent(row.p_tox) },
+    {
+      title: prior.estimate === "mean" ? "Prior mean" : "Prior plug-in estimate",
+      numeric: true,
+      cell: (row) => percent(row.p_tox),
+    },
     { title: "95% interval", numeric: true, cell: interval },
   ];
   return table("Prior toxicity by dose", columns, prior.doses);

@@ -3,9 +3,11 @@ import { el } from "../../lib/dom.js";
 import { amount, counted, statedPercent } from "../../lib/format.js";
 import { levelChoice } from "../level-choice.js";
 import { doseTable, priorTable } from "./dose-table.js";
+import { lookAheadTab } from "./look-ahead.js";
 import { patientColumns, patientFields } from "./patient.js";
 import { samplesTab } from "./samples.js";
 import { sensitivityTab } from "./sensitivity.js";
+import { whatIfTab } from "./what-if.js";
 
 /** @type {Kind} */
 export const toxicity = {
@@ -18,20 +20,48 @@ export const toxicity = {
     "target",
     "auc_limit",
     "skeleton",
+    "indifference",
+    "reference_dose",
+    "target_interval",
   ],
+  dispensable(model) {
+    // A reference dose falls back on the anticipated MTD, which must then stay in view.
+    const usesMtd = model.depends_on_scale || model.design_schema.properties?.reference_dose;
+    return [
+      ...(usesMtd ? [] : ["anticipated_mtd"]),
+      ...(model.uses_auc ? [] : ["auc_unit"]),
+      ...(model.uses_auc && model.depends_on_scale ? [] : ["anticipated_auc"]),
+    ];
+  },
   sections: {
-    "AUC from samples": ["auc_method", "auc_extent", "route", "late_below_limit"],
-    Scales: ["dose_scale", "auc_scale"],
+    "The protocol’s own rules": [
+      "estimate",
+      "stop_toxicity",
+      "overdose_control",
+      "exclusion_probability",
+      "patients_at_mtd",
+      "hold_after_dlt",
+      "max_step_levels",
+      "max_step_ratio",
+      "step_from",
+    ],
+    "AUC from samples": ["auc_unit", "auc_method", "auc_extent", "route", "late_below_limit"],
+    Scales: ["anticipated_mtd", "anticipated_auc", "dose_scale", "auc_scale"],
   },
   workedOut: { dose_scale: "anticipated_mtd", auc_scale: "anticipated_auc" },
 
   // The default priors suit one range of numbers; in other units they would silently change the dose.
   unanswered(model, design) {
-    const asked = ["dose_unit", ...(design.dose_scale ? [] : ["anticipated_mtd"])];
-    if (model.uses_auc) asked.push("auc_unit", ...(design.auc_scale ? [] : ["anticipated_auc"]));
-    return asked
+    const asked = ["dose_unit"];
+    if (model.depends_on_scale && !design.dose_scale) asked.push("anticipated_mtd");
+    if (model.uses_auc) asked.push("auc_unit");
+    if (model.uses_auc && model.depends_on_scale && !design.auc_scale) asked.push("anticipated_auc");
+    const faults = asked
       .filter((key) => design[key] === undefined)
       .map((key) => ({ field: `design.${key}`, message: "is required" }));
+    if (design.indifference === null && !design.skeleton)
+      faults.push({ field: "design.skeleton", message: "is required, or else an indifference interval" });
+    return faults;
   },
 
   facts: (design) => [`Target ${statedPercent(design.target)}`, counted(design.doses.length, "dose level")],
@@ -47,5 +77,5 @@ export const toxicity = {
   choiceFields: levelChoice,
   patientFields,
   patientColumns,
-  tabs: [samplesTab, sensitivityTab],
+  tabs: [lookAheadTab, whatIfTab, samplesTab, sensitivityTab],
 };

@@ -5,10 +5,10 @@ import { request } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { readAll } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
-import { amount, percent } from "../../lib/format.js";
+import { amount, counted, percent } from "../../lib/format.js";
 import { badge, bullets, card, notice, table } from "../../lib/parts.js";
 import { derived } from "../../trial/derived.js";
-import { isExposureOnly } from "./dose-table.js";
+import { estimateName, isExposureOnly } from "./dose-table.js";
 
 /** @type {Tab} */
 export const sensitivityTab = { name: "sensitivity", title: "Sensitivity", restsOnDesign: true, open };
@@ -28,12 +28,12 @@ function open(live) {
   const limit = {
     name: "auc_limit",
     label: design.auc_unit ? `AUC limit (${design.auc_unit})` : "AUC limit",
-    hint: "The exposure held to be toxic.",
+    hint: "For PKLIM and PKCRM: the exposure held to be toxic.",
   };
   const skeleton = {
     name: "skeleton",
     label: "Skeleton",
-    hint: `A prior guess of the DLT probability at each of the ${design.doses.length} levels.`,
+    hint: `For CRM and PKCRM: a prior guess of the DLT probability at each of the ${design.doses.length} levels.`,
   };
   const fields = {
     auc_limit: schemaControl({ type: "number" }, limit, design.auc_limit),
@@ -57,7 +57,7 @@ function open(live) {
     { class: "stack" },
     notice("caution", el("b", {}, "Sensitivity analysis, not a recommendation."), caveat),
     results.element,
-    card("Assumptions for the models that limit exposure", assumptions),
+    card("What some of the models need", assumptions),
   );
 }
 
@@ -86,6 +86,7 @@ function comparison(design, alternatives) {
         " ",
         own && badge("estimate", "This trial"),
         isExposureOnly(result) && el("small", {}, "P(AUC over limit)"),
+        result.warnings.length > 0 && el("small", {}, ` ${counted(result.warnings.length, "warning")} below`),
       ],
     },
     {
@@ -108,7 +109,7 @@ function comparison(design, alternatives) {
     el(
       "p",
       { class: "hint" },
-      "Estimated toxicity at each level; a box marks the level that the model would choose.",
+      `${estimateName(design)} of the toxicity at each level; a box marks the level that the model would choose.`,
     ),
     bullets(
       others.map(({ label, unavailable, result }) => [
@@ -124,7 +125,7 @@ function comparison(design, alternatives) {
 function plainly(cause) {
   return cause
     .replace("auc_limit: is required", "It needs an AUC limit (below)")
-    .replace("skeleton: is required", "It needs a skeleton (below)")
+    .replace(/skeleton: is required[^;]*/, "It needs a skeleton (below)")
     .replace("; It", ". It")
     .concat(".");
 }

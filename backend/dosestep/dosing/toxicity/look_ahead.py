@@ -26,7 +26,7 @@ MOST_PATHWAYS = 512
 class Assumptions(Strict):
     cohorts: Count = Field(2, le=3, description="How many cohorts to look ahead.")
     cohort_size: Count | None = Field(None, le=100, description="The design's if left out.")
-    first_level: Count | None = Field(None, description="The next cohort's level; the recommended one if left out.")
+    first_level: Count | None = Field(None, description="The next cohort's level; else as decided or recommended.")
     aucs: list[Positive] | None = Field(None, description="A coming patient's AUC at each level; else the fitted one.")
     dlt_auc_ratio: Annotated[float, Field(ge=0.01, le=100), NotAFlag] = Field(
         1.0, description="A patient with a DLT has this many times that AUC."
@@ -141,9 +141,13 @@ def look_ahead(
     present = _decision(design, now, standing_stop)
     first = None if standing_stop else assumed.first_level or (present.level if present.action == "dose" else None)
     ended = "The trial is complete." if present.action == "complete" else "The trial is stopped."
+    notes = _notes(design, patients, assumed) if first else [ended]
+    if first and present.outcome != ("dose", first):
+        instead = f"give level {present.level}" if present.action == "dose" else f"{present.action} the trial"
+        notes.insert(0, f"On the present data the rules would {instead} instead.")
     return LookAhead(
         first_level=first,
         aucs=None if aucs is None else aucs.tolist(),
-        notes=_notes(design, patients, assumed) if first else [ended],
+        notes=notes,
         branches=grow(now, first, assumed.cohorts) if first else [],
     )

@@ -92,6 +92,16 @@ def risk_title(design: ToxicityDesign) -> str:
     return "Probability of a DLT" if design.uses_dlts else "Probability of an AUC over the limit"
 
 
+def estimate_name(result: ToxicityRecommendation) -> str:
+    return "Posterior mean" if result.estimate == "mean" else "Plug-in estimate"
+
+
+def explain_estimate(view: ToxicityView) -> str:
+    if view.result.estimate == "mean":
+        return "The estimate is the posterior mean."
+    return "The estimate is the plug-in: the curve at the parameters' posterior means."
+
+
 def target_line(design: ToxicityDesign, axis: str) -> Json:
     return style.threshold(f"Target {number(100 * design.target)}%", axis, design.target)
 

@@ -9,6 +9,7 @@ from dosestep.plots.axes import level_axis, probability_axis
 from dosestep.plots.labels import dose_name, number, percent
 from dosestep.plots.toxicity.common import (
     ToxicityView,
+    estimate_name,
     recommended_stripe,
     risk_title,
     target_line,
@@ -21,11 +22,11 @@ MOST_LABELLED_LEVELS = 12
 def draw_toxicity(view: ToxicityView) -> Json | None:
     if not view.result.doses:
         return None
-    return _draw(view.design, view.result.doses, "Estimate", recommended_stripe(view.result, "x"))
+    return _draw(view.design, view.result.doses, estimate_name(view.result), recommended_stripe(view.result, "x"))
 
 
 def draw_prior(design: ToxicityDesign, result: ToxicityRecommendation) -> Json:
-    return _draw(design, result.doses, "Prior estimate", [])
+    return _draw(design, result.doses, "Prior mean" if result.estimate == "mean" else "Prior plug-in estimate", [])
 
 
 def describe_estimate(design: ToxicityDesign, dose: DoseEstimate) -> str:

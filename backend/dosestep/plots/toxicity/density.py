@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dosestep.plots import style
 from dosestep.plots.axes import level_axis, probability_axis
-from dosestep.plots.toxicity.common import ToxicityView, recommended_stripe, risk_title, target_line
+from dosestep.plots.toxicity.common import ToxicityView, estimate_name, recommended_stripe, risk_title, target_line
 from dosestep.plots.toxicity.curve import describe_estimate
 from dosestep.plots.view import Json
 
@@ -38,7 +38,7 @@ def draw_density(view: ToxicityView) -> Json | None:
             )
     data.append(
         style.trace(
-            "Estimate",
+            estimate_name(result),
             [dose.p_tox for dose in result.doses],
             [dose.level - HALF_RIDGE for dose in result.doses],
             "markers",

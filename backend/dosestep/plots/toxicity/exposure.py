@@ -105,7 +105,7 @@ def _fitted_curve(curve: ExposureToxicity) -> list[Json]:
     ]
     return [
         style.band("95% interval", curve.auc, curve.lower, curve.upper),
-        _estimate("Estimate", curve.auc, curve.p_tox, labels),
+        _estimate("Plug-in estimate", curve.auc, curve.p_tox, labels),
     ]
 
 
