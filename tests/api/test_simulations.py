@@ -96,6 +96,7 @@ def start(client, **changes):
 def reaches(client, path, **wanted):
     def there():
         found = client.get(path).json()
+        assert found["status"] != "failed" or wanted["status"] == "failed", found["cause"]
         return found if wanted.items() <= found.items() else None
 
     return eventually(there, FIRST_FIT_SECONDS)

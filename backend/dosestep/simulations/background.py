@@ -142,6 +142,8 @@ class SimulationRunner:
                     outcome = simulate(
                         design, scenario, plan.trials, plan.seed, executor, in_flight=in_flight, on_progress=progress
                     )
+                except ClusterUnavailable:
+                    raise  # No fault of this design or scenario.
                 except InputError as error:
                     raise InputError.at("", f"{plan.names[d]}, {plan.scenario_name(s)}: {error}") from None
                 self._store(partial(queue.store, held=held, result=_as_stored(d, s, outcome)))

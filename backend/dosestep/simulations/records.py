@@ -19,7 +19,7 @@ from dosestep.web.refusals import NotFound
 SimulationId = Annotated[int, Path(ge=1, le=LARGEST_INTEGER)]
 
 
-def visible_to(caller: Caller) -> Select[tuple[Simulation]]:
+def visible_to(caller: Caller) -> Select[Simulation]:
     query = select(Simulation).options(undefer(Simulation.request))
     return query if caller.may(Permission.AUDIT_ALL) else query.filter_by(owner=owner_of(caller.actor))
 
