@@ -69,3 +69,7 @@ def test_the_other_models_on_the_same_data():
     assert all(a.result for a in alternatives(design(), treated, **NEEDED))
     with pytest.raises(InputError, match="skeleton"):
         alternatives(design(), treated, auc_limit=10, skeleton=[0.1])
+
+
+def test_the_preview_warns_of_a_prior_that_holds_every_level_too_toxic():
+    assert [bool(kind_of(design()).preview(design(model)).warnings) for model in ("dtox", "pktox")] == [True, False]

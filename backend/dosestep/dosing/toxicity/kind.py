@@ -22,6 +22,7 @@ from dosestep.dosing.toxicity.exposure import ExposureDesign
 from dosestep.dosing.toxicity.patient import ToxicityPatient
 from dosestep.dosing.toxicity.result import ToxicityRecommendation
 from dosestep.dosing.verdicts import Decision
+from dosestep.dosing.wording import percent
 from dosestep.errors import InputError
 
 Patients = Mapping[str, ToxicityPatient]
@@ -111,6 +112,11 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             )
             notes = ["The band takes exposure to be as anticipated."]
         result = _fit(design, {}, data, None).described(design.estimates(shown, data))
+        if (lowest := result.doses[0].p_tox) > design.target:
+            result.warnings.append(
+                f"The prior's estimate is above the target at every level, from {percent(lowest)} at level 1. "
+                "Keep start-up on, or state priors that reflect what you expect."
+            )
         if result.action == "stop":
             result.warnings += ["On its prior alone this design stops before the first patient.", *result.reasons]
         result.reasons += notes
