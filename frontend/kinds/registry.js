@@ -1,8 +1,10 @@
 /** @import { Kind } from "../types.js" */
+import { bod } from "./bod/kind.js";
+import { inhibition } from "./inhibition/kind.js";
 import { toxicity } from "./toxicity/kind.js";
 
 /** @type {Record<string, Kind>} */
-const KINDS = { toxicity };
+const KINDS = { toxicity, bod, inhibition };
 
 /** @param {string} name */
 export function kindNamed(name) {

@@ -77,7 +77,8 @@ export function correct(live, opened) {
  * @param {LiveTrial} live
  * @param {Patient} patient
  */
-export function withdraw(live, { subject }) {
+export function withdraw(live, patient) {
+  const { subject } = patient;
   const explanation = notice(
     "caution",
     el(
@@ -89,7 +90,8 @@ export function withdraw(live, { subject }) {
     el(
       "p",
       {},
-      "A patient who was treated and left the trial still counts: use Edit, and choose Not evaluable if no outcome will be known.",
+      "A patient who was treated and left the trial still counts",
+      "not_evaluable" in patient ? ": use Edit, and choose Not evaluable if no outcome will be known." : ".",
     ),
   );
   askReason(`Withdraw ${subject}`, explanation, "Withdraw entry", (body) =>

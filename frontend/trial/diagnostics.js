@@ -19,8 +19,8 @@ const RUN_COLUMNS = [
 ];
 
 const KEY =
-  "R-hat near 1 says that the chains agree. ESS is the least number of effectively independent draws of any parameter. " +
-  "The gap compares the sampler with an independent exact computation. The last run counts.";
+  "R-hat near 1 says that the chains agree. ESS is the least number of effectively independent draws of any parameter. ";
+const GAP_KEY = "The gap compares the sampler with an independent exact computation. ";
 
 /** @type {Tab} */
 export const diagnosticsTab = {
@@ -42,6 +42,9 @@ export const diagnosticsTab = {
 /** @param {Recommendation} result */
 function report(result) {
   const runs = result.runs ?? [];
+  // Some kinds of trial have no exact computation.
+  const compared = runs.some((run) => (run.gap ?? run.gap_in_errors) !== null);
+  const columns = RUN_COLUMNS.filter(({ title }) => compared || !title.startsWith("Gap"));
   const rules = result.rules ?? [];
   const parameters = Object.entries(result.parameters ?? {});
   /** @type {Column<Recommendation["rules"][number]>[]} */
@@ -62,7 +65,10 @@ function report(result) {
     card(
       "Sampling",
       runs.length > 0
-        ? [table("Sampling", RUN_COLUMNS, runs), el("p", { class: "hint" }, KEY)]
+        ? [
+            table("Sampling", columns, runs),
+            el("p", { class: "hint" }, KEY, compared && GAP_KEY, "The last run counts."),
+          ]
         : el("p", { class: "muted" }, "No sampler run is on record for this result."),
       result.status === "failed" && bullets(result.reasons),
     ),

@@ -20,7 +20,7 @@ USERNAME = "demo"
 
 
 def add_examples(database: Database) -> None:
-    """Each trial gets its history from the exact engine, which is quick, and its last fit from the server."""
+    """Each trial gets its history from the exact engine, if it has one, and its last fit from the server."""
     actor = operator()
     for example in EXAMPLES:
         with database.writing() as write:
@@ -28,8 +28,10 @@ def add_examples(database: Database) -> None:
                 continue
             trial, _ = create_trial(write, actor, example.code, example.title, read_design(example.design))
             for subject, values in example.patients.items():
-                held = queue.claim(write, latest_fit(write, trial), "exact")
-                queue.finish(write, held, tasks.recommend(held.inputs))
+                fit = latest_fit(write, trial)
+                if example.has_exact_engine or not fit.patients:  # The prior needs no sampler.
+                    held = queue.claim(write, fit, "exact")
+                    queue.finish(write, held, tasks.recommend(held.inputs))
                 revision = Revision(write, trial, actor)
                 enter_patient(revision, subject, values)
                 revision.close()

@@ -19,7 +19,7 @@ from dosestep.database.connection import Write
 from dosestep.decisions.overruling import is_overruled
 from dosestep.dosing.contract import Engine
 from dosestep.fitting.inputs import present_data
-from dosestep.fitting.results import latest_fit
+from dosestep.fitting.results import carried_over, latest_fit
 from dosestep.fitting.tables import Fit
 from dosestep.fitting.tasks import failure
 from dosestep.trials.records import count_patients
@@ -87,7 +87,10 @@ def claim(write: Write, fit: Fit, engine: Engine) -> Claim:
     trial = write.get_one(Trial, fit.trial_id)
     fit.claim, fit.lease_until = secrets.token_hex(16), write.now + LEASE
     write.changed_trials.add(trial.code)
-    return Claim(fit.id, fit.claim, {**present_data(write, trial), "engine": engine, "seed": fit.seed})
+    inputs = {**present_data(write, trial), "engine": engine, "seed": fit.seed}
+    if carried := carried_over(write, trial):
+        inputs["carried"] = carried
+    return Claim(fit.id, fit.claim, inputs)
 
 
 def renew(write: Write, held: Claim) -> None:

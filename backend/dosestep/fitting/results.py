@@ -1,8 +1,9 @@
 """Reads stored recommendations."""
 
-from sqlalchemy import func, select
+from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
+from dosestep.database.base import Document
 from dosestep.dosing.registry import KINDS
 from dosestep.fitting.schemas import ResultSummary, Stage, StoredResult
 from dosestep.fitting.tables import Fit
@@ -16,6 +17,24 @@ NO_CLUSTER = (
 
 def latest_fit(session: Session, trial: Trial) -> Fit:
     return session.scalars(select(Fit).where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(1)).one()
+
+
+def carried_over(session: Session, trial: Trial) -> Document | None:
+    """What the next fit must keep to.
+
+    A kind that carries anything does so with every dose, so the search ends at the last dose and reads no more.
+    """
+    carried = Fit.result["carried"]
+    telling = or_(carried.as_string().is_not(None), Fit.result["action"].as_string() != "stop")
+    ready = select(carried).where(Fit.trial_id == trial.id, Fit.status == "ready", telling)
+    found: Document | None = session.scalar(ready.order_by(Fit.id.desc()).limit(1))
+    return found
+
+
+def last_results_by_size(session: Session, trial: Trial) -> dict[int, Document]:
+    """The last ready result for each number of patients, by its id."""
+    last = select(func.max(Fit.id)).where(Fit.trial_id == trial.id, Fit.status == "ready").group_by(Fit.patients)
+    return {row.id: row.result for row in session.execute(select(Fit.id, Fit.result).where(Fit.id.in_(last)))}
 
 
 def count_fits(session: Session, trial: Trial) -> int:

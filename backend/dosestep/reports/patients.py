@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from dosestep.dosing.contract import Design, Patient, Recommendation
+from dosestep.dosing.inhibition.design import InhibitionDesign
+from dosestep.dosing.inhibition.result import InhibitionRecommendation
 from dosestep.dosing.registry import kind_of
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.result import ToxicityRecommendation
@@ -77,6 +79,18 @@ def _areas(design: ToxicityDesign, result: ToxicityRecommendation, columns: Colu
         yield Table(_titled("AUC from samples", design.auc_unit), name_definition(design), rows, notes)
 
 
+def _individuals(design: InhibitionDesign, result: InhibitionRecommendation, columns: Columns) -> Iterator[Table]:
+    for name in columns.keys() & {"doses", "concentrations", "responses"}:
+        columns[name] = columns[name]._replace(title=f"No. of {name}")
+    rows = [["Subject", "CL", "Q", "V1", "V2", "kout (per day)", _titled("IC50", design.concentration_unit)]]
+    for own in result.individuals:
+        values = (own.cl, own.q, own.v1, own.v2, own.kout, own.ic50)
+        rows.append([own.subject, *(number(value, 3) if value else NOTHING for value in values)])
+    if result.individuals:
+        lead = "PK is at the patient's posterior mode, in the design's units. kout and IC50 are posterior medians."
+        yield Table("Each patient's estimates", lead, rows)
+
+
 def _titled(title: str, unit: str | None) -> str:
     return f"{title} ({unit})" if unit else title
 
@@ -86,4 +100,4 @@ def _rounded(value: float | None) -> str:
 
 
 # What a kind's fit derives for each patient. It may replace columns of the record, and gives tables of its own.
-DERIVED: dict[str, Callable[[Any, Any, Columns], Iterator[Table]]] = {"toxicity": _areas}
+DERIVED: dict[str, Callable[[Any, Any, Columns], Iterator[Table]]] = {"toxicity": _areas, "inhibition": _individuals}

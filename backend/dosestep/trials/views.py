@@ -4,8 +4,9 @@ from sqlalchemy.orm import Session
 
 from dosestep.dosing.registry import kind_of
 from dosestep.fitting.inputs import read_data
-from dosestep.fitting.results import history
+from dosestep.fitting.results import history, last_results_by_size
 from dosestep.fitting.tables import Fit
+from dosestep.plots.catalogue import DRAW_PAST_RESULTS
 from dosestep.plots.view import AnyView, PastRecommendation, TrialView
 from dosestep.trials.tables import Trial
 
@@ -17,11 +18,20 @@ def view_of(session: Session, trial: Trial, fit: Fit) -> AnyView | None:
     design, patients = read_data(fit.inputs)
     # A level that was amended since would be drawn under an amount that was never recommended.
     levels = set(enumerate(design.doses, start=1))
+    read = kind_of(design).result.model_validate
+    whole = last_results_by_size(session, trial) if design.kind in DRAW_PAST_RESULTS else {}
     past = [
         PastRecommendation(
-            s.revision, s.finished_at or s.created_at, s.status, s.action, s.dose_level, s.dose, s.patients
+            s.revision,
+            s.finished_at or s.created_at,
+            s.status,
+            s.action,
+            s.dose_level,
+            s.dose,
+            s.patients,
+            read(whole[s.id]) if s.id in whole else None,
         )
         for s in reversed(history(session, trial))
         if s.status in ("ready", "failed") and (s.dose_level is None or (s.dose_level, s.dose) in levels)
     ]
-    return TrialView(design, patients, kind_of(design).result.model_validate(fit.result), past)
+    return TrialView(design, patients, read(fit.result), past)

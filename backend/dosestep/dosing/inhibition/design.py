@@ -37,11 +37,19 @@ class LogNormal(Strict):
 
 
 class InhibitionPriors(Strict):
-    kout: LogNormal = Field(description="The biomarker's turnover in a typical patient, per day.")
-    ic50: LogNormal = Field(description="The concentration that halves its production in a typical patient.")
-    omega_kout: Spread = Field(0.5, description="Half-normal scale for the SD of log kout between patients.")
-    omega_ic50: Spread = Field(0.5, description="Half-normal scale for the SD of log IC50 between patients.")
-    residual: Spread = Field(0.3, description="Half-normal scale for the SD of a log response.")
+    kout: LogNormal = Field(title="kout", description="The biomarker's turnover in a typical patient, per day.")
+    ic50: LogNormal = Field(
+        title="IC50", description="The concentration that halves its production in a typical patient."
+    )
+    omega_kout: Spread = Field(
+        0.5, title="Variation in kout", description="Half-normal scale for the SD of log kout between patients."
+    )
+    omega_ic50: Spread = Field(
+        0.5, title="Variation in IC50", description="Half-normal scale for the SD of log IC50 between patients."
+    )
+    residual: Spread = Field(
+        0.3, title="Error of a response", description="Half-normal scale for the SD of a log response."
+    )
 
 
 class InhibitionDesign(Design):

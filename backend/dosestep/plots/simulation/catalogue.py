@@ -6,7 +6,7 @@ from typing import Any
 
 from dosestep.dosing.contract import Design
 from dosestep.errors import InputError
-from dosestep.plots.simulation import patients, toxicity
+from dosestep.plots.simulation import bod, inhibition, patients, toxicity
 from dosestep.plots.simulation.designs import TrueLevel
 from dosestep.plots.simulation.shares import draw_allocation, draw_selection
 from dosestep.plots.simulation.view import AnyRun, Inputs, SimulationFigure
@@ -35,6 +35,11 @@ def _share_figures(true_level: TrueLevel, benchmark: str = "") -> dict[str, Simu
 
 
 COMPARISONS: dict[str, dict[str, SimulationFigure[[Any]]]] = {
+    "bod": {
+        **_share_figures(bod.true_optimum, "The true optimum is the best safe level, whatever its efficiency."),
+        "pk-estimates": bod.scatter_figure("Final PK estimates about the truth", "ka", "ke"),
+        "pd-estimates": bod.scatter_figure("Final PD estimates about the truth", "ec50", "emax"),
+    },
     "toxicity": {
         **_share_figures(
             toxicity.true_mtd, "Diamonds show the selection if every patient's outcome were known at every dose."
@@ -46,9 +51,17 @@ COMPARISONS: dict[str, dict[str, SimulationFigure[[Any]]]] = {
             toxicity.draw_estimates,
         ),
     },
+    "inhibition": inhibition.COMPARISONS,
 }
 
 TRIALS: dict[str, dict[str, SimulationFigure[[Any, Any]]]] = {
+    "bod": {
+        "path": SimulationFigure(
+            "Patient by patient",
+            "The level that each simulated patient was given, their response, and how the trial ended.",
+            bod.draw_path,
+        ),
+    },
     "toxicity": {
         "path": SimulationFigure(
             "Patient by patient",
@@ -61,6 +74,7 @@ TRIALS: dict[str, dict[str, SimulationFigure[[Any, Any]]]] = {
             toxicity.draw_final_curve,
         ),
     },
+    "inhibition": inhibition.TRIALS,
 }
 
 PATIENT_MAKERS: dict[str, Callable[[Any, int, int, int], object]] = {"toxicity": virtual_patients}
