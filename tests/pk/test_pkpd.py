@@ -62,6 +62,12 @@ def test_the_variance_function_peaks_at_four(kinetics, dose):
     assert optimum.log_determinant == pytest.approx(np.linalg.slogdet(information)[1])
 
 
+@pytest.mark.parametrize("dose", [1, 4])
+def test_a_time_between_two_steps_of_the_grid_is_given_once(dose):
+    optima = [optimal_times(model(), RATES._replace(ka=ka), dose) for ka in np.linspace(0.8, 1.1, 20)]
+    assert min(np.diff(optimum.hours).min() for optimum in optima) > 0.1
+
+
 def test_rounding_to_whole_samples_loses_less_with_more_of_them():
     optimum = optimal_times(model(), RATES, 3)
     schedules = [practical_schedule(model(), RATES, 3, optimum, samples) for samples in (2, 40)]

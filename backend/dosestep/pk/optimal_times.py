@@ -30,11 +30,24 @@ class Schedule(NamedTuple):
 def optimal_times(model: PkPd, rates: Rates, dose: float) -> OptimalTimes | None:
     """None if no times can tell the four parameters apart: the information matrix is singular."""
     course = model.course(rates, dose)
-    points, weights, determinant, peak = d_optimal(course.slopes / model.sds[:, None])
+    rows = course.slopes / model.sds[:, None]
+    points, weights, determinant, peak = d_optimal(rows)
     if not (math.isfinite(determinant) and peak <= CERTIFIED_PEAK):
         return None
     order = points.argsort()
-    return OptimalTimes(course.times[points[order]], weights[order], determinant, peak)
+    found = OptimalTimes(course.times[points[order]], weights[order], determinant, peak)
+    apart = np.diff(points[order]) > 1
+    if apart.all():
+        return found
+    # A time that falls between two steps of the grid is found as both. Joined, they must earn the certificate again.
+    groups = np.append(0, apart.cumsum())
+    weights = np.bincount(groups, found.weights).astype(float)
+    hours = np.bincount(groups, found.weights * found.hours) / weights
+    joined, root = model.course(rates, dose, hours).slopes / model.sds[:, None], np.zeros((PARAMETERS, PARAMETERS))
+    if not math.isfinite(determinant := log_determinant(joined, np.arange(len(hours)), weights, root)):
+        return found
+    peak = float(np.square(rows @ np.linalg.inv(root).T).sum(axis=(1, 2)).max())
+    return OptimalTimes(hours, weights, determinant, peak) if peak <= CERTIFIED_PEAK else found
 
 
 def _on_the_clock(hours: Array, last_hour: float) -> Array:
