@@ -24,14 +24,6 @@ def _print(run: "Run") -> None:
     print_tables(console, summary.tables())
 
 
-def _trials_csv(runs: "list[Run]") -> bytes:
-    from dosestep.spreadsheets import write_csv
-
-    rows = [{"design": run.design_name, "trial": n, **t.row()} for run in runs for n, t in enumerate(run.trials, 1)]
-    heading = list(dict.fromkeys(name for row in rows for name in row))
-    return write_csv([heading, *([row.get(name) for name in heading] for row in rows)])
-
-
 def _report(runs: "list[Run]", trials: int, seed: int) -> bytes:
     from dosestep.audit.actor import operator
     from dosestep.dosing.sampling import library_versions
@@ -65,6 +57,7 @@ def simulate(
     from dosestep.settings import Settings
     from dosestep.simulation import runner
     from dosestep.simulation.registry import read_scenario
+    from dosestep.simulations.sheets import trials_csv
 
     plans = []
     for path in (design_file, *(compare or ())):
@@ -110,7 +103,7 @@ def simulate(
             typer.echo(f"Note: {run.design_name}: {note}", err=True)
     if csv:
         with naming(csv):
-            csv.write_bytes(_trials_csv(runs))
+            csv.write_bytes(trials_csv(runs))
     if report:
         with naming(report):
             report.write_bytes(_report(runs, trials, seed))

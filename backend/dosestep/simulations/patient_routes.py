@@ -43,7 +43,9 @@ def _generate(body: PatientsRequest) -> tuple[ToxicityDesign, ToxicityScenario, 
 def list_virtual_patients(body: PatientsRequest, _caller: MayBrowse) -> PatientRows:
     """The patients that one simulated trial meets, each with an outcome at every dose."""
     design, scenario, rows = _generate(body)
-    return PatientRows.model_validate({"rows": rows, "items": draw_patients(design, scenario, body.seed, body.number)})
+    return PatientRows.model_validate(
+        {"rows": rows, "items": draw_patients(design, scenario, body.seed, body.number, body.size)}
+    )
 
 
 @router.post("/export", response_class=Response, responses=CSV)
