@@ -86,4 +86,4 @@ def draw_times(view: BodView) -> Json | None:
     last, levels = design.pkpd.last_sample_hour, level_axis(design, upright=True)
     levels["range"][1] += 0.3  # Room for the top row's weights.
     hours = axis(HOURS, range=[-0.03 * last, 1.05 * last])
-    return style.figure([circles, ticks], hours, levels, recommended_stripe(view.result, "y"))
+    return style.figure([circles, ticks], hours, levels, recommended_stripe(view.result, "y"), style.HEIGHT + 80)

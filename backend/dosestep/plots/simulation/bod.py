@@ -5,7 +5,7 @@ from itertools import cycle
 
 from dosestep.dosing.bod.design import BodDesign
 from dosestep.plots import style
-from dosestep.plots.axes import log_axis
+from dosestep.plots.axes import axis, log_axis
 from dosestep.plots.bod.allocation import draw_patients
 from dosestep.plots.bod.common import RESPONSES
 from dosestep.plots.labels import number, percent
@@ -30,9 +30,7 @@ def true_optimum(run: BodRun) -> tuple[int, str] | None:
 
 
 def scatter_figure(title: str, across: str, up: str) -> SimulationFigure[[Sequence[BodRun]]]:
-    caption = (
-        f"A mark for each of the first {MOST_TRIALS} simulated trials of a design that identified both parameters."
-    )
+    caption = f"A mark for each simulated trial that identified both parameters, up to {MOST_TRIALS} for a design."
     return SimulationFigure(title, caption, lambda runs: _scatter(runs, across, up))
 
 
@@ -55,12 +53,13 @@ def _scatter(runs: Sequence[BodRun], across: str, up: str) -> Json | None:
     cross = {"symbol": "cross-thin-open", "size": 22, "color": style.INK, "line": {"width": 2.5}}
     told = style.hover([f"<b>Truth</b><br>{across} {number(a)}, {up} {number(b)}" for a, b in truths])
     data.append(style.trace("Truth", [t[0] for t in truths], [t[1] for t in truths], "markers", marker=cross, **told))
-    return style.figure(
-        data,
-        log_axis(TITLES[across], (value for part in data for value in part["x"])),
-        log_axis(TITLES[up], (value for part in data for value in part["y"])),
-        height=height_for(runs),
-    )
+    return style.figure(data, _axis(across, data, "x"), _axis(up, data, "y"), height=height_for(runs))
+
+
+def _axis(parameter: str, data: list[Json], side: str) -> Json:
+    """Estimates mostly lie within a few percent of each other, where a log scale has too few ticks."""
+    values = [value for part in data for value in part[side]]
+    return log_axis(TITLES[parameter], values) if max(values) > 3 * min(values) else axis(TITLES[parameter])
 
 
 def draw_path(run: BodRun, trial: BodTrial) -> Json:
