@@ -6,7 +6,8 @@ import pytest
 
 from dosestep.dosing.toxicity.areas import area_of
 from dosestep.dosing.toxicity.patient import ToxicityPatient
-from dosestep.plots.toxicity.profiles import draw_profile, draw_profiles, sample_units
+from dosestep.pk.units import sample_units
+from dosestep.plots.toxicity.profiles import draw_profile, draw_profiles
 from tests.plots.trials import design_of, view_of
 
 TIMES = [0, 1, 2, 4, 8, 12]

@@ -10,7 +10,7 @@ from dosestep.importing.cells import is_blank, key
 from dosestep.importing.findings import shown
 from dosestep.importing.numbers import Quantity
 from dosestep.importing.sheet import Sheet
-from dosestep.importing.units import factor, measure_of, scaled
+from dosestep.pk.units import factor, measure_of, scaled
 
 _NOUNS = {"time": "time", "dose": "dose", "concentration": "concentration", "auc": "AUC"}
 

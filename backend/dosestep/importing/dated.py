@@ -7,7 +7,7 @@ from dosestep.importing.conversion import convert, units_of
 from dosestep.importing.findings import shown
 from dosestep.importing.numbers import read_numbers
 from dosestep.importing.sheet import Sheet
-from dosestep.importing.units import measure_of
+from dosestep.pk.units import measure_of
 
 FARTHEST_DAY = 10_000
 # Under a minute, so that 1 h is the recorded day 0.0417 and no second sample.

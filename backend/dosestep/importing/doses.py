@@ -10,7 +10,7 @@ from dosestep.importing.conversion import convert, units_of
 from dosestep.importing.layouts import nonmem, sdtm
 from dosestep.importing.numbers import Quantity, read_numbers
 from dosestep.importing.sheet import Column, Rows, Sheet
-from dosestep.importing.units import measure_of
+from dosestep.pk.units import measure_of
 
 PLACEBO = 0
 # However few digits are shown, 3 is not a way to write 2.5.

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dosestep.importing.units import Measure
+from dosestep.pk.units import Measure
 
 
 class Field(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dosestep.importing.cells import key, yes_or_no
 from dosestep.importing.fields import Field
-from dosestep.importing.units import Measure, measure_of
+from dosestep.pk.units import Measure, measure_of
 
 Recogniser = Callable[[str], bool]
 

@@ -10,8 +10,8 @@ from dosestep.importing.findings import Findings
 from dosestep.importing.headers import Match, best_match, checkbox_of, recogniser
 from dosestep.importing.sheet import Column, Sheet
 from dosestep.importing.table import Table
-from dosestep.importing.units import measure_of
 from dosestep.pk.profile import is_below_limit
+from dosestep.pk.units import measure_of
 
 _ANY_UNIT = re.compile(r"units?\d*|eventu|avalu|einheit|unite|unidad|unita")
 _WITH_UNITS = ("concentration", "auc", "time", "dose")

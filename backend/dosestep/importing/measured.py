@@ -6,8 +6,8 @@ from dosestep.importing.cells import key, visible
 from dosestep.importing.conversion import units_of
 from dosestep.importing.numbers import Quantity, read_numbers
 from dosestep.importing.sheet import Rows, Sheet
-from dosestep.importing.units import factor, scaled
 from dosestep.pk.profile import is_below_limit
+from dosestep.pk.units import factor, scaled
 
 _NOT_FOUND = ("nd", "notdetected", "notquantifiable")
 

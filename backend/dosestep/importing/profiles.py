@@ -9,8 +9,8 @@ from dosestep.importing.reading import ImportOptions, Reading
 from dosestep.importing.samples import Profiles, read_samples
 from dosestep.importing.sheet import Column
 from dosestep.importing.subjects import read_subjects
-from dosestep.importing.units import symbol
 from dosestep.pk.profile import Route
+from dosestep.pk.units import symbol
 
 FIELDS = (*SUBJECT_FIELDS, *PROFILE_FIELDS, *SAMPLE_FIELDS)
 

@@ -11,8 +11,8 @@ from dosestep.importing.layouts import nonmem, sdtm
 from dosestep.importing.numbers import Quantity, plain_number, read_numbers
 from dosestep.importing.selection import ALL, one_occasion, one_substance
 from dosestep.importing.sheet import Rows, Sheet
-from dosestep.importing.units import measure_of
 from dosestep.pk.profile import BLQ, Route, is_below_limit
+from dosestep.pk.units import measure_of
 
 Concentration = float | str
 _OCCASION = f"Samples come from several visits or doses. Which one counts? With {ALL}, they form one profile."

@@ -9,8 +9,9 @@ from dosestep.dosing.inhibition.result import InhibitionRecommendation
 from dosestep.dosing.registry import kind_of
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.result import ToxicityRecommendation
+from dosestep.pk.units import sample_units
 from dosestep.plots.labels import number
-from dosestep.plots.toxicity.profiles import name_definition, sample_units
+from dosestep.plots.toxicity.profiles import name_definition
 from dosestep.reports.wording import NOTHING, titles, written
 from dosestep.trials.tables import PatientVersion
 

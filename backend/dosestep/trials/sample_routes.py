@@ -10,7 +10,8 @@ from dosestep.dosing.registry import kind_of, read_design
 from dosestep.dosing.toxicity.areas import area_of, describe_area
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.result import PatientArea
-from dosestep.plots.toxicity.profiles import draw_profile, name_definition, sample_units
+from dosestep.pk.units import sample_units
+from dosestep.plots.toxicity.profiles import draw_profile, name_definition
 from dosestep.trials.records import design_document, get_patient, get_trial
 from dosestep.trials.schemas import Code, Subject, etag_of
 from dosestep.web.context import Db

@@ -7,7 +7,7 @@ from dosestep.importing.findings import Findings, name_rows
 from dosestep.importing.headers import Recogniser
 from dosestep.importing.limits import check_shape, unreadable
 from dosestep.importing.table import Table
-from dosestep.importing.units import measure_of
+from dosestep.pk.units import measure_of
 from dosestep.spreadsheets import unguarded
 
 Line = tuple[int, list[str]]

@@ -16,7 +16,7 @@ from dosestep.importing.measured import in_one_unit, only_numbers, quantified
 from dosestep.importing.numbers import Quantity
 from dosestep.importing.samples import flagged_below_limit
 from dosestep.importing.sheet import Column, Rows, Sheet
-from dosestep.importing.units import Measure
+from dosestep.pk.units import Measure
 from dosestep.spreadsheets import Cell
 
 _KINDS = {

@@ -10,12 +10,13 @@ from dosestep.importing.outcomes import marked_as_remark, read_outcomes
 from dosestep.importing.reported_auc import read_aucs
 from dosestep.importing.samples import Profiles, read_samples
 from dosestep.importing.sheet import Sheet
-from dosestep.importing.units import sample_units
+from dosestep.pk.units import sample_units
 from dosestep.spreadsheets import Cell
 
 
 def _profiles(sheet: Sheet, design: ToxicityDesign) -> Profiles:
-    units = sample_units(design.auc_unit or "")
+    time, concentration = sample_units(design.auc_unit)
+    units = (time, concentration) if time and concentration else None
     unknown = bool(design.auc_unit) and not units
     profiles = read_samples(sheet, design.route, units, own_units=unknown)
     if unknown and profiles.concentration_unit:
@@ -49,7 +50,7 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
         return patients
 
     def units(self, design: ToxicityDesign) -> dict[str, str]:
-        time, concentration = sample_units(design.auc_unit or "") or (None, None)
+        time, concentration = sample_units(design.auc_unit)
         units = {"dose": design.dose_unit, "auc": design.auc_unit, "time": time, "concentration": concentration}
         return {f"{name}_unit": unit for name, unit in units.items() if unit}
 

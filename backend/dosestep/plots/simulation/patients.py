@@ -7,12 +7,13 @@ import numpy as np
 from dosestep.arrays import Array
 from dosestep.dosing.toxicity.decision import nearest_level
 from dosestep.dosing.toxicity.design import ToxicityDesign
+from dosestep.pk.units import sample_units
 from dosestep.plots import style
 from dosestep.plots.axes import axis, level_axis, log_axis
 from dosestep.plots.labels import dose_name, number, with_unit
 from dosestep.plots.simulation.toxicity import outcome_marker
 from dosestep.plots.toxicity.common import DLT, NO_DLT
-from dosestep.plots.toxicity.profiles import SYMBOLS, sample_units
+from dosestep.plots.toxicity.profiles import SYMBOLS
 from dosestep.plots.view import Json
 from dosestep.simulation.toxicity.patients import VirtualPatients, oral_curve
 

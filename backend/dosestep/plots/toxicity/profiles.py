@@ -1,7 +1,6 @@
 """Concentration against time: one patient's samples with the fitted curve, and everybody's by dose."""
 
 import math
-import re
 from itertools import cycle
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.patient import Sample, ToxicityPatient
 from dosestep.pk.auc import Area
+from dosestep.pk.units import sample_units
 from dosestep.plots import style
 from dosestep.plots.axes import axis, log_axis
 from dosestep.plots.labels import dose_name, number, with_unit
@@ -20,17 +20,6 @@ PROFILE_HEIGHT = 300
 # Beyond this many samples, markers and their labels would only slow the page down.
 MOST_MARKED = 3000
 SYMBOLS = ("circle", "square", "diamond", "triangle-down", "cross", "star")
-TIME_UNIT = r"(?:h|hrs?|hours?|min|minutes?|d|days?|s|sec)"
-TIMES = r"[*.\s\u00b7\u00d7\u22c5]+"
-TIME_FACTOR = re.compile(rf"^({TIME_UNIT}){TIMES}|{TIMES}({TIME_UNIT})\b", re.IGNORECASE)
-
-
-def sample_units(auc_unit: str | None) -> tuple[str | None, str | None]:
-    """For labels: h and mg/L from mg*h/L. Nothing is guessed from a unit of another form."""
-    found = TIME_FACTOR.findall(auc_unit or "")
-    if auc_unit is None or len(found) != 1:
-        return None, None
-    return "".join(found[0]), re.sub(r"^\(([^()]*)\)$", r"\1", TIME_FACTOR.sub("", auc_unit))
 
 
 def name_definition(design: ToxicityDesign) -> str:

@@ -117,9 +117,9 @@ def scaled(value: float, by: Fraction) -> float:
     return value if by == 1 else float(f"{value * by.numerator / by.denominator:.15g}")
 
 
-def sample_units(auc_unit: str) -> tuple[str, str] | None:
-    """Of time and concentration: h and mg/L for mg*h/L."""
-    if measure_of(auc_unit) != "auc":
-        return None
+def sample_units(auc_unit: str | None) -> tuple[str, str] | tuple[None, None]:
+    """Of time and concentration: h and mg/L for mg*h/L. Nothing is guessed from a unit of another form."""
+    if not auc_unit or measure_of(auc_unit) != "auc":
+        return None, None
     symbols = {word.base: word.symbol for word in _words(auc_unit)}
     return symbols.pop("time"), "/".join(symbols.values())
