@@ -39,7 +39,11 @@ export function correct(live, opened) {
       if (!hasStatus(error, 412)) throw error;
       /** @type {Patient} */
       const latest = await request("GET", live.path("patients", opened.subject));
-      etag = latest.etag;
+      // A list is sent whole, so saving again would drop what the colleague added to it.
+      const clash = Object.keys(body).some(
+        (name) => Array.isArray(body[name]) && JSON.stringify(latest[name]) !== JSON.stringify(opened[name]),
+      );
+      if (!clash) etag = latest.etag;
       fill(
         conflict,
         notice(
@@ -51,7 +55,13 @@ export function correct(live, opened) {
             " The record now reads:",
           ),
           table("Now on record", live.kind.patientColumns(design, { patients: [latest] }), [latest]),
-          el("p", {}, "Save again to apply only the fields that you changed, or cancel."),
+          el(
+            "p",
+            {},
+            clash
+              ? "You both changed the same list. Note your changes, then cancel and edit the record as it is now."
+              : "Save again to apply only the fields that you changed, or cancel.",
+          ),
         ),
       );
     }

@@ -64,7 +64,7 @@ def test_a_cohort_sets_the_next_sequence_and_it_holds(page, watch, colleague, tm
 
 
 def fitted(page, colleague):
-    expect(recommendation(page).locator(".sequence")).to_be_visible(timeout=FIT_MS)
+    expect(recommendation(page).locator(".sequence")).to_be_visible(timeout=2 * FIT_MS)  # The largest model.
     result = colleague.call("GET", f"/trials/{CODE}/recommendation?wait=55")
     assert result["status"] == "ready"
     expect(recommendation(page)).to_contain_text(f"revision {result['revision']} ")

@@ -40,6 +40,12 @@ def test_every_figure_is_valid_and_keeps_text_as_text(view):
         assert "<b>$x$" not in str(figure)
 
 
+def test_the_prior_band_meets_each_target_where_its_interval_begins(view):
+    band = view.result.peak_inhibition
+    reached = np.interp([step.lower for step in view.result.sequence], band.doses, band.upper)
+    assert reached == pytest.approx(DESIGN.fractions, abs=0.04)
+
+
 @pytest.mark.parametrize("name", ["concentrations", "responses"])
 def test_the_true_curve_passes_through_the_measurements(view, name):
     drawn = parts(FIGURES["inhibition"][name].draw(view))

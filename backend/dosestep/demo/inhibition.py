@@ -17,7 +17,7 @@ DESIGN: Document = {
     "pk": {"cl": 0.008, "q": 0.015, "v1": 0.045, "v2": 0.04, "omega": 0.3, "residual": 0.12},
     "priors": {"kout": {"median": 0.3, "log_sd": 1.5}, "ic50": {"median": 100, "log_sd": 1.5}},
 }
-SEQUENCES: list[list[float]] = [[3, 10, 30]] * 3 + [[0.75, 3, 10]] * 3
+SEQUENCES = [[3.0, 10.0, 30.0]] * 3 + [[0.75, 3.0, 10.0]] * 3
 
 
 def simulated_patients() -> dict[str, Document]:

@@ -83,7 +83,7 @@ export function estimates(design, result) {
     { title: "Median", numeric: true, cell: (row) => figure(row.median) },
     { title: "95% interval", numeric: true, cell: interval },
     {
-      title: "SD, of the prior’s",
+      title: "SD over the prior’s",
       numeric: true,
       cell: (row) => `${Math.round(100 * (1 - row.narrowing))}%`,
     },

@@ -119,6 +119,8 @@ class Hierarchy:
 
 def prior_draws(priors: InhibitionPriors, shares: Array) -> Sampled:
     """With no response on record the posterior is the prior, which needs no sampler."""
+    # Draws are thinned by taking every nth, and every 8th Sobol point lies in one corner.
+    shares = np.random.default_rng(0).permutation(shares, axis=1)
     values = {name: getattr(priors, name) * ndtri((1 + shares[2 + i]) / 2) for i, name in enumerate(SPREADS)}
     for i, prior in enumerate((priors.kout, priors.ic50)):
         values[f"log_{RATES[i]}"] = math.log(prior.median) + prior.log_sd * ndtri(shares[i])
