@@ -5,6 +5,7 @@ import socket
 import psutil
 import pytest
 
+from dosestep.demo.examples import EXAMPLES
 from tests.api.service import DESIGN, NO_DLT, TRIAL, eventually
 from tests.support.server import create_token, run_dosestep, running_server, workers
 from tests.support.traffic import client
@@ -77,7 +78,7 @@ def test_the_demo_starts_twice_with_a_new_password_and_keeps_changes(tmp_path):
                 assert api.post("/session", json={"username": "demo", "password": old}).status_code == 401
             passwords.append(server.printed(r"Password: (\S+)"))
             session = api.post("/session", json={"username": "demo", "password": passwords[-1]}).json()
-            assert api.get("/trials").json()["total"] == 3
+            assert api.get("/trials").json()["total"] == len(EXAMPLES)
             assert api.get("/trials/DEMO-DFPK").json()["patients"] == patients
             api.put("/trials/DEMO-DFPK/patients/X", json=NO_DLT, headers={"X-CSRF-Token": session["csrf_token"]})
     assert not real.exists()
