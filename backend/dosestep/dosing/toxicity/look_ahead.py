@@ -69,12 +69,14 @@ def _decision(design: ToxicityDesign, data: TrialData, standing_stop: str | None
 def expected_aucs(design: ToxicityDesign, data: TrialData) -> Array:
     """The fitted median. Without a regression, the mean at that level, or else in proportion to dose."""
     if isinstance(design, ExposureDesign):
-        return design.auc_scale * np.exp(design.mean_log_auc(design.exact_exposure(data).means).clip(-25, 25))
+        return np.asarray(
+            design.auc_scale * np.exp(design.mean_log_auc(design.exact_exposure(data).means).clip(-25, 25))
+        )
     doses, measured = np.array(design.doses), data.per_level(data.measured)
     if not measured.any():
         return doses / design.dose_scale * design.auc_scale * REFERENCE_AUC / REFERENCE_MTD
     means = data.per_level(np.nan_to_num(data.auc)) / measured.clip(1)
-    return np.where(measured > 0, means, doses * np.nanmedian(data.auc / doses[data.index]))
+    return np.asarray(np.where(measured > 0, means, doses * np.nanmedian(data.auc / doses[data.index])))
 
 
 def _check(design: ToxicityDesign, assumed: Assumptions, size: int) -> None:
@@ -119,7 +121,7 @@ def look_ahead(
         room = design.max_patients - int(data.evaluated.sum()) if design.max_patients else size
         treated, branches = min(size, room) if room > 0 else size, []
         for dlts in range(treated + 1):
-            dlt = np.arange(treated) < dlts
+            dlt = np.arange(treated) >= treated - dlts  # Last, where a hold after a DLT cannot miss them.
             auc = (np.nan if aucs is None else aucs[level - 1]) * np.where(dlt, assumed.dlt_auc_ratio, 1.0)
             index = np.append(data.index, np.full(treated, level - 1))
             after = TrialData(data.levels, index, np.append(data.auc, auc), np.append(data.dlt, dlt))

@@ -50,7 +50,7 @@ def draw_intervals(view: ToxicityView) -> Json | None:
         data.append(bars)
         if len(doses) <= MOST_LABELLED_LEVELS:
             # A row above 100%, where the bound cannot run through the figures.
-            look = {"text": list(map(percent, chances)), "textfont": {"size": 11}, "showlegend": False}
+            look = {"text": list(map(percent, chances)), "textfont": {"size": 12, "color": colour}, "showlegend": False}
             data.append(style.trace("Chances", bars["x"], [1.11] * len(doses), "text", yaxis=bars["yaxis"], **look))
         scale = {"range": [0, 1.22], "tickvals": [0, 0.5, 1], "tickformat": ".0%"}
         axes[f"yaxis{suffix}"] = axis(f"{name}<br>{span}", domain=[0.35 * index, 0.35 * index + 0.3], **scale)
