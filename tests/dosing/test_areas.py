@@ -55,3 +55,15 @@ def test_samples_alone_are_an_observation():
     kind = kind_of(design())
     assert kind.is_observed(sampled(1, None, [0, 0.4]))
     assert not kind.is_observed(ToxicityPatient(dose_level=1))
+
+
+def test_a_high_exposure_that_gives_no_auc_is_not_passed_over():
+    treated = {"A": TREATED["A"], "D": sampled(2, False, [0, 2, 4, 8, 7])}
+    result = recommend(design("pklim", auc_method="linear", auc_extent="infinity"), treated)
+    assert warned(result, "The AUC of D is at least 46, above the limit of 15.09")
+
+
+def test_a_bolus_area_that_is_mostly_extrapolated_back():
+    samples = [{"time": time, "concentration": value} for time, value in [(1, 10), (1.1, 7), (4, 5), (24, 1)]]
+    treated = {"A": ToxicityPatient(dose_level=1, samples=samples)}
+    assert warned(recommend(design(auc_method="linear", route="bolus"), treated), "before the first sample for A")

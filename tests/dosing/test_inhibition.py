@@ -37,6 +37,8 @@ def dosed(*given, **values):
         ([20, 60, np.inf], [(0, 3), (14, 10), (28, 30)], {}, [10, 30, 30]),
         ([20, 60, np.inf], [(0, 3), (14, 10), (28, 30)], {"max_dose": 22}, [10, 20, 20]),
         ([20, 60, 90], [(0, 3), (28, 30)], {}, [10, 10, 30]),
+        ([20, 60, 90], [(0, 0.25), (14, 0.5)], {}, [0.75, 1, 5]),
+        ([20, 60, 90], [(0, 3), (22, 10), (36, 3)], {}, [10, 10, 10]),
         ([20, 60, 90], [(0, 3), (14, 1), (28, 1)], {}, [3, 3, 3]),
     ],
 )
@@ -54,6 +56,18 @@ def test_without_responses_the_first_sequence_stands():
     assert warned(result, "A DLT is on record for B")
     stopped = fitted({}, standing_stop="Two DLTs.")
     assert (stopped.action, stopped.sequence) == ("stop", [])
+
+
+def test_a_standing_sequence_keeps_to_the_bounds_and_to_a_cohort_that_opened_lower():
+    low = dosed((0, 0.25), (14, 0.5), (28, 1))
+    assert doses(fitted({"A": low})) == [0.25, 0.5, 1]
+    closed = dict.fromkeys("ABC", low)
+    assert doses(fitted(closed)) == [0.75, 1, 3]
+    carried = {"cohort": 2, "doses": [10, 20, 20]}
+    assert doses(fitted(closed | {"D": dosed((0, 10))}, carried=carried)) == [0.75, 1, 3]
+    usual = dict.fromkeys("ABC", dosed((0, 3), (14, 10), (28, 30)))
+    assert doses(fitted(usual | {"D": dosed((0, 1), (14, 3))}, carried=carried)) == [1, 3, 20]
+    assert doses(fitted(usual | {"D": dosed((0, 2.95), (14, 9.9), (28, 19.8))})) == [3, 10, 20]
 
 
 def test_raw_responses_without_their_baseline_give_no_dose():

@@ -44,3 +44,9 @@ def test_pathways_end_with_the_trial():
 def test_bad_assumptions_are_named(fields):
     with pytest.raises(InputError, match=f"^{next(iter(fields))}:"):
         look_ahead(design(), {}, Assumptions(**fields))
+
+
+def test_a_hold_after_a_dlt_sees_it_in_a_cohort_larger_than_the_designs():
+    trial = design("crm", target=0.4, hold_after_dlt=True)
+    branches = look_ahead(trial, history("1NNN"), Assumptions(cohorts=1, cohort_size=3)).branches
+    assert (branches[1].next_level, branches[1].limited_by) == (2, ["hold_after_dlt"])

@@ -49,7 +49,7 @@ def test_never_a_dose_while_a_stop_stands(model, rows, options):
 @quick
 @given(rows=rows, dose_factor=st.sampled_from([0.001, 70, 1000]), auc_factor=st.sampled_from([0.001, 3600]))
 def test_the_same_dose_in_other_units(model, rows, dose_factor, auc_factor):
-    usual = design(model)
+    usual = design(model, anticipated_mtd=60.8)
     fields = {
         "doses": [dose * dose_factor for dose in DOSES],
         "anticipated_mtd": 60.8 * dose_factor,

@@ -38,6 +38,8 @@ def test_the_cap_on_a_step(fields, level, rule):
 
 def test_a_pending_level_is_no_base_for_a_step():
     assert crm("1NNN 2???", no_skipping=False, max_step_levels=1)[1] == 2
+    assert crm("1NNN 2NNN 3NNN 1NNN 3?", max_step_levels=1)[1] == 2
+    assert crm("1NNN 2NNN 2NNT 3?", target=0.35, cohort_size=3, hold_after_dlt=True)[1] == 2
 
 
 def test_exclusion_bars_a_level_and_all_above():

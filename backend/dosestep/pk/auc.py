@@ -29,6 +29,8 @@ class Area:
     lambda_z: float | None = None
     extrapolated: float | None = None
     notes: list[str] = field(default_factory=list)
+    before_first_sample: float = 0.0  # The share of auc_last that was extrapolated back to a bolus.
+    poor_slope: bool = False
     # The fitted curve: the span that it was fitted on, and either a falling line or an absorption rate too.
     span: tuple[float, float] | None = None
     log_intercept: float = 0.0
@@ -93,6 +95,8 @@ def _non_compartmental(area: Area, profile: Profile, log_down: bool, route: Rout
             end + 1,
         )
     area.auc_last = kernels.trapezoids(times[:end], values[:end], log_down) or None
+    if area.auc_last and route == "bolus" and profile.times[0] > 0:
+        area.before_first_sample = kernels.trapezoids(times[:2], values[:2], log_down) / area.auc_last
     size, rate, intercept, adjusted = kernels.terminal_line(terminal_times, terminal_logs)
     if area.auc_last is None:
         area.notes.append("No AUC: only the sample at time 0 is measurable.")
@@ -105,6 +109,7 @@ def _non_compartmental(area: Area, profile: Profile, log_down: bool, route: Rout
         area.span, area.log_intercept = (float(terminal_times[-size]), float(terminal_times[-1])), intercept
         if adjusted < POOR_R_SQUARED:
             area.notes.append(f"The terminal slope fits poorly (adjusted R-squared {adjusted:.2f}).")
+            area.poor_slope = True
 
 
 def _one_compartment(area: Area, times: Array, logs: Array, route: Route) -> None:

@@ -52,8 +52,10 @@ def decide(
         efficient = np.ones_like(safe)
     level = best_level(utility, reachable & safe & efficient) if safe[0] else 1
 
-    # A bound binds if the dose would be another without it.
+    # A bound binds if the dose would be another without it, or if it bars the best level along with another bound.
     unsafe, inefficient = best_level(utility, reachable & efficient), best_level(utility, reachable & safe)
+    unsafe = wished if unsafe == level and not safe[wished - 1] else unsafe
+    inefficient = wished if inefficient == level and not efficient[wished - 1] else inefficient
     by_toxicity = Verdict(
         "max_toxicity",
         None,
@@ -80,7 +82,7 @@ def decide(
         text = f"No safe level within reach is {percent(design.min_efficiency)} efficient, so that bound is dropped."
         by_efficiency = by_efficiency._replace(rule="min_efficiency_dropped", text=text)
     binding = [by_toxicity] * (unsafe != level or not safe[0]) + [by_efficiency] * (inefficient != level)
-    binding += limits if best_level(utility, safe & efficient) != level else []
+    binding += limits if best_level(utility, safe & efficient) != level or not reachable[wished - 1] else []
     reasons = [
         f"Level {level} has an estimated {percent(p_success[level - 1])} chance of success and "
         f"{percent(p_tox[level - 1])} of toxicity"

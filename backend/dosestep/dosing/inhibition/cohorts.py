@@ -69,10 +69,22 @@ def plan_next(
     if design.max_patients and len(patients) >= design.max_patients and fit.own_rates:
         return _fresh(design, cohort, patients, fit)
 
+    listed = list(patients.items())
+    earlier = dict(listed[: full * design.cohort_size])
+    opener = given_by_place(design, listed[-enrolled][1]) if enrolled else {}
+    given = {place: nearest_dose(design, amount) for place, amount in opener.items()}
+
     def held(doses: list[float], reason: str) -> Plan:
-        allowed = within(design, doses, [math.inf] * places)
-        lowered = ["It is lowered to what the design now allows."] if allowed != doses else []
-        return Plan(cohort, allowed, [False] * places, [reason, *lowered], [])
+        """The bounds hold for a standing sequence too. A committee may also have opened the cohort lower."""
+        limits = fold_limits(design, earlier.values()) if earlier else [math.inf] * places
+        bounded = within(design, doses, limits)
+        allowed = within(design, bounded, [given.get(place, math.inf) for place in range(places)])
+        reasons = [reason]
+        if bounded != doses:
+            reasons.append(f"{design.name_sequence(doses)} is lowered to what max_fold, max_dose and the doses allow.")
+        if allowed != bounded:
+            reasons.append("It is lowered to what the cohort's first patient was given.")
+        return Plan(cohort, allowed, [False] * places, reasons, [])
 
     if cohort == 1:
         return held(design.first_sequence, "The first cohort gets the design's first sequence.")
@@ -85,14 +97,10 @@ def plan_next(
     if carried and carried["cohort"] == cohort and len(carried["doses"]) == places:
         return held(carried["doses"], f"{open_cohort}, as recommended when it opened.")
     # From files, or after an import, nothing says what was recommended then.
-    listed = list(patients.items())
-    earlier, given = dict(listed[:-enrolled]), given_by_place(design, listed[-enrolled][1])
-    if len(given) < places or any(place not in given for place in range(places)):
+    then = design.first_sequence
+    if any(place not in given for place in range(places)):
         if (before := refit(earlier)) is None:
             return None
-        then = _fresh(design, cohort, earlier, before).doses if before.own_rates else design.first_sequence
-        given = dict(enumerate(then)) | given
-    doses = within(design, [given[place] for place in range(places)], fold_limits(design, earlier.values()))
-    return held(
-        doses, f"{open_cohort}: as its first patient was dosed, else as the earlier cohorts give, within the bounds."
-    )
+        then = _fresh(design, cohort, earlier, before).doses if before.own_rates else then
+    doses = [given.get(place, then[place]) for place in range(places)]
+    return held(doses, f"{open_cohort}: as its first patient was dosed, or else as the earlier cohorts give.")

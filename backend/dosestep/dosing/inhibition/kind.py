@@ -61,7 +61,7 @@ def _recommend(
             estimates=summary.estimates(fitted),
             individuals=summary.individuals(fitted),
             peak_inhibition=summary.peak_inhibition(fitted),
-            carried={"cohort": plan.cohort, "doses": plan.doses},
+            carried=carried if complete else {"cohort": plan.cohort, "doses": plan.doses},
         )
         result.parameters = {estimate.name: estimate.median for estimate in result.estimates}
         result.warnings += cautions.about_the_fit(patients, fitted, result)

@@ -11,6 +11,8 @@ ROUNDING = 1 + 1e-9
 
 def given_by_place(design: InhibitionDesign, patient: InhibitionPatient) -> dict[int, float]:
     """A dose's place follows its order, or its day if that is later: a missed dose must not promote the next one."""
+    if len(patient.doses) >= len(design.fractions):  # None was missed, however late they came.
+        return dict(enumerate(dose.value for dose in patient.doses))
     given, place = {}, -1
     for dose in patient.doses:
         place = max(place + 1, round((dose.day - patient.doses[0].day) / design.interval_days))
@@ -19,10 +21,14 @@ def given_by_place(design: InhibitionDesign, patient: InhibitionPatient) -> dict
 
 
 def fold_limits(design: InhibitionDesign, patients: Iterable[InhibitionPatient]) -> list[float]:
-    """A place that nobody has reached is limited to the first sequence's dose."""
+    """A place that nobody has reached is limited to the first sequence's dose, lowered as the place before it is."""
     given = [given_by_place(design, patient) for patient in patients]
     highest = [max((doses.get(place, 0.0) for doses in given), default=0.0) for place in range(len(design.fractions))]
-    return [design.max_fold * top or first for top, first in zip(highest, design.first_sequence, strict=True)]
+    limits, share = [], 1.0
+    for top, first in zip(highest, design.first_sequence, strict=True):
+        limits.append(design.max_fold * top or share * first)
+        share = min(limits[-1] / first, 1.0)
+    return limits
 
 
 def nearest_dose(design: InhibitionDesign, exact: float) -> float:

@@ -4,7 +4,7 @@ import math
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
@@ -60,6 +60,16 @@ class BlrmDesign(ToxicityDesign):
         description="Below it is underdosing, above it overdosing. The target ± 0.05 if left empty.",
     )
     priors: BlrmPriors = Field(BlrmPriors(), title="Priors")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pin_the_reference(cls, values: Any) -> Any:
+        """Stored with the design, so that adding a dose later does not move the prior."""
+        if isinstance(values, dict) and values.get("reference_dose") is None and isinstance(values.get("doses"), list):
+            usual = values.get("anticipated_mtd") or next(reversed(values["doses"]), None)
+            if isinstance(usual, int | float) and usual > 0:
+                return values | {"reference_dose": usual}
+        return values
 
     def check_model(self) -> None:
         if self.target_interval and not self.target_interval[0] < self.target <= self.target_interval[1]:

@@ -1,5 +1,6 @@
 """Each patient's AUC by the design's one definition. Definitions are never mixed across patients."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from dosestep.dosing.fields import LARGEST, SMALLEST
@@ -48,6 +49,25 @@ def as_modelled(design: ToxicityDesign, patients: Patients, areas: list[PatientA
     return {subject: p.model_copy(update={"auc": computed.get(subject)}) for subject, p in patients.items()}
 
 
+def _about_doubtful_areas(design: ToxicityDesign, patients: Patients, areas: list[PatientArea]) -> Iterator[str]:
+    # Those who clear the drug slowly are the ones whose tail gives no AUC, and the model would never hear of them.
+    limit = dict(design).get("auc_limit")
+    highest = max((area.auc for area in areas if area.auc), default=math.inf)
+    for subject in (area.subject for area in areas if area.auc is None):
+        least = area_under(patients[subject].samples, "linear", design.route, design.late_below_limit).auc_last or 0
+        if least > min(limit or math.inf, highest):
+            above = f"the limit of {limit:g}" if limit and least > limit else "every AUC that the model sees"
+            yield (
+                f"The AUC of {subject} is at least {least:.3g}, above {above}, but the model does not see it. "
+                "The estimates understate exposure: do not escalate on them alone."
+            )
+    used = {area.subject: area_of(design, patients[area.subject]) for area in areas if area.auc}
+    if early := [subject for subject, area in used.items() if area.before_first_sample > NOTABLE_EXTRAPOLATION]:
+        yield f"Over {NOTABLE_EXTRAPOLATION:.0%} of the AUC lies before the first sample for {listed(early)}."
+    if _to_infinity(design) and (poor := [subject for subject, area in used.items() if area.poor_slope]):
+        yield f"The terminal slope fits poorly for {listed(poor)}."
+
+
 def about_the_areas(design: ToxicityDesign, patients: Patients, areas: list[PatientArea]) -> Iterator[str]:
     if not design.uses_auc:
         return
@@ -63,6 +83,7 @@ def about_the_areas(design: ToxicityDesign, patients: Patients, areas: list[Pati
         yield f"The reported AUC of {listed(reported)} is not used: this design computes every AUC from samples."
     for cause in dict.fromkeys(area.notes[-1] for area in lacking):
         yield f"{listed([area.subject for area in lacking if area.notes[-1] == cause])}: {cause}"
+    yield from _about_doubtful_areas(design, patients, areas)
     far = [area.subject for area in areas if (area.extrapolated or 0) > NOTABLE_EXTRAPOLATION]
     if far and _to_infinity(design):
         yield f"Over {NOTABLE_EXTRAPOLATION:.0%} of the AUC is extrapolated for {listed(far)}."

@@ -42,7 +42,7 @@ def about_the_design(design: ToxicityDesign) -> Iterator[str]:
 
 
 def about_the_step(design: ToxicityDesign, data: TrialData, level: int) -> Iterator[str]:
-    if level > (data.last_level or level) and dlts_in_last_cohort(design, data):
+    if level > (data.last_level_with_outcome or level) and dlts_in_last_cohort(design, data):
         yield "This escalates right after a cohort with a DLT. The design's hold_after_dlt would prevent that."
 
 

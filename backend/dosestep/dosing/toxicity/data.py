@@ -36,5 +36,10 @@ class TrialData:
         return np.bincount(self.index, weights=values, minlength=self.levels).astype(float, copy=False)
 
     @property
+    def last_level_with_outcome(self) -> int | None:
+        """Never above the last patient's. A patient without an outcome is no base for a step up."""
+        return min(int(self.index[self.known][-1]), int(self.index[-1])) + 1 if self.known.any() else None
+
+    @property
     def last_level(self) -> int | None:
         return int(self.index[-1]) + 1 if len(self.index) else None

@@ -53,19 +53,17 @@ def dlts_in_last_cohort(design: ToxicityDesign, data: TrialData) -> int:
 
 
 def hold_after_dlt(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
-    if design.hold_after_dlt and data.last_level:
+    if design.hold_after_dlt and (level := data.last_level_with_outcome):
         dlts = dlts_in_last_cohort(design, data)
-        outcome = f", so there is no escalation above level {data.last_level}" if dlts else ""
+        outcome = f", so there is no escalation above level {level}" if dlts else ""
         text = f"The last cohort had {count(dlts, 'DLT')}{outcome}."
-        yield Verdict("hold_after_dlt", data.last_level if dlts else None, text, dlts, 1)
+        yield Verdict("hold_after_dlt", level if dlts else None, text, dlts, 1)
 
 
 def cap_the_step(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
-    if not (design.max_step_levels or design.max_step_ratio) or not data.last_level or not data.known.any():
+    if not (design.max_step_levels or design.max_step_ratio) or not (last := data.last_level_with_outcome):
         return
-    highest = int(data.index[data.known].max()) + 1
-    # A level whose outcome is pending is no base for the next step.
-    base = highest if design.step_from == "highest" else min(data.last_level, highest)
+    base = int(data.index[data.known].max()) + 1 if design.step_from == "highest" else last
     origin = f"level {base}, the {design.step_from} dose" + " with an outcome" * (base != data.last_level)
     if steps := design.max_step_levels:
         cap = min(base + steps, data.levels)
