@@ -14,17 +14,17 @@ from dosestep.commands.printing import plain_console, print_tables
 from dosestep.errors import InputError
 
 if TYPE_CHECKING:
-    from dosestep.plots.simulation.view import Run
+    from dosestep.plots.simulation.view import AnyRun
 
 
-def _print(run: "Run") -> None:
+def _print(run: "AnyRun") -> None:
     console, summary = plain_console(), run.summary
     console.print(f"{run.design_name}: {summary.trials:,} simulated trials, seed {summary.seed}", style="bold")
     print_tables(console, [[["Figure", "± Monte Carlo error"], *map(list, summary.headlines().items())]])
     print_tables(console, summary.tables())
 
 
-def _report(runs: "list[Run]", trials: int, seed: int) -> bytes:
+def _report(runs: "list[AnyRun]", trials: int, seed: int) -> bytes:
     from dosestep.audit.actor import operator
     from dosestep.dosing.sampling import library_versions
     from dosestep.reports.simulation import simulation_report
@@ -71,7 +71,8 @@ def simulate(
         if not output.parent.is_dir() or output.is_dir():
             raise InputError.at(str(output), "cannot be written: name a file in a folder that exists")
 
-    runs, errors = [], Console(stderr=True)
+    runs: list[AnyRun] = []
+    errors = Console(stderr=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with (
         simulation_workers(workers, scheduler=Settings().dask_scheduler or None) as (executor, in_flight),
