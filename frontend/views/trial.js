@@ -41,17 +41,7 @@ export async function trialPage(opening, signal) {
       "div",
       { class: "stack" },
       header(live),
-      el(
-        "div",
-        { class: "trial-bar" },
-        el("nav", { class: "tabs", "aria-label": "Trial" }, links),
-        el(
-          "div",
-          { class: "actions" },
-          downloadButton("Download report", live.path(), "report"),
-          stateButtons(live),
-        ),
-      ),
+      el("nav", { class: "tabs", "aria-label": "Trial" }, links),
       stateNotice(live),
     ),
     follow({ code, tab: name }) {
@@ -103,6 +93,16 @@ function header(live) {
     "header",
     { class: "page-head trial-head" },
     el("div", {}, el("h1", {}, live.trial.title), facts),
-    status,
+    el(
+      "div",
+      { class: "trial-standing" },
+      status,
+      el(
+        "div",
+        { class: "actions" },
+        downloadButton("Download report", live.path(), "report"),
+        stateButtons(live),
+      ),
+    ),
   );
 }

@@ -14,6 +14,7 @@ def demo(
     open_browser: Annotated[bool, typer.Option("--open/--no-open", help="Open the pages in a browser.")] = False,
 ) -> None:
     """Serve example trials with simulated patients, from a database of their own."""
+    typer.echo("Preparing the example trials. The first start takes longest.", err=True)
     import webbrowser
 
     from dosestep.app import create_app
@@ -23,7 +24,6 @@ def demo(
     from dosestep.web.server import listen, run, url_of
 
     with listen(host, port) as listener, open_database(local_database_url("demo")) as database:
-        typer.echo("Preparing the example trials. The first start takes longest.", err=True)
         add_examples(database)
         password = new_password(database)
         url = url_of(listener)

@@ -1,16 +1,14 @@
-/** @import { Column, Fault, Listing, Patient, PatientFields, Values } from "../../types.js" */
-import { el, newId } from "../../lib/dom.js";
-import { group, labelled, numberField, textField } from "../../lib/fields.js";
+/** @import { Column, Listing, Patient, PatientFields, Values } from "../../types.js" */
+import { el } from "../../lib/dom.js";
+import { numberField } from "../../lib/fields.js";
 import { amount, rounded, withUnit } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
+import { levelField, outcomeFields } from "../level-entry.js";
 import { bySubject, computesAucs, samplesCell } from "./samples.js";
 
-const DIGIT_PAUSE_MS = 800;
 const OUTCOMES = [
-  { key: "n", label: "No DLT", dlt: false },
-  { key: "y", label: "DLT", dlt: true },
-  { key: "p", label: "Pending", dlt: null },
-  { key: "e", label: "Not evaluable", dlt: null },
+  { key: "n", label: "No DLT", value: false },
+  { key: "y", label: "DLT", value: true },
 ];
 
 /** @param {string} text */
@@ -22,13 +20,7 @@ const muted = (text) => el("span", { class: "muted" }, text);
  * @returns {PatientFields}
  */
 export function patientFields(design, patient) {
-  const levels = /** @type {number[]} */ (design.doses).map((dose, index) =>
-    el("option", { value: index + 1 }, `${index + 1}: ${amount(dose, design.dose_unit)}`),
-  );
-  const level = el("select", {}, el("option", { value: "" }, "Choose…"), levels);
-  level.value = String(patient?.dose_level ?? "");
-  chooseByNumber(level);
-  const advice = el("span");
+  const level = levelField(design, patient);
   const auc = numberField({
     name: "auc",
     label: withUnit("AUC", design.auc_unit),
@@ -36,88 +28,22 @@ export function patientFields(design, patient) {
     value: patient?.auc?.toString(),
   });
   const asksAuc = !computesAucs(design);
-  const outcome = outcomeFields(patient);
+  const outcome = outcomeFields({ name: "dlt", label: "Outcome" }, OUTCOMES, patient);
   return {
     element: el(
       "div",
       {},
-      labelled({ name: "dose_level", label: "Dose level", hint: advice, required: true }, level),
+      level.element,
       asksAuc && auc.element,
       outcome.elements,
       !asksAuc && el("p", { class: "field hint" }, "The AUC is computed from the patient’s samples."),
     ),
     read(faults) {
-      if (!level.value) faults.push({ field: "dose_level", message: "is required" });
+      const given = level.read(faults);
       const reported = asksAuc && { auc: auc.read(faults) ?? null };
-      return { dose_level: Number(level.value), ...reported, ...outcome.read(faults) };
+      return { ...given, ...reported, ...outcome.read(faults) };
     },
-    suggest(result, decision, mayChange) {
-      const next = result?.action === "dose" ? String(result.dose_level) : "";
-      const decided = decision?.action === "dose" ? String(decision.choice?.dose_level) : "";
-      const recommended = next ? `Recommended now: level ${next}.` : "No level is recommended at present.";
-      advice.textContent = decided ? `Decided: level ${decided}. ${recommended}` : recommended;
-      if (mayChange && document.activeElement !== level) level.value = decision ? decided : next;
-    },
-  };
-}
-
-/**
- * The browser's own type-ahead would step from level 1 to level 10 when "1" is typed.
- * @param {HTMLSelectElement} select
- */
-function chooseByNumber(select) {
-  let digits = "";
-  let typedAt = 0;
-  select.addEventListener("keydown", (event) => {
-    if (!/^\d$/.test(event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    digits = event.timeStamp - typedAt < DIGIT_PAUSE_MS ? digits + event.key : event.key;
-    typedAt = event.timeStamp;
-    select.value = Number(digits) > 0 && Number(digits) < select.length ? String(Number(digits)) : "";
-    select.dispatchEvent(new Event("input", { bubbles: true }));
-  });
-}
-
-/**
- * Nothing is chosen at first, so that "no DLT" is never recorded by accident.
- * @param {Patient} [patient]
- */
-function outcomeFields(patient) {
-  const name = newId();
-  const recorded = patient?.not_evaluable ? OUTCOMES[3] : OUTCOMES.find(({ dlt }) => dlt === patient?.dlt);
-  const radios = OUTCOMES.map((outcome) =>
-    el("input", { type: "radio", name, checked: outcome === recorded, "aria-keyshortcuts": outcome.key }),
-  );
-  const chosen = () => OUTCOMES[radios.findIndex((radio) => radio.checked)];
-  const why = textField({
-    name: "not_evaluable",
-    label: "Why not evaluable",
-    value: patient?.not_evaluable ?? "",
-    required: true,
-  });
-  const reveal = () => {
-    why.element.hidden = chosen()?.key !== "e";
-  };
-  const labels = OUTCOMES.map(({ key, label }, index) =>
-    el("label", {}, radios[index], label, el("kbd", { "aria-hidden": "true" }, key.toUpperCase())),
-  );
-  const choices = el("div", { class: "choices", change: reveal }, labels);
-  choices.addEventListener("keydown", (event) => {
-    const radio = radios[OUTCOMES.findIndex(({ key }) => key === event.key.toLowerCase())];
-    if (!radio || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    radio.focus();
-    radio.click();
-  });
-  reveal();
-  return {
-    elements: [group({ name: "dlt", label: "Outcome" }, choices), why.element],
-    /** @param {Fault[]} faults */
-    read(faults) {
-      if (!chosen())
-        faults.push({ field: "dlt", message: "is required; choose Pending if it is not yet known" });
-      return { dlt: chosen()?.dlt, not_evaluable: why.element.hidden ? null : why.read(faults) };
-    },
+    suggest: level.suggest,
   };
 }
 
