@@ -28,7 +28,7 @@ def test_a_stored_recommendation_matches_the_digests_in_the_trail(trial):
         fit = session.get(Fit, number)
         assert changes["inputs_digest"]["new"] == digest(fit.inputs)
         assert changes["result_digest"]["new"] == digest(fit.result)
-        assert fit.inputs["patients"] == [{"subject": "A", "values": NO_DLT | {"not_evaluable": None}}]
+        assert fit.inputs["patients"] == [{"subject": "A", "values": NO_DLT | {"not_evaluable": None, "samples": []}}]
         assert fit.result["versions"]
 
 
@@ -43,7 +43,7 @@ def test_the_database_refuses_to_change_the_record(trial):
     before = trial.everything()
     postgres = trial.database.engine.dialect.name == "postgresql"
     for table in ("audit_events", "design_versions", "patient_versions", "recommendations"):
-        wholesale = f"TRUNCATE {table}" if postgres else f"REPLACE INTO {table} SELECT * FROM {table}"
+        wholesale = f"TRUNCATE {table} CASCADE" if postgres else f"REPLACE INTO {table} SELECT * FROM {table}"
         for statement in (f"UPDATE {table} SET revision = 9", f"DELETE FROM {table}", wholesale):
             with pytest.raises(exc.IntegrityError, match="append-only"), trial.database.writing() as write:
                 write.execute(text(statement))

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.api.service import running_service
-from tests.audit.history import write_history
+from tests.audit.history import one_thread, write_history
 
 
 @pytest.fixture(scope="session", params=["sqlite", "postgresql"])
@@ -12,7 +12,7 @@ def recorded_url(request, tmp_path_factory):
         url = f"sqlite:///{tmp_path_factory.mktemp('audit') / 'dosestep.sqlite3'}"
     else:
         url = request.getfixturevalue("postgres").new_database()
-    with running_service(url) as service:
+    with running_service(url, new_workers=one_thread) as service:
         write_history(service)
     return url
 

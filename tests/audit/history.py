@@ -1,5 +1,6 @@
 """A short life of two trials, and a way to tamper with it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from unittest.mock import patch
 
@@ -20,7 +21,7 @@ from dosestep.dosing.registry import read_design
 from dosestep.trials.amendments import change_design
 from dosestep.trials.revisions import revising
 from dosestep.trials.states import change_state
-from tests.api.service import DESIGN, NO_DLT, TRIAL
+from tests.api.service import DESIGN, NO_DLT, TRIAL, eventually
 
 FORMULA = '=HYPERLINK("x") <b>µ</b>'
 
@@ -77,6 +78,19 @@ def write_history(service):
         service.put(f"/trials/{code}/imports/settings", json={"columns": {"AETOX": field}})
     decide("T2", 1, "Unrelated to the drug")
     service.recommendation(code="T2")
+
+    designs = [{"name": "Small", "design": DESIGN | {"model": "dtox", "max_patients": 2}}]
+    for seed in (1, 2):
+        request = {"title": "Trial run", "designs": designs, "scenarios": [{"toxic_auc": 9}], "trials": 2, "seed": seed}
+        assert service.post("/simulations", json=request).status_code == 202
+    eventually(lambda: service.get("/simulations/2").json()["status"] == "done", 120)
+
+
+@contextmanager
+def one_thread():
+    """Simulation workers that start at once."""
+    with ThreadPoolExecutor(1) as executor:
+        yield executor, 1
 
 
 @contextmanager

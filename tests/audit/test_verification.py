@@ -133,7 +133,7 @@ def test_each_kind_of_damage_is_named(database):
 
 @pytest.mark.parametrize("recorded_url", ["sqlite"], indirect=True)
 def test_garbage_in_any_column_is_a_fault_and_no_crash(database):
-    unchecked = {"claim", "lease_until", "lost_workers", "failed_sign_ins", "locked_until"}
+    unchecked = {"claim", "lease_until", "lost_workers", "failed_sign_ins", "locked_until", "done", "interruptions"}
     garbage = ["x'00ff'", "CAST(x'1bff' AS text)", "9e999"]
     for name in METADATA.tables.keys() - {"browser_sessions", "password_links"}:
         for index, column in enumerate(sorted(set(METADATA.tables[name].columns.keys()) - {"id", *unchecked})):

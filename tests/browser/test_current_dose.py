@@ -26,7 +26,7 @@ def answer_with(page, **changes):
 
 
 def test_no_dose_while_a_fit_runs_or_after_it_failed(page, trial):
-    answer_with(page, status="pending", stage="fitting")
+    answer_with(page, status="pending", stage="fitting", reasons=[])
     expect(recommendation(page)).to_contain_text("Fitting the model")
     expect_no_dose(page)
     expect(field(page, "Dose level")).to_have_value("")

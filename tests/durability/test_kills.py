@@ -68,7 +68,7 @@ def test_no_acknowledged_entry_is_lost(database_url):
                     wait_for_a_fit(database_url)
                     writers.hurry.set()
                     time.sleep(chance.uniform(0.03, 0.15))
-                    if kill % 2:
+                    if kill % 3:
                         workers(server)[0].kill()
                         writers.hurry.clear()
                     else:
