@@ -22,6 +22,7 @@ import psutil
 from dosestep.demo.examples import EXAMPLES
 from dosestep.fitting.sample_designs import sample_designs
 from tests.support.server import Server, create_token, running_server
+from tests.support.toxicity import MODELS
 
 PAPER = next(example for example in EXAMPLES if example.code == "DEMO-DFPK")
 COMPILE_LIMIT_SECONDS = 1200
@@ -107,7 +108,7 @@ def measure(database_url: str, repeats: int) -> None:
         warm = compiles(server), {process.pid for process in processes(server)}
 
         print("From entry to checked recommendation:")
-        for design in sample_designs():
+        for design in (design for design in sample_designs() if design["model"] in MODELS):
             model = design["model"]
             start_trial(api, model, design | {"doses": PAPER.design["doses"]})
             time_entries(api, model, f"{model}, 15 patients", repeats)

@@ -69,6 +69,12 @@ def write_history(service):
     with revising(database, "T1", signer) as revision:
         change_state(revision.write, signer, revision.trial, "paused", "Supply")
 
+    designs = [{"name": "Small", "design": DESIGN | {"model": "dtox", "max_patients": 2}}]
+    for seed in (1, 2):
+        request = {"title": "Trial run", "designs": designs, "scenarios": [{"toxic_auc": 9}], "trials": 2, "seed": seed}
+        assert service.post("/simulations", json=request).status_code == 202
+    eventually(lambda: service.get("/simulations/2").json()["status"] == "done", 120)
+
     service.worker.open.clear()  # So that some fits are superseded.
     service.post("/trials", json=TRIAL | {"code": "T2"})
     for subject in "XYZ":
@@ -78,12 +84,6 @@ def write_history(service):
         service.put(f"/trials/{code}/imports/settings", json={"columns": {"AETOX": field}})
     decide("T2", 1, "Unrelated to the drug")
     service.recommendation(code="T2")
-
-    designs = [{"name": "Small", "design": DESIGN | {"model": "dtox", "max_patients": 2}}]
-    for seed in (1, 2):
-        request = {"title": "Trial run", "designs": designs, "scenarios": [{"toxic_auc": 9}], "trials": 2, "seed": seed}
-        assert service.post("/simulations", json=request).status_code == 202
-    eventually(lambda: service.get("/simulations/2").json()["status"] == "done", 120)
 
 
 @contextmanager

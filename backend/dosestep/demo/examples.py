@@ -42,6 +42,26 @@ LIMIT = 10  # Of quantitation, in ng/mL.
 SAMPLED_DOSES: list[float] = [10, 20, 40, 60, 80, 110]
 
 EXAMPLES = (
+    # First, so that PKTOX, which the paper's trial uses too, is the first model compiled.
+    Example(
+        "DEMO-SAMPLES",
+        "AUCs computed from concentrations (simulated)",
+        {
+            "model": "pktox",
+            "doses": SAMPLED_DOSES,
+            "dose_unit": "mg",
+            "auc_unit": "ng*h/mL",
+            "auc_method": "log-down",
+            "auc_extent": "infinity",
+            "target": 0.25,
+            "anticipated_mtd": 60,
+            "anticipated_auc": 4300,
+            "cohort_size": 3,
+        },
+        _sampled(
+            SAMPLED_DOSES, *[(level, False) for level in (1, 2, 3) for _ in range(3)], (4, False), (4, True), (4, False)
+        ),
+    ),
     Example("DEMO-BOD", "The biologically optimal dose (simulated)", bod.DESIGN, bod.simulated_patients()),
     Example(
         "DEMO-BLRM",
@@ -65,25 +85,6 @@ EXAMPLES = (
             *((2, 1.2, False), (2, 0.84, False), (2, 1.1, False)),
             *((3, 1.7, False), (3, 2.6, False), (3, 2.1, False)),
             *((4, 3.1, False), (4, 5.4, True), (4, 3.6, False)),
-        ),
-    ),
-    Example(
-        "DEMO-SAMPLES",
-        "AUCs computed from concentrations (simulated)",
-        {
-            "model": "pktox",
-            "doses": SAMPLED_DOSES,
-            "dose_unit": "mg",
-            "auc_unit": "ng*h/mL",
-            "auc_method": "log-down",
-            "auc_extent": "infinity",
-            "target": 0.25,
-            "anticipated_mtd": 60,
-            "anticipated_auc": 4300,
-            "cohort_size": 3,
-        },
-        _sampled(
-            SAMPLED_DOSES, *[(level, False) for level in (1, 2, 3) for _ in range(3)], (4, False), (4, True), (4, False)
         ),
     ),
     Example(

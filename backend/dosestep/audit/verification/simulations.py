@@ -42,7 +42,10 @@ def results(session: Session, chain: Chain) -> Iterator[Discrepancy]:
     query = as_stored(session, SimulationResult).execution_options(yield_per=1)  # Each may hold megabytes.
     with session.connection().execute(query) as rows:
         for row in rows:
-            found = result_digest(row.design, row.scenario, read_document(row.summary), row.trials)
+            try:
+                found = result_digest(row.design, row.scenario, read_document(row.summary), row.trials)
+            except (TypeError, ValueError):  # A column holds what no result could.
+                found = "unreadable"
             digests[row.simulation_id].append(found)
             if found != row.digest:
                 yield fault("simulation_results", f"A result of simulation {row.simulation_id} was changed.")
