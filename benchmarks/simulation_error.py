@@ -23,7 +23,12 @@ def main() -> None:
             patients = virtual_patients(ToxicityScenario(toxic_auc=toxic_auc), 1, number, PATIENTS)
             trial = run_trial(trial_design, patients)
             aucs = [patients.auc(trial_design, i, trial_design.doses[lv - 1]) for i, lv in enumerate(trial.levels)]
-            columns = np.array(trial.levels) - 1, np.array(aucs, dtype=float), np.array(trial.dlts, dtype=float)
+            columns = (
+                np.array(trial.levels) - 1,
+                np.array(trial.dlts, dtype=float),
+                np.zeros(len(aucs), dtype=bool),
+                np.array(aucs, dtype=float),
+            )
             for treated in range(1, len(aucs) + 1):
                 data = TrialData(len(trial_design.doses), *(column[:treated] for column in columns))
                 fast = trial_design.estimates(trial_design.exact(data), data, glance=True)

@@ -25,6 +25,8 @@ export interface Schema {
   title?: string;
   description?: string;
   default?: unknown;
+  /** What a new design starts with, where the default is kept only for older ones. */
+  proposed?: unknown;
   enum?: (string | number)[];
   anyOf?: Schema[];
   properties?: Record<string, Schema>;
@@ -60,7 +62,7 @@ export interface Trial {
   standing_stop: string | null;
   permissions: TrialPermission[];
   updated_at: string;
-  latest: Pick<Recommendation, "id" | "status" | "action" | "headline">;
+  latest: Pick<Recommendation, "id" | "status" | "action" | "enrolment" | "headline">;
 }
 
 export interface Decision {
@@ -77,6 +79,7 @@ export interface Decision {
   result_digest: string;
   signature: { name: string; username: string; role: string; signed_at: string; meaning: string };
   standing: "in_force" | "replaced" | "stopped" | "lapsed";
+  barred: string | null;
   newer_data: boolean;
   flags: string[];
 }
@@ -106,13 +109,14 @@ export interface Recommendation extends Values {
   status: "pending" | "ready" | "failed";
   stage?: "queued" | "compiling" | "fitting";
   action: "dose" | "stop" | "complete" | null;
+  enrolment: "open" | "wait" | "closed";
   headline: string;
   provisional: boolean;
   close: boolean;
   reasons: string[];
   warnings: string[];
   parameters: Record<string, number>;
-  rules: { rule: string; applies: boolean; text: string }[];
+  rules: { rule: string; applies: boolean; highest_dose: number | null; text: string }[];
   runs: Run[];
   versions: Record<string, string>;
 }
@@ -134,6 +138,11 @@ export interface Control<T = unknown> {
   element: HTMLElement;
   /** Adds to `faults` whatever cannot be read. */
   read(faults: Fault[]): T;
+}
+
+export interface ChoiceFields extends Control<Values> {
+  /** The highest amount chosen so far, or 0. */
+  highest(): number;
 }
 
 export interface PatientFields extends Control<Values> {
@@ -185,7 +194,7 @@ export interface Kind {
   verdict(design: Values, result: Recommendation): Child;
   estimates(design: Values, result: Recommendation): Child;
   /** What a decision gives the next patients, starting from the recommendation. Its fields are named `choice`. */
-  choiceFields(design: Values, shown: Recommendation): Control<Values>;
+  choiceFields(design: Values, shown: Recommendation): ChoiceFields;
   patientFields(design: Values, patient?: Patient): PatientFields;
   patientColumns(design: Values, listing: Listing): Column<Patient>[];
   tabs: Tab[];

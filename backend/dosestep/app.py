@@ -18,6 +18,7 @@ from dosestep.decisions import routes as decisions
 from dosestep.dosing.contract import Engine
 from dosestep.executors import LocalWorkers
 from dosestep.fitting import routes as recommendations
+from dosestep.fitting.corrected_rules import apply_corrected_rules
 from dosestep.fitting.dispatcher import Dispatcher
 from dosestep.fitting.signals import Signals
 from dosestep.imports import export_routes
@@ -70,6 +71,7 @@ def create_app(
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        await asyncio.to_thread(apply_corrected_rules, database)
         app.state.signals = Signals()
         app.state.dispatcher = Dispatcher(database, new_executor, engine, dask_scheduler())
         app.state.replayer = Replayer(new_executor)

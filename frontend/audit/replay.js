@@ -38,14 +38,20 @@ function verdict(replay) {
     return notice("danger", el("h2", {}, "It could not be recomputed"), altered, el("p", {}, replay.failure));
   }
   const { differences, difference_count: count, versions } = replay;
+  const corrected = Object.values(replay.corrected_rules);
+  const explained = corrected.length > 0 && replay.figures_agree;
+  const heading = explained ? "A dose rule was corrected since" : "The replay does not agree";
   return [
     notice(
-      replay.agrees ? "estimate" : "danger",
-      el("h2", {}, replay.agrees ? "The replay agrees" : "The replay does not agree"),
+      replay.agrees ? "estimate" : explained ? "caution" : "danger",
+      el("h2", {}, replay.agrees ? "The replay agrees" : heading),
       altered,
+      explained &&
+        el("p", {}, "The stored record is intact. Today’s rules give another answer on the same data."),
       bullets([
         replay.dose_agrees ? "The dose and the action are the same." : "The dose or the action differs.",
-        replay.figures_agree ? "The figures are the same, to six digits." : "The figures differ.",
+        ...corrected.map((text) => `Corrected: ${text}`),
+        replay.figures_agree ? "The figures are the same." : "The figures differ.",
         versions.length > 0 ? "Some libraries have changed since." : "The library versions are the same.",
       ]),
     ),

@@ -4,7 +4,7 @@ import { el, fill } from "../lib/dom.js";
 import { badge, bullets, card, definitions, notice } from "../lib/parts.js";
 import { followedList } from "../trial/followed-list.js";
 import { signDecision } from "./sign.js";
-import { STANDINGS, utcTime, verdictOf } from "./words.js";
+import { standingOf, utcTime, verdictOf } from "./words.js";
 
 const NONE = "No decision has been signed yet.";
 
@@ -25,10 +25,12 @@ export function decisionCard(live) {
   live.watch(() => {
     const { decision } = live.trial;
     const holds = decision?.standing === "in_force" && !live.fault;
-    element.className = `card decision ${holds && decision.action === "stop" ? "danger" : "plain"}`;
+    const barred = !live.fault && decision?.barred;
+    element.className = `card decision ${barred || (holds && decision.action === "stop") ? "danger" : "plain"}`;
     sign.hidden = !live.mayChange("decide");
     sign.disabled = !live.finished;
     if (holds) fill(body, inForce(decision));
+    else if (barred) fill(body, noLongerHolds(decision));
     else fill(body, el("p", { class: "muted" }, whyNone(live)));
   });
   return element;
@@ -38,7 +40,15 @@ export function decisionCard(live) {
 function whyNone({ trial: { decision }, fault }) {
   if (fault) return "It cannot be checked at present.";
   if (!decision) return NONE;
-  return `Decision ${decision.number} is ${STANDINGS[decision.standing].toLowerCase()}.`;
+  return `Decision ${decision.number} is ${standingOf(decision).toLowerCase()}.`;
+}
+
+/** @param {Decision} decision */
+function noLongerHolds({ number, label, barred }) {
+  return [
+    el("p", { class: "decided" }, `Decision ${number} no longer holds: a rule now bars ${label}`),
+    el("p", {}, barred),
+  ];
 }
 
 /** @param {Decision} decision */
@@ -88,13 +98,11 @@ export const decisionsTab = {
 /** @param {Decision} decision */
 export function decisionRecord(decision) {
   const { name, username, role, signed_at: at, meaning } = decision.signature;
-  const standing = badge(
-    decision.standing === "in_force" ? "estimate" : "plain",
-    STANDINGS[decision.standing],
-  );
+  const standing = badge(decision.standing === "in_force" ? "estimate" : "plain", standingOf(decision));
   const element = card(
     `Decision ${decision.number}: ${verdictOf(decision)}`,
     el("p", {}, standing, " ", marks(decision)),
+    decision.barred && el("p", {}, decision.barred),
     corrections(decision),
     definitions([
       ["Signed by", `${name} (${username}, ${role})`],

@@ -6,7 +6,7 @@ import { el, fill } from "../lib/dom.js";
 import { labelled, passwordField, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { counted } from "../lib/format.js";
-import { notice } from "../lib/parts.js";
+import { bullets, notice } from "../lib/parts.js";
 import { LIFTING, MEANINGS } from "./words.js";
 
 const ACTIONS = {
@@ -29,6 +29,7 @@ export function signDecision(live, shown) {
   const reason = textField({ name: "reason", label: "Reason", hint: reasonHint(shown, stop) });
   const password = passwordField({ name: "password", label: "Your password" }, "current-password");
   const meaning = el("div", { "aria-live": "polite" });
+  const against = el("div", { "aria-live": "polite" });
   const stale = el("div", { role: "alert" });
   const chosen = () => /** @type {Decision["action"] | ""} */ (action.value);
 
@@ -36,6 +37,12 @@ export function signDecision(live, shown) {
     const now = chosen();
     const lifts = stop !== null && now !== "stop";
     choice.element.hidden = now === "stop" || now === "";
+    const overruled = shown.rules.filter(
+      ({ highest_dose: most }) => most !== null && choice.highest() > most,
+    );
+    const heading = el("b", {}, "This dose goes against a rule.");
+    const texts = choice.element.hidden ? [] : overruled.map(({ text }) => text);
+    fill(against, texts.length > 0 && notice("danger", heading, bullets(texts)));
     const signer = el("b", {}, `${session.state.user?.name}: `);
     fill(meaning, now && notice(lifts ? "caution" : "plain", signer, MEANINGS[now], lifts && LIFTING));
   }
@@ -44,6 +51,7 @@ export function signDecision(live, shown) {
     content: [
       labelled({ name: "action", label: "Decision", required: true }, action),
       choice.element,
+      against,
       reason.element,
       el("div", { class: "field" }, meaning),
       password.element,
@@ -81,6 +89,7 @@ export function signDecision(live, shown) {
   }
 
   action.addEventListener("input", explain);
+  choice.element.addEventListener("input", explain);
   explain();
   const basis = `Recommendation ${shown.id} · revision ${shown.revision} · ${counted(patients, "patient")}`;
   const dialog = openDialog(

@@ -9,12 +9,17 @@ export const MEANINGS = {
 };
 export const LIFTING = " I lift the standing stop.";
 
-export const STANDINGS = {
+const STANDINGS = {
   in_force: "In force",
   replaced: "Replaced by a later decision",
   stopped: "No longer in force: the trial has stopped since",
   lapsed: "No longer in force: its dose was amended",
 };
+
+/** @param {Decision} decision */
+export function standingOf({ standing, barred }) {
+  return barred ? "No longer in force: a rule now bars its dose" : STANDINGS[standing];
+}
 
 /** @param {Decision} decision */
 export function verdictOf({ action, label }) {

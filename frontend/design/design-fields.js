@@ -24,8 +24,10 @@ export function designFields(first, present) {
   /**
    * Undefined stands for the default. Another model's priors mean something else, so they are not carried over.
    * @param {string} key
+   * @param {Schema} schema
    */
-  function initial(key) {
+  function initial(key, schema) {
+    if (!present && schema.proposed !== undefined) return schema.proposed;
     const source = kindNamed(model.kind).workedOut[key];
     if (source && (!present || present[source] != null)) return null;
     return model === first || key !== "priors" ? present?.[key] : undefined;
@@ -40,7 +42,9 @@ export function designFields(first, present) {
     /** @param {string} key */
     const field = (key) => {
       const identity = JSON.stringify([key, schema.properties?.[key], schema.required?.includes(key)]);
-      controls[key] = made.get(identity) ?? propertyControl(schema, "design", key, initial(key));
+      controls[key] =
+        made.get(identity) ??
+        propertyControl(schema, "design", key, initial(key, schema.properties?.[key] ?? {}));
       made.set(identity, controls[key]);
       return controls[key].element;
     };

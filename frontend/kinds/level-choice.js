@@ -1,4 +1,4 @@
-/** @import { Control, Recommendation, Values } from "../types.js" */
+/** @import { ChoiceFields, Recommendation, Values } from "../types.js" */
 import { el } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
 import { amount } from "../lib/format.js";
@@ -7,7 +7,7 @@ import { amount } from "../lib/format.js";
  * A decision's choice, for any kind of trial that gives one level at a time.
  * @param {Values} design
  * @param {Recommendation} shown
- * @returns {Control<Values>}
+ * @returns {ChoiceFields}
  */
 export function levelChoice(design, shown) {
   const levels = /** @type {number[]} */ (design.doses).map((dose, index) => {
@@ -18,6 +18,7 @@ export function levelChoice(design, shown) {
   level.value = String(shown.dose_level ?? "");
   return {
     element: labelled({ name: "choice", label: "Dose level", required: true }, level),
+    highest: () => design.doses[Number(level.value) - 1] ?? 0,
     read(faults) {
       if (!level.value) faults.push({ field: "choice", message: "is required" });
       return { dose_level: Number(level.value) };

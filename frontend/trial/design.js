@@ -148,10 +148,10 @@ export function designSummary(model, { code, design }, actions) {
  */
 export function listing({ properties = {} }, values, keys = Object.keys(values)) {
   return definitions(
-    keys.map((key) => [
-      titleOf(key, properties[key]),
-      written(key in values ? values[key] : properties[key]?.default, properties[key]),
-    ]),
+    // A design from an earlier release lacks the fields that did not exist then.
+    keys
+      .filter((key) => key in values)
+      .map((key) => [titleOf(key, properties[key]), written(values[key], properties[key])]),
   );
 }
 

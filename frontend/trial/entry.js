@@ -30,11 +30,9 @@ export function entryCard(live) {
 
   /** No dose is offered while the page is behind, or while nobody should be enrolled. */
   function suggest() {
-    const { decision, state, standing_stop: stop } = live.trial;
-    const open = live.finished !== null && state !== "paused" && stop === null;
-    // Newer data whose fit failed may hold a stop that nobody has seen.
-    const checked = live.result !== null || !decision?.newer_data;
-    const decided = open && checked && decision?.standing === "in_force" ? decision : null;
+    const { decision } = live.trial;
+    const open = live.finished?.enrolment === "open";
+    const decided = open && decision?.standing === "in_force" ? decision : null;
     fields.suggest(open ? live.result : null, decided, !touched);
   }
 

@@ -12,6 +12,7 @@ const CAPTIONS = {
   complete: "Trial complete: selected dose",
   stop: "Recommendation",
 };
+const MTD_NOT_REACHED = "Trial complete: the MTD was not reached";
 
 /**
  * The recommendation, its warnings and its estimates.
@@ -48,6 +49,15 @@ export function resultsPanel(live) {
   return element;
 }
 
+/**
+ * @param {"caution" | "danger"} tone
+ * @param {string} label
+ * @param {string} text
+ */
+function mark(tone, label, text) {
+  return el("p", { class: "mark" }, badge(tone, label), ` ${text}`);
+}
+
 /** @param {string} text */
 function noDose(text) {
   return [el("h2", {}, "Recommendation"), el("p", { class: "verdict none" }, text)];
@@ -65,29 +75,19 @@ function ready({ kind, trial, overruled }, result) {
   ];
   const stop = overruled ? "The rules still say stop" : "Stop the trial";
   return [
-    el("h2", {}, CAPTIONS[result.action ?? "dose"]),
+    el("h2", {}, result.mtd_reached === false ? MTD_NOT_REACHED : CAPTIONS[result.action ?? "dose"]),
     el("p", { class: "verdict" }, result.action === "stop" ? stop : kind.verdict(trial.design, result)),
     overruled &&
-      el(
-        "p",
-        { class: "mark" },
-        badge("caution", "Overruled"),
-        " A signed decision lifted this stop. The trial stops again if a rule still applies once anything new is observed.",
+      mark(
+        "caution",
+        "Overruled",
+        "A signed decision lifted this stop. The trial stops again if a rule still applies once anything new is observed.",
       ),
-    result.provisional &&
-      el(
-        "p",
-        { class: "mark" },
-        badge("caution", "Provisional"),
-        " An outcome is pending and may change this.",
-      ),
-    result.close &&
-      el(
-        "p",
-        { class: "mark" },
-        badge("caution", "Close call"),
-        " Another recommendation lies within Monte Carlo error.",
-      ),
+    result.contradicts_counts &&
+      mark("danger", "Model in doubt", "It contradicts the observed counts. Read the warnings first."),
+    result.enrolment === "wait" && mark("caution", "Enrolment waits", "Dose no new patient for now."),
+    result.provisional && mark("caution", "Provisional", "An outcome is pending and may change this."),
+    result.close && mark("caution", "Close call", "Another recommendation lies within Monte Carlo error."),
     bullets(result.reasons),
     el("p", { class: "hint" }, `Based on ${basis.join(" · ")}`),
   ];

@@ -30,3 +30,8 @@ def move(service, state, reason="Committee meeting"):
 
 def amend(service, reason="Protocol 2.0", headers=None, **changes):
     return service.put("/trials/T1/design", json={"design": DESIGN | changes, "reason": reason}, headers=headers)
+
+
+def two_dlts(service):
+    """In one revision, which stops the trial."""
+    assert service.post("/trials/T1/batch", json={"patients": [{"subject": s, **DLT} for s in "AB"]}).is_success

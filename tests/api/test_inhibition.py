@@ -2,9 +2,11 @@
 
 import pytest
 
+from dosestep.audit.verification.verify import verify
 from dosestep.demo import seeding
 from dosestep.demo.examples import EXAMPLES
 from dosestep.dosing.inhibition import fit
+from tests.api.committee import described, sign, sign_in
 from tests.api.service import TRIAL, faults, running_service
 from tests.support.inhibition import DESIGN
 
@@ -61,3 +63,19 @@ def test_the_demo_is_seeded_without_sampling(tmp_path, monkeypatch):
         seeding.add_examples(service.database)
         assert service.get("/trials/DEMO-INHIBITION").json()["patients"] == 6
         assert [row["status"] for row in service.rows("recommendations")][:-1] == ["ready"] + ["superseded"] * 5
+
+
+def test_dlts_bar_the_signed_sequence_until_a_decision_allows_more(trial):
+    sign_in(trial)
+    assert sign(trial, choice={"sequence": [3, 10, 30]}).status_code == 201
+    for subject in "ABC":
+        trial.enter(subject, doses=[DOSE], dlt=True)
+    assert trial.recommendation()["headline"] == "Cohort 2: 1, 1, 1 mg/kg"
+    assert "at or below 3 mg/kg" in described(trial)["decision"]["barred"]
+    assert sign(trial, choice={"sequence": [1, 3, 5]}, reason="Infusion reactions; premedicate").status_code == 201
+    assert trial.recommendation()["headline"] == "Cohort 2: 3, 5, 5 mg/kg"
+    assert described(trial)["decision"]["standing"] == "in_force"
+    trial.enter("D", doses=[DOSE], dlt=True)
+    assert trial.recommendation()["headline"] == "Cohort 2: 1, 1, 1 mg/kg"
+    assert "no longer held" in trial.enter("E", doses=[DOSE])["flags"][0]
+    assert verify(trial.database).faults == []

@@ -30,7 +30,7 @@ def test_a_decision_is_signed_flagged_and_reported(page, watch, trial, colleague
     press(dialog, "Sign")
     expect(dialog).to_contain_text("Reason is required to depart")
     fill_in(dialog, {"Reason": "<b>Grade 2</b> nausea"})
-    shown = dialog.locator("[aria-live]").inner_text()
+    shown = dialog.locator("[aria-live]").last.inner_text()
     press(dialog, "Sign")
     expect(decision(page)).to_contain_text("Continue at level 1")
     signature = colleague.call("GET", f"/trials/{trial}")["decision"]["signature"]
@@ -68,7 +68,7 @@ def test_a_lifted_stop_shows_the_decision_until_a_new_dlt(page, trial, colleague
     field(dialog, "Decision").select_option("dose")
     field(dialog, "Dose level").select_option("1")
     fill_in(dialog, {"Reason": "A contaminated batch"})
-    shown = dialog.locator("[aria-live]").inner_text()
+    shown = dialog.locator("[aria-live]").last.inner_text()
     press(dialog, "Sign")
     expect(recommendation(page)).to_contain_text("Overruled")
     expect(decision(page)).to_contain_text("Continue at level 1")
@@ -78,6 +78,27 @@ def test_a_lifted_stop_shows_the_decision_until_a_new_dlt(page, trial, colleague
     expect_verdict(page, "Stop the trial")
     expect(decision(page)).to_contain_text("no longer in force")
     expect(field(page, "Dose level")).to_have_value("")
+
+
+def test_a_signed_dose_that_a_rule_bars_is_no_longer_offered(page, trial, colleague):
+    for subject, level, auc in zip("ABCD", (1, 1, 1, 2), (1.1, 1.4, 0.9, 3.1), strict=True):
+        colleague.enter(trial, subject, dose_level=level, auc=auc, dlt=False)
+    expect(recommendation(page)).to_contain_text("Based on 4 patients")
+    dialog = open_signing(page)
+    field(dialog, "Dose level").select_option("4")
+    expect(dialog).to_contain_text("This dose goes against a rule.Level 3 is the highest allowed without skipping.")
+    field(dialog, "Dose level").select_option("3")
+    expect(dialog).not_to_contain_text("against a rule")
+    press(dialog, "Sign")
+    expect(field(entry(page), "Dose level")).to_have_value("3")
+
+    for subject, auc in zip("EFG", (4.1, 5.2, 4.6), strict=True):
+        colleague.enter(trial, subject, dose_level=3, auc=auc, dlt=True)
+    expect(decision(page)).to_contain_text("Decision 1 no longer holds: a rule now bars level 3")
+    expect(recommendation(page)).to_contain_text("Based on 7 patients")
+    expect(field(entry(page), "Dose level")).to_have_value("2")
+    colleague.enter(trial, "H", dose_level=3)
+    expect(rows(page, "Patients").last).to_contain_text("although decision 1 no longer held")
 
 
 def test_the_pages_follow_an_amendment_and_a_closed_trial_offers_no_change(page, watch, trial, colleague):

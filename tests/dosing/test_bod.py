@@ -35,7 +35,7 @@ def test_against_independent_figures(engine):
         ({"min_efficiency": 0.6}, 4, ["min_efficiency"]),
         ({"min_efficiency": 0, "max_toxicity": 0.03}, 2, ["max_toxicity"]),
         ({"min_efficiency": 0.95}, 3, []),
-        ({"min_efficiency": 0, "max_toxicity": 0.003}, 1, ["max_toxicity"]),
+        ({"min_efficiency": 0, "max_toxicity": 0.003, "observed_stop": None}, 1, ["max_toxicity"]),
         ({"min_efficiency": 0, "toxicity_weight": 10}, 2, []),
     ],
 )
@@ -52,12 +52,33 @@ def test_the_first_dose_a_stop_and_the_end():
     assert recommend(design(max_patients=21), TREATED).headline == "Trial complete: the optimal dose is level 4 (4 mg)"
 
 
+@pytest.mark.parametrize(
+    ("outcomes", "fields", "level", "rules"),
+    [
+        ("1NNN", {}, 2, ["until_a_success", "no_skipping"]),
+        ("1NNN 2NNN 3NNT", {}, 3, ["until_a_success", "max_toxicity", "hold_above_target"]),
+        ("1NNN 2NNN??", {}, 2, ["until_a_success", "wait_for_pending"]),
+        ("1NNN 2NNN 3NNN", {"max_patients": 9}, None, ["no_success"]),
+        ("1NNN 2NNN 3STT", {"max_patients": 9}, None, ["no_success"]),
+        ("1NNN 2NNN 3NSS", {"max_patients": 9}, 3, ["mtd_must_be_tried"]),
+        ("1NNN 2NNN 3NNN 4NNN 5NNN", {"min_success": 0.3}, 6, ["until_a_success"]),
+        ("1NNN 2NNN 3NNN 4NNN 5NNN 6NNN", {"min_success": 0.3}, None, ["min_success"]),
+        ("1NNN 2NNN 3NNN 4NNN 5NNN 6NNS", {"min_success": 0.3}, 6, []),
+    ],
+)
+def test_safe_levels_are_explored_and_no_dose_is_optimal_without_a_success(outcomes, fields, level, rules):
+    result = recommend(design(**{"cohort_size": 3, "max_patients": None} | fields), history(outcomes))
+    assert (result.dose_level, set(binding(result))) == (level, set(rules))
+    assert "optimal dose is" not in result.headline or level
+
+
 @settings(max_examples=25, deadline=None, derandomize=True, database=None)
 @given(st.lists(st.tuples(st.integers(1, 6), st.sampled_from("NSST?")), max_size=12), st.sampled_from([0, 0.5, 0.95]))
 def test_never_a_skipped_or_unsafe_level(rows, bound):
     result = recommend(design(min_efficiency=bound), history(" ".join(f"{level}{mark}" for level, mark in rows)))
     level = result.dose_level or 1
-    assert set(range(1, level)) <= {given for given, mark in rows if mark != "?"}
+    for skipped in set(range(1, level)) - {at for at, mark in rows if mark != "?"}:
+        assert sum(at > skipped and mark in "NS" for at, mark in rows) >= 3
     assert level == 1 or result.doses[level - 1].p_tox < 0.33
 
 

@@ -54,7 +54,38 @@ def test_a_slope_that_only_the_units_made_negative():
     assert warned(recommend(trial, patients([(1, 0.26, False), (1, 0.3, False)])), "these units")
 
 
-def test_an_mtd_that_nobody_received():
+def test_a_level_without_a_dlt_is_no_mtd_that_was_found():
     result = recommend(design(max_patients=9, cohort_size=3), history("1NNN 2NNN 3NNN"))
+    assert (result.headline, result.mtd_reached) == (
+        "Trial complete: the highest dose tried is level 3 (44.69007)",
+        False,
+    )
     assert warned(result, "MTD was not reached")
-    assert warned(result, "No patient has an outcome at level 4")
+    published = recommend(design(max_patients=9, cohort_size=3, mtd_must_be_tried=False), history("1NNN 2NNN 3NNN"))
+    assert "the dose selected is level 4" in published.headline
+    assert warned(published, "No patient has an outcome at level 4")
+    found = recommend(design("crm", max_patients=9), history("1NNN 2NNN 3TTT"))
+    assert ("the MTD is" in found.headline, found.mtd_reached) == (True, True)
+
+
+def test_a_return_to_a_level_is_not_called_an_escalation():
+    result = recommend(design("crm", target=0.35, cohort_size=3, max_step_levels=1), history("1NNN 2NN 3NNT 2N"))
+    assert (result.dose_level, warned(result, "escalates")) == (3, False)
+
+
+def test_no_sentence_says_that_a_blind_model_counts_dlts():
+    rows = [(1, 1.2, False), (2, None, True)]
+    assert [warned(recommend(design(model), patients(rows)), "count already") for model in ("pktox", "pklim")] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("fields", "asked"),
+    [
+        ({}, "State the anticipated MTD and the AUC expected at the MTD in the design."),
+        ({"anticipated_mtd": 60}, "State the AUC expected at the MTD in the design."),
+        ({"anticipated_mtd": 60, "anticipated_auc": 7}, "anticipated values or scales may be off."),
+    ],
+)
+def test_only_what_the_design_leaves_out_is_asked_for(fields, asked):
+    result = recommend(design("pklim", **fields), patients([(1, 0.004, False), (1, 0.005, False)]))
+    assert sum(warning.endswith(asked) for warning in result.warnings) == 2

@@ -47,13 +47,34 @@ def test_rounding_and_the_bounds(exact, given, fields, sequence):
     assert rounded(trial, exact, fold_limits(trial, [dosed(*given)])) == sequence
 
 
+@pytest.mark.parametrize(
+    ("last_doses", "allowed", "sequence"),
+    [
+        ([10], None, [3, 10, 10]),
+        ([4], None, [3, 3, 3]),
+        ([3, 10], None, [3, 3, 3]),
+        ([3, 3, 3], None, [1, 1, 1]),
+        ([3, 3], {"dose": 10, "dlts": {"P0": 3, "P1": 3}}, [3, 10, 10]),
+        ([3, 3, 10], {"dose": 10, "dlts": {"P0": 3, "P1": 3}}, [3, 7, 7]),
+        ([0.1, 0.1], None, []),
+    ],
+)
+def test_dlts_cap_every_dose_until_a_signed_decision_allows_more(last_doses, allowed, sequence):
+    treated = {subject: dosed((0, 3), (14, 10), (28, 30)) for subject in "ABC"}
+    treated |= {f"P{i}": dosed((0, dose), dlt=True) for i, dose in enumerate(last_doses)}
+    treated |= {f"Q{i}": dosed((0, 3)) for i in range(-len(last_doses) % 3)}
+    result = fitted(treated, carried=allowed and {"allowed": allowed})
+    assert (doses(result), result.enrolment) == (sequence, "open" if sequence else "closed")
+    assert any("a signed decision allows" in reason for reason in result.reasons)
+    assert warned(result, "A DLT is on record for P0")
+
+
 def test_without_responses_the_first_sequence_stands():
     assert fitted({}).headline == "Cohort 1: 3, 10, 30 mg/kg"
     assert doses(fitted({}, design(max_dose=20))) == [3, 10, 20]
-    result = fitted({subject: dosed((0, 3), dlt=subject == "B") for subject in "ABC"})
+    result = fitted({subject: dosed((0, 3), dlt=False) for subject in "ABC"})
     assert (doses(result), result.cohort, result.provisional, result.runs) == (FIRST, 2, True, [])
     assert result.parameters["ic50"] == pytest.approx(100, rel=1e-3)
-    assert warned(result, "A DLT is on record for B")
     stopped = fitted({}, standing_stop="Two DLTs.")
     assert (stopped.action, stopped.sequence) == ("stop", [])
 

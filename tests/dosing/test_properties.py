@@ -32,11 +32,12 @@ def test_never_a_skipped_level_nor_a_dose_past_a_stop(model, rows, options):
     assert result.status == "ready"
     assert result.reasons
     json.dumps(result.model_dump(), allow_nan=False)
-    if result.p_stop >= 0.9:
+    if result.p_stop >= 0.9 and any(dlt is not None for _, _, dlt in rows):
         assert result.action == "stop"
     assert (result.action == "stop") == (result.dose_level is None) == (result.dose is None)
     tried = {level for level, _, dlt in rows if dlt is not None}
-    assert set(range(options["start_level"], result.dose_level or 0)) <= tried
+    for skipped in set(range(options["start_level"], result.dose_level or 0)) - tried:
+        assert sum(level > skipped and dlt is False for level, _, dlt in rows) >= 3
 
 
 @quick

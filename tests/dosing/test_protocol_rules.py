@@ -117,7 +117,6 @@ def test_a_barred_dose_is_never_given_in_any_order_of_the_rules(model, cohorts):
     result = recommend(trial, treated)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(rules, "ON_THE_DATA", rules.ON_THE_DATA[::-1])
-        patch.setattr(rules, "ON_THE_MODEL", rules.ON_THE_MODEL[::-1])
         backwards = recommend(trial, treated)
     assert (result.dose_level, sorted(result.reasons)) == (backwards.dose_level, sorted(backwards.reasons))
     for name in EVERY_RULE.keys() - {"patients_at_mtd"}:

@@ -1,5 +1,7 @@
 """The PyMC engine. One file, so that one process compiles each model once."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -101,6 +103,18 @@ def test_a_sampler_that_disagrees_gives_no_dose(monkeypatch, fault):
     assert "disagree" in result.reasons[0]
 
 
+def test_when_the_engines_disagree_only_a_rule_without_a_model_stops_the_trial(monkeypatch):
+    honest = DtoxDesign.exact
+    monkeypatch.setattr(DtoxDesign, "exact", lambda self, data: honest(self, replace(data, dlt=np.ones_like(data.dlt))))
+    assert recommend(design("dtox"), history("1NNNNNN")).action == "stop"
+    result = recommend(design("dtox"), history("1NNNNNN"), "pymc")
+    assert (result.status, result.action, result.enrolment) == ("failed", None, "wait")
+    assert "Either of the two may be at fault." in result.reasons
+    result = recommend(design("dtox"), history("1TTTNN"), "pymc")
+    assert (result.action, result.doses, result.p_stop) == ("stop", [], None)
+    assert [finding.rule for finding in result.rules if finding.applies] == ["observed_stop"]
+
+
 def test_a_stop_is_shown_even_if_sampling_fails(monkeypatch):
     def broken(*_):
         raise RuntimeError("no starting point")
@@ -109,7 +123,7 @@ def test_a_stop_is_shown_even_if_sampling_fails(monkeypatch):
     assert recommend(design(), history("1NNN"), "pymc").status == "failed"
     result = recommend(design(), history("1TTTTTT"), "pymc")
     assert (result.status, result.action) == ("ready", "stop")
-    assert warned(result, "could not be trusted")
+    assert warned(result, "Sampling failed its checks")
 
 
 def test_chains_that_disagree_are_named():

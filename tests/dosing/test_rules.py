@@ -70,13 +70,6 @@ def test_the_guards_catch_what_pkcov_misses():
     assert (stopped.action, binding(stopped)) == ("stop", ["observed_stop"])
 
 
-def test_no_escalation_while_the_last_level_is_above_the_target():
-    treated = history("1NNN 2NNN 3NNN 4NNN 5NNNNNN 3TT")
-    assert recommend(design("pkcrm", hold_above_target=False), treated).dose_level > 3
-    held = recommend(design("pkcrm"), treated)
-    assert (held.dose_level, binding(held)) == (3, ["hold_above_target"])
-
-
 def test_falling_exposure_stays_at_or_below_the_last_level():
     rows = [(1, 9.0, False), (1, 10.0, False), (2, 8.0, False), (2, 7.0, False)]
     result = recommend(design("pklim", **MODEL_ALONE, auc_limit=30), patients(rows))

@@ -163,7 +163,7 @@ def test_the_report_compares_designs_under_each_scenario():
     opening, paper, supplied = page.split("<section")
     for text in ("Every result in this report is simulated", "20260", "numpy 9.8", "by Ada", "Method"):
         assert text in opening
-    assert (opening.count("Cohort size"), opening.count("Target DLT probability")) == (2, 1)
+    assert (opening.count("Cohort size<"), opening.count("Target DLT probability")) == (2, 1)
     assert "<td>Selects it</td><td>50.0% ± 28.9</td><td>100.0% ± 0.0</td>" in paper
     assert (paper.count("data-figure"), "Incomplete" in paper) == (3, False)
     assert "no result under this scenario for: B" in supplied

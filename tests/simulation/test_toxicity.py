@@ -36,6 +36,14 @@ def test_virtual_patients_follow_the_true_curve_and_are_shared_by_designs_of_any
     assert (many.per_unit_dose[:5] == few.per_unit_dose).all()
 
 
+def test_single_patients_until_the_first_dlt():
+    trial = design("crm", max_patients=30, cohort_size=3, start_up_cohort_size=1)
+    for simulated in run(trial, scenario(toxic_auc=5), 5).trials:
+        first = simulated.dlts.index(1) + 1
+        assert simulated.levels[:first] == [min(level, 6) for level in range(1, first + 1)]
+        assert len(set(simulated.levels[first : first + 3])) == 1
+
+
 def test_own_patients():
     truth = scenario(patients=[{"clearance": 4, "volume": 80}, {"clearance": 20, "volume": 90, "ka": 1}])
     assert truth.true_toxicity(DOSES).tolist() == [0, 0, 0.5, 0.5, 0.5, 0.5]

@@ -1,58 +1,17 @@
-"""What an earlier release stored opens, whole, today. Each schema-*.sql is such a database."""
+"""What an earlier release stored opens, whole, today."""
 
 import json
-import sqlite3
-from contextlib import closing
-from pathlib import Path
 
 import pytest
-from alembic import command
-from alembic.config import Config
-from sqlalchemy import Boolean, DateTime, MetaData, text
 
-from dosestep.database.connection import Database
-from dosestep.resources import MIGRATIONS
 from tests.api.service import NO_DLT, running_service
 from tests.support.command import dosestep
-
-DUMPS = sorted(Path(__file__).parent.glob("schema-*.sql"))
-
-
-def load_into_postgresql(url, source, revision):
-    """The same rows, in the tables that this revision made on PostgreSQL."""
-    with closing(Database(url)) as database, database.writing() as write:
-        config = Config(attributes={"connection": write.connection()})
-        config.set_main_option("script_location", str(MIGRATIONS))
-        command.upgrade(config, revision)
-        tables = MetaData()
-        tables.reflect(write.connection())
-        for table in (table for table in tables.sorted_tables if table.name != "alembic_version"):
-            casts = {c.name: c.type.compile(database.engine.dialect) for c in table.columns}
-            places = ", ".join(f"CAST(:{name} AS {cast})" for name, cast in casts.items())
-            for row in map(dict, source.execute(f"SELECT * FROM {table.name} ORDER BY id")):
-                for column in (column for column in table.columns if row[column.name] is not None):
-                    if isinstance(column.type, DateTime):
-                        row[column.name] += "+00"
-                    elif isinstance(column.type, Boolean):
-                        row[column.name] = bool(row[column.name])
-                write.execute(text(f"INSERT INTO {table.name} ({', '.join(casts)}) VALUES ({places})"), row)
-            sequence = f"pg_get_serial_sequence('{table.name}', 'id')"
-            write.execute(text(f"SELECT setval({sequence}, max(id)) FROM {table.name}"))
+from tests.upgrades.dumps import DUMPS, load
 
 
 @pytest.mark.parametrize("dump", DUMPS, ids=lambda dump: dump.stem)
 def test_it_opens_verifies_and_goes_on(dump, database_url, monkeypatch):
-    on_sqlite = database_url.startswith("sqlite")
-    with closing(sqlite3.connect(database_url.removeprefix("sqlite:///") if on_sqlite else ":memory:")) as source:
-        source.executescript(dump.read_text(encoding="utf-8"))
-        source.row_factory = sqlite3.Row
-        head = "{}:{}".format(*source.execute("SELECT id, hash FROM audit_events ORDER BY id DESC").fetchone())
-        fits = source.execute(
-            "SELECT r.id, code, result FROM recommendations r JOIN trials t ON t.id = trial_id WHERE r.status = 'ready'"
-        ).fetchall()
-        if not on_sqlite:
-            load_into_postgresql(database_url, source, dump.stem.removeprefix("schema-"))
-
+    head, fits = load(dump, database_url)
     with running_service(database_url) as service:
         assert [(p["subject"], p["auc"], p["withdrawn"]) for p in service.patients()][1::5] == [
             ("002", 5.6, None),
@@ -60,9 +19,8 @@ def test_it_opens_verifies_and_goes_on(dump, database_url, monkeypatch):
         ]
         for fit_id, code, stored in fits:
             served, result = service.get(f"/trials/{code}/recommendations/{fit_id}").json(), json.loads(stored)
-            assert all(
-                served[field] == result[field] for field in ("action", "dose", "p_stop", "parameters", "reasons")
-            )
+            fields = {"action", "dose", "sequence", "p_stop", "parameters", "reasons"} & result.keys()
+            assert all(served[field] == result[field] for field in fields)
         assert service.get("/trials/T1/figures").json()["items"]
         assert service.get("/trials/T2").json()["standing_stop"]
         assert service.post("/session", json={"username": "first", "password": "a password for tests only"}).is_success

@@ -18,6 +18,8 @@ from dosestep.audit.trail import record
 from dosestep.audit.verification.recommendations import has_digest
 from dosestep.database.base import Document
 from dosestep.database.connection import Database
+from dosestep.dosing.agreement import MOST_GAP
+from dosestep.dosing.editions import EDITION, corrections_between, edition_of
 from dosestep.executors import LocalWorkers
 from dosestep.fitting import tasks
 from dosestep.fitting.dispatcher import TASK_LIMIT_SECONDS
@@ -28,6 +30,8 @@ from dosestep.web.refusals import Conflict, NotFound
 IDLE_SECONDS = 120  # Replays come in runs, and the next one should find the model compiled.
 OUTCOME = ("status", "action", "dose_level", "dose")
 NOT_FIGURES = (*OUTCOME, "runs", "seed", "versions", "reasons", "warnings")
+# What the rules made of the figures. Another edition of the rules lists other findings.
+OF_THE_RULES = ("rules", "close", "carried", "enrolment")
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
 MOST_LISTED = 20
 
@@ -47,6 +51,9 @@ class Replay(BaseModel):
     dose_agrees: bool | None = None
     figures_agree: bool | None = None
     failure: str | None = Field(None, description="Why nothing could be recomputed, if so.")
+    corrected_rules: dict[str, str] = Field(
+        {}, description="By name, the rules corrected since, if they are why the dose differs. That is no tampering."
+    )
     difference_count: int = 0
     differences: list[Difference] = Field([], description=f"The first {MOST_LISTED}, starting with the dose.")
     versions: list[Difference] = Field([], description="The libraries whose version has changed since.")
@@ -78,8 +85,22 @@ def stored_fit(session: Session, code: str, number: int) -> Stored:
 
 def compare(stored: Stored, replayed: Document) -> Replay:
     old = stored.result
-    dose = [Difference(field=f, stored=old.get(f), replayed=replayed[f]) for f in OUTCOME if old.get(f) != replayed[f]]
-    figures = [d for f in old if f not in NOT_FIGURES for d in _differences(f, old[f], replayed.get(f))]
+    dose = [
+        Difference(field=field, stored=then, replayed=now)
+        for (field, then), now in zip(_outcome(old).items(), _outcome(replayed).values(), strict=True)
+        if then != now
+    ]
+    older = edition_of(old) < EDITION
+    corrected = corrections_between(old, replayed) if older and dose and stored.intact else {}
+    # A close call shows the exact figures in place of PyMC's, and other rules are close elsewhere.
+    tolerance = MOST_GAP if older and old.get("close") != replayed["close"] else 0.0
+    compared = [field for field in old if field not in NOT_FIGURES and not (older and field in OF_THE_RULES)]
+    figures = [
+        found
+        for field in (compared if not corrected or old["status"] == replayed["status"] else [])
+        for found in _differences(field, old[field], replayed.get(field), tolerance)
+        if not (corrected and found.field.startswith("sequence"))
+    ]
     then = old["versions"] if isinstance(old.get("versions"), dict) else {}
     now = replayed["versions"]
     return Replay(
@@ -88,6 +109,7 @@ def compare(stored: Stored, replayed: Document) -> Replay:
         intact=stored.intact,
         dose_agrees=not dose,
         figures_agree=not figures,
+        corrected_rules=corrected,
         difference_count=len(dose + figures),
         differences=(dose + figures)[:MOST_LISTED],
         versions=[
@@ -98,16 +120,21 @@ def compare(stored: Stored, replayed: Document) -> Replay:
     )
 
 
-def _differences(field: str, old: Any, new: Any) -> Iterator[Difference]:
+def _outcome(result: Document) -> Document:
+    sequence = [step.get("dose") for step in result.get("sequence") or []]
+    return {field: result.get(field) for field in OUTCOME} | {"sequence": sequence}
+
+
+def _differences(field: str, old: Any, new: Any, tolerance: float) -> Iterator[Difference]:
     """A later release may reword a sentence or add a field. Neither is a disagreement."""
     if isinstance(old, dict) and isinstance(new, dict):
         for name, value in old.items():
-            yield from _differences(f"{field}.{name}", value, new.get(name))
+            yield from _differences(f"{field}.{name}", value, new.get(name), tolerance)
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
-            yield from _differences(f"{field}.{index}", *pair)
+            yield from _differences(f"{field}.{index}", pair[0], pair[1], tolerance)
     elif isinstance(old, float) and isinstance(new, float):
-        if not math.isclose(old, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=ABSOLUTE_TOLERANCE):
+        if not math.isclose(old, new, rel_tol=tolerance or RELATIVE_TOLERANCE, abs_tol=tolerance or ABSOLUTE_TOLERANCE):
             yield Difference(field=field, stored=old, replayed=new)
     elif old != new and not (isinstance(old, str) and isinstance(new, str)):
         yield Difference(field=field, stored=old, replayed=new)
@@ -116,6 +143,7 @@ def _differences(field: str, old: Any, new: Any) -> Iterator[Difference]:
 def record_replay(database: Database, actor: Actor, code: str, stored: Stored, replay: Replay) -> None:
     verdict = replay.model_dump(include={"agrees", "intact", "dose_agrees", "figures_agree", "failure"})
     new = verdict | {"other_versions": {library.field: library.replayed for library in replay.versions} or None}
+    new["corrected_rules"] = list(replay.corrected_rules) or None
     with database.writing() as write:
         record(write, actor, "recommendation.replayed", trial=code, record_id=stored.id, new=new)
 

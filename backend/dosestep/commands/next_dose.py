@@ -95,6 +95,7 @@ def next_dose(
     answers: Answers = None,
 ) -> None:
     """Recommend the next dose from files, with no server or database."""
+    from dosestep.dosing.earlier_rows import about_earlier_rows
     from dosestep.dosing.registry import kind_of, read_design
 
     with naming(design_file):
@@ -102,6 +103,8 @@ def next_dose(
     patients, warnings = _read_patients(data_files, design, import_options(columns, answers))
     with Console(stderr=True).status("Compiling and fitting the model"):
         result = kind_of(design).recommend(design, patients, engine=engine.value)
+        if passed := about_earlier_rows(kind_of(design), design, {}, patients):
+            warnings.insert(0, passed)
     result.warnings[:0] = warnings
     if as_json:
         typer.echo(result.model_dump_json(indent=2))

@@ -6,11 +6,12 @@ What held is read from the order of events in the trail, so a flag cannot be rem
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import or_, select
+from sqlalchemy import case, or_, select
 from sqlalchemy.orm import Session
 
 from dosestep.audit.tables import AuditEvent
 from dosestep.database.base import Document
+from dosestep.decisions.bars import BARRED, RESTORED, Bar
 from dosestep.decisions.records import decisions_of
 from dosestep.decisions.tables import Decision
 from dosestep.dosing.contract import Design
@@ -24,6 +25,7 @@ PAUSES = {"trial.paused": True, "trial.resumed": False}
 
 class Circumstances(NamedTuple):
     decision: Decision | None = None
+    bar: Bar | None = None
     stopped: bool = False
     paused: bool = False
 
@@ -38,9 +40,10 @@ def departures(
 
 
 def _circumstances(session: Session, trial: Trial, patients: Sequence[PatientVersion]) -> dict[str, Circumstances]:
-    events = select(AuditEvent.kind, AuditEvent.subject, AuditEvent.record_id).where(
-        AuditEvent.trial == trial.code, AuditEvent.kind.in_(["patient.entered", "decision.signed", *STOPS, *PAUSES])
-    )
+    limit = case((AuditEvent.kind == BARRED, AuditEvent.changes)).label("changes")  # Those of patients are large.
+    events = select(AuditEvent.kind, AuditEvent.subject, AuditEvent.record_id, AuditEvent.reason, limit)
+    kinds = ["patient.entered", "decision.signed", BARRED, RESTORED, *STOPS, *PAUSES]
+    events = events.where(AuditEvent.trial == trial.code, AuditEvent.kind.in_(kinds))
     if len(patients) == 1:
         events = events.where(or_(AuditEvent.subject.is_(None), AuditEvent.subject == patients[0].subject))
     decisions = {decision.id: decision for decision in decisions_of(session, trial)}
@@ -51,7 +54,9 @@ def _circumstances(session: Session, trial: Trial, patients: Sequence[PatientVer
         elif event.kind in PAUSES:
             now = now._replace(paused=PAUSES[event.kind])
         elif event.kind == "decision.signed":
-            now = now._replace(decision=decisions.get(event.record_id))
+            now = now._replace(decision=decisions.get(event.record_id), bar=None)
+        elif event.kind in (BARRED, RESTORED):
+            now = now._replace(bar=Bar.of(event.changes, event.reason) if event.kind == BARRED else None)
         else:
             at_entry[event.subject] = now
     return at_entry
@@ -67,6 +72,9 @@ def _flags(design: Design, version: PatientVersion, then: Circumstances) -> Iter
     elif then.decision and then.decision.choice:
         kind = kind_of(design)
         patient = kind.read_patient(design, version.document)
-        if not kind.follows(design, patient, then.decision.choice):
-            given = kind.name_given(design, patient)
-            yield f"Given {given}, whereas decision {then.decision.number} was {then.decision.label}."
+        decided = f"decision {then.decision.number}"
+        if then.bar:
+            if kind.highest_given(design, patient) > then.bar.highest_dose:
+                yield f"Given {kind.name_given(design, patient)}, although {decided} no longer held. {then.bar.text}"
+        elif not kind.follows(design, patient, then.decision.choice):
+            yield f"Given {kind.name_given(design, patient)}, whereas {decided} was {then.decision.label}."

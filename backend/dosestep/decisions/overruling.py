@@ -8,7 +8,6 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from dosestep.database.base import Document
 from dosestep.decisions.records import last_decision
 from dosestep.dosing.contract import Design
 from dosestep.dosing.registry import kind_of
@@ -16,20 +15,21 @@ from dosestep.fitting.inputs import read_data
 from dosestep.fitting.tables import Fit
 from dosestep.trials.tables import Trial
 
+Evidence = tuple[Design, dict[str, Any]]
 
-def is_overruled(session: Session, trial: Trial, inputs: Document) -> bool:
-    """Whether the last decision went against a recommended stop on the very evidence of these inputs."""
+
+def overruled_evidence(session: Session, trial: Trial) -> Evidence | None:
+    """What the last decision knew, if it went against a recommended stop."""
     decision = last_decision(session, trial)
     if decision is None or decision.action == "stop":
-        return False
+        return None
     signed = session.get_one(Fit, decision.recommendation_id)
     if signed.inputs is None or signed.result is None or signed.result["action"] != "stop":
-        return False  # Nobody can overrule a stop that they were not shown.
-    return _evidence(signed.inputs) == _evidence(inputs)
+        return None  # Nobody can overrule a stop that they were not shown.
+    return evidence(*read_data(signed.inputs))
 
 
-def _evidence(inputs: Document) -> tuple[Design, dict[str, Any]]:
+def evidence(design: Design, patients: dict[str, Any]) -> Evidence:
     """A patient who has only been dosed tells nothing yet, so the decided cohort can be enrolled."""
-    design, patients = read_data(inputs)
     kind = kind_of(design)
     return design, {subject: patient for subject, patient in patients.items() if kind.is_observed(patient)}

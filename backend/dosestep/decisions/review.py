@@ -6,13 +6,12 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from dosestep.decisions.records import decisions_of
-from dosestep.decisions.schemas import DecisionRecord, Signature, Standing
+from dosestep.decisions.schemas import DecisionRecord, Signature
+from dosestep.decisions.standing import standing_of
 from dosestep.decisions.tables import Decision
-from dosestep.dosing.registry import KINDS, kind_of, read_design
+from dosestep.dosing.registry import KINDS
 from dosestep.dosing.wording import listed
-from dosestep.errors import InputError
 from dosestep.trials.corrections import overwrites
-from dosestep.trials.records import design_document
 from dosestep.trials.tables import DesignVersion, PatientVersion, Trial
 
 
@@ -24,6 +23,7 @@ def review_decisions(session: Session, trial: Trial, limit: int | None = None) -
     versions = session.scalars(select(PatientVersion).filter_by(trial_id=trial.id).order_by(PatientVersion.id)).all()
     designed = session.scalars(select(func.max(DesignVersion.revision)).filter_by(trial_id=trial.id)).one()
     changed = max(designed, versions[-1].revision if versions else 0)
+    standing, bar = standing_of(session, trial, decisions[0])
     return [
         DecisionRecord.model_validate(
             {
@@ -31,28 +31,14 @@ def review_decisions(session: Session, trial: Trial, limit: int | None = None) -
                 "reason": decision.reason,
                 "recommendation": decision.recommendation_id,
                 "signature": Signature.model_validate(decision, from_attributes=True),
-                "standing": _standing(session, trial, decision) if decision is decisions[0] else "replaced",
+                "standing": standing if decision is decisions[0] else "replaced",
+                "barred": bar if decision is decisions[0] else None,
                 "newer_data": changed > decision.revision,
                 "flags": list(_corrections(trial, decision, versions)),
             }
         )
         for decision in decisions
     ]
-
-
-def _standing(session: Session, trial: Trial, last: Decision) -> Standing:
-    if last.choice is None:
-        return "in_force"
-    if trial.standing_stop is not None:
-        return "stopped"
-    design = read_design(design_document(session, trial.id))
-    kind = kind_of(design)
-    try:
-        choice = kind.read_choice(design, last.choice)
-    except InputError:
-        return "lapsed"
-    # The words carry the unit, which can be amended until the first patient.
-    return "in_force" if (choice, kind.name_choice(design, choice)) == (last.choice, last.label) else "lapsed"
 
 
 def _corrections(trial: Trial, decision: Decision, versions: Sequence[PatientVersion]) -> Iterator[str]:

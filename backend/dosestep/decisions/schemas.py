@@ -50,7 +50,8 @@ class DecisionRecord(BaseModel):
     result_digest: str
     signature: Signature
     standing: Standing = Field(
-        description="`replaced` by a later decision, `stopped` by a later stop, or `lapsed` as its dose was amended."
+        description="`replaced` by a later one, `stopped` by a later stop, or `lapsed`: its dose was amended or barred."
     )
+    barred: str | None = Field(description="If it has lapsed because a rule now bars its dose, that rule's words.")
     newer_data: bool = Field(description="Whether the patients or the design have changed in any way since.")
     flags: list[str] = Field(description="What it rested on that was later corrected or withdrawn.")

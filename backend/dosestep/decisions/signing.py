@@ -9,6 +9,7 @@ from dosestep.decisions.tables import Decision
 from dosestep.dosing.contract import Design, Recommendation
 from dosestep.dosing.registry import kind_of
 from dosestep.errors import InputError
+from dosestep.fitting.inputs import allowance
 from dosestep.fitting.results import latest_fit
 from dosestep.fitting.tables import Fit
 from dosestep.trials.revisions import Revision
@@ -42,6 +43,7 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
     if not proposal.reason and (lifts_stop or not as_recommended):
         raise InputError.at("reason", f"is required {_why_a_reason(result, lifts_stop)}")
 
+    allowed = allowance(write, trial)
     activate_draft(write, revision.actor, trial, trial.revision, "The first decision was signed.")
     decision = Decision(
         trial_id=trial.id,
@@ -80,6 +82,9 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
     elif decision.action == "stop" and trial.standing_stop is None:
         cause = f"Decision {decision.number}, signed by {decision.name}, stopped the trial. {decision.reason or ''}"
         _set_stop(revision, "trial.stopped", cause.strip(), decision)
+    elif (now_allowed := allowance(write, trial)) != allowed and not as_recommended:
+        # An input of the fit, like the stop.
+        revision.add(trial, "decision.allowed", old=allowed, new=now_allowed, record_id=decision.id)
     return decision, True
 
 

@@ -1,31 +1,32 @@
 """Fit twice, compare, decide: the way to a recommended level for any model with an exact posterior."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Generic, TypeVar
 
 from dosestep.dosing.agreement import compare
-from dosestep.dosing.contract import Design, Engine, Finding
+from dosestep.dosing.contract import Diagnostics, Engine
 from dosestep.dosing.estimates import Curve, Estimates
+from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import NO_DOSE, Run, library_versions, sample_until_trusted
-from dosestep.dosing.verdicts import Decision, LevelRecommendation
+from dosestep.dosing.verdicts import Decision, LevelRecommendation, Verdict, stop_among
 
 ResultT = TypeVar("ResultT", bound=LevelRecommendation)
 
 
 @dataclass(frozen=True)
 class CheckedFit(Generic[ResultT]):
-    design: Design
+    design: LevelDesign
     result: type[ResultT]
-    goal: str  # What a complete trial has found.
+    named: Callable[[int], str]  # What a complete trial has found in this level.
     exact: Callable[[], Exact]
     sample: Callable[[Run], Sampled]
     curves: Sequence[Curve]
     decide: Callable[[Estimates], Decision]
-    stop_without_a_model: Callable[[], Decision | None]
+    without_a_model: list[Verdict]
+    contradictions: Callable[[Estimates, Decision], Iterable[str]]
     describe: Callable[[ResultT, Estimates, Decision], None]  # Adds the kind's own tables and warnings.
     estimates: Callable[[Posterior], Estimates] = Estimates
 
@@ -33,62 +34,84 @@ class CheckedFit(Generic[ResultT]):
         try:
             exact = self.exact()
         except NotSettledError as error:
-            stop = self.stop_without_a_model()
-            result = self._decided(stop) if stop else self.result(status="failed", headline=NO_DOSE)
-            (result.warnings if stop else result.reasons).append(f"{str(error).capitalize()}.")
+            result = self._without_figures([f"{str(error).capitalize()}."])
         else:
             result = self.described(self.estimates(exact)) if engine == "exact" else self._by_pymc(exact, seed)
         result.engine, result.versions = engine, library_versions()
         return result
 
-    def described(self, estimates: Estimates) -> ResultT:
+    def described(self, estimates: Estimates, remarks: Sequence[str] = ()) -> ResultT:
         decision = self.decide(estimates)
         result = self._decided(decision)
         result.parameters = dict(sorted(estimates.means.items()))
-        result.p_stop = max(v.value or 0.0 for v in decision.verdicts if v.rule == "stop_probability")
+        result.p_stop = max(v.value or 0.0 for v in decision.verdicts if v.rule in ("stop_probability", "stop_after"))
+        doubts = list(self.contradictions(estimates, decision))
+        result.contradicts_counts = bool(doubts)
+        result.warnings = [*doubts, *remarks, *(v.text for v in decision.verdicts if v.rule == "stop_after")]
         self.describe(result, estimates, decision)
         return result
 
     def _decided(self, decision: Decision) -> ResultT:
-        lead = f"Trial complete: the {self.goal} is" if decision.action == "complete" else "Next dose:"
+        headline = "Stop the trial"
+        if level := decision.level:
+            lead = f"Trial complete: the {self.named(level)} is" if decision.action == "complete" else "Next dose:"
+            headline = f"{lead} {self.design.name_dose(level)}"
         return self.result(
             status="ready",
             action=decision.action,
-            dose_level=decision.level,
-            dose=self.design.doses[decision.level - 1] if decision.level else None,
-            headline=f"{lead} {self.design.name_dose(decision.level)}" if decision.level else "Stop the trial",
+            enrolment=decision.enrolment,
+            dose_level=level,
+            dose=self.design.doses[level - 1] if level else None,
+            headline=headline,
             model_level=decision.model_level,
             reasons=decision.reasons,
-            rules=[
-                Finding(rule=v.rule, applies=v in decision.binding, value=v.value, threshold=v.threshold, text=v.text)
-                for v in decision.verdicts
-            ],
+            rules=[verdict.finding(self.design, applies=verdict in decision.binding) for verdict in decision.verdicts],
         )
+
+    def _without_figures(self, causes: list[str]) -> ResultT:
+        """No posterior can be trusted, so only a rule that needs no model can answer."""
+        if stop := stop_among(self.without_a_model, None):
+            result = self._decided(stop)
+            result.warnings += [*causes, "The stop needs no model. No estimate is shown."]
+            return result
+        return self.result(status="failed", headline=NO_DOSE, reasons=causes)
 
     def _by_pymc(self, exact: Exact, seed: int) -> ResultT:
         """The exact figures always settle the dose, so that it never depends on the seed."""
-        check = partial(compare, [curve.at for curve in self.curves], exact)
+        disagreements: list[str] = []
+
+        def check(sampled: Sampled, run: Diagnostics) -> None:
+            sound = not run.problems
+            compare([curve.at for curve in self.curves], exact, sampled, run)
+            disagreements.extend(run.problems if sound else ())
+
         sampled, runs = sample_until_trusted(seed, self.sample, check)
         exactly = self.estimates(exact)
         settled = self.decide(exactly)
-        if sampled is None and settled.action != "stop":
-            result = self.result(status="failed", headline=NO_DOSE, reasons=runs[-1].problems)
-        elif sampled is None:
-            result = self.described(exactly)
-            result.warnings.insert(0, "PyMC's fit could not be trusted. The stop and its figures are the exact ones.")
+        if sampled is not None:
+            result = self._settled(exact, sampled, exactly, settled)
+        elif disagreements:
+            result = self._without_figures([disagreements[-1], "Either of the two may be at fault."])
+        elif settled.action == "stop":
+            result = self.described(
+                exactly, ["Sampling failed its checks. The stop and its figures are the exact ones."]
+            )
         else:
-            # PyMC's estimates. Its tails have passed the check, but would move by up to 0.03 from seed to seed.
-            shown = self.estimates(Exact(sampled.means, exact.transform))
-            others = (self.decide(estimates) for estimates in (self.estimates(sampled), shown))
-            other = next((decision for decision in others if decision.outcome != settled.outcome), None)
-            result = self.described(exactly if other else shown)
-            if other:
-                result.close = True
-                result.warnings.insert(
-                    0,
-                    "This was close: within Monte Carlo error, PyMC's figures point to "
-                    f"{f'level {other.level}' if other.level else 'a stop'}. "
-                    "The exact computation settled it, and its figures are shown.",
-                )
+            result = self._without_figures(runs[-1].problems)
         result.runs, result.seed = runs, seed
+        return result
+
+    def _settled(self, exact: Exact, sampled: Sampled, exactly: Estimates, settled: Decision) -> ResultT:
+        # PyMC's estimates. Its tails have passed the check, but would move by up to 0.03 from seed to seed.
+        shown = self.estimates(Exact(sampled.means, exact.transform))
+        others = (self.decide(estimates) for estimates in (self.estimates(sampled), shown))
+        if (other := next((decision for decision in others if decision.outcome != settled.outcome), None)) is None:
+            return self.described(shown)
+        remark = (
+            "This was close: within Monte Carlo error, PyMC's figures point to "
+            f"{f'level {other.level}' if other.level else 'a stop'}. "
+            "The exact computation settled it, and its figures are shown."
+        )
+        result = self.described(exactly, [remark])
+        result.close = True
         return result

@@ -1,11 +1,11 @@
 """What every kind of trial provides, so that storage, audit and fitting need no branch per kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Generic, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from dosestep.dosing.fields import Count, Label, Positive
 from dosestep.errors import InputError, validated
@@ -14,6 +14,9 @@ MAX_DOSES = 50
 MAX_PATIENTS = 2000
 
 Engine = Literal["pymc", "exact"]
+Enrolment = Literal["open", "wait", "closed"]
+# By action, where no rule says otherwise.
+ENROLMENTS: dict[str | None, Enrolment] = {None: "wait", "dose": "open", "stop": "closed", "complete": "closed"}
 Choice = dict[str, Any]
 """What a decision gives the next patients, as a JSON document whose fields belong to the kind of trial."""
 
@@ -69,7 +72,11 @@ class Finding(BaseModel):
     applies: bool = Field(description="Whether the rule stopped the trial or limited the dose.")
     value: float | None = None
     threshold: float | None = None
+    highest_dose: float | None = Field(None, description="The most that the rule allows: 0 for no dose, null for any.")
     text: str
+
+    def bars(self, dose: float) -> bool:
+        return self.highest_dose is not None and dose > self.highest_dose
 
 
 class Diagnostics(BaseModel):
@@ -95,6 +102,7 @@ class Recommendation(BaseModel):
 
     status: Literal["pending", "ready", "failed"]
     action: Literal["dose", "stop", "complete"] | None = None
+    enrolment: Enrolment = Field("wait", description="Whether a new patient may be dosed now.")
     dose_level: int | None = None
     dose: float | None = None
     headline: str = Field("", description="The recommendation in one line.")
@@ -110,9 +118,21 @@ class Recommendation(BaseModel):
     runs: list[Diagnostics] = Field(default_factory=list, description="Every PyMC run; the last one counts.")
     versions: dict[str, str] = Field(default_factory=dict)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _enrolment_from_the_action(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("action") in ENROLMENTS:
+            return {"enrolment": ENROLMENTS[values.get("action")]} | values
+        return values
+
     def tables(self) -> list[list[list[str]]]:
         """The estimates as text, each table with its heading row first, for the terminal and for reports."""
         return []
+
+
+class PassedStop(NamedTuple):
+    stage: int
+    reason: str
 
 
 DesignT = TypeVar("DesignT", bound=Design)
@@ -124,6 +144,7 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
     """Patients are passed as a mapping from subject to values, in enrolment order."""
 
     name: ClassVar[str]
+    has_exact_engine: ClassVar[bool] = True
     patient: type[PatientT]
     result: type[ResultT]
 
@@ -144,10 +165,23 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
     ) -> ResultT:
         """Fit and decide. `standing_stop` is the reason of an earlier stop that nobody has lifted.
 
-        `carried` is that of the trial's last recommendation that had one.
+        `carried` is that of the trial's last recommendation that had one, with the last decision's `allowance`.
 
         Without a seed, one is derived from the inputs. A fit that cannot be trusted comes back as `failed`.
         """
+
+    @abstractmethod
+    def limits(
+        self, design: DesignT, patients: Mapping[str, PatientT], carried: dict[str, Any] | None
+    ) -> list[Finding]:
+        """What the rules that need no model allow. Quick enough for the transaction of an entry."""
+
+    @abstractmethod
+    def first_stop(self, design: DesignT, stages: Iterable[Mapping[str, PatientT]]) -> PassedStop | None:
+        """The first of these sets of patients on which the trial stops, without PyMC."""
+
+    @abstractmethod
+    def had_dlt(self, patient: PatientT) -> bool: ...
 
     @abstractmethod
     def preview(self, design: DesignT) -> ResultT:
@@ -178,6 +212,16 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
 
     def name_given(self, design: DesignT, patient: PatientT) -> str:
         return design.name_dose(_level_of(patient))
+
+    def highest_chosen(self, choice: Choice) -> float:
+        return float(choice["dose"])
+
+    def highest_given(self, design: DesignT, patient: PatientT) -> float:
+        return design.doses[_level_of(patient) - 1]
+
+    def allowance(self, signed: ResultT, patients: Mapping[str, PatientT], choice: Choice) -> dict[str, Any]:
+        """What later fits may do because this choice was signed on that result and its patients."""
+        return {}
 
     def follows(self, design: DesignT, patient: PatientT, choice: Choice) -> bool:
         """Whether the patient got what was decided. By amount, since levels may have been amended in between."""

@@ -1,35 +1,55 @@
 """No skipping, for every kind of trial that climbs dose levels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from dosestep.arrays import Array
 from dosestep.dosing.level_design import LevelDesign
+from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.verdicts import Verdict
+from dosestep.dosing.wording import listed
+
+# So many patients who tolerated a level, or more, vouch for every level below it.
+VOUCHING = 3
 
 
-def highest_open_level(evaluated: Array, start_level: int, cohort_size: int) -> int:
-    """Climb from the start through levels with a known outcome, and halt at the first gap.
+def level_reached(design: LevelDesign, outcomes: Outcomes) -> int:
+    """Climb through levels with a known outcome, and halt at the first gap.
 
-    So a patient dosed too high by mistake informs the model but does not lift the cap.
+    So one patient dosed far too high opens nothing, and a skipped level is passed once three have tolerated more.
     """
-    if not evaluated[start_level - 1]:
-        return start_level
-    reached = start_level
-    while reached < len(evaluated) and evaluated[reached]:
-        reached += 1
-    return min(reached + int(evaluated[reached - 1] >= cohort_size), len(evaluated))
+    if not (highest := outcomes.highest_tried()):
+        return design.start_level
+    level = max(int((outcomes.tolerated_from >= VOUCHING).sum()), min(design.start_level, highest))
+    while level < highest and outcomes.evaluated[level - 1] and outcomes.evaluated[level]:
+        level += 1
+    return level
 
 
-def no_skipping(design: LevelDesign, evaluated: Array) -> Iterator[Verdict]:
-    if not evaluated.any():
-        text = f"No outcome is known yet, so level {design.start_level}, the starting level, is the highest allowed."
-        yield Verdict("no_skipping", design.start_level, text)
-    elif design.no_skipping:
-        cap = highest_open_level(evaluated, design.start_level, design.cohort_size)
-        text = f"Level {cap} is the highest allowed without skipping."
-        if 0 < evaluated[cap - 1] < design.cohort_size and cap < len(evaluated):
-            text = (
-                f"Level {cap} is the highest allowed until it has {design.cohort_size} known outcomes "
-                f"(it has {evaluated[cap - 1]:.0f})."
-            )
-        yield Verdict("no_skipping", cap, text)
+def next_step(design: LevelDesign, outcomes: Outcomes) -> Verdict:
+    """The highest level within reach of a climb, whether or not the design allows skipping."""
+    level, needed = level_reached(design, outcomes), design.cohort_size_after(outcomes)
+    known = outcomes.evaluated[level - 1]
+    if not outcomes.known.any():
+        text = f"No outcome is known yet, so level {level}, the starting level, is the highest allowed."
+    elif level == outcomes.levels:
+        text = f"Level {level} is the top level."
+    elif 0 < known < needed:
+        text = f"Level {level} is the highest allowed until it has {needed} known outcomes (it has {known:.0f})."
+    else:
+        level += bool(known)
+        text = f"Level {level} is the highest allowed without skipping."
+    return Verdict("no_skipping", level, text)
+
+
+def no_skipping(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
+    if design.no_skipping or not outcomes.known.any():
+        yield next_step(design, outcomes)
+
+
+def about_those_beyond(design: LevelDesign, outcomes: Outcomes, subjects: Sequence[str]) -> Iterator[str]:
+    reached = level_reached(design, outcomes)
+    gap = reached + bool(outcomes.evaluated[reached - 1])
+    if design.no_skipping and (beyond := (outcomes.known & (outcomes.index >= gap)).nonzero()[0].tolist()):
+        yield (
+            f"Treated above level {gap}, which has no outcome yet: {listed([subjects[row] for row in beyond])}. "
+            f"This informs the model but does not open higher levels until {VOUCHING} patients have tolerated them."
+        )

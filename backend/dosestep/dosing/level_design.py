@@ -1,20 +1,25 @@
 """What the designs of all trials that climb dose levels share."""
 
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from dosestep.dosing.contract import MAX_PATIENTS, Design, PatientT
+from dosestep.dosing.contract import MAX_PATIENTS, Design, PatientT, Strict
 from dosestep.dosing.fields import Count, Probability
-from dosestep.dosing.wording import listed
+from dosestep.dosing.outcomes import Outcomes
+from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError, validated
 
 
-class LevelDesign(Design):
+class Ladder(Design):
     start_level: Count = Field(1, title="Starting level", description="The first cohort's dose level.")
     cohort_size: Count = Field(
         1, le=MAX_PATIENTS, title="Cohort size", description="Outcomes needed at a level before the next opens."
+    )
+    start_up_cohort_size: Count | None = Field(
+        None, title="Cohort size until the first DLT", description="Such as 1. The cohort size if left empty."
     )
     max_patients: Count | None = Field(
         None, le=MAX_PATIENTS, title="Sample size", description="The trial is complete at this many outcomes."
@@ -23,12 +28,82 @@ class LevelDesign(Design):
     stop_probability: Probability = Field(
         0.9, title="Safety stop", description="Stop when level 1 is this likely to be too toxic."
     )
+    stop_after: Count = Field(
+        1,
+        le=MAX_PATIENTS,
+        title="Outcomes before a safety stop",
+        description="With 1, a DLT in the very first patient can stop the trial.",
+        json_schema_extra={"proposed": 3},
+    )
 
     @model_validator(mode="after")
-    def _starts_at_a_dose(self) -> Self:
+    def _can_be_climbed(self) -> Self:
         if self.start_level > len(self.doses):
             raise InputError.at("start_level", f"must be at most {len(self.doses)}, the number of doses")
+        if (self.start_up_cohort_size or 1) > self.cohort_size:
+            raise InputError.at("start_up_cohort_size", f"must be at most {self.cohort_size}, the cohort size")
         return self
+
+    def cohort_size_after(self, outcomes: Outcomes) -> int:
+        return self.cohort_size if outcomes.dlts.any() else self.start_up_cohort_size or self.cohort_size
+
+
+class Guards(Strict):
+    """Rules that trust no model."""
+
+    observed_stop: Probability | None = Field(
+        0.95,
+        title="Stop on observed DLTs",
+        description="Stop when three or more outcomes at level 1 alone make it this likely to be too toxic.",
+    )
+    hold_above_target: StrictBool = Field(
+        True,
+        title="Hold above the target",
+        description="No dose above a level whose observed rate is too high. Patients who tolerated more count for it.",
+    )
+    observed_bar: Probability | None = Field(
+        0.99,
+        title="Bar on observed DLTs",
+        description="Bar a level and all above it when three or more outcomes there are all DLTs, "
+        "or make it this likely to be too toxic.",
+    )
+    wait_for_pending: StrictBool = Field(
+        True,
+        title="Wait for pending outcomes",
+        description="No escalation while pending outcomes could still make the level reached too toxic.",
+    )
+    mtd_must_be_tried: StrictBool = Field(
+        True, title="Name only a dose that was tried", description="At the end, never a dose without an outcome."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _follow_the_first_two(cls, values: Any) -> Any:
+        """Turning those off asks for the published method, which has none of the others."""
+        if not isinstance(values, dict):
+            return values
+        off: dict[str, Any] = {}
+        if values.get("observed_stop", ...) is None:
+            off |= {"observed_bar": None}
+        if values.get("hold_above_target") is False:
+            off |= {"wait_for_pending": False, "mtd_must_be_tried": False}
+        return off | values
+
+
+class LevelDesign(Guards, Ladder):
+    # The words of this kind of trial for a toxic outcome, for the limit on its rate, and for what the trial seeks.
+    harm: ClassVar[str]
+    limit_name: ClassVar[str]
+    goal: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def toxicity_limit(self) -> float:
+        """What the guards hold the observed rates against."""
+
+    def name_counts(self, outcomes: Outcomes, level: int) -> str:
+        dlts, evaluated = outcomes.dlts[level - 1], outcomes.evaluated[level - 1]
+        return f"{count(dlts, self.harm)} in {count(evaluated, 'patient')} at level {level}"
 
 
 def read_level_patient(patient: type[PatientT], design: Design, values: Mapping[str, Any]) -> PatientT:

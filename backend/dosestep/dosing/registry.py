@@ -49,3 +49,10 @@ def read_design(values: object) -> Design:
 
 def kind_of(design: Design) -> TrialKind[Any, Any, Any]:
     return KINDS[design.kind]
+
+
+def completed(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """A stored design, with the values that apply to it of fields that were added since."""
+    if stored.keys() >= DESIGNS[stored["model"]].model_fields.keys():
+        return dict(stored)
+    return read_design(stored).model_dump(mode="json")

@@ -13,6 +13,7 @@ import numpy as np
 
 from dosestep.arrays import Array
 from dosestep.dosing.contract import Design, Diagnostics, Patient
+from dosestep.dosing.editions import EDITION
 from dosestep.dosing.posterior import Sampled
 
 NO_DOSE = "No dose: the fit could not be trusted"
@@ -48,7 +49,8 @@ def compile_model(build: ModelBuilder) -> Any:
 
 @cache
 def library_versions() -> dict[str, str]:
-    return {name: version(name) for name in ("dosestep", "pymc", "nutpie", "numpy", "scipy", "numba")}
+    libraries = {name: version(name) for name in ("dosestep", "pymc", "nutpie", "numpy", "scipy", "numba")}
+    return libraries | {"rules": str(EDITION)}
 
 
 def seed_from(design: Design, patients: Mapping[str, Patient]) -> int:

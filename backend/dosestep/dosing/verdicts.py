@@ -4,13 +4,14 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from dosestep.arrays import Array
-from dosestep.dosing.contract import Recommendation
+from dosestep.dosing.contract import Design, Enrolment, Finding, Recommendation
 from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.level_design import LevelDesign
+from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.wording import count, percent
 
 STOP = 0
+STANDING = "An earlier stop stands until a signed decision lifts it."
 
 
 class Verdict(NamedTuple):
@@ -22,6 +23,11 @@ class Verdict(NamedTuple):
     value: float | None = None
     threshold: float | None = None
 
+    def finding(self, design: Design, *, applies: bool = False) -> Finding:
+        highest = None if self.cap is None else [0.0, *design.doses][self.cap]
+        figures = {"value": self.value, "threshold": self.threshold, "highest_dose": highest}
+        return Finding(rule=self.rule, applies=applies, text=self.text, **figures)
+
 
 class Decision(NamedTuple):
     action: Literal["dose", "stop", "complete"]
@@ -30,39 +36,75 @@ class Decision(NamedTuple):
     reasons: list[str]
     verdicts: list[Verdict]
     binding: list[Verdict]
+    enrolment: Enrolment = "open"
 
     @property
     def outcome(self) -> tuple[str, int | None]:
         return self.action, self.level
 
+    def bound_by(self, verdict: Verdict) -> "Decision":
+        """With one more rule that had its say."""
+        return self._replace(
+            reasons=[*self.reasons, verdict.text], verdicts=[*self.verdicts, verdict], binding=[*self.binding, verdict]
+        )
+
+    def stopped_by(self, verdict: Verdict) -> "Decision":
+        return Decision("stop", None, self.model_level, [], self.verdicts, [], "closed").bound_by(verdict)
+
 
 class LevelRecommendation(Recommendation):
     p_stop: float | None = None
     model_level: int | None = Field(None, description="The model's own choice, before any limit.")
+    contradicts_counts: bool = Field(
+        False, description="The model and the observed counts disagree; a warning says how."
+    )
 
 
-def stop_when_too_toxic(curve: Curve, threshold: float, estimates: Estimates) -> Verdict:
+def stop_when_too_toxic(design: LevelDesign, outcomes: Outcomes, curve: Curve, estimates: Estimates) -> Verdict:
+    threshold, known = design.stop_probability, int(outcomes.known.sum())
     chance = estimates.chance_above(curve, curve.target, 1, threshold)
     text = (
         f"The chance that the {curve.subject} at level 1 exceeds {percent(curve.target)} is "
-        f"{percent(chance)}; the trial stops at {percent(threshold)}."
+        f"{percent(chance)}; the trial stops at {percent(threshold)}"
     )
-    return Verdict("stop_probability", STOP if chance >= threshold else None, text, chance, threshold)
+    if chance >= threshold and known < design.stop_after:
+        text += f", but only once it has {count(design.stop_after, 'known outcome')} (it has {known})."
+        return Verdict("stop_after", None, text, chance, threshold)
+    return Verdict("stop_probability", STOP if chance >= threshold else None, f"{text}.", chance, threshold)
 
 
 def standing(stop: str | None) -> list[Verdict]:
-    text = f"An earlier stop stands until a signed decision lifts it. {stop}".strip()
-    return [] if stop is None else [Verdict("standing_stop", STOP, text)]
+    if stop is None:
+        return []
+    return [Verdict("standing_stop", STOP, f"{STANDING} {stop.removeprefix(STANDING).strip()}".strip())]
 
 
 def stop_among(verdicts: list[Verdict], model_level: int | None) -> Decision | None:
     stops = [verdict for verdict in verdicts if verdict.cap == STOP]
-    return Decision("stop", None, model_level, [v.text for v in stops], verdicts, stops) if stops else None
+    return Decision("stop", None, model_level, [v.text for v in stops], verdicts, stops, "closed") if stops else None
 
 
-def conclude(design: LevelDesign, evaluated: Array, decision: Decision) -> Decision:
+def lowest_cap(verdicts: list[Verdict], wanted: int) -> int:
+    return min([wanted, *(verdict.cap for verdict in verdicts if verdict.cap is not None)])
+
+
+def conclude(design: LevelDesign, outcomes: Outcomes, decision: Decision) -> Decision:
     """At the sample size, the next dose is the trial's answer."""
-    if design.max_patients and (outcomes := evaluated.sum()) >= design.max_patients:
-        reason = f"With {count(outcomes, 'known outcome')} the trial has reached its sample size."
-        return decision._replace(action="complete", reasons=[*decision.reasons, reason])
-    return decision
+    known, pending, size = int(outcomes.known.sum()), int(outcomes.pending.sum()), design.max_patients
+    if size is None or known + pending < size:
+        return decision
+    if known < size:
+        reason = f"Enrol nobody for now: {known} known and {pending} pending outcomes fill the sample size of {size}."
+        return decision._replace(enrolment="wait", reasons=[*decision.reasons, reason])
+    reason = f"With {count(known, 'known outcome')} the trial has reached its sample size."
+    decision = decision._replace(action="complete", enrolment="closed", reasons=[*decision.reasons, reason])
+    if not design.mtd_must_be_tried or (tried := outcomes.highest_tried(decision.level)) == decision.level:
+        return decision
+    if not tried:
+        text = (
+            f"{reason} The {design.goal} was not established: the choice, level {decision.level}, "
+            "lies below every dose tried."
+        )
+        return decision.stopped_by(Verdict("mtd_must_be_tried", STOP, text))
+    text = f"Nobody has an outcome at level {decision.level}, so level {tried}, the next tried below it, is named."
+    return decision._replace(level=tried, binding=[]).bound_by(Verdict("mtd_must_be_tried", tried, text))

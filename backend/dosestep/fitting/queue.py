@@ -7,6 +7,7 @@ result, and a row whose lease has run out goes back to the queue.
 import json
 import secrets
 from datetime import timedelta
+from itertools import compress
 from typing import NamedTuple
 
 from sqlalchemy import select, update
@@ -16,10 +17,13 @@ from dosestep.audit.actor import SYSTEM, Actor
 from dosestep.audit.trail import canonical, digest, record
 from dosestep.database.base import Document
 from dosestep.database.connection import Write
-from dosestep.decisions.overruling import is_overruled
+from dosestep.decisions.bars import hold_against_the_rules
+from dosestep.decisions.overruling import evidence, overruled_evidence
 from dosestep.dosing.contract import Engine
-from dosestep.fitting.inputs import present_data
-from dosestep.fitting.results import carried_over, latest_fit
+from dosestep.dosing.registry import read_design
+from dosestep.fitting.inputs import carried_over, notices, present_data, read_data
+from dosestep.fitting.overtaken import overtaken, stages
+from dosestep.fitting.results import latest_fit
 from dosestep.fitting.tables import Fit
 from dosestep.fitting.tasks import failure
 from dosestep.trials.records import count_patients
@@ -90,6 +94,14 @@ def claim(write: Write, fit: Fit, engine: Engine) -> Claim:
     inputs = {**present_data(write, trial), "engine": engine, "seed": fit.seed}
     if carried := carried_over(write, trial):
         inputs["carried"] = carried
+    if to_note := notices(write, trial):
+        inputs["notices"] = to_note
+    if trial.standing_stop is None and (past := overtaken(write, trial)):
+        inputs["overtaken"] = past
+        if overruled := overruled_evidence(write, trial):
+            design = read_design(inputs["design"])
+            new = [evidence(design, patients) != overruled for patients in stages(design, inputs)]
+            past["revisions"] = list(compress(past["revisions"], new))
     return Claim(fit.id, fit.claim, inputs)
 
 
@@ -128,9 +140,15 @@ def finish(write: Write, held: Claim, result: Document) -> None:
     _record(write, SYSTEM, "recommendation.finished", trial, fit, outcome | digests)
     # Also when newer data have overtaken this revision: no entry may undo a stop.
     says_stop = (result["status"], result["action"]) == ("ready", "stop")
-    if says_stop and trial.standing_stop is None and not is_overruled(write, trial, held.inputs):
+    if (
+        says_stop
+        and trial.standing_stop is None
+        and evidence(*read_data(held.inputs)) != overruled_evidence(write, trial)
+    ):
         trial.standing_stop = next(iter(result["reasons"]), result["headline"])
         _record(write, SYSTEM, "trial.stopped", trial, fit, {"standing_stop": trial.standing_stop})
+    if result["status"] == "ready" and fit.revision == trial.revision:
+        hold_against_the_rules(write, trial, result)
     write.changed_trials.add(trial.code)
 
 

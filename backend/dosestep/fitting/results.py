@@ -1,9 +1,11 @@
 """Reads stored recommendations."""
 
-from sqlalchemy import func, or_, select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from dosestep.database.base import Document
+from dosestep.decisions.standing import enrolment_now
+from dosestep.dosing.contract import ENROLMENTS
 from dosestep.dosing.registry import KINDS
 from dosestep.fitting.schemas import ResultSummary, Stage, StoredResult
 from dosestep.fitting.tables import Fit
@@ -17,18 +19,6 @@ NO_CLUSTER = (
 
 def latest_fit(session: Session, trial: Trial) -> Fit:
     return session.scalars(select(Fit).where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(1)).one()
-
-
-def carried_over(session: Session, trial: Trial) -> Document | None:
-    """What the next fit must keep to.
-
-    A kind that carries anything does so with every dose, so the search ends at the last dose and reads no more.
-    """
-    carried = Fit.result["carried"]
-    telling = or_(carried.as_string().is_not(None), Fit.result["action"].as_string() != "stop")
-    ready = select(carried).where(Fit.trial_id == trial.id, Fit.status == "ready", telling)
-    found: Document | None = session.scalar(ready.order_by(Fit.id.desc()).limit(1))
-    return found
 
 
 def last_results_by_size(session: Session, trial: Trial) -> dict[int, Document]:
@@ -51,6 +41,7 @@ def history(session: Session, trial: Trial, limit: int | None = None, offset: in
         Fit.created_at,
         Fit.finished_at,
         Fit.result["action"].as_string().label("action"),
+        Fit.result["enrolment"].as_string().label("enrolment"),
         Fit.result["dose_level"].as_integer().label("dose_level"),
         Fit.result["dose"].as_float().label("dose"),
         func.coalesce(Fit.result["headline"].as_string(), "").label("headline"),
@@ -58,20 +49,29 @@ def history(session: Session, trial: Trial, limit: int | None = None, offset: in
     rows = session.execute(
         summaries.where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(limit).offset(offset)
     )
-    return [ResultSummary.model_validate(row, from_attributes=True) for row in rows]
+    found = [
+        ResultSummary.model_validate(row._asdict() | {"enrolment": row.enrolment or ENROLMENTS[row.action]})
+        for row in rows
+    ]
+    if found and not offset:
+        latest = found[0]
+        latest.enrolment = enrolment_now(session, trial, latest.id, latest.status, latest.action, latest.enrolment)
+    return found
 
 
 def describe(session: Session, trial: Trial, fit: Fit, *, compiling: bool, no_cluster: bool = False) -> StoredResult:
     reasons = [NO_CLUSTER] if no_cluster and fit.status == "pending" and not fit.claim else []
     result = KINDS[trial.kind].result.model_validate(fit.result or {"status": "pending", "reasons": reasons})
     stage: Stage = "fitting" if fit.claim else "compiling" if compiling else "queued"
+    if current := fit.id == latest_fit(session, trial).id:
+        result.enrolment = enrolment_now(session, trial, fit.id, fit.status, result.action, result.enrolment)
     return StoredResult.model_validate(
         {
             **result.model_dump(mode="json"),
             "id": fit.id,
             "revision": fit.revision,
             "status": fit.status,
-            "current": fit.id == latest_fit(session, trial).id,
+            "current": current,
             "stage": stage if fit.status == "pending" else None,
             "created_at": fit.created_at,
             "finished_at": fit.finished_at,

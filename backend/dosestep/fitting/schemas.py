@@ -5,6 +5,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from dosestep.dosing.contract import Enrolment
+
 Status = Literal["pending", "ready", "failed", "superseded"]
 Stage = Literal["queued", "compiling", "fitting"]
 
@@ -15,6 +17,7 @@ class ResultSummary(BaseModel):
     patients: int
     status: Status
     action: str | None
+    enrolment: Enrolment
     dose_level: int | None
     dose: float | None
     headline: str
@@ -30,6 +33,7 @@ class StoredResult(BaseModel):
     id: int
     revision: int
     status: Status = Field(description="`superseded` only in the history: newer data came before its fit.")
+    enrolment: Enrolment = Field(description="Whether a new patient may be dosed now; if not `current`, then.")
     current: bool = Field(description="Whether this is the recommendation for the present data.")
     stage: Stage | None = Field(description="While it is pending.")
     created_at: datetime

@@ -5,8 +5,10 @@ from importlib.metadata import version
 
 from dosestep.database.base import Document
 from dosestep.dosing.contract import Recommendation
+from dosestep.dosing.editions import EDITION
 from dosestep.dosing.registry import kind_of, read_design
 from dosestep.fitting.inputs import read_data
+from dosestep.fitting.overtaken import stop_passed
 
 
 def recommend(inputs: Document) -> Document:
@@ -17,9 +19,10 @@ def recommend(inputs: Document) -> Document:
         patients,
         engine=inputs["engine"],
         seed=inputs["seed"],
-        standing_stop=inputs["standing_stop"],
+        standing_stop=inputs["standing_stop"] or stop_passed(design, inputs),
         carried=inputs.get("carried"),
     )
+    result.warnings[:0] = inputs.get("notices", [])
     document: Document = json.loads(result.model_dump_json())
     kind.result.model_validate(document)  # NaN has become null by now: fail here, not on every read.
     return document
@@ -39,5 +42,5 @@ def failure(inputs: Document, cause: str) -> Document:
         warnings=[f"The trial remains stopped. {inputs['standing_stop']}"] if inputs["standing_stop"] else [],
         engine=inputs["engine"],
         seed=inputs["seed"],
-        versions={"dosestep": version("dosestep")},
+        versions={"dosestep": version("dosestep"), "rules": str(EDITION)},
     ).model_dump(mode="json")

@@ -7,6 +7,7 @@ from dosestep.audit.trail import differences
 from dosestep.database.base import Document
 from dosestep.database.connection import Database
 from dosestep.dosing.contract import MAX_PATIENTS, Design
+from dosestep.dosing.earlier_rows import about_earlier_rows
 from dosestep.dosing.registry import kind_of, read_design
 from dosestep.dosing.wording import listed
 from dosestep.importing.reading import FileProblem, ImportOptions, Reading
@@ -49,6 +50,7 @@ class Plan:
     unchanged: list[str] = field(default_factory=list)
     problems: list[FileProblem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    passed_stop: str | None = None
 
     @property
     def counts(self) -> Counts:
@@ -96,8 +98,19 @@ def plan_import(snapshot: Snapshot, reading: Reading) -> Plan:
             plan.changes.append(Change(subject, None, State(document, last), []))
     if last > MAX_PATIENTS and not plan.problems:
         plan.problems.append(FileProblem(cause=f"this makes {last:,} patients; a trial holds at most {MAX_PATIENTS:,}"))
-    plan.warnings += _cautions(plan)
+    if len(plan.changes) > 1 and not plan.problems:
+        plan.passed_stop = _passed_stop(plan)
+    plan.warnings += filter(None, [plan.passed_stop, *_cautions(plan)])
     return plan
+
+
+def _passed_stop(plan: Plan) -> str | None:
+    design, kind = plan.snapshot.design, kind_of(plan.snapshot.design)
+    recorded = {s: kind.read_patient(design, p.document) for s, p in plan.snapshot.patients.items() if not p.withdrawn}
+    rows = {c.subject: kind.read_patient(design, c.state.document) for c in plan.changes if not c.state.withdrawn}
+    # Corrections count from the first row on, so that a file is not blamed for the typing errors that it mends.
+    recorded |= {c.subject: rows[c.subject] for c in plan.changes if c.corrected and c.subject in rows}
+    return about_earlier_rows(kind, design, recorded, rows)
 
 
 def _compare(plan: Plan, before: PatientVersion, document: Document) -> None:

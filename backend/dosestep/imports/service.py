@@ -5,6 +5,7 @@ from dosestep.audit.trail import digest, record
 from dosestep.database.connection import Database
 from dosestep.dosing.wording import listed
 from dosestep.errors import Fault, InputError
+from dosestep.fitting.inputs import PASSED_STOP
 from dosestep.imports.plan import Plan, Snapshot
 from dosestep.imports.schemas import ImportPreview, ImportResult
 from dosestep.imports.settings import overlaid, remember, remembered
@@ -82,3 +83,6 @@ def _store(revision: Revision, plan: Plan, reason: str | None) -> None:
         new=how,
         reason=reason,
     )
+    if plan.passed_stop:
+        notice = f"Revision {revision.number} was imported. {plan.passed_stop}"
+        revision.add(revision.trial, PASSED_STOP, old={}, new={}, reason=notice)

@@ -19,7 +19,7 @@ MARKS = {
 }
 
 
-def draw_history(view: AnyView, goal: str = "MTD") -> Json | None:
+def draw_history(view: AnyView, goal: str = "Selected dose") -> Json | None:
     finished = [past for past in view.history if past.status in ("ready", "failed")]
     finished.sort(key=lambda past: past.revision)
     if not finished:

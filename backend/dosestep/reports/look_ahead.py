@@ -24,9 +24,14 @@ class Pathways(NamedTuple):
     tree: list[Node]
 
 
+def _ending(branch: Branch) -> str:
+    if branch.action == "complete":
+        return " is the MTD" if branch.mtd_reached else " is selected; the MTD is not reached"
+    return "; enrolment waits" * (branch.enrolment == "wait")
+
+
 def _step(branch: Branch) -> str:
-    level = f"level {branch.next_level}"
-    return {"stop": "stop", "dose": level, "complete": f"MTD {level}"}[branch.action]
+    return "stop" if branch.action == "stop" else f"level {branch.next_level}{_ending(branch)}"
 
 
 def _tree(branches: list[Branch]) -> list[Node]:
@@ -50,7 +55,7 @@ def pathways(present: Present) -> Pathways:
     for pathway in found.pathways():
         cells, last = [f"Level {b.level}: {count(b.dlts, 'DLT')} in {b.patients}" for b in pathway], pathway[-1]
         then = "Stop" if last.next_level is None else f"L{design.name_dose(last.next_level)[1:]}"
-        then += " is the MTD" * (last.action == "complete")
+        then += _ending(last)
         rules = ", ".join(dict.fromkeys(found.rule_titles[rule] for rule in last.limited_by))
         rows.append([*cells, *[""] * (depth - len(cells)), then, rules])
     return Pathways(found.notes, rows, _tree(found.branches))

@@ -8,6 +8,8 @@ from sqlalchemy.orm import Session, undefer
 
 from dosestep.accounts.access import Caller
 from dosestep.accounts.roles import Permission
+from dosestep.database.base import Document
+from dosestep.dosing.editions import EDITION, edition_of
 from dosestep.plots.simulation.view import AnyRun, Run
 from dosestep.simulations.packing import unpack
 from dosestep.simulations.plans import Plan
@@ -36,6 +38,13 @@ def stored_results(session: Session, simulation: Simulation, **indexes: int) -> 
     return list(session.scalars(query.order_by(SimulationResult.scenario, SimulationResult.design)))
 
 
+def summary_of(simulation: Simulation, result: SimulationResult) -> Document:
+    if edition_of({"versions": simulation.versions}) == EDITION:
+        return result.summary
+    note = "The dose rules have been corrected since this was simulated. Simulate it again before relying on it."
+    return result.summary | {"notes": [note, *result.summary["notes"]]}
+
+
 def stored_runs(session: Session, simulation: Simulation, **indexes: int) -> list[AnyRun]:
     """With every trial. `indexes` may pick a design, a scenario or both."""
     plan = Plan.stored(simulation.request)
@@ -48,7 +57,7 @@ def stored_runs(session: Session, simulation: Simulation, **indexes: int) -> lis
             plan.scenario_name(result.scenario),
             plan.designs[result.design],
             plan.scenarios[result.scenario],
-            plan.simulator.summary.model_validate(result.summary),
+            plan.simulator.summary.model_validate(summary_of(simulation, result)),
             unpack(plan.simulator.trial, result.trials),
         )
         for result in stored_results(session, simulation, **indexes)

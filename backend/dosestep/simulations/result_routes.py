@@ -11,7 +11,7 @@ from dosestep.plots.simulation.catalogue import draw_comparison, draw_trial
 from dosestep.reports.shell import as_download
 from dosestep.reports.simulation import simulation_report
 from dosestep.simulations.plans import Plan
-from dosestep.simulations.records import SimulationId, get_simulation, stored_results, stored_runs
+from dosestep.simulations.records import SimulationId, get_simulation, stored_results, stored_runs, summary_of
 from dosestep.simulations.schemas import SimulationFigures, SimulationOutcome, SimulationOutcomes, SingleTrial
 from dosestep.simulations.sheets import summary_csv, trials_csv
 from dosestep.web.context import Db
@@ -43,7 +43,7 @@ def list_simulation_results(id: SimulationId, database: Db, caller: MayBrowse) -
                 scenario=result.scenario,
                 design_name=plan.names[result.design],
                 scenario_name=plan.scenario_name(result.scenario),
-                summary=result.summary,
+                summary=summary_of(simulation, result),
                 headlines=summary.headlines(),
                 tables=summary.tables(),
             )

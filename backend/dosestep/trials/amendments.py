@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from dosestep.audit.trail import differences
 from dosestep.dosing.contract import Design
-from dosestep.dosing.registry import kind_of
+from dosestep.dosing.registry import completed, kind_of
 from dosestep.errors import InputError
 from dosestep.trials.records import design_versions, patients_of
 from dosestep.trials.revisions import Revision
@@ -60,7 +60,7 @@ def _check_against_the_record(revision: Revision, design: Design) -> None:
 def design_history(session: Session, trial: Trial) -> list[DesignRecord]:
     """Oldest first."""
     versions = design_versions(session, trial)
-    changes = [{}, *(differences(old.document, new.document) for old, new in pairwise(versions))]
+    changes = [{}, *(differences(completed(old.document), completed(new.document)) for old, new in pairwise(versions))]
     return [
         DesignRecord(
             version=version.version,

@@ -4,7 +4,7 @@ from dosestep.audit.actor import Actor
 from dosestep.audit.trail import record
 from dosestep.database.connection import Write
 from dosestep.dosing.contract import Design
-from dosestep.dosing.registry import read_design
+from dosestep.dosing.registry import completed
 from dosestep.trials.records import design_document, find_trial
 from dosestep.trials.revisions import Revision
 from dosestep.trials.tables import DesignVersion, Trial
@@ -15,9 +15,7 @@ def create_trial(write: Write, actor: Actor, code: str, title: str, design: Desi
     """The trial, and whether it is new. Its first revision is fitted too, which gives the starting dose."""
     document = design.model_dump(mode="json")
     if trial := find_trial(write, code):
-        # Read again rather than compared as stored, since a later release may add fields with defaults.
-        stored = read_design(design_document(write, trial.id)).model_dump(mode="json")
-        if (trial.title, stored) != (title, document):
+        if (trial.title, completed(design_document(write, trial.id))) != (title, document):
             raise Conflict.at("code", "belongs to a trial with another title or design")
         return trial, False
     values = {"title": title, "kind": design.kind}

@@ -8,6 +8,7 @@ from typing import Any
 from dosestep.audit.actor import Actor
 from dosestep.audit.trail import Entry, record_all
 from dosestep.database.connection import Database, Write
+from dosestep.decisions.bars import hold_against_the_rules
 from dosestep.dosing.contract import Design
 from dosestep.dosing.registry import read_design
 from dosestep.fitting.queue import request_fit
@@ -55,6 +56,7 @@ class Revision:
         if self._changed:
             self.trial.revision, self.trial.updated_at = self.number, self.write.now
             request_fit(self.write, self.trial)
+            hold_against_the_rules(self.write, self.trial)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from dosestep.accounts.access import Caller, MayBrowse, MayCreate, MayRead
 from dosestep.accounts.creators import admit_creator, check_code
 from dosestep.accounts.roles import Permission
 from dosestep.decisions.review import review_decisions
-from dosestep.dosing.registry import DESIGNS
+from dosestep.dosing.registry import DESIGNS, completed
 from dosestep.fitting.results import history
 from dosestep.trials import creation
 from dosestep.trials.records import design_versions, get_trial
@@ -24,7 +24,7 @@ router = APIRouter(prefix="/trials", tags=["Trials"])
 
 def _describe(session: Session, trial: Trial, caller: Caller) -> TrialRecord:
     present = design_versions(session, trial)[-1]
-    design = present.document
+    design = completed(present.document)
     [latest] = history(session, trial, limit=1)
     return TrialRecord(
         code=trial.code,

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import MAX_PATIENTS, Strict
+from dosestep.dosing.contract import MAX_PATIENTS, Enrolment, Strict
 from dosestep.dosing.toxicity.areas import as_modelled, describe_areas
 from dosestep.dosing.toxicity.kind import ToxicityKind
 from dosestep.dosing.toxicity.patient import ToxicityPatient
@@ -32,6 +32,7 @@ class Supposition(Strict):
 
 class HypotheticalOutcome(BaseModel):
     action: Literal["dose", "stop", "complete"] | None = Field(description="Null if these data cannot be fitted.")
+    enrolment: Enrolment
     dose_level: int | None
     dose: float | None
     provisional: bool

@@ -21,7 +21,9 @@ export const bod = {
     "concentration_unit",
     "effect_unit",
   ],
-  sections: {},
+  sections: {
+    Guards: ["observed_stop", "hold_above_target", "observed_bar", "wait_for_pending", "mtd_must_be_tried"],
+  },
   workedOut: {},
 
   unanswered: (_, design) =>

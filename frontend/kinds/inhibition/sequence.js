@@ -1,5 +1,5 @@
 // The sequence: as recommended, as estimated and as decided.
-/** @import { Column, Control, Recommendation, Values } from "../../types.js" */
+/** @import { ChoiceFields, Column, Recommendation, Values } from "../../types.js" */
 import { el } from "../../lib/dom.js";
 import { group, labelled } from "../../lib/fields.js";
 import { amount, statedPercent, withUnit } from "../../lib/format.js";
@@ -100,7 +100,7 @@ export function estimates(design, result) {
 /**
  * @param {Values} design
  * @param {Recommendation} shown
- * @returns {Control<Values>}
+ * @returns {ChoiceFields}
  */
 export function sequenceChoice(design, shown) {
   const allowed = /** @type {number[]} */ (design.doses).filter((dose) => dose <= (design.max_dose ?? dose));
@@ -120,6 +120,7 @@ export function sequenceChoice(design, shown) {
       { name: "choice", label: "Sequence" },
       places.map(({ element }) => element),
     ),
+    highest: () => Math.max(...places.map(({ select }) => Number(select.value))),
     read(faults) {
       for (const { name, select } of places)
         if (!select.value) faults.push({ field: name, message: "is required" });

@@ -26,7 +26,8 @@ export function doseTable(design, result, hypothetical = false) {
   const rows = result.doses;
   if (rows.length === 0) return null;
   const exposureOnly = isExposureOnly(result);
-  const mark = hypothetical ? "Would be" : result.action === "complete" ? "MTD" : "Next";
+  const named = result.mtd_reached === false ? "Selected" : "MTD";
+  const mark = hypothetical ? "Would be" : result.action === "complete" ? named : "Next";
   /** @param {Values} row */
   const chosen = (row) => row.level === result.dose_level;
   /** @type {Column<Values>[]} */

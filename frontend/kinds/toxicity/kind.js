@@ -34,6 +34,7 @@ export const toxicity = {
     ];
   },
   sections: {
+    Guards: ["observed_stop", "hold_above_target", "observed_bar", "wait_for_pending", "mtd_must_be_tried"],
     "The protocol’s own rules": [
       "estimate",
       "stop_toxicity",

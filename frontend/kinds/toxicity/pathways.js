@@ -10,7 +10,9 @@ import { badge, table } from "../../lib/parts.js";
  * @property {number} patients
  * @property {number} dlts
  * @property {"dose" | "stop" | "complete"} action
+ * @property {string} enrolment
  * @property {number | null} next_level
+ * @property {boolean | null} mtd_reached
  * @property {string[]} limited_by
  * @property {Branch[]} branches
  */
@@ -38,9 +40,11 @@ const outcome = ({ dlts, patients }) =>
  * @param {Values} design
  * @param {Branch} branch
  */
-function step(design, { action, level, next_level: next }) {
+function step(design, { action, enrolment, level, next_level: next, mtd_reached: reached }) {
   if (next === null) return badge("danger", "Stop");
-  if (action === "complete") return badge("estimate", `MTD: ${named(design, next)}`);
+  if (action === "complete")
+    return badge("estimate", `${reached ? "MTD" : "MTD not reached"}: ${named(design, next)}`);
+  if (enrolment === "wait") return badge("caution", "Wait for pending outcomes");
   const arrow = el("span", { "aria-hidden": "true" }, ["↓ ", "→ ", "↑ "][1 + Math.sign(next - level)]);
   return el("b", {}, arrow, named(design, next));
 }

@@ -55,6 +55,7 @@ class PkPdDesign(PkPdRates):
 
 class BodDesign(LevelDesign):
     kind = "bod"
+    harm, limit_name, goal = "toxic response", "toxicity bound", "optimal dose"
     label = "Biologically optimal dose"
     summary = "Seeks the dose most likely to work without toxicity, and tells the site when to draw blood."
     when_to_use = "When efficacy shows as early as toxicity, and the PK/PD parameters must be learnt too."
@@ -66,6 +67,9 @@ class BodDesign(LevelDesign):
     )
     min_efficiency: Share = Field(
         0.0, title="Efficiency bound", description="The least D-efficiency for the PK/PD parameters; 0 for none."
+    )
+    min_success: Probability | None = Field(
+        None, title="Least chance of success", description="Stop for futility when no safe level is likely to reach it."
     )
     samples_per_patient: Count = Field(
         6, ge=2, le=50, title="Samples per patient", description="Each yields a concentration and an effect."
@@ -82,3 +86,7 @@ class BodDesign(LevelDesign):
                 "priors", "cannot put level 1 above max_toxicity, so the trial could never stop. Widen alpha2 or beta2"
             )
         return self
+
+    @property
+    def toxicity_limit(self) -> float:
+        return self.max_toxicity

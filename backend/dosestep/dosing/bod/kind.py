@@ -1,26 +1,28 @@
 """One recommendation of the biologically optimal dose, with its sampling times."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from dosestep.dosing.bod import responses
-from dosestep.dosing.bod.decision import curves, decide
+from dosestep.dosing.bod import doubts, responses
+from dosestep.dosing.bod.decision import curves, decide, without_a_model
 from dosestep.dosing.bod.design import BodDesign
 from dosestep.dosing.bod.patient import BodPatient
 from dosestep.dosing.bod.result import BodEstimate, BodRecommendation, RateEstimate, SamplingTimes
 from dosestep.dosing.bod.sampling_plan import SamplingPlan, plan_sampling
 from dosestep.dosing.checked import CheckedFit
-from dosestep.dosing.contract import Engine, TrialKind, keep_unit
+from dosestep.dosing.contract import Engine, Finding, PassedStop, TrialKind, keep_unit
+from dosestep.dosing.escalation import about_those_beyond
 from dosestep.dosing.estimates import INTERVAL, Z_95, Estimates
 from dosestep.dosing.level_design import about_missing_outcomes, read_level_patient
 from dosestep.dosing.posterior import as_columns
 from dosestep.dosing.prior_bounds import piled_at_bounds
+from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import compile_model, seed_from
-from dosestep.dosing.verdicts import Decision, standing, stop_among
+from dosestep.dosing.verdicts import Decision, stop_among
 from dosestep.errors import InputError
 
 Patients = Mapping[str, BodPatient]
@@ -43,7 +45,7 @@ def _sampling_times(plan: SamplingPlan, level: int) -> SamplingTimes | None:
 def _dose_table(patients: Patients, plan: SamplingPlan, estimates: Estimates) -> list[BodEstimate]:
     design, doses = plan.design, np.array(plan.design.doses)
     counts, draws = responses.Counts.of(len(doses), patients.values()), as_columns(estimates.draws())
-    columns: dict[str, Any] = {"neutral": counts.neutral, "successes": counts.success, "toxicities": counts.toxicity}
+    columns: dict[str, Any] = {"neutral": counts.neutral, "successes": counts.success, "toxicities": counts.dlts}
     for curve, prefix in ((responses.p_tox, ""), (responses.p_success, "success_"), (responses.p_neutral, "neutral_")):
         columns[curve.__name__] = curve(doses, estimates.means)
         columns[f"{prefix}lower"], columns[f"{prefix}upper"] = np.quantile(curve(doses, draws), INTERVAL, axis=0)
@@ -74,6 +76,8 @@ def _describe(
         interval = {"lower": reach and value / reach, "upper": reach and value * reach}
         result.pkpd.append(RateEstimate(name=name, value=value, identified=bool(reach), **interval))
         result.parameters[name] = value
+    if decision.level:
+        result.warnings += doubts.odd_toxicities(plan.design, patients, plan.efficiency, decision.level)
     result.warnings += [v.text for v in decision.verdicts if v.rule == "min_efficiency_dropped"]
     if decision.level and (row := result.doses[decision.level - 1]).p_tox >= plan.design.max_toxicity:
         result.warnings.append(f"The estimated toxicity at level {row.level} is not under the bound.")
@@ -118,17 +122,44 @@ class BodKind(TrialKind[BodDesign, BodPatient, BodRecommendation]):
         result = CheckedFit(
             design=design,
             result=BodRecommendation,
-            goal="optimal dose",
+            named=lambda _level: design.goal,
             exact=partial(responses.exact, design, counts),
             sample=partial(responses.sample, design, counts),
             curves=curves(design),
             decide=lambda estimates: decide(design, counts, estimates, plan.efficiency, standing_stop),
-            stop_without_a_model=lambda: stop_among(standing(standing_stop), None),
+            without_a_model=without_a_model(design, counts, standing_stop),
+            contradictions=lambda estimates, _decision: doubts.contradictions(design, patients, estimates),
             describe=partial(_describe, patients, plan),
         ).recommend(engine, seed_from(design, patients) if seed is None else seed)
-        result.warnings += about_missing_outcomes("response", patients)
+        result.warnings += [
+            *about_missing_outcomes("response", patients),
+            *about_those_beyond(design, counts, list(patients)),
+        ]
         result.provisional = any(patient.pending for patient in patients.values())
         return result
+
+    def limits(self, design: BodDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
+        counts = responses.Counts.of(len(design.doses), patients.values())
+        return [verdict.finding(design) for verdict in without_a_model(design, counts)]
+
+    def first_stop(self, design: BodDesign, stages: Iterable[Patients]) -> PassedStop | None:
+        for stage, patients in enumerate(stages):
+            counts = responses.Counts.of(len(design.doses), patients.values())
+            # Efficiencies are slow, and bear on a stop only through the dose that a complete trial chooses.
+            complete = design.max_patients and counts.known.sum() >= design.max_patients
+            efficiency = plan_sampling(design, patients.values()).efficiency if complete else np.ones(counts.levels)
+            try:
+                decision: Decision | None = decide(
+                    design, counts, Estimates(responses.exact(design, counts)), efficiency
+                )
+            except NotSettledError:
+                decision = stop_among(without_a_model(design, counts), None)
+            if decision and decision.action == "stop":
+                return PassedStop(stage, decision.reasons[0])
+        return None
+
+    def had_dlt(self, patient: BodPatient) -> bool:
+        return patient.response == "toxicity"
 
     def preview(self, design: BodDesign) -> BodRecommendation:
         result = self.recommend(design, {}, engine="exact")

@@ -1,40 +1,44 @@
 """The continuation-ratio model of the three responses: its curves, PyMC model and exact posterior."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, Self, get_args
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import expit
 
-from dosestep.arrays import Array, Parameters
+from dosestep.arrays import Array, Mask, Parameters
 from dosestep.dosing.bod.design import BodDesign
-from dosestep.dosing.bod.patient import BodPatient, Response
+from dosestep.dosing.bod.patient import BodPatient
+from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
 from dosestep.dosing.quadrature.regression import binary_regression
 from dosestep.dosing.sampling import Run
 
 NAMES = ("alpha1", "beta1", "alpha2", "beta2")
+TOXIC = {"neutral": 0, "success": 0, "toxicity": 1, None: np.nan}
 
 
-class Counts(NamedTuple):
-    """Responses per dose level."""
+@dataclass
+class Counts(Outcomes):
+    """A toxic response is the DLT of the shared rules."""
 
-    neutral: Array
-    success: Array
-    toxicity: Array
+    worked: Mask
 
     @classmethod
     def of(cls, levels: int, patients: Iterable[BodPatient]) -> Self:
-        counts = np.zeros((3, levels))
-        for patient in patients:
-            if patient.response:
-                counts[get_args(Response).index(patient.response), patient.dose_level - 1] += 1
-        return cls(*counts)
+        rows = [(p.dose_level - 1, TOXIC[p.response], p.pending, p.response == "success") for p in patients]
+        index, dlt, pending, worked = np.array(rows, dtype=float).reshape(-1, 4).T
+        return cls(levels, index.astype(np.int64), dlt.copy(), pending == 1, worked == 1)
 
     @property
-    def evaluated(self) -> Array:
-        return self.neutral + self.success + self.toxicity
+    def success(self) -> Array:
+        return self.per_level(self.worked)
+
+    @property
+    def neutral(self) -> Array:
+        return self.evaluated - self.dlts - self.success
 
 
 def p_tox(doses: Array, parameters: Parameters) -> Array:
@@ -58,7 +62,7 @@ def exact(design: BodDesign, counts: Counts) -> Exact:
         surface = binary_regression("logit", lambda b: (b * doses, 1.0, 0.0), events, totals, outer=outer, inner=inner)
         return Exact.of(surface, outer=beta, inner=alpha)
 
-    toxicity = block("alpha2", "beta2", counts.toxicity, counts.evaluated)
+    toxicity = block("alpha2", "beta2", counts.dlts, counts.evaluated)
     return toxicity.beside(block("alpha1", "beta1", counts.success, counts.success + counts.neutral))
 
 
@@ -77,5 +81,6 @@ def continuation_ratio_model() -> Any:
 
 
 def sample(design: BodDesign, counts: Counts, run: Run) -> Sampled:
-    values = {"dose": design.doses, **counts._asdict(), **prior_data(**dict(design.priors))}
+    seen = {"neutral": counts.neutral, "success": counts.success, "toxicity": counts.dlts}
+    values = {"dose": design.doses, **seen, **prior_data(**dict(design.priors))}
     return run.sample(continuation_ratio_model, values, NAMES)

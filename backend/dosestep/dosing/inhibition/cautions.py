@@ -37,7 +37,7 @@ def unfinished(design: InhibitionDesign, patients: Patients) -> list[str]:
 
 def about_the_patients(design: InhibitionDesign, patients: Patients) -> Iterator[str]:
     if toxic := [subject for subject, patient in patients.items() if patient.dlt]:
-        yield f"A DLT is on record for {listed(toxic)}. The model ignores toxicity: consider lowering max_dose."
+        yield f"A DLT is on record for {listed(toxic)}. It caps the doses, but the estimates ignore toxicity."
     if early := [
         s for s, p in patients.items() if p.responses and p.responses[0].day <= p.doses[0].day and not p.baseline
     ]:

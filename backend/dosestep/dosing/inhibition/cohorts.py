@@ -52,8 +52,20 @@ def _fresh(design: InhibitionDesign, cohort: int, patients: Patients, fit: Fit) 
                 )
                 reasons += [text] * findings[-1].applies
         if dose < nearest:
-            reasons.append(f"So the {_ordinal(place)} dose is {dose:.10g}, and not above a later one.")
+            reasons.append(
+                f"Within these bounds, and not above a later one, the {_ordinal(place)} dose is {dose:.10g}."
+            )
     return Plan(cohort, doses, close, reasons, findings)
+
+
+def under_the_cap(design: InhibitionDesign, plan: Plan, cap: Finding | None) -> Plan:
+    if cap is None or cap.highest_dose is None:
+        return plan
+    doses = within(design, plan.doses, [cap.highest_dose] * len(plan.doses))
+    cap = cap.model_copy(update={"applies": doses != plan.doses})
+    reasons = [cap.text, f"So {design.name_sequence(plan.doses)} is lowered to {design.name_sequence(doses)}."]
+    close = [near and dose == wanted for near, dose, wanted in zip(plan.close, doses, plan.doses, strict=True)]
+    return Plan(plan.cohort, doses, close, plan.reasons + reasons * cap.applies, [*plan.findings, cap])
 
 
 def plan_next(
@@ -94,7 +106,7 @@ def plan_next(
         return held(design.first_sequence, "No response is on record yet, so the first sequence stands.")
 
     open_cohort = f"Cohort {cohort} has {enrolled} of its {design.cohort_size} patients, so its sequence stands"
-    if carried and carried["cohort"] == cohort and len(carried["doses"]) == places:
+    if carried and carried.get("cohort") == cohort and len(carried["doses"]) == places:
         return held(carried["doses"], f"{open_cohort}, as recommended when it opened.")
     # From files, or after an import, nothing says what was recommended then.
     then = design.first_sequence

@@ -1,16 +1,17 @@
 """One recommendation for an inhibition trial: the next cohort's sequence."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
 from pydantic import Field
 
-from dosestep.dosing.contract import Choice, Engine, Strict, TrialKind, keep_unit
+from dosestep.dosing.contract import Choice, Engine, Finding, PassedStop, Strict, TrialKind, keep_unit
 from dosestep.dosing.fields import Positive
 from dosestep.dosing.inhibition import cautions, summary
-from dosestep.dosing.inhibition.cohorts import plan_next
+from dosestep.dosing.inhibition.cohorts import plan_next, under_the_cap
 from dosestep.dosing.inhibition.design import MOST_PATIENTS, InhibitionDesign
+from dosestep.dosing.inhibition.dlts import RULE, dlt_cap, last_doses
 from dosestep.dosing.inhibition.fit import Patients, fit
 from dosestep.dosing.inhibition.hierarchy import capacity_for, model_for
 from dosestep.dosing.inhibition.patient import InhibitionPatient
@@ -41,6 +42,7 @@ def _recommend(
         return _no_dose(f"The responses of {listed(raw)} are far above baseline. If they are raw, enter the baseline.")
     fitted, runs = fit(design, patients, seed)
     plan = fitted and plan_next(design, patients, fitted, carried, lambda earlier: fit(design, earlier, seed)[0])
+    plan = plan and under_the_cap(design, plan, dlt_cap(design, patients, carried))
     if not fitted or not plan:
         result = _no_dose(" ".join(runs[-1].problems) or "The earlier cohorts, which set this sequence, did not fit.")
     elif not all(plan.doses):
@@ -74,6 +76,7 @@ def _recommend(
 
 class InhibitionKind(TrialKind[InhibitionDesign, InhibitionPatient, InhibitionRecommendation]):
     name = "inhibition"
+    has_exact_engine = False
     patient = InhibitionPatient
     result = InhibitionRecommendation
 
@@ -95,14 +98,26 @@ class InhibitionKind(TrialKind[InhibitionDesign, InhibitionPatient, InhibitionRe
         """There is no exact engine here, so PyMC runs whichever is asked for."""
         seed = seed_from(design, patients) if seed is None else seed
         result = _recommend(design, patients, seed, carried)
-        if stops := standing(standing_stop):
-            stop = {"status": "ready", "action": "stop", "headline": "Stop the trial", "reasons": [stops[0].text]}
-            result = result.model_copy(update=stop | {"sequence": [], "rules": [], "close": False})
+        rules = self.limits(design, patients, carried)
+        rules += [verdict.finding(design, applies=True) for verdict in standing(standing_stop)]
+        if stops := [finding.text for finding in rules if finding.applies]:
+            stop = {"status": "ready", "action": "stop", "enrolment": "closed", "headline": "Stop the trial"}
+            result = result.model_copy(update=stop | {"reasons": stops, "rules": rules, "sequence": [], "close": False})
         result.warnings[:0] = cautions.about_the_patients(design, patients)
         if engine == "exact" and result.runs:
             result.warnings.append("This model has no exact engine, so PyMC was used.")
         result.engine, result.seed, result.versions = "pymc", seed, library_versions()
         return result
+
+    def limits(self, design: InhibitionDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
+        return [cap] if (cap := dlt_cap(design, patients, carried)) else []
+
+    def first_stop(self, design: InhibitionDesign, stages: Iterable[Patients]) -> PassedStop | None:
+        """Later entries never lift a DLT's cap, so the present fit shows any stop that an earlier one would have."""
+        return None
+
+    def had_dlt(self, patient: InhibitionPatient) -> bool:
+        return bool(patient.dlt)
 
     def preview(self, design: InhibitionDesign) -> InhibitionRecommendation:
         return self.recommend(design, {}).model_copy(update={"warnings": []})
@@ -129,6 +144,18 @@ class InhibitionKind(TrialKind[InhibitionDesign, InhibitionPatient, InhibitionRe
 
     def name_given(self, design: InhibitionDesign, patient: InhibitionPatient) -> str:
         return design.name_sequence([dose.value for dose in patient.doses])
+
+    def highest_chosen(self, choice: Choice) -> float:
+        return float(choice["sequence"][-1])
+
+    def highest_given(self, design: InhibitionDesign, patient: InhibitionPatient) -> float:
+        return max(dose.value for dose in patient.doses)
+
+    def allowance(self, signed: InhibitionRecommendation, patients: Patients, choice: Choice) -> dict[str, Any]:
+        """Only a signer who was shown the cap can have meant to lift it."""
+        if not any(finding.rule == RULE for finding in signed.rules):
+            return {}
+        return {"allowed": {"dose": self.highest_chosen(choice), "dlts": last_doses(patients)}}
 
     def follows(self, design: InhibitionDesign, patient: InhibitionPatient, choice: Choice) -> bool:
         """Doses still to come, or missed, are no departure."""

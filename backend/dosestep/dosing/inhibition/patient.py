@@ -28,7 +28,7 @@ class InhibitionPatient(Patient):
         description="Fractions of baseline, or raw values if there is a baseline.",
     )
     baseline: Positive | None = Field(None, title="Baseline", description="Null if responses are fractions already.")
-    dlt: bool | None = Field(None, title="DLT", description="The model does not use it, but warns of it.")
+    dlt: bool | None = Field(None, title="DLT", description="The model does not use it, but it caps the doses.")
 
     @field_validator("doses", "concentrations", "responses")
     @classmethod

@@ -7,15 +7,16 @@ import numpy as np
 from scipy.special import stdtrit
 
 from dosestep.arrays import Array
-from dosestep.dosing.escalation import highest_open_level
+from dosestep.dosing.escalation import about_those_beyond
 from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.level_design import about_missing_outcomes
 from dosestep.dosing.prior_bounds import piled_at_bounds
 from dosestep.dosing.toxicity.data import TrialData
+from dosestep.dosing.toxicity.decision import mtd_reached
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.exposure import NU_FLOOR, ExposureDesign, ExposurePriors, least_squares
 from dosestep.dosing.toxicity.patient import ToxicityPatient
-from dosestep.dosing.toxicity.protocol_rules import ROUNDING, dlts_in_last_cohort
+from dosestep.dosing.toxicity.protocol_rules import ROUNDING, last_cohort
 from dosestep.dosing.wording import NAMED_AT_MOST, count, listed
 
 TENFOLD = math.log(10)
@@ -23,6 +24,19 @@ THREEFOLD = math.log(3)
 OUTLIER_CHANCE = 0.002
 USUAL_MIDDLE_DOSE = 36
 MOST_PULL = 0.7
+
+
+def _ask_for_scales(design: ToxicityDesign) -> str:
+    """Asks only for what the design leaves out."""
+    anticipated = {"the anticipated MTD": (design.anticipated_mtd, design.dose_scale)}
+    if design.uses_auc:
+        anticipated["the AUC expected at the MTD"] = (design.anticipated_auc, design.auc_scale)
+    missing = [name for name, stated in anticipated.items() if stated == (None, 1.0)]
+    return (
+        f"State {listed(missing)} in the design."
+        if missing
+        else "The design's anticipated values or scales may be off."
+    )
 
 
 def about_the_design(design: ToxicityDesign) -> Iterator[str]:
@@ -33,7 +47,7 @@ def about_the_design(design: ToxicityDesign) -> Iterator[str]:
     if design.depends_on_scale and off_centre and not tailored and design.anticipated_mtd is None:
         yield (
             f"The default priors suit doses near 10 to 100, but the model sees {math.exp(x[0]):.3g} to "
-            f"{math.exp(x[-1]):.3g}, which changes the dose. State the anticipated MTD and the AUC there."
+            f"{math.exp(x[-1]):.3g}, which changes the dose. {_ask_for_scales(design)}"
         )
     steps = np.exp(np.diff(x))
     if design.max_step_ratio and (wide := steps > design.max_step_ratio * ROUNDING).any():
@@ -41,14 +55,19 @@ def about_the_design(design: ToxicityDesign) -> Iterator[str]:
         yield f"Level {level + 1} is {steps[level - 1]:.3g} times level {level}, a step that max_step_ratio bars."
 
 
-def about_the_step(design: ToxicityDesign, data: TrialData, level: int) -> Iterator[str]:
-    if level > (data.last_level_with_outcome or level) and dlts_in_last_cohort(design, data):
-        yield "This escalates right after a cohort with a DLT. The design's hold_after_dlt would prevent that."
+def about_the_step(design: ToxicityDesign, data: TrialData, subjects: list[str], level: int) -> Iterator[str]:
+    rows = last_cohort(design, data)
+    if len(toxic := rows[data.dlt[rows] == 1]) and level > data.index[rows].max() + 1:
+        names = [f"{subjects[row]} at level {data.index[row] + 1}" for row in toxic]
+        yield (
+            f"This escalates right after a cohort with a DLT ({listed(names)}). "
+            "The design's hold_after_dlt would prevent that."
+        )
 
 
 def about_the_mtd(data: TrialData, level: int) -> Iterator[str]:
-    if not data.dlts.any():
-        yield "No DLT was seen, so the MTD was not reached: the level named is only the next that was open."
+    if not mtd_reached(data, level):
+        yield f"No DLT was seen at or above level {level}, so the MTD was not reached."
     if not data.evaluated[level - 1]:
         yield f"No patient has an outcome at level {level}."
 
@@ -58,21 +77,15 @@ def about_the_patients(
 ) -> Iterator[str]:
     yield from about_missing_outcomes("DLT outcome", patients)
     if not design.uses_dlts and data.dlts.any():
-        yield f"{design.label} is blind to DLTs, and the record holds {count(data.dlts.sum(), 'DLT')}."
-    if design.no_skipping:
-        cap = highest_open_level(data.evaluated, design.start_level, 1)
-        if beyond := [s for s, patient in patients.items() if patient.dose_level > cap and patient.dlt is not None]:
-            yield (
-                f"Treated above level {cap}, which has no outcome yet: {listed(beyond)}. "
-                "This informs the model but does not open higher levels."
-            )
+        yield f"{design.label}'s model is blind to DLTs, and the record holds {count(data.dlts.sum(), 'DLT')}."
+    yield from about_those_beyond(design, data, list(patients))
     if design.uses_auc and patients:
+        awaited = {subject: p for subject, p in patients.items() if p.auc is None and not p.samples}
         if not data.measured.any():
-            yield "No AUC is on record, so the model is not yet informed by exposure."
-        elif awaited := [
-            subject for subject, patient in patients.items() if patient.auc is None and not patient.samples
-        ]:
-            yield f"The AUC is awaited for {listed(awaited)}. Known DLT outcomes count already."
+            yield "The model has no AUC, so it is not yet informed by exposure."
+        elif awaited:
+            counted = design.uses_dlts and any(patient.dlt is not None for patient in awaited.values())
+            yield f"The AUC is awaited for {listed(list(awaited))}." + " Known DLT outcomes count already." * counted
         yield from _outliers(design, data, list(patients))
 
 
@@ -119,8 +132,8 @@ def about_the_fit(design: ToxicityDesign, data: TrialData, estimates: Estimates)
             yield "All AUCs so far are from one dose level, so the slope of exposure on dose rests on the prior."
         if not estimates.exposure_rises and not sums.spread_x:
             yield (
-                "With AUCs from one level only, these units make the fitted slope of exposure negative, which holds "
-                "the dose where it is. State the design's anticipated MTD and the AUC there."
+                "With AUCs from one level only, their distance from what the prior expects in these units leaves the "
+                f"fitted exposure not rising with dose, so it cannot rank the doses. {_ask_for_scales(design)}"
             )
         elif not estimates.exposure_rises:
             yield (
@@ -137,8 +150,7 @@ def about_the_fit(design: ToxicityDesign, data: TrialData, estimates: Estimates)
         if abs(offset) >= TENFOLD:
             yield (
                 f"The AUCs are about {math.exp(min(abs(offset), 50)):.3g} times {'higher' if offset > 0 else 'lower'} "
-                "than the prior expects. Check their unit, and the design's anticipated MTD and AUC: "
-                "in other units the priors change the dose."
+                f"than the prior expects, which can change the dose. Check their unit. {_ask_for_scales(design)}"
             )
     if estimates.held and estimates.by_mean:
         yield "Until two levels have AUCs, the posterior means hold the line of exposure on dose at its estimate."

@@ -1,23 +1,17 @@
 """From estimates to a dose. Live trials and simulated ones both decide here."""
 
-from typing import NamedTuple
-
 from dosestep.arrays import Array
-from dosestep.dosing.escalation import highest_open_level
+from dosestep.dosing.escalation import next_step
 from dosestep.dosing.estimates import Curve, Estimates
+from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.toxicity import rules
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
-from dosestep.dosing.verdicts import Decision, Verdict, conclude, standing, stop_among
+from dosestep.dosing.verdicts import Decision, Verdict, conclude, lowest_cap, stop_among
 from dosestep.dosing.wording import count, percent
 
 # Rounding must not break a true tie.
 TIE = 1e-12
-
-
-class Choice(NamedTuple):
-    level: int
-    text: str
 
 
 def nearest_level(rising: Array, target: float) -> int:
@@ -30,73 +24,71 @@ def nearest_level(rising: Array, target: float) -> int:
     return below + int(rising[below] - target < target - rising[below - 1] - TIE)
 
 
-def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Estimates) -> Choice:
+def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Estimates) -> Verdict:
+    """One curve's choice, as the verdict's cap."""
     values = estimates.point(curve)
     if curve.needs_rising_exposure and not estimates.exposure_rises:
-        last = data.last_level or design.start_level
-        level = max(last - int(values[last - 1] > curve.target), 1)
-        move = "stays at" if level == last else "steps down from"
+        current = data.current_level or design.start_level
+        level = max(current - int(values[current - 1] > curve.target), 1)
+        move = "stays at" if level == current else "steps down from"
+        whose = "that of the last patient with an outcome" if data.current_level else "the starting level"
         text = (
             f"The fitted exposure does not rise with dose, so the {curve.subject} cannot rank the doses: "
-            f"the model {move} level {last}, the last patient's, where it is {percent(values[last - 1])}."
+            f"the model {move} level {current}, {whose}, where it is {percent(values[current - 1])}."
         )
-        return Choice(level, text)
+        return Verdict("exposure_not_rising", level, text)
     level = nearest_level(values, curve.target)
     name = "posterior mean" if estimates.by_mean else "estimated"
     text = f"the {name} {curve.subject} there, {percent(values[level - 1])}, "
     text += f"is nearest the target of {percent(curve.target)}."
-    chooser = "The exposure limit points to" if curve.is_exposure_limit else "The model prefers"
-    return Choice(level, f"{chooser} level {level}: {text}")
+    if curve.is_exposure_limit:
+        return Verdict("auc_limit", level, f"The exposure limit points to level {level}: {text}")
+    return Verdict("model", level, f"The model prefers level {level}: {text}")
 
 
-def _propose(design: ToxicityDesign, data: TrialData, choices: list[tuple[Curve, Choice]]) -> tuple[int, list[str]]:
-    """The level wanted before any rule caps it, and why."""
-    if not len(data.index):
-        return design.start_level, [f"The design starts at level {design.start_level}."]
-    if design.start_up and not data.dlts.any():
-        # One level at a time even where skipping is allowed: no model is steering yet.
-        level = highest_open_level(data.evaluated, design.start_level, design.cohort_size)
-        texts = [f"No DLT has been seen, so start-up goes to level {level}, the highest allowed without skipping."]
-        choices = [(curve, choice) for curve, choice in choices if curve.is_exposure_limit and choice.level < level]
-        if not choices:
-            return level, texts
-        texts = [f"No DLT has been seen, so start-up alone would go to level {level}."]
-    else:
-        texts = []
-    level = min(choice.level for _, choice in choices)
-    texts += [choice.text for _, choice in choices]
-    if len(texts) > 1 and any(choice.level != level for _, choice in choices):
-        texts.append(f"The lower of the two, level {level}, is taken.")
-    return level, texts
-
-
-def stop_without_a_model(design: ToxicityDesign, data: TrialData, standing_stop: str | None) -> Decision | None:
-    """A stop that holds even when no posterior can be had."""
-    return stop_among(_data_verdicts(design, data, standing_stop), None)
-
-
-def _data_verdicts(design: ToxicityDesign, data: TrialData, standing_stop: str | None) -> list[Verdict]:
-    return [verdict for rule in rules.ON_THE_DATA for verdict in rule(design, data)] + standing(standing_stop)
+def mtd_reached(outcomes: Outcomes, level: int) -> bool:
+    """With no DLT at or above a level, nothing says that it is the most that can be tolerated."""
+    return bool(outcomes.dlts[level - 1 :].any())
 
 
 def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standing_stop: str | None = None) -> Decision:
-    choices = [(curve, _choose(curve, design, data, estimates)) for curve in design.curves()]
-    model_level = min(choice.level for _, choice in choices)
-    verdicts = [verdict for rule in rules.ON_THE_MODEL for verdict in rule(design, estimates)]
-    verdicts += _data_verdicts(design, data, standing_stop)
+    curves = design.curves()
+    choices = [_choose(curve, design, data, estimates) for curve in curves]
+    model_level = lowest_cap(choices, data.levels)
+    verdicts = rules.on_the_model(design, data, estimates) + rules.without_a_model(design, data, standing_stop)
     if stop := stop_among(verdicts, model_level):
         return stop
-    wanted, reasons = _propose(design, data, choices)
-    level = min([wanted, *(verdict.cap for verdict in verdicts if verdict.cap is not None)])
-    binding = [verdict for verdict in verdicts if verdict.cap == level < wanted]
+
+    wanted, reasons = data.levels, []
+    if not len(data.index):
+        wanted, reasons, choices = design.start_level, [f"The design starts at level {design.start_level}."], []
+    elif design.start_up and not data.dlts.any():
+        # One level at a time even where skipping is allowed: no model is steering yet.
+        choices = [choice for curve, choice in zip(curves, choices, strict=True) if curve.is_exposure_limit]
+        verdicts += [step for step in [next_step(design, data)] if step not in verdicts]
+        reasons = ["No DLT has been seen, so start-up climbs as far as the rules allow, one level at a time."]
+        wanted += 1  # So that the top of the ladder is named as a limit too.
+    elif choices[0].rule != "exposure_not_rising":
+        wanted, reasons = choices[0].cap or wanted, [choices[0].text]
+    # What a DLT curve prefers bars no dose; a limit on exposure does.
+    verdicts += [choice for choice in choices if choice.rule != "model"]
+
+    level = lowest_cap(verdicts, wanted)
+    binding = [v for v in verdicts if v.cap == level and (level < wanted or v.rule == "exposure_not_rising")]
     reasons += [verdict.text for verdict in binding]
     decision = Decision("dose", level, model_level, reasons, verdicts, binding)
     if enough := design.patients_at_mtd:
         treated = float(data.evaluated[level - 1])
-        text = (
-            f"Level {level} has {count(treated, 'known outcome')}; at {enough} the trial finishes and names it the MTD."
-        )
-        verdicts.append(Verdict("patients_at_mtd", None, text, treated, enough))
+        text = f"Level {level} has {count(treated, 'known outcome')}; at {enough} the trial finishes and names it."
+        verdict = Verdict("patients_at_mtd", None, text, treated, enough)
         if treated >= enough:
-            return decision._replace(action="complete", reasons=[*reasons, text], binding=[*binding, verdicts[-1]])
-    return conclude(design, data.evaluated, decision)
+            return decision.bound_by(verdict)._replace(action="complete", enrolment="closed")
+        verdicts.append(verdict)
+    return conclude(design, data, decision)
+
+
+def decide_at_a_glance(design: ToxicityDesign, data: TrialData, standing_stop: str | None = None) -> Decision:
+    """By the exact engine, for questions that take many fits. The reasons of a stop have their full precision."""
+    exact = design.exact(data)
+    decision = decide(design, data, design.estimates(exact, data, glance=True), standing_stop)
+    return decision if decision.level else decide(design, data, design.estimates(exact, data), standing_stop)

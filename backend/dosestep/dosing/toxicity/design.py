@@ -34,6 +34,7 @@ class OverdoseControl(Strict):
 
 class ToxicityDesign(LevelDesign):
     kind = "toxicity"
+    harm, limit_name, goal = "DLT", "target", "MTD"
     uses_auc: ClassVar[bool] = True
     uses_dlts: ClassVar[bool] = True
     # Whether the default priors suit only doses near 10 to 100, after scaling.
@@ -68,16 +69,6 @@ class ToxicityDesign(LevelDesign):
     dose_scale: Positive = Field(1.0, title="Dose scale", description="Doses are divided by this for the model.")
     auc_scale: Positive = Field(1.0, title="AUC scale", description="AUCs are divided by this for the model.")
     start_up: StrictBool = Field(True, title="Start-up", description="Climb one level at a time until the first DLT.")
-    observed_stop: Probability | None = Field(
-        0.95,
-        title="Stop on observed DLTs",
-        description="Stop when three or more outcomes at level 1 alone make it this likely to be too toxic.",
-    )
-    hold_above_target: StrictBool = Field(
-        True,
-        title="Hold above the target",
-        description="No escalation while the observed DLT rate at the last patient's level exceeds the target.",
-    )
     estimate: Literal["plug_in", "mean"] = Field(
         "plug_in",
         title="Estimate",
@@ -102,7 +93,7 @@ class ToxicityDesign(LevelDesign):
         None, title="Largest step as a ratio", description="2 allows a doubling of the dose."
     )
     step_from: Literal["last", "highest"] = Field(
-        "last", title="Steps count from", description="The last dose given, or the highest."
+        "last", title="Steps count from", description="The dose of the last patient with an outcome, or the highest."
     )
     patients_at_mtd: Count | None = Field(
         None, title="Patients at the MTD", description="Finish when the recommended dose has this many outcomes."
@@ -153,6 +144,10 @@ class ToxicityDesign(LevelDesign):
                 + ("Widen" if self.anticipated_mtd else "State anticipated_mtd or a smaller dose_scale, or widen")
                 + " the priors, such as a range for the intercept or a steeper slope",
             )
+
+    @property
+    def toxicity_limit(self) -> float:
+        return self.target
 
     @property
     def log_doses(self) -> Array:

@@ -1,27 +1,28 @@
 """One recommendation for a toxicity trial: fit twice, compare, decide, explain."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from dosestep.dosing.checked import CheckedFit
-from dosestep.dosing.contract import Engine, TrialKind, keep_unit
+from dosestep.dosing.contract import Engine, Finding, PassedStop, TrialKind, keep_unit
 from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.level_design import read_level_patient
 from dosestep.dosing.posterior import Exact
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import compile_model, seed_from
-from dosestep.dosing.toxicity import cautions, summary
+from dosestep.dosing.toxicity import cautions, doubts, summary
 from dosestep.dosing.toxicity.areas import about_the_areas, as_modelled, describe_areas
 from dosestep.dosing.toxicity.data import TrialData
-from dosestep.dosing.toxicity.decision import decide, stop_without_a_model
+from dosestep.dosing.toxicity.decision import decide, decide_at_a_glance, mtd_reached
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.exposure import ExposureDesign
 from dosestep.dosing.toxicity.patient import ToxicityPatient
 from dosestep.dosing.toxicity.result import ToxicityRecommendation
-from dosestep.dosing.verdicts import Decision
+from dosestep.dosing.toxicity.rules import without_a_model
+from dosestep.dosing.verdicts import Decision, stop_among
 from dosestep.dosing.wording import percent
 from dosestep.errors import InputError
 
@@ -32,27 +33,38 @@ def _fit(
     design: ToxicityDesign, patients: Patients, data: TrialData, standing_stop: str | None
 ) -> CheckedFit[ToxicityRecommendation]:
     def describe(result: ToxicityRecommendation, estimates: Estimates, decision: Decision) -> None:
-        result.doses = summary.dose_table(design, data, patients, estimates)
+        result.doses = summary.dose_table(design, data, estimates)
         result.estimate, result.target_interval = design.estimate, design.toxicity_bands()
         result.exposure = summary.exposure_line(design, estimates)
         result.exposure_toxicity = summary.exposure_toxicity(design, data, estimates)
+        if level := decision.level:
+            result.warnings += doubts.odd_dlts(design, data, list(patients), level)
+            if decision.action == "complete":
+                result.mtd_reached = mtd_reached(data, level)
+                result.warnings += cautions.about_the_mtd(data, level)
+            else:
+                result.warnings += cautions.about_the_step(design, data, list(patients), level)
+            if not patients and decision.model_level and decision.model_level < level:
+                result.warnings.append(
+                    f"The prior alone prefers level {decision.model_level}, below the starting level."
+                )
         result.warnings += cautions.about_the_fit(design, data, estimates)
-        if decision.action == "dose" and decision.level:
-            result.warnings += cautions.about_the_step(design, data, decision.level)
-        if decision.action == "complete" and decision.level:
-            result.warnings += cautions.about_the_mtd(data, decision.level)
-        if not patients and decision.level and decision.model_level and decision.model_level < decision.level:
-            result.warnings.append(f"The prior alone prefers level {decision.model_level}, below the starting level.")
+
+    def named(level: int) -> str:
+        if mtd_reached(data, level):
+            return design.goal
+        return "highest dose tried" if level == data.highest_tried() else "dose selected"
 
     return CheckedFit(
         design=design,
         result=ToxicityRecommendation,
-        goal="MTD",
+        named=named,
         exact=partial(design.exact, data),
         sample=partial(design.sample, data),
         curves=design.curves(),
         decide=lambda estimates: decide(design, data, estimates, standing_stop),
-        stop_without_a_model=partial(stop_without_a_model, design, data, standing_stop),
+        without_a_model=without_a_model(design, data, standing_stop),
+        contradictions=partial(doubts.contradictions, design, data, patients),
         describe=describe,
         estimates=lambda posterior: design.estimates(posterior, data),
     )
@@ -95,6 +107,29 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         result.areas = areas
         result.provisional = any(patient.pending for patient in patients.values())
         return result
+
+    def limits(self, design: ToxicityDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
+        data = TrialData.of(len(design.doses), patients.values())
+        return [verdict.finding(design) for verdict in without_a_model(design, data)]
+
+    def first_stop(self, design: ToxicityDesign, stages: Iterable[Patients]) -> PassedStop | None:
+        seen: dict[str, ToxicityPatient] = {}
+        modelled: dict[str, ToxicityPatient] = {}
+        for stage, patients in enumerate(stages):
+            changed = {subject: patient for subject, patient in patients.items() if seen.get(subject) is not patient}
+            seen |= changed
+            modelled |= as_modelled(design, changed, describe_areas(design, changed))
+            data = TrialData.of(len(design.doses), (modelled[subject] for subject in patients))
+            try:
+                decision: Decision | None = decide_at_a_glance(design, data)
+            except NotSettledError:
+                decision = stop_among(without_a_model(design, data), None)
+            if decision and decision.action == "stop":
+                return PassedStop(stage, decision.reasons[0])
+        return None
+
+    def had_dlt(self, patient: ToxicityPatient) -> bool:
+        return bool(patient.dlt)
 
     def preview(self, design: ToxicityDesign) -> ToxicityRecommendation:
         data = TrialData.of(len(design.doses), [])

@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import BaseModel, Field, StrictBool
 
 from dosestep.arrays import Array
-from dosestep.dosing.contract import Strict
+from dosestep.dosing.contract import Enrolment, Strict
 from dosestep.dosing.fields import Count, NotAFlag, Positive
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.toxicity.areas import as_modelled, describe_areas
 from dosestep.dosing.toxicity.data import TrialData
-from dosestep.dosing.toxicity.decision import decide
+from dosestep.dosing.toxicity.decision import decide_at_a_glance, mtd_reached
 from dosestep.dosing.toxicity.design import REFERENCE_AUC, REFERENCE_MTD, ToxicityDesign
 from dosestep.dosing.toxicity.exposure import ExposureDesign
 from dosestep.dosing.toxicity.patient import ToxicityPatient
@@ -21,6 +21,11 @@ from dosestep.dosing.wording import listed
 from dosestep.errors import InputError
 
 MOST_PATHWAYS = 512
+NO_NEXT_COHORT = {
+    "dose": "The sample size is filled. The trial waits for its pending outcomes.",
+    "complete": "The trial is complete.",
+    "stop": "The trial is stopped.",
+}
 
 
 class Assumptions(Strict):
@@ -41,13 +46,17 @@ class Branch(BaseModel):
     patients: int
     dlts: int
     action: Literal["dose", "stop", "complete"]
+    enrolment: Enrolment
     next_level: int | None
+    mtd_reached: bool | None = Field(description="On completion: whether a DLT was seen at or above that level.")
     limited_by: list[str] = Field(description="The rules that stopped the trial or capped this dose.")
     branches: list["Branch"]
 
 
 class LookAhead(BaseModel):
-    first_level: int | None = Field(description="Null if the trial has ended, and then there are no branches.")
+    first_level: int | None = Field(
+        description="Null if the trial has ended or is full, and then there are no branches."
+    )
     aucs: list[float] | None = Field(description="The AUC assumed at each level, if the model uses it.")
     notes: list[str]
     branches: list[Branch]
@@ -61,7 +70,7 @@ class LookAhead(BaseModel):
 
 def _decision(design: ToxicityDesign, data: TrialData, standing_stop: str | None = None) -> Decision:
     try:
-        return decide(design, data, design.estimates(design.exact(data), data, glance=True), standing_stop)
+        return decide_at_a_glance(design, data, standing_stop)
     except NotSettledError as error:
         raise InputError.at("", f"No look ahead: on one pathway {error}") from None
 
@@ -110,30 +119,31 @@ def look_ahead(
     standing_stop: str | None = None,
 ) -> LookAhead:
     """By the exact engine and the trial's own rules. A standing stop leaves no pathway."""
-    size = assumed.cohort_size or design.cohort_size
-    _check(design, assumed, size)
+    _check(design, assumed, assumed.cohort_size or design.cohort_size)
     now = TrialData.of(len(design.doses), as_modelled(design, patients, describe_areas(design, patients)).values())
     aucs = None
     if design.uses_auc and not assumed.aucs_awaited:
         aucs = np.array(assumed.aucs) if assumed.aucs else expected_aucs(design, now)
 
     def grow(data: TrialData, level: int, cohorts: int) -> list[Branch]:
-        room = design.max_patients - int(data.evaluated.sum()) if design.max_patients else size
-        treated, branches = min(size, room) if room > 0 else size, []
+        whole = assumed.cohort_size or design.cohort_size_after(data)
+        room = design.max_patients - int((data.known | data.pending).sum()) if design.max_patients else whole
+        treated, branches = min(whole, room) if room > 0 else whole, []
         for dlts in range(treated + 1):
             dlt = np.arange(treated) >= treated - dlts  # Last, where a hold after a DLT cannot miss them.
             auc = (np.nan if aucs is None else aucs[level - 1]) * np.where(dlt, assumed.dlt_auc_ratio, 1.0)
-            index = np.append(data.index, np.full(treated, level - 1))
-            after = TrialData(data.levels, index, np.append(data.auc, auc), np.append(data.dlt, dlt))
+            after = data.with_cohort(level, dlt, auc)
             decision = _decision(design, after)
-            goes_on = cohorts > 1 and decision.action == "dose"
+            goes_on, named = cohorts > 1 and decision.enrolment == "open", decision.action == "complete"
             branches.append(
                 Branch(
                     level=level,
                     patients=treated,
                     dlts=dlts,
                     action=decision.action,
+                    enrolment=decision.enrolment,
                     next_level=decision.level,
+                    mtd_reached=mtd_reached(after, decision.level) if named and decision.level else None,
                     limited_by=[verdict.rule for verdict in decision.binding],
                     branches=grow(after, decision.level, cohorts - 1) if goes_on and decision.level else [],
                 )
@@ -141,10 +151,11 @@ def look_ahead(
         return branches
 
     present = _decision(design, now, standing_stop)
-    first = None if standing_stop else assumed.first_level or (present.level if present.action == "dose" else None)
-    ended = "The trial is complete." if present.action == "complete" else "The trial is stopped."
-    notes = _notes(design, patients, assumed) if first else [ended]
-    if first and present.outcome != ("dose", first):
+    first = None if standing_stop else assumed.first_level or (present.level if present.enrolment == "open" else None)
+    notes = _notes(design, patients, assumed) if first else [NO_NEXT_COHORT[present.action]]
+    if first and present.enrolment == "wait":
+        notes.insert(0, "The sample size is filled, so this cohort would exceed it.")
+    elif first and present.outcome != ("dose", first):
         instead = f"give level {present.level}" if present.action == "dose" else f"{present.action} the trial"
         notes.insert(0, f"On the present data the rules would {instead} instead.")
     return LookAhead(

@@ -2,18 +2,15 @@
 
 from collections.abc import Iterator
 
+from dosestep.arrays import Indices
 from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.guards import bar_toxic_levels, barred_from
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
-from dosestep.dosing.toxicity.observed import LEAST_OUTCOMES, chance_from_counts, observed
 from dosestep.dosing.verdicts import Verdict
 from dosestep.dosing.wording import count, percent
 
 ROUNDING = 1 + 1e-9
-
-
-def _barred_from(level: int) -> str:
-    return "every level is barred" if level == 1 else f"level {level} and all above it are barred"
 
 
 def overdose_control(design: ToxicityDesign, estimates: Estimates) -> Iterator[Verdict]:
@@ -25,7 +22,7 @@ def overdose_control(design: ToxicityDesign, estimates: Estimates) -> Iterator[V
         if (chance := estimates.chance_above(curve, limit, level, most, held=True)) > most:
             text = (
                 f"Overdose control: the chance that the {curve.subject} at level {level} exceeds {percent(limit)} "
-                f"is {percent(chance)}, more than the {percent(most)} allowed, so {_barred_from(level)}.{basis}"
+                f"is {percent(chance)}, more than the {percent(most)} allowed, so {barred_from(level)}.{basis}"
             )
             yield Verdict("overdose_control", level - 1, text, chance, most)
             return
@@ -34,37 +31,27 @@ def overdose_control(design: ToxicityDesign, estimates: Estimates) -> Iterator[V
 
 
 def exclude_toxic_levels(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
-    if (threshold := design.exclusion_probability) is None:
-        return
-    for level in ((data.evaluated >= LEAST_OUTCOMES).nonzero()[0] + 1).tolist():
-        if (chance := chance_from_counts(data, level, design.target)) >= threshold:
-            text = (
-                f"With no model at all, {observed(data, level)} put it above the target with probability "
-                f"{percent(chance)}. From {percent(threshold)} on, {_barred_from(level)}."
-            )
-            yield Verdict("exclusion_probability", level - 1, text, chance, threshold)
-            return
-    yield Verdict("exclusion_probability", None, "No level is barred by its observed DLTs.", None, threshold)
+    return bar_toxic_levels("exclusion_probability", design.exclusion_probability, design, data)
 
 
-def dlts_in_last_cohort(design: ToxicityDesign, data: TrialData) -> int:
-    """The last cohort is the last `cohort_size` patients with an outcome, so that a pending one hides no DLT."""
-    return int(data.dlt[data.known][-design.cohort_size :].sum())
+def last_cohort(design: ToxicityDesign, data: TrialData) -> Indices:
+    """The rows of the last `cohort_size` patients with an outcome, so that a pending one hides no DLT."""
+    return data.known.nonzero()[0][-design.cohort_size :]
 
 
 def hold_after_dlt(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
-    if design.hold_after_dlt and (level := data.last_level_with_outcome):
-        dlts = dlts_in_last_cohort(design, data)
+    if design.hold_after_dlt and (level := data.current_level):
+        dlts = int(data.dlt[last_cohort(design, data)].sum())
         outcome = f", so there is no escalation above level {level}" if dlts else ""
         text = f"The last cohort had {count(dlts, 'DLT')}{outcome}."
         yield Verdict("hold_after_dlt", level if dlts else None, text, dlts, 1)
 
 
 def cap_the_step(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
-    if not (design.max_step_levels or design.max_step_ratio) or not (last := data.last_level_with_outcome):
+    if not (design.max_step_levels or design.max_step_ratio) or not (current := data.current_level):
         return
-    base = int(data.index[data.known].max()) + 1 if design.step_from == "highest" else last
-    origin = f"level {base}, the {design.step_from} dose" + " with an outcome" * (base != data.last_level)
+    base = data.highest_tried() if design.step_from == "highest" else current
+    origin = f"level {base}, the {design.step_from} dose with an outcome"
     if steps := design.max_step_levels:
         cap = min(base + steps, data.levels)
         text = f"Level {cap} is the highest within {count(steps, 'level')} of {origin}."

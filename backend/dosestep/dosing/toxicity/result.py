@@ -61,6 +61,9 @@ class PatientArea(BaseModel):
 
 class ToxicityRecommendation(LevelRecommendation):
     estimate: Literal["plug_in", "mean"] = Field("plug_in", description="Which estimate p_tox is.")
+    mtd_reached: bool | None = Field(
+        None, description="Of a complete trial: whether a DLT was seen at or above the dose named."
+    )
     target_interval: tuple[float, float] | None = None
     doses: list[DoseEstimate] = Field(default_factory=list)
     exposure: ExposureLine | None = None

@@ -1,7 +1,5 @@
 """The tables and curves of a result."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from dosestep.arrays import Array
@@ -10,7 +8,6 @@ from dosestep.dosing.posterior import as_columns
 from dosestep.dosing.toxicity.data import TrialData
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.dosing.toxicity.exposure import ExposureDesign
-from dosestep.dosing.toxicity.patient import ToxicityPatient
 from dosestep.dosing.toxicity.result import DENSITY_BINS, DoseEstimate, ExposureLine, ExposureToxicity
 
 CURVE_POINTS = 40
@@ -25,15 +22,13 @@ def _by_band(design: ToxicityDesign, toxicity: Array) -> dict[str, float]:
     return {"p_underdose": under, "p_target": 1 - under - over, "p_overdose": over}
 
 
-def dose_table(
-    design: ToxicityDesign, data: TrialData, patients: Mapping[str, ToxicityPatient], estimates: Estimates
-) -> list[DoseEstimate]:
+def dose_table(design: ToxicityDesign, data: TrialData, estimates: Estimates) -> list[DoseEstimate]:
     curves = design.curves()
     values, p_tox = np.sort(estimates.values(curves[0]).T), estimates.point(curves[0])
     lower, upper = np.quantile(values, INTERVAL, axis=1)
     over_limit = next((estimates.point(curve) for curve in curves if curve.is_exposure_limit), None)
-    treated = data.per_level(np.ones(len(patients)))
-    pending = data.per_level(np.array([patient.pending for patient in patients.values()], dtype=bool))
+    treated = data.per_level(np.ones(len(data.index)))
+    pending = data.per_level(data.pending)
     bins = np.minimum(values * DENSITY_BINS, DENSITY_BINS - 1).astype(int)
     return [
         DoseEstimate(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from scipy.special import ndtri
 
+from dosestep.dosing.level_design import Guards
 from dosestep.dosing.toxicity.design import ToxicityDesign
 from dosestep.errors import InputError, validated
 from dosestep.simulation.contract import Simulator, changed
@@ -51,8 +52,9 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         return [validated(ToxicityScenario, kinetics | change) for change in changes]
 
     def ready_variants(self, design: ToxicityDesign) -> dict[str, ToxicityDesign]:
-        changes: dict[str, dict[str, object]] = {
-            "Start-up, no guards (the paper's)": {"start_up": True, "observed_stop": None, "hold_above_target": False},
-            "Start-up, both guards": {"start_up": True, "observed_stop": 0.95, "hold_above_target": True},
+        published, guarded = Guards(observed_stop=None, hold_above_target=False), Guards()
+        changes = {
+            "Start-up, no guards (the paper's)": {"start_up": True, **dict(published)},
+            "Start-up, all guards": {"start_up": True, **dict(guarded)},
         }
         return changed(design, changes)

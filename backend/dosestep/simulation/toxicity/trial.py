@@ -25,8 +25,9 @@ def run_trial(design: ToxicityDesign, patients: VirtualPatients) -> ToxicityTria
     outcomes = patients.dlts(design.doses)
     size, treated = len(outcomes), 0
     index, auc, dlt = np.zeros(size, dtype=np.int64), np.full(size, np.nan), np.zeros(size)
+    pending = np.zeros(size, dtype=bool)
     while True:
-        data = TrialData(len(design.doses), index[:treated], auc[:treated], dlt[:treated])
+        data = TrialData(len(design.doses), index[:treated], dlt[:treated], pending[:treated], auc[:treated])
         try:
             estimates = design.estimates(design.exact(data), data, glance=True)
         except NotSettledError as error:
@@ -34,7 +35,7 @@ def run_trial(design: ToxicityDesign, patients: VirtualPatients) -> ToxicityTria
         decision = decide(design, data, estimates)
         if decision.action != "dose" or decision.level is None:
             break
-        for patient in range(treated, treated := min(treated + design.cohort_size, size)):
+        for patient in range(treated, treated := min(treated + design.cohort_size_after(data), size)):
             index[patient], dlt[patient] = decision.level - 1, outcomes[patient, decision.level - 1]
             if design.uses_auc:
                 auc[patient] = patients.auc(design, patient, design.doses[decision.level - 1]) or np.nan

@@ -1,0 +1,34 @@
+"""Whether the last decision still holds, and whether a new patient may be dosed now."""
+
+from sqlalchemy.orm import Session
+
+from dosestep.decisions.bars import bar_on, was_amended_away
+from dosestep.decisions.records import last_decision
+from dosestep.decisions.schemas import Standing
+from dosestep.decisions.tables import Decision
+from dosestep.dosing.contract import Enrolment
+from dosestep.trials.tables import Trial
+
+
+def standing_of(session: Session, trial: Trial, last: Decision) -> tuple[Standing, str | None]:
+    """With the rule that bars its dose, if that is why it has lapsed."""
+    if last.choice is None:
+        return "in_force", None
+    if trial.standing_stop is not None:
+        return "stopped", None
+    if was_amended_away(session, trial, last):
+        return "lapsed", None
+    return ("lapsed", bar.text) if (bar := bar_on(session, trial, last)) else ("in_force", None)
+
+
+def enrolment_now(
+    session: Session, trial: Trial, fit_id: int, status: str, action: str | None, by_the_rules: Enrolment
+) -> Enrolment:
+    """The present recommendation's own answer, unless the trial's state or a signature says otherwise."""
+    decision = last_decision(session, trial)
+    if trial.state == "closed" or trial.standing_stop is not None or (decision and decision.action == "complete"):
+        return "closed"
+    # A stop that does not stand has been overruled. A failed fit leaves the answer to whoever signed on it.
+    if decision and (action == "stop" or (status == "failed" and decision.recommendation_id == fit_id)):
+        by_the_rules = "open" if standing_of(session, trial, decision)[0] == "in_force" else "wait"
+    return "wait" if trial.state == "paused" and by_the_rules == "open" else by_the_rules

@@ -1,0 +1,54 @@
+"""Each correction of the dose rules starts a new edition, so that an older result is told from a tampered one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+EDITION = 2
+
+# By the rule's name in a result: what it does since the edition that corrected it.
+CORRECTIONS: dict[int, dict[str, str]] = {
+    2: {
+        "no_skipping": "A level that was skipped is passed once three patients have tolerated more, "
+        "and the climb begins no higher than the highest level with an outcome.",
+        "hold_above_target": "No dose is given above any level whose observed rate is too high, "
+        "whoever was entered last. Patients who tolerated more count for that level.",
+        "observed_stop": "Trials for the optimal dose stop on the toxicity observed at level 1 too.",
+        "observed_bar": "A level is barred, with all above it, when its outcomes alone show it to be too toxic.",
+        "wait_for_pending": "There is no escalation while pending outcomes could make the level reached too toxic.",
+        "mtd_must_be_tried": "A complete trial names only a dose at which someone has an outcome.",
+        "stop_probability": "The model stops a trial only once it has the outcomes that stop_after asks for.",
+        "exposure_not_rising": "Without a rising exposure, the choice starts from the last patient with an outcome.",
+        "hold_after_dlt": "The hold counts from the last patient with an outcome.",
+        "max_step_levels": "A step counts from the last patient with an outcome.",
+        "max_step_ratio": "A step counts from the last patient with an outcome.",
+        "until_a_success": "Until a first success, the highest safe level that the rules allow is given.",
+        "no_success": "No dose is called optimal without a success at or below it.",
+        "dlt_cap": "A DLT caps every dose of the sequence, and two bar their dose.",
+        "engines_disagree": "When the two engines disagree, only a rule that needs no model can stop the trial.",
+    }
+}
+
+
+def edition_of(result: Mapping[str, Any]) -> int:
+    """The first edition did not name itself."""
+    versions = result.get("versions")
+    named = str(versions.get("rules")) if isinstance(versions, dict) else ""
+    return int(named) if named.isdecimal() else 1
+
+
+def corrections_between(stored: Mapping[str, Any], today: Mapping[str, Any]) -> dict[str, str]:
+    """The corrected rules that explain why two results on the same inputs give different doses."""
+    later = [rules for edition, rules in CORRECTIONS.items() if edition > edition_of(stored)]
+    return {rule: text for rules in later for rule, text in rules.items() if rule in _responsible(stored, today)}
+
+
+def _responsible(stored: Mapping[str, Any], today: Mapping[str, Any]) -> set[str]:
+    then, now = ({finding["rule"]: finding for finding in result.get("rules") or []} for result in (stored, today))
+    bound_then, bound_now = ({rule for rule, finding in rules.items() if finding["applies"]} for rules in (then, now))
+    if today["status"] == "failed":
+        return {"engines_disagree"} if stored.get("action") == "stop" else set()
+    if (today["dose"] or 0) <= (stored.get("dose") or 0):
+        return bound_now
+    # The first edition did not mark a rule as binding when it set the model's own choice.
+    chose = now.keys() & {"until_a_success", "exposure_not_rising"}
+    return (bound_then | chose) or {"no_skipping"} & then.keys()

@@ -1,0 +1,94 @@
+"""Rules that trust no model. None sees another's verdict, so their order cannot matter."""
+
+from collections.abc import Callable, Iterator
+
+from dosestep.dosing.escalation import level_reached, no_skipping
+from dosestep.dosing.level_design import LevelDesign
+from dosestep.dosing.outcomes import Outcomes
+from dosestep.dosing.verdicts import STOP, Verdict
+from dosestep.dosing.wording import count, percent
+
+LEAST_OUTCOMES = 3
+
+
+def barred_from(level: int) -> str:
+    return "every level is barred" if level == 1 else f"level {level} and all above it are barred"
+
+
+def _without_a_model(design: LevelDesign, outcomes: Outcomes, level: int, chance: float) -> str:
+    counts = design.name_counts(outcomes, level)
+    return f"With no model at all, {counts} put it above the {design.limit_name} with probability {percent(chance)}"
+
+
+def observed_stop(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
+    if (threshold := design.observed_stop) is not None and outcomes.evaluated[0] >= LEAST_OUTCOMES:
+        chance = float(outcomes.chance_above(design.toxicity_limit)[0])
+        text = f"{_without_a_model(design, outcomes, 1, chance)}; the trial stops at {percent(threshold)}."
+        yield Verdict("observed_stop", STOP if chance >= threshold else None, text, chance, threshold)
+
+
+def bar_toxic_levels(
+    rule: str, threshold: float | None, design: LevelDesign, outcomes: Outcomes, *, all_dlts_too: bool = False
+) -> Iterator[Verdict]:
+    if threshold is None:
+        return
+    chances = outcomes.chance_above(design.toxicity_limit)
+    for place in (outcomes.evaluated >= LEAST_OUTCOMES).nonzero()[0].tolist():
+        level, chance = place + 1, float(chances[place])
+        if chance >= threshold:
+            cause = f"{_without_a_model(design, outcomes, level, chance)}. From {percent(threshold)} on,"
+        elif all_dlts_too and outcomes.dlts[place] == outcomes.evaluated[place]:
+            cause = f"With {design.name_counts(outcomes, level)},"
+        else:
+            continue
+        yield Verdict(rule, place, f"{cause} {barred_from(level)}.", chance, threshold)
+        return
+    yield Verdict(rule, None, f"No level is barred by its observed {design.harm}s.", None, threshold)
+
+
+def observed_bar(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
+    return bar_toxic_levels("observed_bar", design.observed_bar, design, outcomes, all_dlts_too=True)
+
+
+def hold_above_target(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
+    """Whoever tolerated a higher level would have tolerated this one, so an early DLT does not hold for ever."""
+    if not design.hold_above_target or not outcomes.known.any():
+        return
+    limit, counted = design.toxicity_limit, outcomes.dlts + outcomes.tolerated_from
+    rates = outcomes.dlts / counted.clip(1)
+    if not (rates > limit).any():
+        text = f"No level's observed rate is above the {design.limit_name}, counting those who tolerated more."
+        yield Verdict("hold_above_target", None, text, float(rates.max()), limit)
+        return
+    place = int((rates > limit).argmax())
+    above = counted[place] - outcomes.evaluated[place]
+    counts = design.name_counts(outcomes, place + 1) + f", with {above:.0f} more who tolerated a higher level" * bool(
+        above
+    )
+    text = (
+        f"The observed rate, {counts} ({percent(rates[place])}), is above the {design.limit_name}, "
+        f"so no level above {place + 1} is allowed."
+    )
+    yield Verdict("hold_above_target", place + 1, text, float(rates[place]), limit)
+
+
+def wait_for_pending(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
+    if not design.wait_for_pending or not outcomes.pending.any():
+        return
+    level = level_reached(design, outcomes)
+    if pending := outcomes.per_level(outcomes.pending)[level - 1]:
+        worst = float((outcomes.dlts[level - 1] + pending) / (outcomes.evaluated[level - 1] + pending))
+        waits = worst > design.toxicity_limit
+        text = f"With {count(pending, 'outcome')} pending at level {level}, its rate could reach {percent(worst)}, " + (
+            f"above the {design.limit_name}, so no higher level is allowed yet." if waits else "and no more."
+        )
+        yield Verdict("wait_for_pending", level if waits else None, text, worst, design.toxicity_limit)
+
+
+GUARDS: tuple[Callable[[LevelDesign, Outcomes], Iterator[Verdict]], ...] = (
+    observed_stop,
+    no_skipping,
+    hold_above_target,
+    observed_bar,
+    wait_for_pending,
+)
