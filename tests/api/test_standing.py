@@ -34,7 +34,7 @@ def test_a_barred_dose_no_longer_holds_even_before_the_fit(committee):
     decision = described(committee)["decision"]
     assert (decision["standing"], "3 DLTs in 3 patients at level 2" in decision["barred"]) == ("lapsed", True)
     [flag] = committee.enter("G", dose_level=2)["flags"]
-    assert flag.startswith("Given level 2 (34.7), although decision 1 no longer held.")
+    assert flag.startswith("Given level 2 (34.7), although decision 1 no longer held")
     assert committee.enter("H", dose_level=1)["flags"] == []
     committee.worker.open.set()
     assert (standing(committee), enrolment(committee)) == ("lapsed", "open")

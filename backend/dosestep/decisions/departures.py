@@ -75,6 +75,6 @@ def _flags(design: Design, version: PatientVersion, then: Circumstances) -> Iter
         decided = f"decision {then.decision.number}"
         if then.bar:
             if kind.highest_given(design, patient) > then.bar.highest_dose:
-                yield f"Given {kind.name_given(design, patient)}, although {decided} no longer held. {then.bar.text}"
+                yield f"Given {kind.name_given(design, patient)}, although {decided} no longer held: a rule barred that dose."
         elif not kind.follows(design, patient, then.decision.choice):
             yield f"Given {kind.name_given(design, patient)}, whereas {decided} was {then.decision.label}."
