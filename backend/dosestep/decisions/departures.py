@@ -72,9 +72,9 @@ def _flags(design: Design, version: PatientVersion, then: Circumstances) -> Iter
     elif then.decision and then.decision.choice:
         kind = kind_of(design)
         patient = kind.read_patient(design, version.document)
-        decided = f"decision {then.decision.number}"
+        given, decided = kind.name_given(design, patient), f"decision {then.decision.number}"
         if then.bar:
             if kind.highest_given(design, patient) > then.bar.highest_dose:
-                yield f"Given {kind.name_given(design, patient)}, although {decided} no longer held: a rule barred that dose."
+                yield f"Given {given}, although {decided} no longer held: a rule barred that dose."
         elif not kind.follows(design, patient, then.decision.choice):
-            yield f"Given {kind.name_given(design, patient)}, whereas {decided} was {then.decision.label}."
+            yield f"Given {given}, whereas {decided} was {then.decision.label}."
