@@ -33,10 +33,13 @@ PROGRAMS = VENV / ("Scripts" if WINDOWS else "bin")
 PYTHON = PROGRAMS / ("python.exe" if WINDOWS else "python")
 RECEIPT = VENV / "dosestep-installed.json"
 
+# Whole files go to one worker, so that a file's models and servers are made once. A later -n 0 turns this off.
+EVERY_CORE = ["--numprocesses", "auto", "--dist", "loadfile", "--no-loadscope-reorder"]
+
 # command -> the extras that it needs, and the program that it runs
 COMMANDS: dict[str, tuple[set[str], list[str]]] = {
     "demo": (set(), [str(PROGRAMS / "dosestep"), "demo", "--open"]),
-    "test": ({"test"}, [str(PYTHON), "-m", "pytest"]),
+    "test": ({"test"}, [str(PYTHON), "-m", "pytest", *EVERY_CORE]),
     "install": ({"test", "lint"}, []),
 }
 

@@ -1,4 +1,4 @@
-"""Runs on the connection that `dosestep.database.migrate` has locked, inside its transaction."""
+"""Runs on the connection that `dosestep.server.upkeep.migrate` has locked, inside its transaction."""
 
 from alembic import context
 

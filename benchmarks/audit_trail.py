@@ -17,9 +17,9 @@ from typing import Any
 import httpx
 
 from benchmarks.live_entry import simulated_patients
-from dosestep.audit.trail import event_hash
-from tests.api.service import TRIAL, running_service
+from dosestep.server.trail.events import event_hash
 from tests.support.server import create_token, run_dosestep, running_server
+from tests.support.service import TRIAL, running_service
 
 EVENTS = 100_000
 PATIENTS = 30

@@ -6,9 +6,9 @@ from itertools import product
 
 from dosestep.dosing.contract import Design
 from dosestep.executors import simulation_workers
-from dosestep.simulation.bod.trial import BodScenario
+from dosestep.kinds.bod.simulation.trial import BodScenario
+from dosestep.kinds.registry import simulator_of
 from dosestep.simulation.contract import Scenario
-from dosestep.simulation.registry import simulator_of
 from dosestep.simulation.runner import simulate
 from tests.support import bod, toxicity
 
@@ -46,7 +46,9 @@ def main() -> None:
     with simulation_workers() as (executor, in_flight):
         for name, trial, scenario, trials in plans():
             if name.startswith("".join(sys.argv[1:])):
-                summary = simulate(trial, scenario, trials, 1, executor, in_flight=in_flight).summary
+                summary = simulate(
+                    simulator_of(trial), trial, scenario, trials, 1, executor, in_flight=in_flight
+                ).summary
                 print(f"{name}; {scenario.name}; {trials} trials\n  ", summary.headlines())
                 print("   selected", [round(share, 3) for share in summary.selected], flush=True)
 

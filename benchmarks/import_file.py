@@ -16,7 +16,7 @@ import httpx
 import psutil
 
 from dosestep.dosing.contract import MAX_PATIENTS
-from dosestep.importing.limits import MAX_ROWS
+from dosestep.files.limits import MAX_ROWS
 from tests.support.server import create_token, running_server
 
 DOSES = [12.6, 34.7, 44.7, 60.8, 83.7, 100.4]

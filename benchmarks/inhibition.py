@@ -7,9 +7,9 @@ import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
 
-from dosestep.dosing.registry import kind_of
 from dosestep.dosing.sampling import compile_model
-from dosestep.simulation.inhibition.trial import InhibitionScenario
+from dosestep.kinds.inhibition.simulation.trial import InhibitionScenario
+from dosestep.kinds.registry import kind_of, simulator_of
 from dosestep.simulation.runner import simulate
 from tests.support.inhibition import design, patients
 
@@ -33,7 +33,7 @@ def compare_schedules(trials: int) -> None:
     with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as workers:
         for taken in (2, 1):
             started, truth = time.perf_counter(), InhibitionScenario(kout=0.6, ic50=30, responses_per_dose=taken)
-            summary = simulate(design(), truth, trials, 1, workers, in_flight=2 * cores).summary
+            summary = simulate(simulator_of(design()), design(), truth, trials, 1, workers, in_flight=2 * cores).summary
             print(f"\n{taken} per dose, {trials} trials: {time.perf_counter() - started:.0f} s", *summary.notes)
             print(f"Failed fits per trial: {summary.mean_text('failed_fits')}")
             print(*(" | ".join(row) for row in summary.tables()[0]), sep="\n", flush=True)

@@ -19,8 +19,8 @@ from typing import Any
 import httpx
 import psutil
 
-from dosestep.demo.examples import EXAMPLES
-from dosestep.fitting.sample_designs import sample_designs
+from dosestep.kinds.registry import sample_designs
+from dosestep.kinds.toxicity.demo import EXAMPLES
 from tests.support.server import Server, create_token, running_server
 from tests.support.toxicity import MODELS
 

@@ -4,7 +4,7 @@ import statistics
 import timeit
 from functools import partial
 
-from dosestep.dosing.toxicity.look_ahead import Assumptions, look_ahead
+from dosestep.kinds.toxicity.look_ahead import Assumptions, look_ahead
 from tests.support.toxicity import MODELS, design, paper_rows, patients
 
 STRICT = {"estimate": "mean", "overdose_control": {"toxicity": 0.33, "probability": 0.25}}

@@ -5,10 +5,9 @@ import time
 import timeit
 from functools import partial
 
-from dosestep.dosing.registry import kind_of
 from dosestep.executors import simulation_workers
-from dosestep.simulation.bod.trial import treat
-from dosestep.simulation.registry import simulator_of
+from dosestep.kinds.bod.simulation.trial import treat
+from dosestep.kinds.registry import kind_of, simulator_of
 from dosestep.simulation.runner import simulate
 from tests.support.bod import design
 
@@ -22,7 +21,7 @@ def main() -> None:
     print(f"30 measured patients, by PyMC: {statistics.median(timeit.repeat(recommend, number=1, repeat=7)):.2f} s")
     started = time.perf_counter()
     with simulation_workers() as (executor, in_flight):
-        simulate(trial, scenario, 100, 1, executor, in_flight=in_flight)
+        simulate(simulator_of(trial), trial, scenario, 100, 1, executor, in_flight=in_flight)
     print(f"100 trials, with the workers' start: {time.perf_counter() - started:.0f} s")
 
 

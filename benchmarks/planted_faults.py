@@ -4,9 +4,9 @@ from collections import Counter
 
 import pytest
 
-from dosestep.simulation.toxicity.patients import virtual_patients
-from dosestep.simulation.toxicity.scenario import ToxicityScenario
-from dosestep.simulation.toxicity.trial import run_trial
+from dosestep.kinds.toxicity.simulation.patients import virtual_patients
+from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
+from dosestep.kinds.toxicity.simulation.trial import run_trial
 from tests.support.planted_faults import FAULTS
 from tests.support.toxicity import MODELS, design, patients, recommend
 

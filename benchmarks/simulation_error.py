@@ -3,11 +3,11 @@
 import numpy as np
 
 from dosestep.dosing.quadrature.axis import finer_grid
-from dosestep.dosing.toxicity.data import TrialData
-from dosestep.dosing.toxicity.decision import decide
-from dosestep.simulation.toxicity.patients import virtual_patients
-from dosestep.simulation.toxicity.scenario import ToxicityScenario
-from dosestep.simulation.toxicity.trial import run_trial
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.decision import decide
+from dosestep.kinds.toxicity.simulation.patients import virtual_patients
+from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
+from dosestep.kinds.toxicity.simulation.trial import run_trial
 from tests.support.toxicity import MODELS, design
 
 TRIALS, PATIENTS, FINE = 6, 30, 1e-6

@@ -30,6 +30,8 @@ export interface Schema {
   enum?: (string | number)[];
   anyOf?: Schema[];
   properties?: Record<string, Schema>;
+  /** Design fields by the title that they fold under. Any others fold under "Rules". */
+  sections?: Record<string, string[]>;
   required?: string[];
   items?: Schema;
   prefixItems?: Schema[];
@@ -182,8 +184,6 @@ export interface Kind {
   essentials: string[];
   /** Those of them that this model can do without, which fold away. */
   dispensable?(model: Model): string[];
-  /** Design fields that fold under a title of their own. Any others fold under "Rules". */
-  sections: Record<string, string[]>;
   /** Design fields that start blank, because the server works each out from the field named beside it. */
   workedOut: Record<string, string>;
   /** What the form insists on although the API has a default for it. */

@@ -18,10 +18,21 @@ def database_url(request, tmp_path):
     return request.getfixturevalue("postgres").new_database()
 
 
-LONGEST_FILES = ("test_kills.py", "test_pymc.py", "test_inhibition.py", "test_generated_requests.py", "test_journey.py")
+# The quickest first, so that a broken install or rule shows in seconds. Then the slowest, so that no worker is left
+# alone with one of those at the end.
+QUICK = ("pk/", "plots/", "dosing/", "test_spreadsheets.py")
+SLOWEST = (
+    "kinds/toxicity/test_pymc",
+    "kinds/inhibition/test_rec",
+    "server/test_generated",
+    "browser/test_journey",
+    "server/test_proc",
+)
 
 
 def pytest_collection_modifyitems(items):
-    """Longest first, so that no worker is left alone with one at the end."""
-    places = {name: place for place, name in enumerate(LONGEST_FILES)}
-    items.sort(key=lambda item: places.get(item.path.name, len(places)))
+    def place(item):
+        path = item.nodeid.removeprefix("tests/")
+        return 0 if path.startswith(QUICK) else 1 if path.startswith(SLOWEST) else 2
+
+    items.sort(key=place)

@@ -11,8 +11,8 @@ from dosestep.commands.demo import demo
 from dosestep.commands.next_dose import next_dose
 from dosestep.commands.serve import serve
 from dosestep.commands.simulate import simulate
-from dosestep.database.errors import DatabaseUnavailable
 from dosestep.errors import InputError
+from dosestep.server.database.errors import DatabaseUnavailable
 
 app = typer.Typer(
     help="Next-dose recommendations for early-phase clinical trials.",

@@ -1,13 +1,15 @@
 """Where fits and simulations run: local processes that never outlive their parent, or a Dask cluster."""
 
-import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing.connection import Connection, wait
-from threading import Thread
+from multiprocessing.context import SpawnContext, SpawnProcess
+from threading import Lock, Thread
+from types import ModuleType
 
 from dosestep.cluster import SIMULATION_PRIORITY, Cluster
 
@@ -29,10 +31,28 @@ def usable_cores() -> int:
     return min(cores, MOST_WINDOWS_PROCESSES) if os.name == "nt" else cores
 
 
+class _Worker(SpawnProcess):
+    """Starts without running the parent's main script again, so that a user's script needs no `if __name__` guard."""
+
+    _starting = Lock()
+
+    def start(self) -> None:
+        with self._starting:
+            main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+            try:
+                super().start()
+            finally:
+                sys.modules["__main__"] = main
+
+
+class _Context(SpawnContext):
+    Process = _Worker
+
+
 class LocalWorkers(ProcessPoolExecutor):
     def __init__(self, count: int = 1, *, niceness: int = 0) -> None:
         limit_blas_threads()
-        context = multiprocessing.get_context("spawn")
+        context = _Context()
         watched, self._lifeline = context.Pipe(duplex=False)
         super().__init__(count, context, initializer=_follow_parent, initargs=(watched, niceness))
 

@@ -99,7 +99,8 @@ export function sections(model, schema) {
     .map((key) => take(titleOf(key, properties[key]), [key]));
   const needed = kind.essentials.filter((key) => !kind.dispensable?.(model).includes(key));
   const essentials = take("Essentials", [...needed, ...(schema.required ?? [])]);
-  const named = Object.entries(kind.sections).map(([title, keys]) => take(title, keys));
+  const { Rules: _, ...others } = schema.sections ?? {};
+  const named = Object.entries(others).map(([title, keys]) => take(title, keys));
   return [essentials, take("Rules", [...left]), ...objects, ...named].filter(([, keys]) => keys.length > 0);
 }
 

@@ -1,10 +1,19 @@
 /** @import { Kind } from "../types.js" */
-import { bod } from "./bod/kind.js";
-import { inhibition } from "./inhibition/kind.js";
-import { toxicity } from "./toxicity/kind.js";
+import { el } from "../lib/dom.js";
 
-/** @type {Record<string, Kind>} */
-const KINDS = { toxicity, bod, inhibition };
+const FOLDERS = ["toxicity", "bod", "inhibition"];
+
+/**
+ * Each folder has a kind.js and a style.css.
+ * @param {string} name
+ * @returns {Promise<[string, Kind]>}
+ */
+async function load(name) {
+  document.head.append(el("link", { rel: "stylesheet", href: `/static/kinds/${name}/style.css` }));
+  return [name, (await import(`./${name}/kind.js`)).kind];
+}
+
+const KINDS = Object.fromEntries(await Promise.all(FOLDERS.map(load)));
 
 /** @param {string} name */
 export function kindNamed(name) {

@@ -63,10 +63,19 @@ def colleague(site):
 
 
 @pytest.fixture
-def trial(page, colleague):
-    """The code of an empty trial of the paper's design, open in the page."""
-    code = f"T-{next(TRIAL_NUMBERS)}"
-    colleague.call("POST", "/trials", {"code": code, "title": "Simulated trial", "design": PAPER_DESIGN})
-    page.goto(f"/#/trials/{code}")
-    expect_verdict(page, "Level 1")
-    return code
+def open_trial(page, colleague):
+    """Makes an empty trial of the paper's design with these changes, opens it, and gives its code."""
+
+    def opened(**changes):
+        code = f"T-{next(TRIAL_NUMBERS)}"
+        colleague.call("POST", "/trials", {"code": code, "title": "Simulated trial", "design": PAPER_DESIGN | changes})
+        page.goto(f"/#/trials/{code}")
+        expect_verdict(page, "Level 1")
+        return code
+
+    return opened
+
+
+@pytest.fixture
+def trial(open_trial):
+    return open_trial()

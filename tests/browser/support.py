@@ -106,6 +106,17 @@ def sign_in(within):
     press(within, "Sign in")
 
 
+def choose_model(page, model):
+    page.get_by_role("radio", name=model, exact=True).check()
+
+
+def start_design(page, model, code):
+    page.goto("/")
+    page.get_by_role("link", name="New trial").first.click()
+    choose_model(page, model)
+    fill_in(page, {"Code": code, "Title": "Simulated trial"})
+
+
 def open_tab(page, title):
     page.get_by_role("navigation", name="Trial", exact=True).get_by_role("link", name=title).click()
 

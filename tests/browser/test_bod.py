@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from dosestep.demo.bod import simulated_patients
+from dosestep.kinds.bod.demo import simulated_patients
 from tests.browser.support import (
     ACCOUNT,
     entry,
@@ -13,15 +13,14 @@ from tests.browser.support import (
     press,
     recommendation,
     rows,
+    start_design,
 )
 from tests.support.bod import DESIGN
 
 
 def design_the_trial(page):
-    page.goto("/#/")
-    page.get_by_role("link", name="New trial").first.click()
-    page.get_by_role("radio", name="Biologically optimal dose").check()
-    fill_in(page, {"Code": "BOD-1", "Title": "Simulated trial", "Doses": "1 2 3 4 5 6", "Dose unit": "mg"})
+    start_design(page, "Biologically optimal dose", "BOD-1")
+    fill_in(page, {"Doses": "1 2 3 4 5 6", "Dose unit": "mg"})
     fill_in(page, {"Toxicity bound": "0.33", "Efficiency bound": "0.6", "Concentration unit": "mg/L"})
     typed = {f"pkpd.{name}": value for name, value in DESIGN["pkpd"].items()}
     typed |= {f"priors.{name}.{end}": ends[end] for name, ends in DESIGN["priors"].items() for end in (0, 1)}

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.support import FIT_MS, field, fill_in, press, rows
+from tests.browser.support import FIT_MS, choose_model, field, fill_in, press, rows, start_design
 
 ESSENTIALS = {
     "Doses": "1,5; 3; 4,5; 6",
@@ -53,16 +53,16 @@ def test_the_form_asks_for_the_scales_and_names_bad_fields(page, watch):
 def test_every_toxicity_model_previews_with_its_defaults(page, colleague):
     page.goto("/#/new")
     fill_in(page, ESSENTIALS)
-    page.get_by_role("radio", name="PKCRM").check()
+    choose_model(page, "PKCRM")
     fill_in(page, {"AUC limit": "2000", "Skeleton": "0.05 0.12 0.25 0.4"})
-    page.get_by_role("radio", name="CRM", exact=True).check()
+    choose_model(page, "CRM")
     page.get_by_role("combobox", name="Indifference interval").select_option("On")
     fill_in(page, {"Half-width": "0.05", "Prior MTD level": "3"})
     for model in colleague.call("GET", "/models")["items"]:
         if model["kind"] != "toxicity":
             continue
         with page.expect_response(lambda answer, name=model["name"]: _previews(answer, name), timeout=FIT_MS) as sent:
-            page.get_by_role("radio", name=model["label"], exact=True).check()
+            choose_model(page, model["label"])
         design = sent.value.json()["design"]
         assert design["priors"] == model["design_schema"]["properties"]["priors"]["default"]
         assert design["doses"] == [1.5, 3, 4.5, 6]
@@ -74,10 +74,10 @@ def _previews(answer, model):
 
 
 def test_rules_and_priors_are_saved_as_set(page, colleague):
-    page.goto("/#/new")
-    page.get_by_role("radio", name="PKTOX").check()
-    fill_in(page, {"Code": "RULES", "Title": "Own rules", **ESSENTIALS})
+    start_design(page, "PKTOX", "RULES")
+    fill_in(page, {"Title": "Own rules", **ESSENTIALS})
     page.get_by_text("Rules", exact=True).click()
+    page.get_by_text("Guards", exact=True).click()
     page.get_by_role("combobox", name="Stop on observed DLTs").select_option("Off")
     field(page, "Start-up").uncheck()
     fill_in(page, {"Cohort size": "3"})
@@ -90,11 +90,11 @@ def test_rules_and_priors_are_saved_as_set(page, colleague):
     design = colleague.call("GET", "/trials/RULES")["design"]
     assert (design["observed_stop"], design["start_up"], design["cohort_size"]) == (None, False, 3)
     assert (design["priors"]["beta3"], design["priors"]["beta1"]) == ([0, 7.5], {"mean": 1, "sd": 2})
+    assert (design["stop_after"], design["observed_bar"]) == (3, 0.99)
     assert design["dose_scale"] == pytest.approx(4.5 / 60.8)
 
 
 def test_a_model_without_exposure_asks_for_no_auc(page):
-    page.goto("/#/new")
-    page.get_by_role("radio", name="DTOX").check()
+    start_design(page, "DTOX", "DOSE-ONLY")
     fill_in(page, {label: value for label, value in ESSENTIALS.items() if "AUC" not in label})
     expect(rows(page, "Prior toxicity by dose")).to_have_count(4)

@@ -128,13 +128,10 @@ def test_markup_stays_text(page, watch, colleague):
     expect(page.locator("main img")).to_have_count(0)
 
 
-def test_a_typed_level_is_that_level_among_ten_or_more(page, colleague):
-    design = PAPER_DESIGN | {"doses": list(range(10, 130, 10))}
-    colleague.call("POST", "/trials", {"code": "TWELVE", "title": "Twelve levels", "design": design})
-    page.goto("/#/trials/TWELVE")
-    expect_verdict(page, "Level 1")
+def test_a_typed_level_is_that_level_among_ten_or_more(page, open_trial, colleague):
+    trial = open_trial(doses=list(range(10, 130, 10)))
     field(page, "Subject").focus()
     for subject, level in (("A", 1), ("B", 11)):
         type_patient(page, subject, level, "", "p")
         expect(entry(page).get_by_role("status")).to_have_text(f"Saved {subject}.")
-    assert [patient["dose_level"] for patient in colleague.patients("TWELVE").values()] == [1, 11]
+    assert [patient["dose_level"] for patient in colleague.patients(trial).values()] == [1, 11]

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.support import PAPER_DESIGN, entry, expect_verdict, field, fill_in, open_tab, press, rows
+from tests.browser.support import entry, field, fill_in, open_tab, press, rows
 
 DROP = """(zone, text) => {
   const dataTransfer = new DataTransfer();
@@ -57,13 +57,10 @@ def test_a_file_is_mapped_previewed_and_applied(page, watch, trial, colleague):
     expect(page.get_by_text("There is nothing to change")).to_be_visible()
 
 
-def test_samples_are_entered_plotted_and_corrected(page, watch, colleague):
+def test_samples_are_entered_plotted_and_corrected(page, watch, open_trial, colleague):
     watch.allow(412, 422)
-    design = PAPER_DESIGN | {"auc_method": "linear"}
-    colleague.call("POST", "/trials", {"code": "SAMPLED", "title": "Simulated samples", "design": design})
-    colleague.enter("SAMPLED", "A", dose_level=1)
-    page.goto("/#/trials/SAMPLED")
-    expect_verdict(page, "Level")
+    trial = open_trial(auc_method="linear")
+    colleague.enter(trial, "A", dose_level=1)
     expect(entry(page).locator("[data-field=auc]")).to_have_count(0)
 
     press(page, "Samples of A")
@@ -75,7 +72,7 @@ def test_samples_are_entered_plotted_and_corrected(page, watch, colleague):
     press(dialog, "Save samples")
     expect(dialog).to_contain_text("Concentration 5 must be a number")
     fill_in(dialog, {"Concentration 5": "1,0"})
-    colleague.enter("SAMPLED", "A", dlt=False)
+    colleague.enter(trial, "A", dlt=False)
     press(dialog, "Save samples")
     expect(dialog.get_by_role("img", name="Log scale")).to_contain_text("Terminal slope")
     expect(dialog.locator(".definitions b")).to_have_text("16.5")

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from dosestep.demo.inhibition import simulated_patients
+from dosestep.kinds.inhibition.demo import simulated_patients
 from tests.browser.support import (
     ACCOUNT,
     FIT_MS,
@@ -15,6 +15,7 @@ from tests.browser.support import (
     press,
     recommendation,
     rows,
+    start_design,
 )
 
 # The shared server will do: this kind has no exact engine, so its worker runs PyMC once a response is on record.
@@ -72,10 +73,8 @@ def fitted(page, colleague):
 
 
 def design_the_trial(page):
-    page.goto("/")
-    page.get_by_role("link", name="New trial").first.click()
-    page.get_by_role("radio", name="Target inhibition").check()
-    fill_in(page, {"Code": CODE, "Title": "Simulated patients", "Dose unit": "mg/kg", "Concentration unit": "mg/L"})
+    start_design(page, "Target inhibition", CODE)
+    fill_in(page, {"Dose unit": "mg/kg", "Concentration unit": "mg/L"})
     fill_in(page, {"Doses": "0.25 0.5 0.75 1 3 5 7 10 15 20 30", "First sequence": "3 10 30"})
     numbers = {"interval_days": 14, "pk.cl": 0.008, "pk.q": 0.015, "pk.v1": 0.045, "pk.v2": 0.04, "pk.omega": 0.3}
     numbers |= {"pk.residual": 0.12, "priors.kout.median": 0.3, "priors.ic50.median": 100}

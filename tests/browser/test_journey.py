@@ -17,6 +17,7 @@ from tests.browser.support import (
     rows,
     set_up_site,
     sign_in,
+    start_design,
     type_patient,
 )
 
@@ -52,12 +53,10 @@ def test_the_papers_trial_from_design_to_level_5(visitor, watch, site, colleague
 
 
 def design_the_trial(page):
-    page.get_by_role("link", name="New trial").click()
-    page.get_by_role("radio", name="PKTOX").check()
+    start_design(page, "PKTOX", "PAPER")
     fill_in(
         page,
         {
-            "Code": "PAPER",
             "Title": "Simulated patients of the dfpk paper",
             "Doses": ", ".join(map(str, PAPER_DESIGN["doses"])),
             "Dose unit": "mg",

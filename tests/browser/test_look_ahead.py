@@ -1,13 +1,12 @@
 from playwright.sync_api import expect
 
-from tests.browser.support import expect_verdict, field, fill_in, open_tab, press, rows
+from tests.browser.support import expect_verdict, field, fill_in, open_tab, press, rows, start_design
 
 
 def test_a_blrm_trial_from_its_form_to_pathways_and_what_if(page, colleague, watch):
     watch.allow(422)
-    page.goto("/#/new")
-    page.get_by_role("radio", name="BLRM").check()
-    fill_in(page, {"Code": "BLRM", "Title": "Intervals", "Doses": "5 10 20 40 80", "Dose unit": "mg"})
+    start_design(page, "BLRM", "BLRM")
+    fill_in(page, {"Doses": "5 10 20 40 80", "Dose unit": "mg"})
     fill_in(page, {"Target DLT probability": "0.25"})
     fill_in(page.get_by_role("group", name="Target interval"), {"Low": "0.16", "High": "0.33"})
     page.get_by_text("The protocol’s own rules").click()  # noqa: RUF001

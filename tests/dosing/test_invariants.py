@@ -4,14 +4,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dosestep.dosing.bod.decision import decide as decide_bod
-from dosestep.dosing.bod.patient import BodPatient
-from dosestep.dosing.bod.responses import Counts, exact
 from dosestep.dosing.estimates import Estimates
-from dosestep.dosing.registry import kind_of
-from dosestep.dosing.toxicity.data import TrialData
-from dosestep.dosing.toxicity.decision import decide_at_a_glance
-from dosestep.dosing.toxicity.patient import ToxicityPatient
+from dosestep.kinds.bod.decision import decide as decide_bod
+from dosestep.kinds.bod.patient import BodPatient
+from dosestep.kinds.bod.responses import Counts, exact
+from dosestep.kinds.registry import kind_of
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.decision import decide_at_a_glance
+from dosestep.kinds.toxicity.patient import ToxicityPatient
 from tests.support import bod, toxicity
 
 quick = settings(max_examples=40, deadline=None, derandomize=True, database=None)

@@ -3,9 +3,9 @@
 import pytest
 
 from dosestep.dosing.earlier_rows import about_earlier_rows
-from dosestep.dosing.registry import kind_of
-from dosestep.dosing.toxicity.look_ahead import Assumptions, look_ahead
 from dosestep.errors import InputError
+from dosestep.kinds.registry import kind_of
+from dosestep.kinds.toxicity.look_ahead import Assumptions, look_ahead
 from tests.support.toxicity import design, history, patients, recommend, warned
 
 CRM = {"doses": [10, 20, 40, 80, 120, 160], "skeleton": [0.03, 0.06, 0.12, 0.25, 0.4, 0.55], "target": 0.25}
@@ -55,6 +55,7 @@ def test_the_next_dose(outcomes, fields, level, rules):
         ("1NNN 2NNN 3???", {"max_patients": 9}, ("dose", 3, "wait")),
         ("1NNN 2NNN 3NNN", {"max_patients": 9}, ("complete", 3, "closed")),
         ("1NNN 2NNN 3NNN", {"max_patients": 9, **PUBLISHED}, ("complete", 4, "closed")),
+        ("1NNNNNN???", {"patients_at_mtd": 6}, ("dose", 1, "open")),
         ("3NNTNNT", {"max_patients": 6, "start_level": 3}, ("stop", None, "closed")),
         (
             "1NNN 2NNN 3NNN",

@@ -45,7 +45,7 @@ def test_installs_again_only_for_new_pins_or_more_tools(runner, tmp_path):
 def test_arguments_reach_the_program(runner):
     runner.main(["test", "-k", "two words"])
     runner.main(["demo", "--port", "8123"])
-    assert runner.ran[0][1:] == ["-m", "pytest", "-k", "two words"]
+    assert runner.ran[0][1:] == ["-m", "pytest", *runner.EVERY_CORE, "-k", "two words"]
     assert runner.ran[1][1:] == ["demo", "--open", "--port", "8123"]
 
 

@@ -2,8 +2,8 @@
 
 import json
 
-from dosestep.dosing.bod.patient import BodPatient
-from dosestep.dosing.registry import read_design
+from dosestep.kinds.bod.patient import BodPatient
+from dosestep.kinds.registry import read_design
 from tests.support.toxicity import EXAMPLES
 
 DESIGN = json.loads((EXAMPLES / "bod.json").read_text())

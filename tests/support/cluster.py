@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 
-from tests.api.service import eventually
+from tests.support.service import eventually
 
 # Dask serves a few HTTP routes even without a dashboard.
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

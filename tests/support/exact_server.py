@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from dosestep import app
 from dosestep.cli import main
+from dosestep.server import app
 
 if __name__ == "__main__":
     app.create_app = partial(app.create_app, engine="exact")

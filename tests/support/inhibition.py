@@ -4,8 +4,8 @@ import json
 
 import numpy as np
 
-from dosestep.dosing.registry import read_design
-from dosestep.simulation.inhibition.trial import InhibitionScenario, virtual_patient
+from dosestep.kinds.inhibition.simulation.trial import InhibitionScenario, virtual_patient
+from dosestep.kinds.registry import read_design
 from tests.support.toxicity import EXAMPLES
 
 DESIGN = json.loads((EXAMPLES / "inhibition.json").read_text())

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, logit
 
-from dosestep.dosing.toxicity.data import TrialData
+from dosestep.kinds.toxicity.data import TrialData
 
 
 def _in_the_data(change):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from dosestep.dosing.registry import DESIGNS, kind_of, read_design
-from dosestep.dosing.toxicity.patient import ToxicityPatient
+from dosestep.kinds.registry import DESIGNS, kind_of, read_design
+from dosestep.kinds.toxicity.patient import ToxicityPatient
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 DOSES = [12.59972, 34.65492, 44.69007, 60.80685, 83.68946, 100.37111]

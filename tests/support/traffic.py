@@ -6,9 +6,9 @@ from contextlib import closing
 import httpx
 from sqlalchemy import text
 
-from dosestep.database.connection import Database
-from tests.api.service import TRIAL
+from dosestep.server.database.connection import Database
 from tests.support.server import run_dosestep
+from tests.support.service import TRIAL
 
 
 def client(server, token=None):

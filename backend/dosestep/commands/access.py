@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dosestep.accounts.roles import Role
 from dosestep.errors import InputError
+from dosestep.server.accounts.roles import Role
 
 if TYPE_CHECKING:
-    from dosestep.database.connection import Database
+    from dosestep.server.database.connection import Database
 
 Trials = Annotated[
     list[str] | None, typer.Option(metavar="CODE", help="Limit the role to this trial. Repeat it for several.")
@@ -18,7 +18,7 @@ Trials = Annotated[
 
 
 def configured_database() -> AbstractContextManager["Database"]:
-    from dosestep.database.migrate import open_database
+    from dosestep.server.upkeep.migrate import open_database
     from dosestep.settings import database_url
 
     return open_database(database_url())
@@ -26,7 +26,7 @@ def configured_database() -> AbstractContextManager["Database"]:
 
 def roles_from(role: Role, codes: list[str] | None) -> tuple[Role | None, dict[str, Role]]:
     """The role in all trials, and the roles in single ones."""
-    from dosestep.trials.names import read_name
+    from dosestep.names import read_name
 
     try:
         return (None, {read_name(code): role for code in codes}) if codes else (role, {})

@@ -3,13 +3,13 @@
 import json
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.table import Table
 
-from dosestep.commands.files import Answers, Columns, accept, check_options_were_used, import_options, naming, read_data
+import dosestep
+from dosestep.commands.options import Answers, Columns, import_options
+from dosestep.commands.printing import plain_console, print_notes, print_tables
 
 
 class MethodName(StrEnum):
@@ -28,28 +28,6 @@ class LateName(StrEnum):
     zero = "zero"
 
 
-def _figure(value: float | None, form: str = ".6g") -> str:
-    return "-" if value is None else format(value, form)
-
-
-def _print(areas: list[dict[str, Any]]) -> None:
-    console = Console(markup=False, highlight=False, emoji=False)
-    units = (("AUCs in", areas[0]["auc_unit"]), ("lambda z per", areas[0]["time_unit"]))
-    table = Table(caption="; ".join(f"{what} {unit}" for what, unit in units if unit) or None)
-    table.add_column("Subject", overflow="fold")
-    for heading in ("AUC last", "AUC inf", "Lambda z", "Extrapolated"):
-        table.add_column(heading, justify="right", no_wrap=True)
-    notes: dict[str, list[str]] = {}
-    for area in areas:
-        figures = (_figure(area[name]) for name in ("auc_last", "auc_inf", "lambda_z"))
-        table.add_row(area["subject"], *figures, _figure(area["extrapolated"], ".1%"))
-        for note in area["notes"]:
-            notes.setdefault(note, []).append(area["subject"])
-    console.print(table)
-    for note, subjects in notes.items():
-        console.print(f"{'Everyone' if len(subjects) == len(areas) > 1 else ', '.join(subjects)}: {note}")
-
-
 def auc(
     samples_file: Annotated[Path, typer.Argument(metavar="SAMPLES", help="Subjects, times and concentrations.")],
     method: Annotated[MethodName, typer.Option(help="Trapezoids, or a one-compartment fit.")] = MethodName.linear,
@@ -62,27 +40,13 @@ def auc(
     answers: Answers = None,
 ) -> None:
     """Compute each subject's AUC from concentrations, with no design, server or database."""
-    from dosestep.importing.profiles import read_profiles
-
     options = import_options(columns, answers)
-    with naming(samples_file):
-        file = read_profiles(read_data(samples_file), samples_file.name, route.value, options)
-    accept(samples_file, file.reading)
-    check_options_were_used(options, [file.reading])
-
-    from dosestep.pk.auc import area_under
-
-    units = {
-        "auc_unit": file.time_unit and file.concentration_unit and f"{file.time_unit}*{file.concentration_unit}",
-        "time_unit": file.time_unit,
-        "concentration_unit": file.concentration_unit,
-    }
-    areas = []
-    for subject, samples in file.samples.items():
-        area = area_under(samples, method.value, route.value, late_below_limit.value)
-        figures = {name: getattr(area, name) for name in ("auc_last", "auc_inf", "lambda_z", "extrapolated", "notes")}
-        areas.append({"subject": subject, **figures, "samples": len(samples), **units})
+    areas = dosestep.auc(samples_file, method.value, route.value, late_below_limit=late_below_limit.value, **options)
+    print_notes(areas.notes)
     if as_json:
-        typer.echo(json.dumps(areas, indent=2))
-    else:
-        _print(areas)
+        typer.echo(json.dumps(areas.model_dump(), indent=2))
+        return
+    console = plain_console()
+    print_tables(console, [areas.table()])
+    for line in filter(None, [areas.units(), *areas.remarks()]):
+        console.print(line)

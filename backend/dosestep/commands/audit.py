@@ -10,8 +10,8 @@ import typer
 from dosestep.errors import InputError
 
 if TYPE_CHECKING:
-    from dosestep.audit.verification.report import Verification
-    from dosestep.database.connection import Database
+    from dosestep.server.database.connection import Database
+    from dosestep.server.review.verification.report import Verification
 
 MOST_PRINTED = 200
 
@@ -26,10 +26,10 @@ def verify(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result, with every fault, as JSON.")] = False,
 ) -> None:
     """Exit with 0 only if the trail is whole and agrees with the data. The server may keep running."""
-    from dosestep.audit.verification import verify as verification
-    from dosestep.audit.verification.chain import read_head
-    from dosestep.database.connection import Database
-    from dosestep.database.migrate import migrate
+    from dosestep.server.database.connection import Database
+    from dosestep.server.review.verification import verify as verification
+    from dosestep.server.review.verification.chain import read_head
+    from dosestep.server.upkeep.migrate import migrate
     from dosestep.settings import database_url
 
     given = None if head is None else read_head(head)

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from dosestep.audit.actor import operator
-from dosestep.database.errors import DatabaseUnavailable
 from dosestep.errors import InputError
+from dosestep.server.database.errors import DatabaseUnavailable
+from dosestep.server.trail.actor import operator
 
 
 def _described(path: Path) -> dict[str, str]:
@@ -19,9 +19,9 @@ def _described(path: Path) -> dict[str, str]:
 
 def backup(file: Annotated[Path, typer.Argument(help="A new file to write.")]) -> None:
     """Copy the SQLite database to one file. The server may keep running."""
-    from dosestep.audit.trail import chain_head, record
-    from dosestep.database.backup import checked_copy, put_in_place, sqlite_file
-    from dosestep.database.connection import Database
+    from dosestep.server.database.connection import Database
+    from dosestep.server.trail.events import chain_head, record
+    from dosestep.server.upkeep.backup import checked_copy, put_in_place, sqlite_file
     from dosestep.settings import database_url
 
     with checked_copy(sqlite_file(database_url()), file) as copy:
@@ -44,9 +44,9 @@ def restore(
     ] = False,
 ) -> None:
     """Make a backup the SQLite database. Stop the server first."""
-    from dosestep.audit.trail import chain_head, record
-    from dosestep.database.backup import checked_copy, put_in_place, set_aside, sqlite_file
-    from dosestep.database.migrate import open_database
+    from dosestep.server.trail.events import chain_head, record
+    from dosestep.server.upkeep.backup import checked_copy, put_in_place, set_aside, sqlite_file
+    from dosestep.server.upkeep.migrate import open_database
     from dosestep.settings import database_url
 
     target = sqlite_file(database_url())

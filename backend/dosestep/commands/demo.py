@@ -17,11 +17,11 @@ def demo(
     typer.echo("Preparing the example trials. The first start takes longest.", err=True)
     import webbrowser
 
-    from dosestep.app import create_app
-    from dosestep.database.migrate import open_database
-    from dosestep.demo.seeding import USERNAME, add_examples, new_password
+    from dosestep.server.app import create_app
+    from dosestep.server.demo import USERNAME, add_examples, new_password
+    from dosestep.server.upkeep.migrate import open_database
+    from dosestep.server.web.server import listen, run, url_of
     from dosestep.settings import local_database_url
-    from dosestep.web.server import listen, run, url_of
 
     with listen(host, port) as listener, open_database(local_database_url("demo")) as database:
         add_examples(database)

@@ -1,5 +1,6 @@
 """Results on the terminal."""
 
+import typer
 from rich.console import Console
 from rich.table import Table
 
@@ -15,3 +16,8 @@ def print_tables(console: Console, tables: list[list[list[str]]]) -> None:
         for row in rows:
             table.add_row(*row)
         console.print(table)
+
+
+def print_notes(notes: list[str]) -> None:
+    for note in notes:
+        typer.echo(f"Note: {note}", err=True)

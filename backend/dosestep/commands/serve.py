@@ -13,11 +13,11 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 
     DOSESTEP_DATABASE_URL names the database. The default is a SQLite file in your data folder.
     """
-    from dosestep.accounts.users import setup_needed
-    from dosestep.app import create_app
-    from dosestep.database.migrate import open_database
+    from dosestep.server.accounts.users import setup_needed
+    from dosestep.server.app import create_app
+    from dosestep.server.upkeep.migrate import open_database
+    from dosestep.server.web.server import listen, run, url_of
     from dosestep.settings import database_url
-    from dosestep.web.server import listen, run, url_of
 
     with listen(host, port) as listener, open_database(database_url()) as database:
         app = create_app(database)

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from dosestep.accounts.roles import Role
-from dosestep.audit.actor import operator
 from dosestep.commands.access import Trials, configured_database, print_table, roles_from, roles_in_words
+from dosestep.server.accounts.roles import Role
+from dosestep.server.trail.actor import operator
 
 app = typer.Typer(help="Manage API tokens for EDC systems and scripts.", no_args_is_help=True)
 
@@ -18,7 +18,7 @@ def create(
     trial: Trials = None,
 ) -> None:
     """Print a new token. Only its hash is stored, so it cannot be shown again."""
-    from dosestep.accounts.tokens import create_token
+    from dosestep.server.accounts.tokens import create_token
 
     with configured_database() as database, database.writing() as write:
         secret = create_token(write, operator(), name, *roles_from(role, trial))
@@ -28,8 +28,8 @@ def create(
 @app.command("list")
 def list_tokens() -> None:
     """List the tokens, revoked ones too."""
-    from dosestep.accounts.grants import trial_roles
-    from dosestep.accounts.tokens import all_tokens
+    from dosestep.server.accounts.grants import trial_roles
+    from dosestep.server.accounts.tokens import all_tokens
 
     rows = []
     with configured_database() as database, database.reading() as session:
@@ -42,7 +42,7 @@ def list_tokens() -> None:
 @app.command()
 def revoke(token: Annotated[str, typer.Argument(help="Its name or id.")]) -> None:
     """Revoke a token. Running servers refuse it from their next request on."""
-    from dosestep.accounts.tokens import active_token, revoke_token
+    from dosestep.server.accounts.tokens import active_token, revoke_token
 
     with configured_database() as database, database.writing() as write:
         found = active_token(write, token)

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dosestep.accounts.roles import Role
-from dosestep.audit.actor import operator
 from dosestep.commands.access import Trials, configured_database, print_table, roles_from, roles_in_words
 from dosestep.errors import validated
+from dosestep.server.accounts.roles import Role
+from dosestep.server.trail.actor import operator
 
 if TYPE_CHECKING:
-    from dosestep.accounts.schemas import UserRecord
+    from dosestep.server.accounts.schemas import UserRecord
 
 Url = Annotated[str, typer.Option(help="The address at which people reach the server.")]
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -33,11 +33,11 @@ def create(
     url: Url = DEFAULT_URL,
 ) -> None:
     """Create an account, and print the one-time link by which its owner chooses a password."""
-    from dosestep.accounts.grants import set_trial_roles
-    from dosestep.accounts.links import issue_link
-    from dosestep.accounts.records import describe_user
-    from dosestep.accounts.schemas import NewUser
-    from dosestep.accounts.users import create_user
+    from dosestep.server.accounts.grants import set_trial_roles
+    from dosestep.server.accounts.links import issue_link
+    from dosestep.server.accounts.records import describe_user
+    from dosestep.server.accounts.schemas import NewUser
+    from dosestep.server.accounts.users import create_user
 
     new = validated(NewUser, {"username": username, "name": name})
     general_role, trial_roles = roles_from(role, trial)
@@ -52,9 +52,9 @@ def create(
 @app.command()
 def reset(username: str, url: Url = DEFAULT_URL) -> None:
     """End a person's password and sessions, and print a one-time link. Using it also lifts a lock-out."""
-    from dosestep.accounts.links import issue_link
-    from dosestep.accounts.records import describe_user
-    from dosestep.accounts.users import get_user
+    from dosestep.server.accounts.links import issue_link
+    from dosestep.server.accounts.records import describe_user
+    from dosestep.server.accounts.users import get_user
 
     with configured_database() as database, database.writing() as write:
         user = get_user(write, username)
@@ -66,8 +66,8 @@ def reset(username: str, url: Url = DEFAULT_URL) -> None:
 @app.command("list")
 def list_users() -> None:
     """List the accounts, disabled ones too."""
-    from dosestep.accounts.records import describe_user
-    from dosestep.accounts.users import all_users
+    from dosestep.server.accounts.records import describe_user
+    from dosestep.server.accounts.users import all_users
 
     with configured_database() as database, database.reading() as session:
         users = [describe_user(session, user) for user in all_users(session)]

@@ -1,1 +1,1 @@
-"""Pure statistics: a design and patients in, a recommendation out."""
+"""What every kind of trial builds on: the contract, sampling, quadrature and the shared rules."""

@@ -1,9 +1,10 @@
 """What every kind of trial provides, so that storage, audit and fitting need no branch per kind."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -27,8 +28,19 @@ class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
+def _add_sections(schema: dict[str, Any], design: type[BaseModel]) -> None:
+    """A design is put together from parts. Those with a `section` are the sections of its form."""
+    parts = [part for part in reversed(design.__mro__) if "section" in vars(part)]
+    schema["sections"] = {}
+    for part in parts:
+        own = [name for name in part.__annotations__ if name in design.model_fields]
+        schema["sections"].setdefault(vars(part)["section"], []).extend(own)
+
+
 class Design(Strict):
     """What the protocol fixes before the first patient."""
+
+    model_config = ConfigDict(json_schema_extra=_add_sections)
 
     kind: ClassVar[str]
     label: ClassVar[str]
@@ -48,6 +60,11 @@ class Design(Strict):
             if after <= before:
                 raise ValueError(f"must rise strictly, but {after:g} follows {before:g}")
         return doses
+
+    @classmethod
+    def name(cls) -> str:
+        """The value of `model`."""
+        return str(get_args(cls.model_fields["model"].annotation)[0])
 
     def name_dose(self, level: int) -> str:
         return f"level {level} ({self.name_amount(self.doses[level - 1])})"
@@ -179,6 +196,11 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
     @abstractmethod
     def first_stop(self, design: DesignT, stages: Iterable[Mapping[str, PatientT]]) -> PassedStop | None:
         """The first of these sets of patients on which the trial stops, without PyMC."""
+
+    def is_full(self, design: DesignT, patients: Mapping[str, PatientT]) -> bool:
+        """Whether those with an outcome, or still to have one, fill the sample size."""
+        counted = sum(not dict(patient).get("not_evaluable") for patient in patients.values())
+        return counted >= (dict(design)["max_patients"] or math.inf)
 
     @abstractmethod
     def had_dlt(self, patient: PatientT) -> bool: ...

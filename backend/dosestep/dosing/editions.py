@@ -51,4 +51,4 @@ def _responsible(stored: Mapping[str, Any], today: Mapping[str, Any]) -> set[str
         return bound_now
     # The first edition did not mark a rule as binding when it set the model's own choice.
     chose = now.keys() & {"until_a_success", "exposure_not_rising"}
-    return (bound_then | chose) or {"no_skipping"} & then.keys()
+    return (bound_then | chose) or {"no_skipping"} & {*then, *now}

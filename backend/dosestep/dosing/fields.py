@@ -5,6 +5,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
 SMALLEST, LARGEST = 1e-12, 1e12
+# Amounts that differ by less than this factor are the same dose.
+ROUNDING = 1 + 1e-9
 
 
 def _not_a_flag(value: Any) -> Any:

@@ -14,6 +14,10 @@ from dosestep.errors import InputError, validated
 
 
 class Ladder(Design):
+    """How a trial climbs its doses, and when it ends."""
+
+    section: ClassVar[str] = "Rules"
+
     start_level: Count = Field(1, title="Starting level", description="The first cohort's dose level.")
     cohort_size: Count = Field(
         1, le=MAX_PATIENTS, title="Cohort size", description="Outcomes needed at a level before the next opens."
@@ -50,6 +54,8 @@ class Ladder(Design):
 
 class Guards(Strict):
     """Rules that trust no model."""
+
+    section: ClassVar[str] = "Guards"
 
     observed_stop: Probability | None = Field(
         0.95,

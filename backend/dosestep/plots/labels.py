@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from dosestep.dosing.contract import Design, Recommendation
+from dosestep.dosing.contract import Design
 from dosestep.plots.style import literal
 
 
@@ -25,7 +25,3 @@ def with_unit(title: str, unit: str | None) -> str:
 
 def dose_name(design: Design, level: int) -> str:
     return "L" + literal(design.name_dose(level))[1:]
-
-
-def choice_name(result: Recommendation) -> str:
-    return "MTD" if result.action == "complete" else "Recommended"

@@ -51,3 +51,22 @@ class Figure:
 
     def caption_of(self, view: AnyView) -> str:
         return f"{self.caption} {self.note(view)}" if self.note else self.caption
+
+
+@dataclass(frozen=True)
+class TrialFigures:
+    """A kind of trial's figures, in the order in which a page shows them."""
+
+    named: dict[str, Figure]
+    # What a design believes before the first patient, from its kind's `preview`.
+    draw_prior: Callable[[Any, Any], Json]
+    # Whether the history holds whole results, which are slow to read.
+    draws_past_results: bool = False
+
+    def draw_all(self, view: AnyView) -> list[Json]:
+        """Every figure that applies to the trial as it stands."""
+        return [
+            {"name": name, "title": figure.title, "caption": figure.caption_of(view), "figure": drawn}
+            for name, figure in self.named.items()
+            if (drawn := figure.draw(view)) is not None
+        ]

@@ -1,8 +1,9 @@
 """What each kind of trial provides for simulation, so that running and storing need no branch per kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -10,8 +11,19 @@ from pydantic import BaseModel, Field
 from dosestep.dosing.contract import Design, DesignT, Strict
 from dosestep.dosing.fields import Remark
 from dosestep.errors import InputError, validated
+from dosestep.plots.view import Json
+from dosestep.spreadsheets import Cell
 
-Cell = str | int | float | bool | None
+Inputs = ParamSpec("Inputs")
+
+
+@dataclass(frozen=True)
+class SimulationFigure(Generic[Inputs]):
+    """`draw` gives None when the figure does not apply, such as final estimates when every trial stopped."""
+
+    title: str
+    caption: str
+    draw: Callable[Inputs, Json | None]
 
 
 class Scenario(Strict):
@@ -61,11 +73,15 @@ SummaryT = TypeVar("SummaryT", bound=Summary)
 
 
 class Simulator(ABC, Generic[DesignT, ScenarioT, TrialT, SummaryT]):
-    kind: ClassVar[str]
     # Trials in one task: about a second's work, so that progress shows and a cancel is soon heard.
     batch: ClassVar[int]
     most_trials: ClassVar[int]
     most_patients: ClassVar[int]
+    # Figures of the runs under one scenario, and of one run's single trial, in the order in which a page shows them.
+    comparisons: ClassVar[dict[str, SimulationFigure[[Any]]]]
+    trial_figures: ClassVar[dict[str, SimulationFigure[[Any, Any]]]]
+    # The report's paragraphs on how this kind's patients and figures come about.
+    method: ClassVar[tuple[str, ...]] = ()
     scenario: type[ScenarioT]
     trial: type[TrialT]
     summary: type[SummaryT]
@@ -96,6 +112,9 @@ class Simulator(ABC, Generic[DesignT, ScenarioT, TrialT, SummaryT]):
     def ready_variants(self, design: DesignT) -> dict[str, DesignT]:
         """Named changes to the design that are worth comparing with it."""
         return {}
+
+
+AnySimulator = Simulator[Any, Any, Any, Any]
 
 
 def changed(design: DesignT, changes: dict[str, dict[str, Any]]) -> dict[str, DesignT]:

@@ -3,15 +3,12 @@
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dosestep.dosing.contract import Design
-from dosestep.dosing.registry import read_design
 from dosestep.errors import InputError
-from dosestep.simulation.contract import Scenario, SimulatedTrial, Summary
-from dosestep.simulation.registry import read_scenario, simulator_of
+from dosestep.simulation.contract import AnySimulator, Scenario, SimulatedTrial, Summary
 
-Document = dict[str, Any]
 MOST_SEED = 2**31 - 1
 HEARTBEAT_SECONDS = 0.5
 
@@ -21,8 +18,7 @@ class Outcome(NamedTuple):
     trials: list[SimulatedTrial]
 
 
-def check_request(design: Design, scenario: Scenario, trials: int, seed: int) -> None:
-    simulator = simulator_of(design)
+def check_request(simulator: AnySimulator, design: Design, scenario: Scenario, trials: int, seed: int) -> None:
     simulator.check(design, scenario)
     if not 1 <= trials <= simulator.most_trials:
         raise InputError.at("trials", f"must be from 1 to {simulator.most_trials:,}")
@@ -30,14 +26,15 @@ def check_request(design: Design, scenario: Scenario, trials: int, seed: int) ->
         raise InputError.at("seed", f"must be from 0 to {MOST_SEED}")
 
 
-def run_batch(design_values: Document, scenario_values: Document, seed: int, numbers: range) -> list[Document]:
-    """What a worker runs. Plain documents go in and out, so that any executor can carry them."""
-    design = read_design(design_values)
-    scenario, simulator = read_scenario(design, scenario_values), simulator_of(design)
-    return [simulator.run_trial(design, scenario, seed, number).model_dump() for number in numbers]
+def run_batch(
+    simulator: AnySimulator, design: Design, scenario: Scenario, seed: int, numbers: range
+) -> list[SimulatedTrial]:
+    """What a worker runs."""
+    return [simulator.run_trial(design, scenario, seed, number) for number in numbers]
 
 
 def simulate(
+    simulator: AnySimulator,
     design: Design,
     scenario: Scenario,
     trials: int,
@@ -51,18 +48,16 @@ def simulate(
 
     At most `in_flight` batches are queued at once, so that other work on a shared executor gets its turn.
     """
-    check_request(design, scenario, trials, seed)
-    simulator = simulator_of(design)
-    documents = design.model_dump(mode="json"), scenario.model_dump(mode="json")
+    check_request(simulator, design, scenario, trials, seed)
     waiting = (range(n, min(n + simulator.batch, trials + 1)) for n in range(1, trials + 1, simulator.batch))
-    running: dict[Future[list[Document]], range] = {}
+    running: dict[Future[list[SimulatedTrial]], range] = {}
     done: dict[int, SimulatedTrial] = {}
     try:
         while len(done) < trials:
             for numbers in islice(waiting, in_flight - len(running)):
-                running[executor.submit(run_batch, *documents, seed, numbers)] = numbers
+                running[executor.submit(run_batch, simulator, design, scenario, seed, numbers)] = numbers
             for future in wait(running, HEARTBEAT_SECONDS, FIRST_COMPLETED).done:
-                done.update(zip(running.pop(future), map(simulator.trial.model_validate, future.result()), strict=True))
+                done.update(zip(running.pop(future), future.result(), strict=True))
             on_progress(len(done))
     finally:
         for future in running:

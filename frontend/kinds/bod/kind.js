@@ -11,7 +11,7 @@ import { nextSchedule, samplingTab } from "./schedule.js";
 const BOUNDS = { max_toxicity: "Toxicity bound binds", min_efficiency: "Efficiency bound binds" };
 
 /** @type {Kind} */
-export const bod = {
+export const kind = {
   essentials: [
     "doses",
     "dose_unit",
@@ -21,9 +21,6 @@ export const bod = {
     "concentration_unit",
     "effect_unit",
   ],
-  sections: {
-    Guards: ["observed_stop", "hold_above_target", "observed_bar", "wait_for_pending", "mtd_must_be_tried"],
-  },
   workedOut: {},
 
   unanswered: (_, design) =>

@@ -4,7 +4,7 @@ import { patientColumns, patientFields } from "./patient.js";
 import { estimates, priorTable, sequenceChoice, verdict } from "./sequence.js";
 
 /** @type {Kind} */
-export const inhibition = {
+export const kind = {
   essentials: [
     "doses",
     "dose_unit",
@@ -14,7 +14,6 @@ export const inhibition = {
     "interval_days",
     "infusion_hours",
   ],
-  sections: {},
   workedOut: {},
 
   // The PK model and the prior of IC50 are numbers in these units.

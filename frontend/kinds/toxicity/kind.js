@@ -10,7 +10,7 @@ import { sensitivityTab } from "./sensitivity.js";
 import { whatIfTab } from "./what-if.js";
 
 /** @type {Kind} */
-export const toxicity = {
+export const kind = {
   essentials: [
     "doses",
     "dose_unit",
@@ -32,22 +32,6 @@ export const toxicity = {
       ...(model.uses_auc ? [] : ["auc_unit"]),
       ...(model.uses_auc && model.depends_on_scale ? [] : ["anticipated_auc"]),
     ];
-  },
-  sections: {
-    Guards: ["observed_stop", "hold_above_target", "observed_bar", "wait_for_pending", "mtd_must_be_tried"],
-    "The protocol’s own rules": [
-      "estimate",
-      "stop_toxicity",
-      "overdose_control",
-      "exclusion_probability",
-      "patients_at_mtd",
-      "hold_after_dlt",
-      "max_step_levels",
-      "max_step_ratio",
-      "step_from",
-    ],
-    "AUC from samples": ["auc_unit", "auc_method", "auc_extent", "route", "late_below_limit"],
-    Scales: ["anticipated_mtd", "anticipated_auc", "dose_scale", "auc_scale"],
   },
   workedOut: { dose_scale: "anticipated_mtd", auc_scale: "anticipated_auc" },
 

@@ -1,1 +1,0 @@
-"""Connections, transactions and migrations, on SQLite and PostgreSQL."""

@@ -1,1 +1,0 @@
-"""Example trials with simulated patients."""

@@ -1,0 +1,1 @@
+"""Files to patients, and patients to files."""

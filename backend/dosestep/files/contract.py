@@ -1,0 +1,47 @@
+"""What a kind of trial provides so that its patients can be imported and exported."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Generic
+
+from dosestep.dosing.contract import DesignT, TrialKind
+from dosestep.files.fields import Field
+from dosestep.files.sheet import Sheet
+from dosestep.spreadsheets import Cell
+
+Documents = Mapping[str, Mapping[str, Any]]
+"""Patients' values by subject, in enrolment order."""
+
+
+class KindInFiles(ABC, Generic[DesignT]):
+    fields: ClassVar[tuple[Field, ...]]
+    # A file must have one of these fields to be worth reading, and `contents` names them in a sentence.
+    values: ClassVar[tuple[str, ...]]
+    contents: ClassVar[str]
+    # The value without which a subject cannot be enrolled.
+    enrols: ClassVar[str | None] = "dose_level"
+    # The field whose absence leaves every patient pending.
+    outcome: ClassVar[str]
+
+    def __init__(self, kind: TrialKind[DesignT, Any, Any]) -> None:
+        self.kind = kind
+
+    def dosed(self, sheet: Sheet) -> set[str]:
+        """The subjects for whom the file gives a dose, even a faulty one."""
+        return {sheet.subjects[row] for name in ("dose_level", "dose", "amt") for row in sheet.filled(name)}
+
+    def headings(self) -> list[str] | None:
+        """Of the template, unless it has a column for each of a patient's values."""
+        return None
+
+    @abstractmethod
+    def read(self, sheet: Sheet, design: DesignT, recorded: Documents) -> dict[str, dict[str, Any]]:
+        """By subject, the values that the file sets. A list comes whole, with its entries on record."""
+
+    @abstractmethod
+    def units(self, design: DesignT) -> dict[str, str]:
+        """By the field that names each, such as `auc_unit`, for exports."""
+
+    @abstractmethod
+    def rows(self, design: DesignT, patients: Documents) -> list[list[Cell]]:
+        """The header and the rows of an export, which `read` takes back to the same values."""

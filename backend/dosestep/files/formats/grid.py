@@ -1,0 +1,76 @@
+"""Finds the table in a sheet of cells, among titles, empty rows and repeated headers."""
+
+from collections.abc import Sequence
+
+from dosestep.files.cells import is_blank
+from dosestep.files.findings import Findings, name_rows
+from dosestep.files.headers import Recogniser
+from dosestep.files.limits import check_shape, unreadable
+from dosestep.files.table import Table
+from dosestep.pk.units import measure_of
+from dosestep.spreadsheets import unguarded
+
+Line = tuple[int, list[str]]
+"""A row that is not empty, with its number."""
+TITLES_AT_MOST = 50
+SURE_HEADER = 2
+
+
+def find_header(lines: Sequence[Line], is_header: Recogniser) -> tuple[int, int]:
+    """Its position and how many of its names are known. Failing known names, it is the first of the fullest rows."""
+    top = [cells for _, cells in lines[:TITLES_AT_MOST]]
+    known = [sum(is_header(cell) for cell in set(cells[:300]) if cell and not cell[0].isdigit()) for cells in top]
+    filled = [sum(map(bool, cells)) + (not cells[0]) for cells in top]
+    best = max(known, default=0)
+    # Two known words under a much fuller row are data that happen to look like names.
+    if best > SURE_HEADER or (
+        best == SURE_HEADER and 2 * filled[known.index(best)] > max(filled[: known.index(best) + 1])
+    ):
+        return known.index(best), best
+    return (filled.index(max(filled)) if top else 0), 0
+
+
+def _with_units(names: list[str], cells: list[str]) -> list[str] | None:
+    """If the row under the header holds units, as WinNonlin writes them."""
+    units = ["" if is_blank(cell) else cell.strip("()[]") for cell in cells]
+    if not any(map(measure_of, units)) or units[0] or any(unit[:1].isdigit() and "/" not in unit for unit in units):
+        return None
+    units += [""] * (len(names) - len(units))
+    return [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=False)]
+
+
+def table_in(format: str, lines: list[Line], is_header: Recogniser, findings: Findings, *, ragged: bool) -> Table:
+    """In a `ragged` format a row's length is evidence: a stray separator shifts every later cell."""
+    if not lines:
+        raise unreadable("the file is empty")
+    position, _ = find_header(lines, is_header)
+    if position:
+        findings.note(f"Left out as titles above the header: {name_rows(number for number, _ in lines[:position])}.")
+    header, body = lines[position][1], lines[position + 1 :]
+    names, width = header, len(header)
+    if body and (with_units := _with_units(names, body[0][1])):
+        names, body = with_units, body[1:]
+    check_shape(len(body), width)
+    named = max(index for index, name in enumerate(["?", *header]) if name)
+    rows, numbers, skipped, short = [], [], [], []
+    for number, cells in body:
+        if cells == header or (cells[0].startswith("#") and (len(cells) < named or not any(cells[1:]))):
+            skipped.append(number)
+            continue
+        if ragged and any(cells[named:]):
+            cause = f"has more cells than the header's {named}; is there a decimal comma or a separator without quotes?"
+            findings.refuse(cause, number)
+            continue
+        if len(cells) != width:
+            if len(cells) < named:
+                short.append(number)
+            cells = (cells + [""] * width)[:width]
+        rows.append(cells)
+        numbers.append(number)
+    if skipped:
+        findings.note(f"Left out as comments or repeated headers: {name_rows(skipped)}.")
+    if short:
+        findings.note(f"Shorter than the header, so the last cells are taken as empty: {name_rows(short)}.")
+    table = Table.of_rows(format, names, rows, numbers)
+    table.columns = [[unguarded(c) if c[:1] == "'" else c for c in cells] for cells in table.columns]
+    return table

@@ -1,0 +1,90 @@
+"""The steps that every reading starts and ends with, whatever it is for."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+from dosestep.dosing.wording import listed
+from dosestep.files.cells import key
+from dosestep.files.fields import RESULT_NAMES, Field
+from dosestep.files.findings import Findings
+from dosestep.files.formats.decoding import ask_for_encoding
+from dosestep.files.formats.detect import read_table
+from dosestep.files.headers import recogniser
+from dosestep.files.layouts import redcap, sdtm, wide
+from dosestep.files.limits import unreadable
+from dosestep.files.mapping import map_columns, users_mapping
+from dosestep.files.reading import FileColumn, ImportOptions
+from dosestep.files.reported_auc import is_auc
+from dosestep.files.sheet import Sheet
+from dosestep.files.table import Table
+
+EXAMPLES = 3
+
+
+def open_sheet(content: bytes, name: str, fields: Sequence[Field], options: ImportOptions) -> Sheet:
+    findings = Findings(options)
+    table = read_table(content, name, recogniser(fields, options.columns), findings)
+    if not table.headers:
+        raise unreadable("the file has no columns")
+    redcap.refuse_dictionary(table)
+    table = sdtm.spread_qualifiers(table)
+    if any(field.name == "concentration" for field in fields):
+        table = wide.lengthen(table, findings, users_mapping(table, findings))
+    sheet = map_columns(table, fields, findings, _preferred_spellings(table, fields))
+    redcap.join_records(sheet)
+    return sheet
+
+
+def _preferred_spellings(table: Table, fields: Sequence[Field]) -> dict[str, str]:
+    """What a header means may depend on its neighbours: a Result is an AUC beside parameters that name one."""
+    columns = dict(zip(map(key, table.headers), table.columns, strict=True))
+    if {"evid", "amt"} & columns.keys():
+        return {"time": "time"}
+    if any(re.match("p[cp](?:stres|orres)", name) for name in columns):
+        return {}
+    parameters = (cells for name, cells in columns.items() if re.fullmatch("paramcd|(?:pk)?param(?:eter)?", name))
+    if any(is_auc(cell) for cells in parameters for cell in islice(dict.fromkeys(cells), 500)):
+        return {"auc": RESULT_NAMES}
+    is_time, is_concentration = (recogniser([f for f in fields if f.name == n], ()) for n in ("time", "concentration"))
+    timed = any(map(is_time, table.headers)) and not any(map(is_concentration, table.headers))
+    if timed and {"analyte", "paramcd"} & columns.keys():
+        return {"concentration": RESULT_NAMES, "analyte": "analyte|paramcd"}
+    return {}
+
+
+def unread_headers(sheet: Sheet) -> list[str]:
+    table = sheet.table
+    return [
+        header
+        for header, cells in zip(table.headers, table.columns, strict=True)
+        if header not in sheet.read_as and header not in sheet.consulted and any(cells)
+    ]
+
+
+def refuse_for_lack_of(sheet: Sheet, what: str) -> None:
+    headers = sheet.table.headers
+    named = ", ".join(headers[:30]) + (", ..." if len(headers) > 30 else "")
+    sheet.findings.refuse(f"no column is known to hold {what}; say which one does. The columns are: {named}")
+
+
+def _first_accented(texts: Iterable[str]) -> str | None:
+    return next((text for text in texts if not text.isascii()), None)
+
+
+def close_sheet(sheet: Sheet) -> list[FileColumn]:
+    """Adds the last notes, and describes the columns."""
+    table, findings = sheet.table, sheet.findings
+    if unread := unread_headers(sheet):
+        findings.note(f"Columns that are not read: {listed(unread)}.")
+    if table.guessed_from and (example := _first_accented(problem.cause for problem in findings.problems)):
+        cells = (cell for column in sheet.columns.values() for cell in column.cells)
+        ask_for_encoding(table, findings, _first_accented(cells) or _first_accented(table.headers) or example)
+    return [
+        FileColumn(
+            header=header,
+            field=sheet.read_as.get(header),
+            examples=[str(cell[:60]) for cell in islice(filter(None, dict.fromkeys(cells)), EXAMPLES)],
+        )
+        for header, cells in zip(table.headers, table.columns, strict=True)
+    ]

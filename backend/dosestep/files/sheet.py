@@ -1,0 +1,101 @@
+"""A table whose columns have been given their fields."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from dosestep.files.cells import is_blank, key, yes_or_no
+from dosestep.files.fields import Field
+from dosestep.files.findings import Findings, name_rows, shown
+from dosestep.files.table import Table
+
+ValueT = TypeVar("ValueT")
+Rows = list[int]
+"""Positions in the table's columns. `Table.numbers` has the numbers that users see."""
+
+
+@dataclass
+class Column:
+    header: str
+    cells: list[str]
+    unit: str = ""
+    mapped_by_user: bool = False
+
+
+@dataclass
+class Sheet:
+    table: Table
+    fields: dict[str, Field]
+    findings: Findings
+    columns: dict[str, Column] = field(default_factory=dict)
+    # The field of each header, and the headers that were consulted beside those.
+    read_as: dict[str, str] = field(default_factory=dict)
+    consulted: set[str] = field(default_factory=set)
+    # By row; empty for a row that is left out.
+    subjects: list[str] = field(default_factory=list)
+    placebo: list[str] = field(default_factory=list)
+    # The enrolment order, where the file tells it better than by the order of its rows.
+    order: list[str] = field(default_factory=list)
+
+    def cells(self, name: str) -> list[str]:
+        return self.columns[name].cells if name in self.columns else [""] * len(self.table.numbers)
+
+    def standard(self, name: str) -> Column | None:
+        """A column that a standard names, such as PCSTRESC, whatever it is mapped to."""
+        for header, cells in zip(self.table.headers, self.table.columns, strict=True):
+            if key(header) == name:
+                self.consulted.add(header)
+                return Column(header, cells)
+        return None
+
+    def put(self, name: str, column: Column) -> None:
+        if name in self.columns:
+            self.read_as.pop(self.columns[name].header, None)
+            self.consulted.add(self.columns[name].header)
+        self.columns[name] = column
+        self.read_as.setdefault(column.header, name)
+
+    def rows(self) -> Rows:
+        return [row for row, subject in enumerate(self.subjects) if subject]
+
+    def filled(self, name: str) -> Rows:
+        if name not in self.columns:
+            return []
+        cells = self.cells(name)
+        blank = set(filter(is_blank, set(cells)))
+        return [row for row, subject in enumerate(self.subjects) if subject and cells[row] not in blank]
+
+    def leave_out(self, subjects: Iterable[str]) -> None:
+        gone = set(subjects)
+        self.subjects = ["" if subject in gone else subject for subject in self.subjects]
+
+    def name_rows(self, rows: Iterable[int]) -> str:
+        return name_rows(self.table.numbers[row] for row in rows)
+
+    def refuse(self, row: int, name: str, cause: str) -> None:
+        header = self.columns[name].header if name in self.columns else None
+        self.findings.refuse(cause, self.table.numbers[row], header, self.subjects[row] or None)
+
+    def refuse_cell(self, row: int, name: str, cause: str) -> None:
+        self.refuse(row, name, f"{shown(self.cells(name)[row])} {cause}")
+
+    def flags(self, name: str) -> dict[int, bool]:
+        cells, rows = self.cells(name), self.filled(name)
+        meanings = {cell: yes_or_no(cell) for cell in {cells[row] for row in rows}}
+        flags = {}
+        for row in rows:
+            if (flag := meanings[cells[row]]) is None:
+                self.refuse_cell(row, name, "is neither yes nor no")
+            else:
+                flags[row] = flag
+        return flags
+
+    def agreed(self, name: str, values: Mapping[int, ValueT]) -> dict[str, ValueT]:
+        """One value per subject. Rows may repeat it, but not differ."""
+        first: dict[str, int] = {}
+        for row, value in values.items():
+            earlier = first.setdefault(self.subjects[row], row)
+            if values[earlier] != value:
+                cell = shown(self.cells(name)[earlier])
+                self.refuse_cell(row, name, f"disagrees with {cell} in {self.name_rows([earlier])}")
+        return {subject: values[row] for subject, row in first.items()}

@@ -1,1 +1,0 @@
-"""What is particular to each kind of trial in a file."""

@@ -1,0 +1,66 @@
+"""Every kind of trial and every model."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from dosestep.dosing.contract import Design, TrialKind
+from dosestep.errors import InputError, validated
+from dosestep.files.contract import KindInFiles
+from dosestep.parts import Parts
+from dosestep.plots.view import TrialFigures
+from dosestep.simulation.contract import AnySimulator, Scenario
+
+FOLDERS = ("toxicity", "bod", "inhibition")
+
+PARTS: dict[str, Parts] = {name: import_module(f"dosestep.kinds.{name}.parts").PARTS for name in FOLDERS}
+KINDS = {name: parts.kind for name, parts in PARTS.items()}
+DESIGNS: dict[str, type[Design]] = {design.name(): design for parts in PARTS.values() for design in parts.designs}
+
+
+def read_design(values: object) -> Design:
+    if not isinstance(values, Mapping):
+        raise InputError.at("", "must be an object with a model, doses and the model's other fields")
+    model = values.get("model")
+    if not isinstance(model, str) or model not in DESIGNS:
+        raise InputError.at("model", f"must be one of {', '.join(DESIGNS)}")
+    return validated(DESIGNS[model], dict(values))
+
+
+def kind_of(design: Design) -> TrialKind[Any, Any, Any]:
+    return KINDS[design.kind]
+
+
+def completed(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """A stored design, with the values that apply to it of fields that were added since."""
+    if stored.keys() >= DESIGNS[stored["model"]].model_fields.keys():
+        return dict(stored)
+    return read_design(stored).model_dump(mode="json")
+
+
+def in_files(design: Design) -> KindInFiles[Any]:
+    return PARTS[design.kind].files
+
+
+def figures_of(design: Design) -> TrialFigures:
+    return PARTS[design.kind].figures
+
+
+def simulator_of(design: Design) -> AnySimulator:
+    return PARTS[design.kind].simulator
+
+
+def read_scenario(design: Design, values: object) -> Scenario:
+    scenario: Scenario = validated(simulator_of(design).scenario, values)
+    return scenario
+
+
+@cache
+def sample_designs() -> list[dict[str, Any]]:
+    """One for each model. Compiled models take their numbers as data, so any valid design will do."""
+    return [
+        {"model": model}
+        | {f: value for f, value in PARTS[design.kind].sample_values.items() if f in design.model_fields}
+        for model, design in DESIGNS.items()
+    ]

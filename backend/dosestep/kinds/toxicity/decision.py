@@ -1,0 +1,94 @@
+"""From estimates to a dose. Live trials and simulated ones both decide here."""
+
+from dosestep.arrays import Array
+from dosestep.dosing.escalation import next_step
+from dosestep.dosing.estimates import Curve, Estimates
+from dosestep.dosing.outcomes import Outcomes
+from dosestep.dosing.verdicts import Decision, Verdict, conclude, lowest_cap, stop_among
+from dosestep.dosing.wording import count, percent
+from dosestep.kinds.toxicity import rules
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.design import ToxicityDesign
+
+# Rounding must not break a true tie.
+TIE = 1e-12
+
+
+def nearest_level(rising: Array, target: float) -> int:
+    """Compares only the two levels around the target, so that estimates which underflow to 0 do not tie."""
+    if (rising[1:] < rising[:-1] - TIE).any():  # A posterior mean can dip where the exposure slope is in doubt.
+        return int(abs(rising - target).argmin()) + 1
+    below = int((rising <= target).sum())
+    if below in (0, len(rising)):
+        return max(below, 1)
+    return below + int(rising[below] - target < target - rising[below - 1] - TIE)
+
+
+def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Estimates) -> Verdict:
+    """One curve's choice, as the verdict's cap."""
+    values = estimates.point(curve)
+    if curve.needs_rising_exposure and not estimates.exposure_rises:
+        current = data.current_level or design.start_level
+        level = max(current - int(values[current - 1] > curve.target), 1)
+        move = "stays at" if level == current else "steps down from"
+        whose = "that of the last patient with an outcome" if data.current_level else "the starting level"
+        text = (
+            f"The fitted exposure does not rise with dose, so the {curve.subject} cannot rank the doses: "
+            f"the model {move} level {current}, {whose}, where it is {percent(values[current - 1])}."
+        )
+        return Verdict("exposure_not_rising", level, text)
+    level = nearest_level(values, curve.target)
+    name = "posterior mean" if estimates.by_mean else "estimated"
+    text = f"the {name} {curve.subject} there, {percent(values[level - 1])}, "
+    text += f"is nearest the target of {percent(curve.target)}."
+    if curve.is_exposure_limit:
+        return Verdict("auc_limit", level, f"The exposure limit points to level {level}: {text}")
+    return Verdict("model", level, f"The model prefers level {level}: {text}")
+
+
+def mtd_reached(outcomes: Outcomes, level: int) -> bool:
+    """With no DLT at or above a level, nothing says that it is the most that can be tolerated."""
+    return bool(outcomes.dlts[level - 1 :].any())
+
+
+def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standing_stop: str | None = None) -> Decision:
+    curves = design.curves()
+    choices = [_choose(curve, design, data, estimates) for curve in curves]
+    model_level = lowest_cap(choices, data.levels)
+    verdicts = rules.on_the_model(design, data, estimates) + rules.without_a_model(design, data, standing_stop)
+    if stop := stop_among(verdicts, model_level):
+        return stop
+
+    wanted, reasons = data.levels, []
+    if not len(data.index):
+        wanted, reasons, choices = design.start_level, [f"The design starts at level {design.start_level}."], []
+    elif design.start_up and not data.dlts.any():
+        # One level at a time even where skipping is allowed: no model is steering yet.
+        choices = [choice for curve, choice in zip(curves, choices, strict=True) if curve.is_exposure_limit]
+        verdicts += [step for step in [next_step(design, data)] if step not in verdicts]
+        reasons = ["No DLT has been seen, so start-up climbs as far as the rules allow, one level at a time."]
+        wanted += 1  # So that the top of the ladder is named as a limit too.
+    elif choices[0].rule != "exposure_not_rising":
+        wanted, reasons = choices[0].cap or wanted, [choices[0].text]
+    # What a DLT curve prefers bars no dose; a limit on exposure does.
+    verdicts += [choice for choice in choices if choice.rule != "model"]
+
+    level = lowest_cap(verdicts, wanted)
+    binding = [v for v in verdicts if v.cap == level and (level < wanted or v.rule == "exposure_not_rising")]
+    reasons += [verdict.text for verdict in binding]
+    decision = Decision("dose", level, model_level, reasons, verdicts, binding)
+    if enough := design.patients_at_mtd:
+        treated = float(data.evaluated[level - 1])
+        text = f"Level {level} has {count(treated, 'known outcome')}; at {enough} the trial finishes and names it."
+        verdict = Verdict("patients_at_mtd", None, text, treated, enough)
+        if treated >= enough and not any(bound.rule == "wait_for_pending" for bound in binding):
+            return decision.bound_by(verdict)._replace(action="complete", enrolment="closed")
+        verdicts.append(verdict)
+    return conclude(design, data, decision)
+
+
+def decide_at_a_glance(design: ToxicityDesign, data: TrialData, standing_stop: str | None = None) -> Decision:
+    """By the exact engine, for questions that take many fits. The reasons of a stop have their full precision."""
+    exact = design.exact(data)
+    decision = decide(design, data, design.estimates(exact, data, glance=True), standing_stop)
+    return decision if decision.level else decide(design, data, design.estimates(exact, data), standing_stop)

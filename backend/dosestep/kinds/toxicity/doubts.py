@@ -1,0 +1,53 @@
+"""Checks of a toxicity model's answer against the data that it was given."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from dosestep.dosing.contradictions import Tally, about_lingering, against_the_counts
+from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.odd_dlts import about_odd_dlts
+from dosestep.dosing.posterior import as_columns
+from dosestep.dosing.verdicts import Decision
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.decision import decide
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.patient import ToxicityPatient
+
+
+def contradictions(
+    design: ToxicityDesign,
+    data: TrialData,
+    patients: Mapping[str, ToxicityPatient],
+    estimates: Estimates,
+    decision: Decision,
+) -> Iterator[str]:
+    # A line that rests on its vague prior would predict anything, and so could never be contradicted.
+    draws = as_columns(estimates.draws()) | {name: estimates.means[name] for name in design.unknown_so_far(data)}
+    for curve in design.curves():
+        # Counted from the patients, so that a fault in what the model was given shows too.
+        counts = np.zeros((2, len(design.doses)))
+        for patient in patients.values():
+            event = patient.auc and patient.auc > dict(design)["auc_limit"] if curve.is_exposure_limit else patient.dlt
+            counts[:, patient.dose_level - 1] += (bool(event), event is not None)
+        noun = "an AUC above the limit" if curve.is_exposure_limit else "a DLT"
+        yield from against_the_counts(Tally(noun, counts[0], counts[1], curve.at(draws)))
+    if design.uses_dlts and decision.level and decision.level == decision.model_level and not decision.binding:
+        yield from about_lingering(design, data, estimates.point(design.curves()[0]), decision.level)
+
+
+def odd_dlts(design: ToxicityDesign, data: TrialData, subjects: list[str], level: int) -> Iterator[str]:
+    def without(subject: str) -> Iterator[Decision]:
+        """As no DLT, and as no outcome. The rules keep their counts for the second, or a cohort would fall short."""
+        tolerated, unknown = data.dlt.copy(), data.dlt.copy()
+        tolerated[subjects.index(subject)], unknown[subjects.index(subject)] = 0, np.nan
+        flipped = replace(data, dlt=tolerated)
+        for modelled, counted in ((flipped, flipped), (replace(data, dlt=unknown), data)):
+            yield decide(design, counted, design.estimates(design.exact(modelled), modelled, glance=True))
+
+    alike: dict[tuple[float, ...], list[str]] = defaultdict(list)
+    for row in (data.dlt == 1).nonzero()[0] if design.uses_dlts else ():
+        alike[data.index[row], data.auc[row] if design.uses_auc and data.measured[row] else 0].append(subjects[row])
+    return about_odd_dlts(design, level, alike, without)

@@ -1,0 +1,197 @@
+"""The regression of log AUC on log dose, which five models share.
+
+Given nu the coefficients are normal, so both engines integrate them out and only nu is left. A sampler would
+otherwise wander the ridge that a single dose level leaves. The engines do so by different algebra (centred
+sums for PyMC, singular values for quadrature), so that each checks the other.
+"""
+
+import math
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import Field, field_validator
+from scipy.special import ndtri
+
+from dosestep.arrays import Array, Parameters
+from dosestep.compiled import compiled
+from dosestep.dosing.contract import Strict
+from dosestep.dosing.estimates import Curve
+from dosestep.dosing.posterior import Exact, Sampled
+from dosestep.dosing.priors import Normal, PositiveRange, uniform
+from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
+from dosestep.dosing.quadrature.axis import integrate
+from dosestep.dosing.sampling import Run
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.design import ToxicityDesign
+
+# Identical or exactly collinear AUCs would push nu to 0.
+NU_FLOOR = 0.001
+VAGUE_SLOPE_SD = 10
+
+
+class ExposurePriors(Strict):
+    beta0: Normal = Field(Normal(mean=-math.log(10), sd=10_000), description="Intercept of log AUC on log dose.")
+    beta1: Normal = Field(Normal(mean=1, sd=10_000), description="Slope of log AUC on log dose.")
+    nu: PositiveRange = uniform(0, 1, "SD of log AUC between patients.")
+
+    @field_validator("nu")
+    @classmethod
+    def _above_floor(cls, bounds: tuple[float, float]) -> tuple[float, float]:
+        if bounds[1] < 10 * NU_FLOOR:
+            raise ValueError(f"must reach at least {10 * NU_FLOOR:g}")
+        return bounds
+
+    @property
+    def floored_nu(self) -> tuple[float, float]:
+        return max(self.nu[0], NU_FLOOR), self.nu[1]
+
+
+class Sums(NamedTuple):
+    """All that the AUCs say about the line."""
+
+    n: Any
+    mean_x: Any
+    mean_z: Any
+    spread_x: Any
+    slope: Any
+    residual: Any
+
+
+def least_squares(x: Array, z: Array) -> Sums:
+    if not len(x):
+        return Sums(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    mean_x = x[0] if x.min() == x.max() else x.mean()  # Rounding must not invent a second dose.
+    dx, dz = x - mean_x, z - z.mean()
+    slope = dx @ dz / (dx @ dx) if dx.any() else 0.0
+    return Sums(len(x), mean_x, z.mean(), dx @ dx, slope, np.square(dz - slope * dx).sum())
+
+
+class _GivenNu(NamedTuple):
+    """The line's height at the mean log dose, and its slope: means, then what their precision is made of."""
+
+    height: Any
+    slope: Any
+    height_precision: Any
+    cross_precision: Any
+    determinant: Any
+    misfit: Any
+
+
+def _given_nu(nu: Any, sums: Sums, beta0: Any, beta1: Any) -> _GivenNu:
+    """Plain arithmetic, for arrays and PyMC tensors alike, arranged so that nothing large cancels."""
+    p0, p1 = beta0[1] ** -2, beta1[1] ** -2
+    on_height, on_slope, x = sums.n / nu**2, sums.spread_x / nu**2, sums.mean_x
+    determinant = (p0 + on_height) * (p1 + on_slope) + p0 * x**2 * on_height
+    pull_height, pull_slope = (
+        on_height * (sums.mean_z - beta0[0] - beta1[0] * x),
+        on_slope * (sums.slope - beta1[0]),
+    )
+    move_height = ((p1 + p0 * x**2 + on_slope) * pull_height + p0 * x * pull_slope) / determinant
+    move_slope = (p0 * x * pull_height + (p0 + on_height) * pull_slope) / determinant
+    height, slope = beta0[0] + beta1[0] * x + move_height, beta1[0] + move_slope
+    misfit = (
+        sums.residual / nu**2
+        + on_height * (sums.mean_z - height) ** 2
+        + on_slope * (sums.slope - slope) ** 2
+        + p0 * (move_height - x * move_slope) ** 2
+        + p1 * move_slope**2
+    )
+    return _GivenNu(height, slope, p0 + on_height, -p0 * x, determinant, misfit)
+
+
+def exposure_model() -> Any:
+    import pymc as pm
+
+    with pm.Model() as model:
+        nu, values = uniform_prior("nu"), column("sums")
+        sums = Sums(*(values[i] for i in range(len(Sums._fields))))
+        line = _given_nu(nu, sums, column("beta0_prior"), column("beta1_prior"))
+        pm.Potential("log_auc", -sums.n * pm.math.log(nu) - (pm.math.log(line.determinant) + line.misfit) / 2)
+    return model
+
+
+@compiled
+def _log_marginal(patients: int, singular: Array, along: Array, residual: float, log_nu: Array) -> Array:
+    """The posterior density of log nu, with the coefficients integrated out along the singular vectors."""
+    log_p = np.empty(len(log_nu))
+    for i in range(len(log_nu)):
+        variance = math.exp(2 * log_nu[i])
+        first, second = singular[0] ** 2 + variance, singular[1] ** 2 + variance
+        misfit = math.log(first * second) + along[0] ** 2 / first + along[1] ** 2 / second + residual / variance
+        log_p[i] = (3 - patients) * log_nu[i] - misfit / 2
+    return log_p
+
+
+class ExposureDesign(ToxicityDesign):
+    """A design whose model includes the regression."""
+
+    priors: ExposurePriors
+
+    def curves(self) -> tuple[Curve, ...]:
+        return (Curve("DLT probability", self.toxicity, self.target, needs_rising_exposure=True),)
+
+    def unknown_so_far(self, data: TrialData) -> tuple[str, ...]:
+        """Until two levels have AUCs every other level is either harmless or lethal, and none could ever be tried."""
+        vague = self.priors.beta1.sd > VAGUE_SLOPE_SD
+        return ("beta0", "beta1") if vague and np.count_nonzero(data.per_level(data.measured)) < 2 else ()
+
+    def mean_log_auc(self, parameters: Parameters) -> Array:
+        mu: Array = parameters["beta0"] + parameters["beta1"] * self.log_doses
+        return mu
+
+    def log_auc(self, auc: Array) -> Array:
+        return np.asarray(np.log(auc / self.auc_scale))
+
+    def exposures(self, data: TrialData) -> tuple[Array, Array]:
+        return self.log_doses[data.index[data.measured]], self.log_auc(data.auc[data.measured])
+
+    def sample_exposure(self, data: TrialData, run: Run) -> Sampled:
+        sums = least_squares(*self.exposures(data))
+        priors = prior_data(beta0=self.priors.beta0, beta1=self.priors.beta1, nu=self.priors.floored_nu)
+        scatter = run.sample(exposure_model, {"sums": sums, **priors}, ("nu",))
+        nu = scatter.values["nu"]
+        line = _given_nu(nu, sums, priors["beta0_prior"], priors["beta1_prior"])
+        noise = run.random.standard_normal((2, len(nu)))
+        slope_noise = noise[0] * np.sqrt(line.height_precision / line.determinant)
+        height_noise = noise[1] * np.sqrt(line.height_precision) - line.cross_precision * slope_noise
+        height, slope = line.height + height_noise / line.height_precision, line.slope + slope_noise
+        return Sampled(
+            {"beta0": height - slope * sums.mean_x, "beta1": slope},
+            {"beta0": line.height - line.slope * sums.mean_x, "beta1": line.slope},
+        ).beside(scatter)
+
+    def exact_exposure(self, data: TrialData) -> Exact:
+        x, z = self.exposures(data)
+        beta0, beta1 = self.priors.beta0, self.priors.beta1
+        prior_mean, prior_sd = np.array([beta0.mean, beta1.mean]), np.array([beta0.sd, beta1.sd])
+        # Along the singular vectors of the design, in units of the prior, the coefficients are independent.
+        # Two empty rows give the decomposition its full size whatever the number of patients.
+        regressors, surprise = np.zeros((len(x) + 2, 2)), np.zeros(len(x) + 2)
+        regressors[2:, 0], regressors[2:, 1], surprise[2:] = (
+            beta0.sd,
+            beta1.sd * x,
+            z - beta0.mean - beta1.mean * x,
+        )
+        left, singular, right = np.linalg.svd(regressors, full_matrices=False)
+        informed = np.arange(2) < len(set(x.tolist()))
+        singular, along = singular * informed, (surprise @ left) * informed
+        residual = float(np.square(surprise - left @ along).sum())
+        back = right * prior_sd
+
+        def coefficients(nu: Array, noise: Array | float) -> Array:
+            total = singular**2 + nu[:, None] ** 2
+            lines: Array = prior_mean + (singular * along / total + noise * nu[:, None] / np.sqrt(total)) @ back
+            return lines
+
+        def transform(shares: Array) -> dict[str, Array]:
+            nu = np.exp(axis.quantiles(shares[0]))
+            lines = coefficients(nu, ndtri(shares[1:3].T))
+            return {"beta0": lines[:, 0], "beta1": lines[:, 1], "nu": nu}
+
+        axis = integrate(
+            partial(_log_marginal, len(x), singular, along, residual), *map(math.log, self.priors.floored_nu)
+        )
+        nodes, weights = np.exp(axis.nodes), axis.weights
+        intercept, slope = (weights @ coefficients(nodes, 0.0)).tolist()
+        return Exact({"beta0": intercept, "beta1": slope, "nu": float(weights @ nodes)}, transform)

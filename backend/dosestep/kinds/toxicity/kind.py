@@ -1,0 +1,166 @@
+"""One recommendation for a toxicity trial: fit twice, compare, decide, explain."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dosestep.dosing.checked import CheckedFit
+from dosestep.dosing.contract import Engine, Finding, PassedStop, TrialKind, keep_unit
+from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.level_design import read_level_patient
+from dosestep.dosing.posterior import Exact
+from dosestep.dosing.quadrature.axis import NotSettledError
+from dosestep.dosing.sampling import compile_model, seed_from
+from dosestep.dosing.verdicts import Decision, stop_among
+from dosestep.dosing.wording import percent
+from dosestep.errors import InputError
+from dosestep.kinds.toxicity import cautions, doubts, summary
+from dosestep.kinds.toxicity.areas import about_the_areas, areas_of, as_modelled, describe_areas, with_their_aucs
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.decision import decide, decide_at_a_glance, mtd_reached
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.exposure import ExposureDesign
+from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.result import ToxicityRecommendation
+from dosestep.kinds.toxicity.rules import without_a_model
+
+Patients = Mapping[str, ToxicityPatient]
+
+
+def _fit(
+    design: ToxicityDesign, patients: Patients, data: TrialData, standing_stop: str | None
+) -> CheckedFit[ToxicityRecommendation]:
+    def describe(result: ToxicityRecommendation, estimates: Estimates, decision: Decision) -> None:
+        result.doses = summary.dose_table(design, data, estimates)
+        result.estimate, result.target_interval = design.estimate, design.toxicity_bands()
+        result.exposure = summary.exposure_line(design, estimates)
+        result.exposure_toxicity = summary.exposure_toxicity(design, data, estimates)
+        if level := decision.level:
+            result.warnings += doubts.odd_dlts(design, data, list(patients), level)
+            if decision.action == "complete":
+                result.mtd_reached = mtd_reached(data, level)
+                result.warnings += cautions.about_the_mtd(data, level)
+            else:
+                result.warnings += cautions.about_the_step(design, data, list(patients), level)
+            if not patients and decision.model_level and decision.model_level < level:
+                result.warnings.append(
+                    f"The prior alone prefers level {decision.model_level}, below the starting level."
+                )
+        result.warnings += cautions.about_the_fit(design, data, estimates)
+
+    def named(level: int) -> str:
+        if mtd_reached(data, level):
+            return design.goal
+        return "highest dose tried" if level == data.highest_tried() else "dose selected"
+
+    return CheckedFit(
+        design=design,
+        result=ToxicityRecommendation,
+        named=named,
+        exact=partial(design.exact, data),
+        sample=partial(design.sample, data),
+        curves=design.curves(),
+        decide=lambda estimates: decide(design, data, estimates, standing_stop),
+        without_a_model=without_a_model(design, data, standing_stop),
+        contradictions=partial(doubts.contradictions, design, data, patients),
+        describe=describe,
+        estimates=lambda posterior: design.estimates(posterior, data),
+    )
+
+
+class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommendation]):
+    name = "toxicity"
+    patient = ToxicityPatient
+    result = ToxicityRecommendation
+
+    def read_patient(self, design: ToxicityDesign, values: Mapping[str, Any]) -> ToxicityPatient:
+        return read_level_patient(ToxicityPatient, design, values)
+
+    def check_amendment(self, old: ToxicityDesign, new: ToxicityDesign, patients: Patients) -> None:
+        super().check_amendment(old, new, patients)
+        if any(patient.auc is not None or patient.samples for patient in patients.values()):
+            keep_unit("auc_unit", old.auc_unit, new.auc_unit)
+
+    def recommend(
+        self,
+        design: ToxicityDesign,
+        patients: Patients,
+        *,
+        engine: Engine = "pymc",
+        seed: int | None = None,
+        standing_stop: str | None = None,
+        carried: dict[str, Any] | None = None,
+    ) -> ToxicityRecommendation:
+        seed = seed_from(design, patients) if seed is None else seed
+        computed = areas_of(design, patients)
+        areas = describe_areas(design, patients, computed)
+        of_the_areas = list(about_the_areas(design, patients, areas, computed))
+        patients = as_modelled(design, patients, areas)
+        data = TrialData.of(len(design.doses), patients.values())
+        result = _fit(design, patients, data, standing_stop).recommend(engine, seed)
+        result.warnings += [
+            *cautions.about_the_patients(design, data, patients),
+            *cautions.about_the_design(design),
+        ]
+        result.warnings += of_the_areas
+        result.areas = areas
+        result.provisional = any(patient.pending for patient in patients.values())
+        return result
+
+    def limits(self, design: ToxicityDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
+        data = TrialData.of(len(design.doses), patients.values())
+        return [verdict.finding(design) for verdict in without_a_model(design, data)]
+
+    def first_stop(self, design: ToxicityDesign, stages: Iterable[Patients]) -> PassedStop | None:
+        seen: dict[str, ToxicityPatient] = {}
+        modelled: dict[str, ToxicityPatient] = {}
+        for stage, patients in enumerate(stages):
+            changed = {subject: patient for subject, patient in patients.items() if seen.get(subject) is not patient}
+            seen |= changed
+            modelled |= with_their_aucs(design, changed)
+            data = TrialData.of(len(design.doses), (modelled[subject] for subject in patients))
+            try:
+                decision: Decision | None = decide_at_a_glance(design, data)
+            except NotSettledError:
+                decision = stop_among(without_a_model(design, data), None)
+            if decision and decision.action == "stop":
+                return PassedStop(stage, decision.reasons[0])
+        return None
+
+    def had_dlt(self, patient: ToxicityPatient) -> bool:
+        return bool(patient.dlt)
+
+    def preview(self, design: ToxicityDesign) -> ToxicityRecommendation:
+        data = TrialData.of(len(design.doses), [])
+        try:
+            prior = design.exact(data)
+        except NotSettledError as error:
+            raise InputError.at("priors", str(error)) from None
+        shown, notes = prior, []
+        if isinstance(design, ExposureDesign):
+            # The line's vague prior would fill the whole band and hide what the toxicity priors say.
+            line = {name: prior.means[name] for name in ("beta0", "beta1")}
+            shown = Exact(
+                prior.means,
+                lambda u: prior.transform(u) | {n: np.full(u.shape[1], v) for n, v in line.items()},
+            )
+            notes = ["The band takes exposure to be as anticipated."]
+        result = _fit(design, {}, data, None).described(design.estimates(shown, data))
+        if (lowest := result.doses[0].p_tox) > design.target:
+            result.warnings.append(
+                f"The prior's estimate is above the target at every level, from {percent(lowest)} at level 1. "
+                "Keep start-up on, or state priors that reflect what you expect."
+            )
+        if result.action == "stop":
+            result.warnings += ["On its prior alone this design stops before the first patient.", *result.reasons]
+        result.reasons += notes
+        result.warnings += cautions.about_the_design(design)
+        result.engine = "exact"
+        return result
+
+    def warm_up(self, design: ToxicityDesign) -> None:
+        self.preview(design)
+        for build in design.pymc_models():
+            compile_model(build)

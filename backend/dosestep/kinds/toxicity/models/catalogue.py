@@ -1,0 +1,24 @@
+"""Every toxicity model."""
+
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.models.blrm import BlrmDesign
+from dosestep.kinds.toxicity.models.crm import CrmDesign
+from dosestep.kinds.toxicity.models.dtox import DtoxDesign
+from dosestep.kinds.toxicity.models.pkcov import PkcovDesign
+from dosestep.kinds.toxicity.models.pkcrm import PkcrmDesign
+from dosestep.kinds.toxicity.models.pklim import PklimDesign
+from dosestep.kinds.toxicity.models.pklogit import PklogitDesign
+from dosestep.kinds.toxicity.models.pkpop import PkpopDesign
+from dosestep.kinds.toxicity.models.pktox import PktoxDesign
+
+MODELS: tuple[type[ToxicityDesign], ...] = (
+    PktoxDesign,
+    PklogitDesign,
+    PkpopDesign,
+    PkcovDesign,
+    PklimDesign,
+    PkcrmDesign,
+    DtoxDesign,
+    CrmDesign,
+    BlrmDesign,
+)

@@ -1,0 +1,60 @@
+"""PKLOGIT: a logit of the patient's own log AUC (Toumazi et al. 2018)."""
+
+from typing import Any, Literal
+
+import numpy as np
+from scipy.special import expit
+
+from dosestep.arrays import Array, Parameters
+from dosestep.dosing.links import logistic_mixture, mean_expit
+from dosestep.dosing.posterior import Sampled
+from dosestep.dosing.pymc_parts import column, observe_logit, uniform_prior
+from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.exposure import exposure_model
+from dosestep.kinds.toxicity.own_exposure import OwnExposureDesign
+
+
+def pklogit_model() -> Any:
+    import pymc as pm
+
+    weights, scales = logistic_mixture()
+    with pm.Model() as model:
+        beta2, beta3 = uniform_prior("beta2"), uniform_prior("beta3")
+        observe_logit("dlt", column("sign") * (-beta2 + beta3 * column("z")), 1, 1)
+        eta = column("awaited_sign") * (-beta2 + beta3 * column("awaited_z"))
+        variance = (beta3 * column("awaited_z_sd")) ** 2
+        mixed = sum(
+            w / 2 * pm.math.erfc(-eta / pm.math.sqrt(2 * (s * s + variance)))
+            for w, s in zip(weights, scales, strict=True)
+        )
+        pm.Potential("awaited_dlt", pm.math.log(mixed + 1e-300).sum())
+    return model
+
+
+class PklogitDesign(OwnExposureDesign):
+    label = "PKLOGIT"
+    summary = "As PKTOX, with a logistic curve from each patient's own AUC to the risk of a DLT."
+    when_to_use = "When the team reads odds ratios, or wants a curve that an unexpected DLT moves less."
+    link = "logit"
+
+    model: Literal["pklogit"]
+
+    def toxicity(self, parameters: Parameters) -> Array:
+        beta2, beta3 = parameters["beta2"], parameters["beta3"]
+        return mean_expit(-beta2 + beta3 * self.mean_log_auc(parameters), beta3 * parameters["nu"])
+
+    def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array:
+        return np.asarray(expit(-parameters["beta2"] + parameters["beta3"] * self.log_auc(auc)))
+
+    def sample(self, data: TrialData, run: Run) -> Sampled:
+        exposure = self.sample_exposure(data, run)
+        values = self.pymc_data(data, exposure.means)
+        awaited = values["z_sd"] > 0
+        values |= {f"awaited_{name}": values[name][awaited] for name in ("z", "z_sd", "sign")}
+        values |= {name: values[name][~awaited] for name in ("z", "sign")}
+        del values["z_sd"]
+        return exposure.beside(run.sample(pklogit_model, values, ("beta2", "beta3")))
+
+    def pymc_models(self) -> tuple[ModelBuilder, ...]:
+        return exposure_model, pklogit_model

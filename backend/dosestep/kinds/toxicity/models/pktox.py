@@ -1,0 +1,47 @@
+"""PKTOX: a probit of the patient's own log AUC (Toumazi et al. 2018)."""
+
+from typing import Any, Literal
+
+import numpy as np
+from scipy.special import ndtr
+
+from dosestep.arrays import Array, Parameters
+from dosestep.dosing.posterior import Sampled
+from dosestep.dosing.pymc_parts import column, log_phi, uniform_prior
+from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.exposure import exposure_model
+from dosestep.kinds.toxicity.own_exposure import OwnExposureDesign
+
+
+def pktox_model() -> Any:
+    import pymc as pm
+
+    with pm.Model() as model:
+        beta2, beta3 = uniform_prior("beta2"), uniform_prior("beta3")
+        eta = (-beta2 + beta3 * column("z")) / pm.math.sqrt(1 + (beta3 * column("z_sd")) ** 2)
+        pm.Potential("dlt", log_phi(column("sign") * eta).sum())
+    return model
+
+
+class PktoxDesign(OwnExposureDesign):
+    label = "PKTOX"
+    summary = "Dose drives exposure, and each patient's own AUC drives the risk of a DLT, on a probit curve."
+    when_to_use = "The usual choice when toxicity is thought to follow exposure and AUC is measured in everyone."
+    link = "probit"
+
+    model: Literal["pktox"]
+
+    def toxicity(self, parameters: Parameters) -> Array:
+        beta2, beta3, nu = parameters["beta2"], parameters["beta3"], parameters["nu"]
+        return np.asarray(ndtr((-beta2 + beta3 * self.mean_log_auc(parameters)) / np.sqrt(1 + (beta3 * nu) ** 2)))
+
+    def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array:
+        return np.asarray(ndtr(-parameters["beta2"] + parameters["beta3"] * self.log_auc(auc)))
+
+    def sample(self, data: TrialData, run: Run) -> Sampled:
+        exposure = self.sample_exposure(data, run)
+        return exposure.beside(run.sample(pktox_model, self.pymc_data(data, exposure.means), ("beta2", "beta3")))
+
+    def pymc_models(self) -> tuple[ModelBuilder, ...]:
+        return exposure_model, pktox_model

@@ -1,0 +1,62 @@
+"""Safety rules that a protocol may add. All are off by default."""
+
+from collections.abc import Iterator
+
+from dosestep.arrays import Indices
+from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.fields import ROUNDING
+from dosestep.dosing.guards import bar_toxic_levels, barred_from
+from dosestep.dosing.verdicts import Verdict
+from dosestep.dosing.wording import count, percent
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.design import ToxicityDesign
+
+
+def overdose_control(design: ToxicityDesign, estimates: Estimates) -> Iterator[Verdict]:
+    if (control := design.overdose_control) is None:
+        return
+    curve, limit, most = design.curves()[0], control.toxicity, control.probability
+    basis = " The line of exposure on dose is held at its estimate." if estimates.held else ""
+    for level in range(1, len(design.doses) + 1):
+        if (chance := estimates.chance_above(curve, limit, level, most, held=True)) > most:
+            text = (
+                f"Overdose control: the chance that the {curve.subject} at level {level} exceeds {percent(limit)} "
+                f"is {percent(chance)}, more than the {percent(most)} allowed, so {barred_from(level)}.{basis}"
+            )
+            yield Verdict("overdose_control", level - 1, text, chance, most)
+            return
+    text = f"Overdose control: no level is more than {percent(most)} likely to exceed {percent(limit)}.{basis}"
+    yield Verdict("overdose_control", None, text, chance, most)
+
+
+def exclude_toxic_levels(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
+    return bar_toxic_levels("exclusion_probability", design.exclusion_probability, design, data)
+
+
+def last_cohort(design: ToxicityDesign, data: TrialData) -> Indices:
+    """The rows of the last `cohort_size` patients with an outcome, so that a pending one hides no DLT."""
+    return data.known.nonzero()[0][-design.cohort_size :]
+
+
+def hold_after_dlt(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
+    if design.hold_after_dlt and (level := data.current_level):
+        dlts = int(data.dlt[last_cohort(design, data)].sum())
+        outcome = f", so there is no escalation above level {level}" if dlts else ""
+        text = f"The last cohort had {count(dlts, 'DLT')}{outcome}."
+        yield Verdict("hold_after_dlt", level if dlts else None, text, dlts, 1)
+
+
+def cap_the_step(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
+    if not (design.max_step_levels or design.max_step_ratio) or not (current := data.current_level):
+        return
+    base = data.highest_tried() if design.step_from == "highest" else current
+    origin = f"level {base}, the {design.step_from} dose with an outcome"
+    if steps := design.max_step_levels:
+        cap = min(base + steps, data.levels)
+        text = f"Level {cap} is the highest within {count(steps, 'level')} of {origin}."
+        yield Verdict("max_step_levels", cap, text, None, steps)
+    if ratio := design.max_step_ratio:
+        cap = sum(dose <= ratio * design.doses[base - 1] * ROUNDING for dose in design.doses)
+        yield Verdict(
+            "max_step_ratio", cap, f"Level {cap} is the highest within {ratio:g} times {origin}.", None, ratio
+        )

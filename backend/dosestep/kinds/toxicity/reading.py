@@ -1,0 +1,72 @@
+"""The patients of a toxicity trial: a dose level, an AUC or samples, and a DLT outcome."""
+
+from typing import Any
+
+from dosestep.files.contract import Documents, KindInFiles
+from dosestep.files.fields import AUC_FIELDS, DLT_FIELDS, DOSE_FIELDS, PROFILE_FIELDS, SAMPLE_FIELDS, SUBJECT_FIELDS
+from dosestep.files.levels import read_levels_and_outcomes
+from dosestep.files.outcomes import marked_as_remark
+from dosestep.files.reported_auc import read_aucs
+from dosestep.files.samples import Profiles, read_samples
+from dosestep.files.sheet import Sheet
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.pk.units import sample_units
+from dosestep.spreadsheets import Cell
+
+
+def _profiles(sheet: Sheet, design: ToxicityDesign) -> Profiles:
+    time, concentration = sample_units(design.auc_unit)
+    units = (time, concentration) if time and concentration else None
+    unknown = bool(design.auc_unit) and not units
+    profiles = read_samples(sheet, design.route, units, own_units=unknown)
+    if unknown and profiles.concentration_unit:
+        sheet.findings.refuse(
+            f"{profiles.concentration_unit} cannot be converted, since the design's auc_unit, {design.auc_unit}, "
+            "is not a known concentration times a time",
+            column=sheet.columns["concentration"].header,
+        )
+    return profiles
+
+
+class ToxicityInFiles(KindInFiles[ToxicityDesign]):
+    fields = (*SUBJECT_FIELDS, *DOSE_FIELDS, *DLT_FIELDS, *PROFILE_FIELDS, *AUC_FIELDS, *SAMPLE_FIELDS)
+    values = ("dose_level", "dose", "amt", "auc", "dlt", "not_evaluable", "evaluable", "concentration")
+    contents = "a dose, an AUC, a DLT outcome or concentrations"
+    outcome = "dlt"
+
+    def read(self, sheet: Sheet, design: ToxicityDesign, recorded: Documents) -> dict[str, dict[str, Any]]:
+        patients = read_levels_and_outcomes(sheet, design, recorded)
+        for subject, auc in read_aucs(sheet, design.auc_unit).items():
+            patients.setdefault(subject, {})["auc"] = auc
+        for subject, profile in _profiles(sheet, design).by_subject.items():
+            earlier = {
+                sample["time"]: sample["concentration"] for sample in recorded.get(subject, {}).get("samples", ())
+            }
+            samples = [{"time": time, "concentration": value} for time, value in (earlier | profile).items()]
+            patients.setdefault(subject, {})["samples"] = samples
+        return patients
+
+    def units(self, design: ToxicityDesign) -> dict[str, str]:
+        time, concentration = sample_units(design.auc_unit)
+        units = {"dose": design.dose_unit, "auc": design.auc_unit, "time": time, "concentration": concentration}
+        return {f"{name}_unit": unit for name, unit in units.items() if unit}
+
+    def rows(self, design: ToxicityDesign, patients: Documents) -> list[list[Cell]]:
+        units = self.units(design)
+        header = ["subject", "dose_level", "dose", "dose_unit", "auc", "auc_unit", "dlt", "not_evaluable"]
+        if any(patient.get("samples") for patient in patients.values()):
+            header += ["time", "time_unit", "concentration", "concentration_unit"]
+        header = [name for name in header if name in units or not name.endswith("_unit")]
+        rows: list[list[Cell]] = [list(header)]
+        for subject, patient in patients.items():
+            dlt, reason = patient.get("dlt"), patient.get("not_evaluable")
+            own = {
+                **patient,
+                **units,
+                "subject": subject,
+                "dose": design.doses[patient["dose_level"] - 1],
+                "dlt": None if dlt is None else int(dlt),
+                "not_evaluable": reason and marked_as_remark(reason),
+            }
+            rows += [[sample.get(name, own.get(name)) for name in header] for sample in patient.get("samples") or [{}]]
+        return rows

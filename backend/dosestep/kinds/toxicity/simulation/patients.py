@@ -1,0 +1,97 @@
+"""Virtual patients: their PK, their noisy concentrations, and their outcome at every dose."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import exprel
+
+from dosestep.arrays import Array, Mask
+from dosestep.dosing.fields import LARGEST, SMALLEST
+from dosestep.kinds.toxicity.areas import modelled_auc
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
+from dosestep.pk.auc import area_under
+from dosestep.pk.profile import BLQ
+from dosestep.simulation.contract import generator
+from dosestep.spreadsheets import Cell
+
+
+class Measured(NamedTuple):
+    time: float
+    concentration: float | Literal["BLQ"]
+
+
+def oral_curve(times: Array, dose: float, ka: Array | float, clearance: Array | float, volume: Array | float) -> Array:
+    """One compartment, written so that it holds at ka = CL/V too."""
+    ke = clearance / volume
+    return np.asarray(
+        dose / volume * ka * times * np.exp(-np.minimum(ka, ke) * times) * exprel(-np.abs(ka - ke) * times)
+    )
+
+
+@dataclass(frozen=True)
+class VirtualPatients:
+    scenario: ToxicityScenario
+    ka: Array
+    clearance: Array
+    volume: Array
+    alpha: Array
+    per_unit_dose: Array  # Noisy concentrations, [patient, time].
+
+    def dlts(self, doses: list[float]) -> Mask:
+        """[patient, level]"""
+        return np.asarray(self.alpha[:, None] * doses / self.clearance[:, None] >= self.scenario.toxic_auc)
+
+    def samples(self, patient: int, dose: float) -> list[Measured]:
+        """A value that the noise took to zero or below is what a lab would report as below the limit."""
+        values = (dose * self.per_unit_dose[patient]).tolist()
+        return [Measured(t, c if c > 0 else BLQ) for t, c in zip(self.scenario.times, values, strict=True)]
+
+    def auc(self, design: ToxicityDesign, patient: int, dose: float) -> float | None:
+        """By the same code as a live trial's. None where the samples give no AUC."""
+        method = self.scenario.auc_method
+        auc: float | None
+        if method == "true":
+            auc = dose / float(self.clearance[patient])
+        elif method == "trapezoid":
+            auc = area_under(self.samples(patient, dose), "linear").auc_last
+        elif method == "compartmental" or design.auc_method == "reported":
+            auc = area_under(self.samples(patient, dose), "compartmental").auc_inf
+        else:
+            samples = self.samples(patient, dose)
+            auc = modelled_auc(design, area_under(samples, design.auc_method, design.route, design.late_below_limit))
+        return auc if auc and SMALLEST <= auc <= LARGEST else None
+
+    def rows(self, design: ToxicityDesign) -> list[dict[str, Cell]]:
+        """A line for each patient at each dose."""
+        dlts = self.dlts(design.doses)
+        return [
+            {
+                "patient": i + 1,
+                **{name: float(getattr(self, name)[i]) for name in ("clearance", "volume", "ka", "alpha")},
+                "dose_level": level,
+                "dose": dose,
+                "true_auc": dose / float(self.clearance[i]),
+                "auc": self.auc(design, i, dose),
+                "dlt": bool(dlts[i, level - 1]),
+                **{f"concentration at {time:g}": value for time, value in self.samples(i, dose)},
+            }
+            for i in range(len(self.ka))
+            for level, dose in enumerate(design.doses, 1)
+        ]
+
+
+def virtual_patients(scenario: ToxicityScenario, seed: int, trial: int, size: int) -> VirtualPatients:
+    """The first patients are the same whatever `size` is, so designs of any size can share them."""
+    scores = generator(seed, trial).standard_normal((size, 3))
+    if scenario.patients:
+        picks = (generator(seed, trial, 2).random(size) * len(scenario.patients)).astype(int)
+        own = (scenario.patients[pick] for pick in picks)
+        ka, clearance, volume, alpha = np.array([(p.ka or scenario.ka, p.clearance, p.volume, p.alpha) for p in own]).T
+    else:
+        ka, alpha = np.full(size, scenario.ka), np.exp(scenario.omega_alpha * scores[:, 2])
+        clearance, volume = (np.exp(scenario.omega_iiv * scores[:, :2]) * [scenario.clearance, scenario.volume]).T
+    noise = 1 + scenario.proportional_error * generator(seed, trial, 1).standard_normal((size, len(scenario.times)))
+    curves = oral_curve(np.array(scenario.times), 1.0, ka[:, None], clearance[:, None], volume[:, None])
+    return VirtualPatients(scenario, ka, clearance, volume, alpha, curves * noise)

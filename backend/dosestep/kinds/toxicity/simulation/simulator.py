@@ -1,0 +1,74 @@
+"""Toxicity trials, as the runner sees them."""
+
+import math
+from collections.abc import Sequence
+
+from scipy.special import ndtri
+
+from dosestep.dosing.level_design import Guards
+from dosestep.errors import InputError, validated
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.simulation.figures import COMPARISONS, TRIALS
+from dosestep.kinds.toxicity.simulation.patients import virtual_patients
+from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
+from dosestep.kinds.toxicity.simulation.summary import ToxicitySummary, summarise
+from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, run_trial
+from dosestep.simulation.contract import Simulator, changed
+
+# The scenario that Toumazi et al. (2018) simulate.
+PAPER = ToxicityScenario(ka=2, clearance=10, volume=100, omega_iiv=0.7, omega_alpha=0, toxic_auc=10.96)
+
+
+class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTrial, ToxicitySummary]):
+    batch = 20
+    most_trials = 100_000
+    most_patients = 300
+    comparisons = COMPARISONS
+    trial_figures = TRIALS
+    method = (
+        "Concentrations follow one compartment with first-order absorption. Clearance, volume and sensitivity "
+        "(alpha) are log-normal, unless the scenario supplies its own patients. A DLT occurs when alpha times dose "
+        "/ clearance reaches the toxic AUC (Toumazi et al. 2018). Samples carry a proportional assay error. Unless "
+        "the scenario says which AUC the model sees, it is computed by the design's method, or by a compartmental "
+        "fit if the design takes reported AUCs. Posteriors are computed by numerical integration.",
+        "The true MTD is the level whose true toxicity is nearest the target. The benchmark, or complete "
+        "information, selects the level whose DLT rate is nearest the target when every patient's outcome is known "
+        "at every dose. No real trial knows that, so it is a yardstick; it never stops early. Bias and root mean "
+        "squared error (RMSE) compare the final estimates with the true toxicity, in percentage points, in the "
+        "trials that did not stop.",
+    )
+    scenario = ToxicityScenario
+    trial = ToxicityTrial
+    summary = ToxicitySummary
+
+    def check(self, design: ToxicityDesign, scenario: ToxicityScenario) -> None:
+        super().check(design, scenario)
+        if design.route == "bolus" and design.auc_method != "reported" and scenario.auc_method is None:
+            raise InputError.at("auc_method", "must be stated: virtual patients are dosed by mouth, not by bolus")
+
+    def run_trial(self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, number: int) -> ToxicityTrial:
+        return run_trial(design, virtual_patients(scenario, seed, number, self.sample_size(design)))
+
+    def summarise(
+        self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, trials: Sequence[ToxicityTrial]
+    ) -> ToxicitySummary:
+        return summarise(design, scenario, seed, trials)
+
+    def ready_scenarios(self, design: ToxicityDesign) -> list[ToxicityScenario]:
+        """The paper's kinetics, moved to the design's scales so that AUCs are as it anticipates."""
+        scale = design.dose_scale / design.auc_scale
+        kinetics = PAPER.model_dump() | {"clearance": PAPER.clearance * scale, "volume": PAPER.volume * scale}
+        paper = {"name": "Toumazi et al. (2018)", "toxic_auc": PAPER.toxic_auc * design.auc_scale}
+        margin = math.exp(-ndtri(design.target) * PAPER.omega_iiv) / kinetics["clearance"]
+        thresholds = {f"MTD at level {level}": dose * margin for level, dose in enumerate(design.doses, 1)}
+        thresholds["Every dose too toxic"] = design.doses[0] * margin / 2
+        changes = [paper, *({"name": name, "toxic_auc": float(f"{auc:.6g}")} for name, auc in thresholds.items())]
+        return [validated(ToxicityScenario, kinetics | change) for change in changes]
+
+    def ready_variants(self, design: ToxicityDesign) -> dict[str, ToxicityDesign]:
+        published, guarded = Guards(observed_stop=None, hold_above_target=False), Guards()
+        changes = {
+            "Start-up, no guards (the paper's)": {"start_up": True, **dict(published)},
+            "Start-up, all guards": {"start_up": True, **dict(guarded)},
+        }
+        return changed(design, changes)

@@ -1,0 +1,72 @@
+"""The tables and curves of a result."""
+
+import numpy as np
+
+from dosestep.arrays import Array
+from dosestep.dosing.estimates import INTERVAL, Z_95, Estimates
+from dosestep.dosing.posterior import as_columns
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.exposure import ExposureDesign
+from dosestep.kinds.toxicity.result import DENSITY_BINS, DoseEstimate, ExposureLine, ExposureToxicity
+
+CURVE_POINTS = 40
+CURVE_DRAWS = 2048
+LOG_REACH = 300.0
+
+
+def _by_band(design: ToxicityDesign, toxicity: Array) -> dict[str, float]:
+    if (bands := design.toxicity_bands()) is None:
+        return {}
+    under, over = float((toxicity < bands[0]).mean()), float((toxicity > bands[1]).mean())
+    return {"p_underdose": under, "p_target": 1 - under - over, "p_overdose": over}
+
+
+def dose_table(design: ToxicityDesign, data: TrialData, estimates: Estimates) -> list[DoseEstimate]:
+    curves = design.curves()
+    values, p_tox = np.sort(estimates.values(curves[0]).T), estimates.point(curves[0])
+    lower, upper = np.quantile(values, INTERVAL, axis=1)
+    over_limit = next((estimates.point(curve) for curve in curves if curve.is_exposure_limit), None)
+    treated = data.per_level(np.ones(len(data.index)))
+    pending = data.per_level(data.pending)
+    bins = np.minimum(values * DENSITY_BINS, DENSITY_BINS - 1).astype(int)
+    return [
+        DoseEstimate(
+            level=i + 1,
+            dose=dose,
+            patients=treated[i],
+            evaluated=data.evaluated[i],
+            pending=pending[i],
+            dlts=data.dlts[i],
+            p_tox=p_tox[i],
+            lower=lower[i],
+            upper=upper[i],
+            p_over_target=(values[i] > design.target).mean(),
+            p_over_limit=None if over_limit is None else over_limit[i],
+            mean=values[i].mean(),
+            sd=values[i].std(),
+            **_by_band(design, values[i]),
+            density=(np.bincount(bins[i], minlength=DENSITY_BINS) * DENSITY_BINS / bins.shape[1]).round(4).tolist(),
+        )
+        for i, dose in enumerate(design.doses)
+    ]
+
+
+def exposure_line(design: ToxicityDesign, estimates: Estimates) -> ExposureLine | None:
+    if not isinstance(design, ExposureDesign):
+        return None
+    mu, reach = design.mean_log_auc(estimates.means), Z_95 * estimates.means["nu"]
+    median, lower, upper = design.auc_scale * np.exp(np.clip([mu, mu - reach, mu + reach], -LOG_REACH, LOG_REACH))
+    return ExposureLine(median=median.tolist(), lower=lower.tolist(), upper=upper.tolist())
+
+
+def exposure_toxicity(design: ToxicityDesign, data: TrialData, estimates: Estimates) -> ExposureToxicity | None:
+    if not data.measured.any():
+        return None
+    auc = np.geomspace(np.nanmin(data.auc) / 1.5, np.nanmax(data.auc) * 1.5, CURVE_POINTS)
+    p_tox = design.toxicity_at_auc(estimates.means, auc)
+    band = design.toxicity_at_auc(as_columns(estimates.posterior.draws(CURVE_DRAWS)), auc)
+    if p_tox is None or band is None:
+        return None
+    lower, upper = np.quantile(band, INTERVAL, axis=0)
+    return ExposureToxicity(auc=auc.tolist(), p_tox=p_tox.tolist(), lower=lower.tolist(), upper=upper.tolist())

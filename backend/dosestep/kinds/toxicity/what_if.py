@@ -1,0 +1,104 @@
+"""What the trial's rules would say on data that are not the record."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from dosestep.dosing.contract import MAX_PATIENTS, Enrolment, Strict
+from dosestep.errors import InputError
+from dosestep.kinds.toxicity.areas import Patients, with_their_aucs
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.kind import ToxicityKind
+from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.result import DoseEstimate
+
+Values = dict[str, Any]
+
+
+class Supposition(Strict):
+    edited: dict[str, Values] = Field(
+        default_factory=dict,
+        description="By subject, the values that would differ. This also gives a pending patient an outcome.",
+        examples=[{"01-007": {"dlt": True}}],
+    )
+    removed: list[str] = Field(default_factory=list, description="Subjects to leave out.", examples=[[]])
+    added: list[Values] = Field(
+        default_factory=list,
+        max_length=MAX_PATIENTS,
+        description="Further patients, after those on record.",
+        examples=[[{"dose_level": 2, "auc": 4.1, "dlt": False}]],
+    )
+
+
+class HypotheticalOutcome(BaseModel):
+    action: Literal["dose", "stop", "complete"] | None = Field(description="Null if these data cannot be fitted.")
+    enrolment: Enrolment
+    dose_level: int | None
+    dose: float | None
+    provisional: bool
+    p_stop: float | None
+    estimate: Literal["plug_in", "mean"]
+    target_interval: tuple[float, float] | None
+    doses: list[DoseEstimate]
+    reasons: list[str]
+    warnings: list[str]
+
+
+class WhatIf(BaseModel):
+    """Shaped unlike a recommendation, so that no client can read it as one."""
+
+    hypothetical: Literal[True]
+    statement: str = Field(examples=["On these hypothetical data the rules would give level 2 (34.7 mg)."])
+    would: HypotheticalOutcome
+
+
+def _supposed_patients(
+    design: ToxicityDesign, on_record: Patients, supposed: Supposition
+) -> tuple[dict[str, ToxicityPatient], set[str]]:
+    """The patients, and the subjects whose AUC is supposed."""
+    for field, subjects in (("edited", supposed.edited), ("removed", supposed.removed)):
+        for subject in subjects:
+            if subject not in on_record:
+                raise InputError.at(field, f"subject {subject!r} is not among the trial's patients, or is withdrawn")
+            if field == "removed" and subject in supposed.edited:
+                raise InputError.at(field, f"subject {subject!r} cannot be both edited and removed")
+    removed = set(supposed.removed)
+    patients = {subject: patient for subject, patient in on_record.items() if subject not in removed}
+    if len(patients) + len(supposed.added) > MAX_PATIENTS:
+        raise InputError.at("added", f"would give more than {MAX_PATIENTS} patients")
+    changes = [(f"edited.{subject}", subject, values) for subject, values in supposed.edited.items()]
+    for index, values in enumerate(supposed.added):
+        subject = f"Added {index + 1}"
+        while subject in on_record:
+            subject += "*"
+        changes.append((f"added.{index}", subject, values))
+    for field, subject, values in changes:
+        recorded = patients[subject].model_dump() if subject in patients else {}
+        try:
+            patients[subject] = ToxicityKind().read_patient(design, recorded | values)
+        except InputError as error:
+            raise error.under(field) from None
+    return patients, {subject for _, subject, values in changes if "auc" in values}
+
+
+def what_if(design: ToxicityDesign, on_record: Patients, supposed: Supposition, standing_stop: str | None) -> WhatIf:
+    patients, with_auc = _supposed_patients(design, on_record, supposed)
+    if with_auc and design.auc_method != "reported":
+        # A supposed AUC stands in for the computed one, so that nobody has to invent samples.
+        computed = with_their_aucs(design, patients)
+        patients = {
+            subject: (patient if subject in with_auc else computed[subject]).model_copy(update={"samples": []})
+            for subject, patient in patients.items()
+        }
+        design = design.model_copy(update={"auc_method": "reported"})
+    result = ToxicityKind().recommend(design, patients, engine="exact", standing_stop=standing_stop)
+    if result.dose_level:
+        verb = "complete the trial with" if result.action == "complete" else "give"
+        ending = f"{verb} {design.name_dose(result.dose_level)}"
+    else:
+        ending = "stop the trial" if result.action == "stop" else "give no dose, because the fit fails"
+    return WhatIf(
+        hypothetical=True,
+        statement=f"On these hypothetical data the rules would {ending}.",
+        would=HypotheticalOutcome.model_validate(result, from_attributes=True),
+    )

@@ -1,0 +1,34 @@
+"""All that a kind of trial provides. Its folder in `kinds` has one `PARTS`, and nothing outside branches on it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from dosestep.documents.tables import Columns, Table
+from dosestep.dosing.contract import Design, TrialKind
+from dosestep.files.contract import KindInFiles
+from dosestep.plots.view import TrialFigures
+from dosestep.simulation.contract import AnySimulator
+
+
+class Example(NamedTuple):
+    """A trial of the demo. Every patient is simulated."""
+
+    code: str
+    title: str
+    design: dict[str, Any]
+    patients: dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Parts:
+    kind: TrialKind[Any, Any, Any]
+    designs: Sequence[type[Design]]
+    # A value for every field that some design requires, so that a worker can compile its model before any trial.
+    sample_values: dict[str, Any]
+    files: KindInFiles[Any]
+    figures: TrialFigures
+    simulator: AnySimulator
+    examples: Callable[[], Iterable[Example]]
+    # What a fit derives for each patient. It may replace the report's columns, and gives tables of its own.
+    report_tables: Callable[[Any, Any, Columns], Iterable[Table]] = lambda *_: ()

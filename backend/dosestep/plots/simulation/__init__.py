@@ -1,1 +1,0 @@
-"""Figures of simulated trials and virtual patients."""

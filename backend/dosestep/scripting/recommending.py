@@ -1,0 +1,99 @@
+"""One recommendation, with no server or database."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import PurePath
+from typing import Any, get_args
+
+from dosestep.dosing.contract import Design, Engine, Recommendation
+from dosestep.dosing.earlier_rows import about_earlier_rows
+from dosestep.dosing.wording import listed
+from dosestep.errors import InputError, validated
+from dosestep.files.patients import LEAVE_OUT, read_file
+from dosestep.files.reading import ImportOptions
+from dosestep.kinds.registry import figures_of, in_files, kind_of, read_design
+from dosestep.plots.view import TrialView
+from dosestep.scripting.inputs import Data, Document, Source, accept, naming, read_document, sources, unused_options
+from dosestep.scripting.results import Result
+
+
+class Recommended(Result[Recommendation]):
+    notes: list[str]
+    """What was converted, assumed or left out in reading the data."""
+
+
+def recommend(
+    design: Document,
+    data: Data,
+    engine: Engine = "pymc",
+    *,
+    columns: Mapping[str, str | None] | None = None,
+    answers: Mapping[str, str] | None = None,
+) -> Recommended:
+    """Recommend the next dose, as `dosestep next` does.
+
+    Args:
+        design: The trial's design, or the path of its JSON file.
+        data: The patients in enrolment order: a path, a list of dicts or a pandas DataFrame.
+            Of several paths, each adds to those before it.
+        engine: "pymc" samples and checks against the exact posterior; "exact" is quicker.
+        columns: What a column holds, by its heading. None leaves it out.
+        answers: Answers to what the data leave open, by the question's name.
+
+    Returns:
+        The recommendation. Only if its `status` is "ready" does it carry a dose. Read its `warnings`.
+
+    Raises:
+        InputError: The design or the data are at fault; the message names the cause.
+    """
+    if engine not in get_args(Engine):
+        raise InputError.at("engine", "must be pymc or exact")
+    trial = read_document(design, read_design)
+    kind, options = kind_of(trial), validated(ImportOptions, {"columns": columns or {}, "answers": answers or {}})
+    patients, warnings, notes = _read_patients(sources(data), trial, options)
+    result: Recommendation = kind.recommend(trial, patients, engine=engine)
+    result.warnings[:0] = filter(None, [about_earlier_rows(kind, trial, {}, patients), *warnings])
+    lines = [*(f"Warning: {text}" for text in result.warnings), *result.reasons, *(f"Note: {note}" for note in notes)]
+    draw = partial(figures_of(trial).draw_all, TrialView(trial, patients, result)) if result.status == "ready" else list
+    found = Recommended(result, (result.headline + " (provisional)" * result.provisional, lines, result.tables()), draw)
+    found.notes = notes
+    return found
+
+
+def _read_patients(
+    files: list[Source], design: Design, options: ImportOptions
+) -> tuple[dict[str, Any], list[str], list[str]]:
+    """With the warnings that the result must carry, and the notes."""
+    kind = in_files(design)
+    documents: dict[str, dict[str, Any]] = {}
+    readings, warnings, notes = [], [], []
+    left_out = [options.answers.get(LEAVE_OUT, "")]
+    for file in files:
+        name, answers = PurePath(file.name).name, options.answers | {LEAVE_OUT: ",".join(left_out)}
+        with naming(file.name):
+            reading = read_file(
+                kind, file.content, name, design, documents, options.model_copy(update={"answers": answers})
+            )
+        notes += accept(file, reading)
+        if changed := [s for s, new in reading.patients.items() if _overwrites(documents.get(s, {}), new)]:
+            warnings.append(f"{name} replaces values that an earlier file gave for {listed(changed)}.")
+        documents |= reading.patients
+        left_out += reading.placebo
+        readings.append(reading)
+    notes += unused_options(options, readings)
+    if documents and not any(column.field == kind.outcome for reading in readings for column in reading.columns):
+        title = readings[0].fields[kind.outcome]
+        warnings.insert(
+            0,
+            f"NO {title.upper()} COLUMN WAS FOUND, so every patient's outcome counts as pending. If the data have one, "
+            f"name it with --column HEADER={kind.outcome}; otherwise add a file of outcomes.",
+        )
+    patients = {subject: kind_of(design).read_patient(design, values) for subject, values in documents.items()}
+    return patients, warnings, notes
+
+
+def _overwrites(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    return any(
+        any(entry not in new[name] for entry in value) if isinstance(value, list) else value not in (None, new[name])
+        for name, value in old.items()
+    )

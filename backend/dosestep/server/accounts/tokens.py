@@ -1,0 +1,84 @@
+"""Tokens for EDC systems and scripts."""
+
+from collections.abc import Mapping
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from dosestep.errors import InputError
+from dosestep.server.accounts.grants import set_trial_roles
+from dosestep.server.accounts.hashing import fingerprint, hash_secret, new_secret
+from dosestep.server.accounts.roles import Role
+from dosestep.server.accounts.tables import Token
+from dosestep.server.database.connection import Write
+from dosestep.server.trail.actor import Actor
+from dosestep.server.trail.events import record
+from dosestep.server.web.refusals import Conflict, NotFound
+
+PREFIX = "dosestep_"  # Lets secret scanners and people recognise one.
+MAX_NAME = 100
+
+
+def create_token(
+    write: Write, actor: Actor, name: str, role: Role | None, trials: Mapping[str, Role] | None = None
+) -> str:
+    """Returns the secret alone."""
+    return issue_token(write, actor, name, role, trials or {})[1]
+
+
+def issue_token(
+    write: Write, actor: Actor, name: str, role: Role | None, trials: Mapping[str, Role]
+) -> tuple[Token, str]:
+    """With its secret, which cannot be had again. `role` holds in all trials but those of `trials`."""
+    name = name.strip()
+    if not (0 < len(name) <= MAX_NAME and name.isprintable()):
+        raise InputError.at("name", f"must be 1 to {MAX_NAME} printable characters")
+    if not role and not trials:
+        raise InputError.at("role", "is required, unless the token has a role in some trial")
+    secret = PREFIX + new_secret()
+    token = Token(name=name, role=role, secret_hash=hash_secret(secret), created_at=write.now)
+    write.add(token)
+    write.flush()
+    new = {"name": name, "role": token.role, "fingerprint": fingerprint(token.secret_hash)}
+    record(write, actor, "token.created", record_id=token.id, new=new)
+    set_trial_roles(write, actor, token, trials)
+    return token, secret
+
+
+def set_token_role(write: Write, actor: Actor, token: Token, role: Role | None, reason: str | None = None) -> None:
+    if token.role != role:
+        old, token.role = {"role": token.role}, role
+        record(write, actor, "token.changed", record_id=token.id, old=old, new={"role": role}, reason=reason)
+
+
+def all_tokens(session: Session) -> list[Token]:
+    return list(session.scalars(select(Token).order_by(Token.id)))
+
+
+def token_for(session: Session, secret: str) -> Token | None:
+    return session.scalar(select(Token).where(Token.secret_hash == hash_secret(secret), Token.revoked_at.is_(None)))
+
+
+def get_token(session: Session, token_id: int) -> Token:
+    token = session.get(Token, token_id)
+    if token is None:
+        raise NotFound.at("", f"There is no token {token_id}.")
+    return token
+
+
+def active_token(session: Session, name_or_id: str) -> Token:
+    active = [token for token in all_tokens(session) if not token.revoked_at]
+    found = [t for t in active if str(t.id) == name_or_id] or [t for t in active if t.name == name_or_id]
+    if not found:
+        raise NotFound.at("token", f"no active token has the name or id {name_or_id!r}")
+    if len(found) > 1:
+        ids = ", ".join(str(token.id) for token in found)
+        raise Conflict.at("token", f"several are named {name_or_id!r}; give one of the ids {ids}")
+    return found[0]
+
+
+def revoke_token(write: Write, actor: Actor, token: Token, reason: str | None = None) -> None:
+    if not token.revoked_at:
+        token.revoked_at = write.now
+        old, new = {"active": True}, {"active": False}
+        record(write, actor, "token.revoked", record_id=token.id, old=old, new=new, reason=reason)

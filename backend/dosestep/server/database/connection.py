@@ -1,0 +1,121 @@
+"""Transactions. Writers take turns, because all of them extend the one audit chain."""
+
+import json
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from functools import partial
+from threading import Lock
+
+from sqlalchemy import URL, Engine, create_engine, event, exc, func, make_url, select, text
+from sqlalchemy.orm import Session
+
+from dosestep.server.database.errors import DatabaseUnavailable
+
+PATIENCE_SECONDS = 30
+WRITE_LOCK = int.from_bytes(b"dosestep")
+_compact_json = partial(json.dumps, separators=(",", ":"))  # Without spaces, as the audit trail hashes it.
+
+
+class Write(Session):
+    """A transaction that holds the write lock."""
+
+    now: datetime
+    """One time for all that it writes. It is the database's, so that several servers agree."""
+
+    changed_trials: set[str]
+    """Codes of the trials whose recommendation it changes, announced after the commit."""
+
+
+class Database:
+    def __init__(self, url: str | URL) -> None:
+        self.engine = _engine(url)
+        self.listeners: list[Callable[[set[str]], None]] = []
+        self._sqlite = self.engine.dialect.name == "sqlite"
+        # Threads queue here, so that waiting writers neither use up connections nor poll SQLite's lock.
+        self._turn = Lock()
+
+    @contextmanager
+    def reading(self) -> Iterator[Session]:
+        """One consistent snapshot."""
+        with _plain_errors(), Session(self.engine) as session:
+            if self._sqlite:
+                session.execute(text("BEGIN"))
+            else:
+                session.connection(execution_options={"isolation_level": "REPEATABLE READ"})
+            yield session
+
+    @contextmanager
+    def writing(self) -> Iterator[Write]:
+        """Commits durably when the block ends, or stores nothing."""
+        if not self._turn.acquire(timeout=PATIENCE_SECONDS):
+            raise DatabaseUnavailable("other writes have kept it busy for too long")
+        try:
+            with _plain_errors(), Write(self.engine, expire_on_commit=False) as write:
+                write.now = self._lock(write)
+                write.changed_trials = set()
+                yield write
+                write.commit()
+        finally:
+            self._turn.release()
+        if write.changed_trials:
+            for listener in self.listeners:
+                listener(write.changed_trials)
+
+    def _lock(self, write: Write) -> datetime:
+        if self._sqlite:
+            write.execute(text("BEGIN IMMEDIATE"))
+            return datetime.now(UTC)
+        write.execute(text(f"SET LOCAL lock_timeout = '{PATIENCE_SECONDS}s'"))
+        write.execute(select(func.pg_advisory_xact_lock(WRITE_LOCK)))
+        now: datetime = write.execute(select(func.clock_timestamp())).scalar_one()
+        return now.astimezone(UTC)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except (exc.IntegrityError, exc.DataError):
+        raise  # Our own mistake, which waiting will not mend.
+    except exc.DBAPIError as error:
+        raise DatabaseUnavailable(str(error.orig).strip().partition("\n")[0]) from error
+    except exc.TimeoutError as error:
+        raise DatabaseUnavailable("all connections to it are in use") from error
+
+
+def _engine(address: str | URL) -> Engine:
+    advice = "DOSESTEP_DATABASE_URL must look like sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME"
+    try:
+        url = make_url(address)
+    except (exc.ArgumentError, ValueError):
+        raise DatabaseUnavailable(advice) from None
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return create_engine(
+            url.set(drivername="postgresql+psycopg", query={"connect_timeout": "5", **url.query}),
+            isolation_level="READ COMMITTED",  # A writer must see what was committed while it waited.
+            pool_pre_ping=True,
+            hide_parameters=True,
+            json_serializer=_compact_json,
+            connect_args={"client_encoding": "utf8"},
+        )
+    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise DatabaseUnavailable(advice)
+    engine = create_engine(
+        url.set(drivername="sqlite"),
+        hide_parameters=True,
+        json_serializer=_compact_json,
+        connect_args={"timeout": PATIENCE_SECONDS},
+    )
+    event.listen(engine, "connect", _prepare_sqlite)
+    return engine
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    connection.isolation_level = None  # We say BEGIN ourselves; the driver's comes only at the first change.
+    for pragma in ("journal_mode = WAL", "synchronous = FULL", "fullfsync = ON", "foreign_keys = ON"):
+        connection.execute(f"PRAGMA {pragma}")

@@ -1,0 +1,95 @@
+"""Flags patients who were entered against what held at the time. An entry is never refused for that.
+
+What held is read from the order of events in the trail, so a flag cannot be removed without breaking it.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sqlalchemy import case, or_, select
+from sqlalchemy.orm import Session
+
+from dosestep.dosing.contract import Design
+from dosestep.kinds.registry import KINDS, kind_of, read_design
+from dosestep.server.database.base import Document
+from dosestep.server.fitting.bars import BARRED, RESTORED, Bar
+from dosestep.server.trail.tables import AuditEvent
+from dosestep.server.trials.decisions import Decision, decisions_of
+from dosestep.server.trials.records import design_document
+from dosestep.server.trials.tables import PatientVersion, Trial
+
+STOPS = {"trial.stopped": True, "trial.stop_lifted": False}
+PAUSES = {"trial.paused": True, "trial.resumed": False}
+
+
+class Circumstances(NamedTuple):
+    decision: Decision | None = None
+    bar: Bar | None = None
+    stopped: bool = False
+    paused: bool = False
+
+
+def departures(
+    session: Session, trial: Trial, patients: Sequence[PatientVersion], past_design: Document | None = None
+) -> dict[str, list[str]]:
+    """By subject. The dose is the one now on record, so correcting a typing error clears its flag."""
+    design = read_design(past_design or design_document(session, trial.id))
+    at_entry = _circumstances(session, trial, patients)
+    for subject, bar in _barred_with_their_batch(session, trial):
+        if subject in at_entry:
+            at_entry[subject] = at_entry[subject]._replace(bar=bar)
+    return {p.subject: list(_flags(design, p, at_entry.get(p.subject, Circumstances()))) for p in patients}
+
+
+def _circumstances(session: Session, trial: Trial, patients: Sequence[PatientVersion]) -> dict[str, Circumstances]:
+    limit = case((AuditEvent.kind == BARRED, AuditEvent.changes)).label("changes")  # Those of patients are large.
+    events = select(AuditEvent.kind, AuditEvent.subject, AuditEvent.record_id, AuditEvent.reason, limit)
+    kinds = ["patient.entered", "decision.signed", BARRED, RESTORED, *STOPS, *PAUSES]
+    events = events.where(AuditEvent.trial == trial.code, AuditEvent.kind.in_(kinds))
+    if len(patients) == 1:
+        events = events.where(or_(AuditEvent.subject.is_(None), AuditEvent.subject == patients[0].subject))
+    decisions = {decision.id: decision for decision in decisions_of(session, trial)}
+    now, at_entry = Circumstances(), {}
+    for event in session.execute(events.order_by(AuditEvent.id)):
+        if event.kind in STOPS:
+            now = now._replace(stopped=STOPS[event.kind])
+        elif event.kind in PAUSES:
+            now = now._replace(paused=PAUSES[event.kind])
+        elif event.kind == "decision.signed":
+            now = now._replace(decision=decisions.get(event.record_id), bar=None)
+        elif event.kind in (BARRED, RESTORED):
+            now = now._replace(bar=Bar.of(event.changes, event.reason) if event.kind == BARRED else None)
+        else:
+            at_entry[event.subject] = now
+    return at_entry
+
+
+def _barred_with_their_batch(session: Session, trial: Trial) -> Iterator[tuple[str, Bar]]:
+    """Those who were only just dosed came after the outcomes that arrived with them and that led to the bar."""
+    events = select(AuditEvent).filter_by(trial=trial.code)
+    for barred in session.scalars(events.filter_by(kind=BARRED)).all():
+        if session.scalar(events.filter_by(kind="import.applied", revision=barred.revision, at=barred.at)):
+            kind = KINDS[trial.kind]
+            for new in session.scalars(
+                select(PatientVersion).filter_by(trial_id=trial.id, revision=barred.revision, version=1)
+            ):
+                if not kind.is_observed(kind.patient.model_validate(new.document)):
+                    yield new.subject, Bar.of(barred.changes, barred.reason or "")
+
+
+def _flags(design: Design, version: PatientVersion, then: Circumstances) -> Iterator[str]:
+    if then.paused:
+        yield "Entered while the trial was paused."
+    if then.stopped:
+        yield "Entered while the trial was stopped."
+    elif then.decision and then.decision.action == "complete":
+        yield f"Entered after decision {then.decision.number} had completed the trial."
+    elif then.decision and then.decision.choice:
+        kind = kind_of(design)
+        patient = kind.read_patient(design, version.document)
+        given, decided = kind.name_given(design, patient), f"decision {then.decision.number}"
+        if then.bar:
+            if kind.highest_given(design, patient) > then.bar.highest_dose:
+                yield f"Given {given}, although {decided} no longer held: a rule barred that dose."
+        elif not kind.follows(design, patient, then.decision.choice):
+            yield f"Given {given}, whereas {decided} was {then.decision.label}."

@@ -1,0 +1,68 @@
+"""How each decision stands today. Worked out from the versions on record, since a decision never changes."""
+
+from collections.abc import Iterator, Sequence
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from dosestep.dosing.wording import listed
+from dosestep.kinds.registry import KINDS
+from dosestep.server.decisions.schemas import DecisionRecord, Signature
+from dosestep.server.fitting.standing import standing_of
+from dosestep.server.trials.corrections import overwrites
+from dosestep.server.trials.decisions import Decision, decisions_of
+from dosestep.server.trials.tables import DesignVersion, PatientVersion, Trial
+
+
+def review_decisions(session: Session, trial: Trial, limit: int | None = None) -> list[DecisionRecord]:
+    """Newest first."""
+    decisions = decisions_of(session, trial, limit)
+    if not decisions:
+        return []
+    versions = session.scalars(select(PatientVersion).filter_by(trial_id=trial.id).order_by(PatientVersion.id)).all()
+    designed = session.scalars(select(func.max(DesignVersion.revision)).filter_by(trial_id=trial.id)).one()
+    changed = max(designed, versions[-1].revision if versions else 0)
+    standing, bar = standing_of(session, trial, decisions[0])
+    return [
+        DecisionRecord.model_validate(
+            {
+                **decision.signed_fields(),
+                "reason": decision.reason,
+                "recommendation": decision.recommendation_id,
+                "signature": Signature.model_validate(decision, from_attributes=True),
+                "standing": standing if decision is decisions[0] else "replaced",
+                "barred": bar if decision is decisions[0] else None,
+                "newer_data": changed > decision.revision,
+                "flags": list(_corrections(trial, decision, versions)),
+            }
+        )
+        for decision in decisions
+    ]
+
+
+def _corrections(trial: Trial, decision: Decision, versions: Sequence[PatientVersion]) -> Iterator[str]:
+    """Values that were awaited at the signing, and patients who came later, are no corrections of what it knew."""
+    titles = {name: field.title or name for name, field in KINDS[trial.kind].patient.model_fields.items()}
+    known = {version.subject: version for version in versions if version.revision <= decision.revision}
+    present = dict(known)
+    for version in versions:
+        if version.revision <= decision.revision or version.subject not in known:
+            continue
+        signed, before = known[version.subject], present[version.subject]
+        present[version.subject] = version
+        when = f"in revision {version.revision}: {version.reason}"
+        if version.withdrawn and not before.withdrawn and not signed.withdrawn:
+            yield f"Subject {version.subject} was withdrawn {when}"
+        elif signed.withdrawn and before.withdrawn and not version.withdrawn:
+            yield f"Subject {version.subject}, left out at the signing, was reinstated {when}"
+        elif not signed.withdrawn:
+            fields = [
+                titles.get(field, field)
+                for field, value in signed.document.items()
+                if overwrites(value, now := version.document.get(field)) and overwrites(before.document.get(field), now)
+            ]
+            if fields:
+                yield f"{listed(fields)} of subject {version.subject} corrected {when}"
+    counted = [subject for subject, version in known.items() if not version.withdrawn]
+    if sorted(counted, key=lambda s: known[s].position) != sorted(counted, key=lambda s: present[s].position):
+        yield "The order of enrolment was corrected."

@@ -1,0 +1,57 @@
+"""Decisions as the API takes and gives them."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
+
+from dosestep.dosing.contract import Strict
+from dosestep.dosing.fields import NotAFlag, OptionalRemark
+from dosestep.server.fitting.standing import Standing
+
+Action = Literal["dose", "stop", "complete"]
+
+
+class Proposal(Strict):
+    recommendation: Annotated[int, NotAFlag] = Field(ge=1, description="The `id` of the present recommendation.")
+    action: Action
+    choice: dict[str, Any] | None = Field(
+        None, description="The dose to give, or to select on completion. A stop has none.", examples=[{"dose_level": 2}]
+    )
+    reason: OptionalRemark = Field(
+        None, description="Needed to depart from the recommendation, to lift a stop, and after a failed fit."
+    )
+
+
+class NewDecision(Proposal):
+    password: str = Field(max_length=1000, repr=False, description="The signer's own.")
+
+
+class Signature(BaseModel):
+    name: str
+    username: str
+    role: str
+    signed_at: datetime
+    meaning: str
+
+
+class DecisionRecord(BaseModel):
+    number: int
+    action: Action
+    choice: dict[str, Any] | None
+    label: str = Field(description="The choice in words.")
+    reason: str | None
+    as_recommended: bool
+    lifts_stop: bool
+    recommendation: int = Field(description="The `id` of the recommendation that was signed.")
+    recommended: str = Field(description="That recommendation in one line.")
+    revision: int = Field(description="Of the data that it rests on.")
+    inputs_digest: str
+    result_digest: str
+    signature: Signature
+    standing: Standing = Field(
+        description="`replaced` by a later one, `stopped` by a later stop, or `lapsed`: its dose was amended or barred."
+    )
+    barred: str | None = Field(description="If it has lapsed because a rule now bars its dose, that rule's words.")
+    newer_data: bool = Field(description="Whether the patients or the design have changed in any way since.")
+    flags: list[str] = Field(description="What it rested on that was later corrected or withdrawn.")

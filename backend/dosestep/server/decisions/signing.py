@@ -1,0 +1,128 @@
+"""Records a signed decision, and sets or lifts the stop that goes with it."""
+
+from dosestep.dosing.contract import Design, Recommendation
+from dosestep.errors import InputError
+from dosestep.kinds.registry import kind_of
+from dosestep.server.accounts.signing import Signer
+from dosestep.server.database.base import Document
+from dosestep.server.decisions.schemas import Proposal
+from dosestep.server.fitting.bars import hold_against_the_rules
+from dosestep.server.fitting.inputs import allowance
+from dosestep.server.fitting.results import latest_fit
+from dosestep.server.fitting.tables import Fit
+from dosestep.server.revisions.revision import Revision
+from dosestep.server.trail.events import digest, record
+from dosestep.server.trials.decisions import Decision, last_decision
+from dosestep.server.trials.states import activate_draft
+from dosestep.server.web.refusals import Conflict
+
+# The signing dialog shows the same words.
+MEANINGS = {
+    "dose": "I have reviewed this recommendation and its data, and I approve this dose for the next patients.",
+    "stop": "I have reviewed this recommendation and its data, and I approve stopping the trial.",
+    "complete": "I have reviewed this recommendation and its data, and I approve completing the trial with this dose.",
+}
+LIFTING = " I lift the standing stop."
+
+
+def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decision, bool]:
+    """The decision, and whether it is new. The signer's password must have been confirmed."""
+    write, trial, design = revision.write, revision.trial, revision.design
+    kind = kind_of(design)
+    choice = _read_choice(design, proposal)
+    last = last_decision(write, trial)
+    asked = (signer.username, proposal.recommendation, proposal.action, choice, proposal.reason)
+    if last and asked == (last.username, last.recommendation_id, last.action, last.choice, last.reason):
+        return last, False
+    fit = _present_fit(revision, proposal.recommendation)
+    result = kind.result.model_validate(fit.result)
+    as_recommended = proposal.action == result.action and (
+        choice is None or choice == kind.recommended_choice(design, result)
+    )
+    lifts_stop = trial.standing_stop is not None and proposal.action != "stop"
+    if not proposal.reason and (lifts_stop or not as_recommended):
+        raise InputError.at("reason", f"is required {_why_a_reason(result, lifts_stop)}")
+
+    allowed = allowance(write, trial)
+    activate_draft(write, revision.actor, trial, trial.revision, "The first decision was signed.")
+    decision = Decision(
+        trial_id=trial.id,
+        number=last.number + 1 if last else 1,
+        recommendation_id=fit.id,
+        revision=fit.revision,
+        inputs_digest=digest(fit.inputs),
+        result_digest=digest(fit.result),
+        recommended=result.headline,
+        action=proposal.action,
+        choice=choice,
+        label="no further dose" if choice is None else kind.name_choice(design, choice),
+        as_recommended=as_recommended,
+        lifts_stop=lifts_stop,
+        reason=proposal.reason,
+        meaning=MEANINGS[proposal.action] + (LIFTING if lifts_stop else ""),
+        username=signer.username,
+        name=signer.name,
+        role=revision.actor.role,
+        signed_at=write.now,
+    )
+    write.add(decision)
+    write.flush()
+    record(
+        write,
+        revision.actor,
+        "decision.signed",
+        trial=trial.code,
+        revision=fit.revision,
+        record_id=decision.id,
+        new=decision.signed_fields(),
+        reason=decision.reason,
+    )
+    if lifts_stop:
+        _set_stop(revision, "trial.stop_lifted", None, decision)
+    elif decision.action == "stop" and trial.standing_stop is None:
+        cause = f"Decision {decision.number}, signed by {decision.name}, stopped the trial. {decision.reason or ''}"
+        _set_stop(revision, "trial.stopped", cause.strip(), decision)
+    elif (now_allowed := allowance(write, trial)) != allowed and not as_recommended:
+        # An input of the fit, like the stop.
+        revision.add(trial, "decision.allowed", old=allowed, new=now_allowed, record_id=decision.id)
+    hold_against_the_rules(write, trial)  # A failed fit shows no rule, so its signer overrules none.
+    return decision, True
+
+
+def _read_choice(design: Design, proposal: Proposal) -> Document | None:
+    if proposal.action == "stop":
+        if proposal.choice is not None:
+            raise InputError.at("choice", "must be left out of a decision to stop")
+        return None
+    if proposal.choice is None:
+        raise InputError.at("choice", "is required, unless the decision is to stop")
+    try:
+        return kind_of(design).read_choice(design, proposal.choice)
+    except InputError as error:
+        raise error.under("choice") from None
+
+
+def _present_fit(revision: Revision, named: int) -> Fit:
+    """Checked under the write lock, so no entry can land between this and the signature."""
+    fit = latest_fit(revision.write, revision.trial)
+    if fit.id != named:
+        raise Conflict.at(
+            "recommendation", f"is not the present one, which is {fit.id}. Nothing was signed; review that one first"
+        )
+    if fit.status == "pending":
+        raise Conflict.at("recommendation", "is still being fitted. Nothing was signed; wait for it and review it")
+    return fit
+
+
+def _why_a_reason(result: Recommendation, lifts_stop: bool) -> str:
+    if lifts_stop:
+        return "to lift a stop"
+    return (
+        "as the fit failed and recommends nothing" if result.status == "failed" else "to depart from the recommendation"
+    )
+
+
+def _set_stop(revision: Revision, event: str, stop: str | None, decision: Decision) -> None:
+    """The stop is an input of the fit, so the trial gets a new revision and a new recommendation."""
+    old, revision.trial.standing_stop = revision.trial.standing_stop, stop
+    revision.add(revision.trial, event, old={"standing_stop": old}, new={"standing_stop": stop}, reason=decision.reason)

@@ -1,0 +1,66 @@
+"""All that a fit depends on, as one document: sent to the worker, and stored with the result."""
+
+from typing import Any
+
+from sqlalchemy import func, or_, select
+from sqlalchemy.orm import Session
+
+from dosestep.dosing.contract import Design
+from dosestep.kinds.registry import kind_of, read_design
+from dosestep.server.database.base import Document
+from dosestep.server.fitting.tables import Fit
+from dosestep.server.trail.tables import AuditEvent
+from dosestep.server.trials.decisions import last_decision
+from dosestep.server.trials.records import design_document, patients_of
+from dosestep.server.trials.tables import Trial
+
+# Events whose reason heads every recommendation's warnings, until someone signs a decision.
+PASSED_STOP, RULES_CORRECTED = "import.passed_stop", "rules.corrected"
+
+
+def present_data(session: Session, trial: Trial) -> Document:
+    return {
+        "design": design_document(session, trial.id),
+        "patients": [
+            {"subject": patient.subject, "values": patient.document}
+            for patient in patients_of(session, trial)
+            if not patient.withdrawn
+        ],
+        "standing_stop": trial.standing_stop,
+    }
+
+
+def read_data(inputs: Document) -> tuple[Design, dict[str, Any]]:
+    """The design, and the patients of its kind by subject."""
+    design = read_design(inputs["design"])
+    kind = kind_of(design)
+    return design, {entry["subject"]: kind.read_patient(design, entry["values"]) for entry in inputs["patients"]}
+
+
+def carried_over(session: Session, trial: Trial) -> Document | None:
+    """What the next fit must keep to, and what the last decision allows it.
+
+    A kind that carries anything does so with every dose, so the search ends at the last dose and reads no more.
+    """
+    carried = Fit.result["carried"]
+    telling = or_(carried.as_string().is_not(None), Fit.result["action"].as_string() != "stop")
+    ready = select(carried).where(Fit.trial_id == trial.id, Fit.status == "ready", telling)
+    found: Document = session.scalar(ready.order_by(Fit.id.desc()).limit(1)) or {}
+    return {name: value for name, value in found.items() if name != "allowed"} | allowance(session, trial) or None
+
+
+def allowance(session: Session, trial: Trial) -> Document:
+    decision = last_decision(session, trial)
+    signed = decision and session.get_one(Fit, decision.recommendation_id)
+    if not (decision and decision.choice and signed and signed.inputs and signed.result):
+        return {}
+    design, patients = read_data(signed.inputs)
+    kind = kind_of(design)
+    return kind.allowance(kind.result.model_validate(signed.result), patients, decision.choice)
+
+
+def notices(session: Session, trial: Trial) -> list[str]:
+    events = select(AuditEvent.reason).filter_by(trial=trial.code)
+    signed = events.with_only_columns(func.coalesce(func.max(AuditEvent.id), 0)).filter_by(kind="decision.signed")
+    since = events.where(AuditEvent.kind.in_([PASSED_STOP, RULES_CORRECTED]), AuditEvent.id > session.scalar(signed))
+    return [reason for reason in session.scalars(since.order_by(AuditEvent.id.desc())) if reason]

@@ -1,0 +1,79 @@
+"""Reads stored recommendations."""
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from dosestep.dosing.contract import ENROLMENTS
+from dosestep.kinds.registry import KINDS
+from dosestep.server.database.base import Document
+from dosestep.server.fitting.schemas import ResultSummary, Stage, StoredResult
+from dosestep.server.fitting.standing import enrolment_now
+from dosestep.server.fitting.tables import Fit
+from dosestep.server.trials.tables import Trial
+
+NO_CLUSTER = (
+    "The computing cluster cannot be used. Entries are stored, and the fit runs when it is back. "
+    "The server's log has the cause."
+)
+
+
+def latest_fit(session: Session, trial: Trial) -> Fit:
+    return session.scalars(select(Fit).where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(1)).one()
+
+
+def last_results_by_size(session: Session, trial: Trial) -> dict[int, Document]:
+    """The last ready result for each number of patients, by its id."""
+    last = select(func.max(Fit.id)).where(Fit.trial_id == trial.id, Fit.status == "ready").group_by(Fit.patients)
+    return {row.id: row.result for row in session.execute(select(Fit.id, Fit.result).where(Fit.id.in_(last)))}
+
+
+def count_fits(session: Session, trial: Trial) -> int:
+    return session.scalars(select(func.count()).where(Fit.trial_id == trial.id)).one()
+
+
+def history(session: Session, trial: Trial, limit: int | None = None, offset: int = 0) -> list[ResultSummary]:
+    """Newest first. The database picks out the few fields, as whole results are large."""
+    summaries = select(
+        Fit.id,
+        Fit.revision,
+        Fit.patients,
+        Fit.status,
+        Fit.created_at,
+        Fit.finished_at,
+        Fit.result["action"].as_string().label("action"),
+        Fit.result["enrolment"].as_string().label("enrolment"),
+        Fit.result["dose_level"].as_integer().label("dose_level"),
+        Fit.result["dose"].as_float().label("dose"),
+        func.coalesce(Fit.result["headline"].as_string(), "").label("headline"),
+    )
+    rows = session.execute(
+        summaries.where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(limit).offset(offset)
+    )
+    found = [
+        ResultSummary.model_validate(row._asdict() | {"enrolment": row.enrolment or ENROLMENTS[row.action]})
+        for row in rows
+    ]
+    if found and not offset:
+        latest = found[0]
+        latest.enrolment = enrolment_now(session, trial, latest.id, latest.status, latest.action, latest.enrolment)
+    return found
+
+
+def describe(session: Session, trial: Trial, fit: Fit, *, compiling: bool, no_cluster: bool = False) -> StoredResult:
+    reasons = [NO_CLUSTER] if no_cluster and fit.status == "pending" and not fit.claim else []
+    result = KINDS[trial.kind].result.model_validate(fit.result or {"status": "pending", "reasons": reasons})
+    stage: Stage = "fitting" if fit.claim else "compiling" if compiling else "queued"
+    if current := fit.id == latest_fit(session, trial).id:
+        result.enrolment = enrolment_now(session, trial, fit.id, fit.status, result.action, result.enrolment)
+    return StoredResult.model_validate(
+        {
+            **result.model_dump(mode="json"),
+            "id": fit.id,
+            "revision": fit.revision,
+            "status": fit.status,
+            "current": current,
+            "stage": stage if fit.status == "pending" else None,
+            "created_at": fit.created_at,
+            "finished_at": fit.finished_at,
+        }
+    )

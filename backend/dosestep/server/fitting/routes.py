@@ -1,0 +1,92 @@
+"""Recommendations."""
+
+import asyncio
+import time
+from contextlib import suppress
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Request
+from fastapi.concurrency import run_in_threadpool
+
+from dosestep.server.accounts.access import MayEnter, MayRead
+from dosestep.server.fitting import queue, results
+from dosestep.server.fitting.schemas import ResultSummary, StoredResult
+from dosestep.server.fitting.signals import Signals
+from dosestep.server.fitting.tables import Fit
+from dosestep.server.trials.records import get_trial
+from dosestep.server.web.context import Db
+from dosestep.server.web.fields import Code
+from dosestep.server.web.paging import LARGEST_INTEGER, Page, Paging
+from dosestep.server.web.refusals import NotFound
+
+MAX_WAIT_SECONDS = 600
+POLL_SECONDS = 1  # Only another server's result is found this way.
+
+Wait = Annotated[
+    float,
+    Query(ge=0, allow_inf_nan=False, description=f"Seconds to wait for the fit, cut to {MAX_WAIT_SECONDS}."),
+]
+
+router = APIRouter(prefix="/trials/{code}", tags=["Recommendations"])
+
+
+def _delays(request: Request) -> dict[str, bool]:
+    dispatcher = request.app.state.dispatcher
+    return {"compiling": dispatcher.compiling, "no_cluster": bool(dispatcher.cluster_fault)}
+
+
+@router.get("/recommendation")
+async def read_present_recommendation(
+    code: Code, request: Request, database: Db, _caller: MayRead, wait: Wait = 0
+) -> StoredResult:
+    """The recommendation for the present data. While that is pending, no older one stands in for it."""
+
+    def read() -> StoredResult:
+        with database.reading() as session:
+            trial = get_trial(session, code)
+            return results.describe(session, trial, results.latest_fit(session, trial), **_delays(request))
+
+    signals: Signals = request.app.state.signals
+    deadline = time.monotonic() + min(wait, MAX_WAIT_SECONDS)
+    with signals.watch(code) as changed:
+        while True:
+            changed.clear()
+            answer = await run_in_threadpool(read)
+            left = deadline - time.monotonic()
+            if answer.status != "pending" or left <= 0 or signals.closing or await request.is_disconnected():
+                return answer
+            with suppress(TimeoutError):
+                await asyncio.wait_for(changed.wait(), min(left, POLL_SECONDS))
+
+
+@router.post("/recommendation/retry", status_code=202)
+def retry_failed_fit(code: Code, request: Request, database: Db, caller: MayEnter) -> StoredResult:
+    """Fits the same data again with a new seed. The failure stays in the history."""
+    with database.writing() as write:
+        trial = get_trial(write, code)
+        return results.describe(write, trial, queue.retry(write, trial, caller.actor), **_delays(request))
+
+
+@router.get("/recommendations")
+def list_recommendations(code: Code, paging: Paging, database: Db, _caller: MayRead) -> Page[ResultSummary]:
+    """The history, newest first."""
+    with database.reading() as session:
+        trial = get_trial(session, code)
+        items = results.history(session, trial, paging.limit, paging.offset)
+        return paging.page(items, results.count_fits(session, trial))
+
+
+@router.get("/recommendations/{id}")
+def read_recommendation(
+    code: Code,
+    id: Annotated[int, Path(ge=1, le=LARGEST_INTEGER)],
+    request: Request,
+    database: Db,
+    _caller: MayRead,
+) -> StoredResult:
+    with database.reading() as session:
+        trial = get_trial(session, code)
+        fit = session.get(Fit, id)
+        if fit is None or fit.trial_id != trial.id:
+            raise NotFound.at("", f"Trial {code} has no recommendation {id}.")
+        return results.describe(session, trial, fit, **_delays(request))

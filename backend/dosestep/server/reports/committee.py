@@ -1,0 +1,54 @@
+"""The safety committee's report: one snapshot of a trial."""
+
+from datetime import UTC, datetime
+
+from sqlalchemy.orm import Session
+
+from dosestep.documents.shell import render
+from dosestep.documents.wording import listing, titles
+from dosestep.kinds.registry import figures_of, kind_of, read_design
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.server.decisions.departures import departures
+from dosestep.server.decisions.review import review_decisions
+from dosestep.server.fitting.results import latest_fit
+from dosestep.server.reports.look_ahead import pathways
+from dosestep.server.reports.patients import patient_tables
+from dosestep.server.revisions.amendments import design_history
+from dosestep.server.routes.outlook import present_of
+from dosestep.server.routes.views import view_of
+from dosestep.server.trail.actor import Actor
+from dosestep.server.trail.events import chain_head, digest
+from dosestep.server.trials.records import patients_of
+from dosestep.server.trials.tables import Trial
+
+
+def committee_report(session: Session, trial: Trial, actor: Actor) -> str:
+    designs = design_history(session, trial)
+    design = read_design(designs[-1].design)
+    fit = latest_fit(session, trial)
+    view = view_of(session, trial, fit)
+    figures = figures_of(view.design).draw_all(view) if view else []
+    patients = patients_of(session, trial)
+    result = kind_of(design).result.model_validate(fit.result or {"status": "pending"})
+    return render(
+        "dosestep.server.reports",
+        "committee.html",
+        title=f"{trial.code}: report for the safety committee",
+        draws_figures=bool(figures),
+        trial=trial,
+        made_at=datetime.now(UTC),
+        made_by=actor.name,
+        head=chain_head(session),
+        design=design,
+        design_lines=listing(design),
+        design_titles=titles(type(design)),
+        amendments=[version for version in designs if version.amendment],
+        fit=fit,
+        digests={"inputs": digest(fit.inputs), "result": digest(fit.result)} if fit.result else {},
+        result=result,
+        figures=figures,
+        pathways=pathways(present_of(session, trial)) if view and isinstance(design, ToxicityDesign) else None,
+        patients=patient_tables(design, patients, result),
+        flags={subject: flags for subject, flags in departures(session, trial, patients).items() if flags},
+        decisions=review_decisions(session, trial),
+    )

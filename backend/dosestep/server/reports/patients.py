@@ -1,0 +1,37 @@
+"""The report's tables of patients."""
+
+from collections.abc import Iterator
+
+from dosestep.documents.tables import Column, Table, titled
+from dosestep.documents.wording import NOTHING, titles, written
+from dosestep.dosing.contract import Design, Patient, Recommendation
+from dosestep.kinds.registry import PARTS, kind_of
+from dosestep.server.trials.tables import PatientVersion
+
+LEAD = "In order of enrolment. A dash marks a value that is awaited, pending or does not apply."
+
+
+def patient_tables(design: Design, versions: list[PatientVersion], result: Recommendation) -> list[Table]:
+    """The dose is given in words, which hold its level and its amount."""
+    if not versions:
+        return []
+    kind = kind_of(design)
+    patients = {version.subject: kind.read_patient(design, version.document) for version in versions}
+    columns = dict(_recorded(design, patients))
+    further = list(PARTS[design.kind].report_tables(design, result, columns))
+    rows = [["Order", "Subject", "Given", *(column.title for column in columns.values()), "Note"]]
+    for version in versions:
+        note = f"Withdrawn, and not in the fit: {version.withdrawn}" if version.withdrawn else ""
+        values = [column.cells.get(version.subject, NOTHING) for column in columns.values()]
+        given = kind.name_given(design, patients[version.subject])
+        rows.append([str(version.position), version.subject, given, *values, note])
+    return [Table("Patients", LEAD, rows), *further]
+
+
+def _recorded(design: Design, patients: dict[str, Patient]) -> Iterator[tuple[str, Column]]:
+    """A series, such as the samples, is counted, and has a column only once somebody has one."""
+    for name, title in titles(kind_of(design).patient).items():
+        values = {subject: getattr(patient, name) for subject, patient in patients.items()}
+        if name != "dose_level" and any(value != [] for value in values.values()):
+            cells = {s: written((len(v) or None) if isinstance(v, list) else v) for s, v in values.items()}
+            yield name, Column(titled(title, getattr(design, f"{name}_unit", None)), cells)

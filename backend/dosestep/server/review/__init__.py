@@ -1,0 +1,1 @@
+"""The auditor's side: reading, verifying and replaying the trail, and a trial as it stood."""

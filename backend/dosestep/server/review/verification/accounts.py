@@ -1,0 +1,97 @@
+"""Accounts, tokens, roles and ways to sign in, against the trail."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
+
+from sqlalchemy.orm import Session
+
+from dosestep.server.accounts.hashing import fingerprint
+from dosestep.server.accounts.tables import BrowserSession, Grant, PasswordLink, Token, User
+from dosestep.server.accounts.users import NO_PASSWORD
+from dosestep.server.review.verification.chain import Chain, Event
+from dosestep.server.review.verification.matching import Implied, match, trial_codes
+from dosestep.server.review.verification.report import Discrepancy
+from dosestep.server.trail.stored import Row, stored_rows
+
+ItemT = TypeVar("ItemT")
+
+
+def _holders(events: list[Event], start: Row, ended_at: str) -> dict[Any, Implied]:
+    """Follows the fields of `start`. The fingerprint joins them with the first event that has one."""
+    implied: dict[Any, Implied] = {}
+    for event in events:
+        if event.kind.endswith(".created"):
+            implied[event.record_id] = Implied(event, {**start, "created_at": event.at, ended_at: None})
+        if event.record_id not in implied:
+            continue
+        changed = {field: value for field, value in event.new.items() if field in (*start, "fingerprint")}
+        if "active" in event.new:
+            changed[ended_at] = None if event.new["active"] else event.at
+        if event.kind == "user.link_issued":
+            changed["fingerprint"] = fingerprint(NO_PASSWORD)
+        if changed:
+            implied[event.record_id] = Implied(event, implied[event.record_id].columns | changed)
+    return implied
+
+
+def users(session: Session, chain: Chain) -> Iterator[Discrepancy]:
+    start = {"username": None, "name": None, "role": None, "may_create_trials": False}
+    implied = _holders(chain.about("user"), start, "disabled_at")
+    names = {number: f" ({user.columns['username']})" for number, user in implied.items()}
+    rows = (
+        (row["id"], None, row | {"fingerprint": fingerprint(str(row["password_hash"]))})
+        for row in stored_rows(session, User)
+    )
+    yield from match("users", implied, rows, lambda number: f"Account {number}{names.get(number, '')}")
+
+
+def tokens(session: Session, chain: Chain) -> Iterator[Discrepancy]:
+    implied = _holders(chain.about("token"), {"name": None, "role": None}, "revoked_at")
+    names = {number: f" ({token.columns['name']})" for number, token in implied.items()}
+    rows = (
+        (row["id"], None, row | {"fingerprint": fingerprint(str(row["secret_hash"]))})
+        for row in stored_rows(session, Token)
+    )
+    yield from match("tokens", implied, rows, lambda number: f"Token {number}{names.get(number, '')}")
+
+
+def grants(session: Session, chain: Chain) -> Iterator[Discrepancy]:
+    implied: dict[Any, Implied] = {}
+    for event in chain.about("grant"):
+        if event.kind == "grant.created":
+            columns = {field: event.new.get(field) for field in ("user_id", "token_id", "role")}
+            columns |= {"trial": event.trial, "created_at": event.at, "revoked_at": None}
+            implied[event.record_id] = Implied(event, columns)
+        elif event.kind == "grant.revoked" and event.record_id in implied:
+            implied[event.record_id] = Implied(event, implied[event.record_id].columns | {"revoked_at": event.at})
+    codes = trial_codes(session)
+    rows = (row | {"trial": codes.get(row["trial_id"])} for row in stored_rows(session, Grant))
+    yield from match("grants", implied, ((row["id"], row["trial"], row) for row in rows), lambda n: f"Role grant {n}")
+
+
+def sessions(session: Session, chain: Chain) -> Iterator[Discrepancy]:
+    return _ways_in(session, chain, BrowserSession, "session.started", "The session")
+
+
+def links(session: Session, chain: Chain) -> Iterator[Discrepancy]:
+    return _ways_in(session, chain, PasswordLink, "user.link_issued", "The password link")
+
+
+def _ways_in(
+    session: Session, chain: Chain, model: type[BrowserSession | PasswordLink], kind: str, name: str
+) -> Iterator[Discrepancy]:
+    """A planted one would let somebody act under another's name."""
+    events = (((event.record_id, event.at), event) for event in chain.events if event.kind == kind)
+    implied = {key: Implied(event, {}) for key, event in _numbered(events)}
+    stored = _numbered(((row["user_id"], row["created_at"]), row) for row in stored_rows(session, model))
+    rows = ((key, None, row) for key, row in stored)
+    yield from match(model.__tablename__, implied, rows, lambda key: f"{name} of account {key[0]} from {key[1]}")
+
+
+def _numbered(items: Iterable[tuple[tuple[Any, ...], ItemT]]) -> Iterator[tuple[tuple[Any, ...], ItemT]]:
+    """Keeps apart two that fall on one tick of a coarse clock."""
+    seen: Counter[tuple[Any, ...]] = Counter()
+    for key, item in items:
+        seen[key] += 1
+        yield (*key, seen[key]), item

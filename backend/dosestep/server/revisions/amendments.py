@@ -1,0 +1,88 @@
+"""Changes a design: freely in a draft, and afterwards as a numbered amendment with a reason."""
+
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+from pydantic import BaseModel, Field
+from sqlalchemy.orm import Session
+
+from dosestep.dosing.contract import Design
+from dosestep.errors import InputError
+from dosestep.kinds.registry import completed, kind_of
+from dosestep.server.revisions.revision import Revision
+from dosestep.server.trail.events import differences
+from dosestep.server.trials.records import design_versions, patients_of
+from dosestep.server.trials.tables import DesignVersion, Trial
+from dosestep.server.web import fields
+from dosestep.server.web.refusals import Outdated
+
+
+class DesignRecord(BaseModel):
+    version: int
+    amendment: int | None = Field(description="Its number. What was set in the draft has none.")
+    revision: int
+    reason: str | None
+    created_at: datetime
+    design: fields.Design
+    changes: dict[str, dict[str, Any]] = Field(description="`old` and `new` of each field that differs from before.")
+
+
+def change_design(revision: Revision, design: Design, reason: str | None, *, based_on: str | None = None) -> None:
+    """`based_on` is the version that the change was made from, so that it cannot undo a colleague's."""
+    if design == revision.design:
+        return
+    present = design_versions(revision.write, revision.trial)[-1]
+    if based_on not in (None, str(present.version)):
+        raise Outdated.at("", "The design has changed since you read it. Nothing was stored; read it again first.")
+    try:
+        _check_against_the_record(revision, design)
+    except InputError as error:
+        raise error.under("design") from None
+    draft = revision.trial.state == "draft"
+    if not draft and not reason:
+        raise InputError.at("reason", "is required to amend the design of a trial that has started")
+    version = DesignVersion(
+        trial_id=revision.trial.id,
+        version=present.version + 1,
+        revision=revision.number,
+        amendment=None if draft else (present.amendment or 0) + 1,
+        document=design.model_dump(mode="json"),
+        reason=reason,
+        created_at=revision.write.now,
+    )
+    event = "design.changed" if draft else "design.amended"
+    revision.add(version, event, old=present.document, new=version.document, reason=reason, record_id=version.amendment)
+    revision.design = design
+
+
+def _check_against_the_record(revision: Revision, design: Design) -> None:
+    """Withdrawn entries count too, since they can be reinstated."""
+    old, kind = revision.design, kind_of(revision.design)
+    if design.kind != old.kind:
+        raise InputError.at("model", f"belongs to another kind of trial ({design.kind}, not {old.kind})")
+    recorded = {patient.subject: patient.document for patient in patients_of(revision.write, revision.trial)}
+    kind.check_amendment(old, design, {subject: kind.read_patient(old, values) for subject, values in recorded.items()})
+    for subject, values in recorded.items():
+        try:
+            kind.read_patient(design, values)
+        except InputError as error:
+            raise InputError.at("", f"would make subject {subject} invalid ({error})") from None
+
+
+def design_history(session: Session, trial: Trial) -> list[DesignRecord]:
+    """Oldest first."""
+    versions = design_versions(session, trial)
+    changes = [{}, *(differences(completed(old.document), completed(new.document)) for old, new in pairwise(versions))]
+    return [
+        DesignRecord(
+            version=version.version,
+            amendment=version.amendment,
+            revision=version.revision,
+            reason=version.reason,
+            created_at=version.created_at,
+            design=version.document,
+            changes=changed,
+        )
+        for version, changed in zip(versions, changes, strict=True)
+    ]

@@ -1,0 +1,67 @@
+"""The one way to change a trial: data, audit events, revision and pending fit commit together."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from dosestep.dosing.contract import Design
+from dosestep.kinds.registry import read_design
+from dosestep.server.database.connection import Database, Write
+from dosestep.server.fitting.bars import hold_against_the_rules
+from dosestep.server.fitting.queue import request_fit
+from dosestep.server.trail.actor import Actor
+from dosestep.server.trail.events import Entry, record_all
+from dosestep.server.trials.records import design_document, get_trial
+from dosestep.server.trials.states import refuse_if_closed
+from dosestep.server.trials.tables import Trial
+
+
+class Revision:
+    """Any number of changes to one trial, followed by one fit. Without a change, nothing is written."""
+
+    def __init__(self, write: Write, trial: Trial, actor: Actor) -> None:
+        refuse_if_closed(trial)
+        self.write = write
+        self.trial = trial
+        self.actor = actor
+        self.number = trial.revision + 1
+        self._changed = False
+
+    @cached_property
+    def design(self) -> Design:
+        return read_design(design_document(self.write, self.trial.id))
+
+    def add(
+        self,
+        row: object,
+        kind: str,
+        *,
+        old: Mapping[str, Any],
+        new: Mapping[str, Any],
+        subject: str | None = None,
+        reason: str | None = None,
+        record_id: int | None = None,
+    ) -> None:
+        self.add_all([(row, Entry(kind, subject, record_id, old, new, reason))])
+
+    def add_all(self, changes: Sequence[tuple[object, Entry]]) -> None:
+        """Rows with their events, in a few statements however many there are."""
+        self.write.add_all(row for row, _ in changes)
+        entries = (entry for _, entry in changes)
+        record_all(self.write, self.actor, entries, trial=self.trial.code, revision=self.number)
+        self._changed |= bool(changes)
+
+    def close(self) -> None:
+        if self._changed:
+            self.trial.revision, self.trial.updated_at = self.number, self.write.now
+            request_fit(self.write, self.trial)
+            hold_against_the_rules(self.write, self.trial)
+
+
+@contextmanager
+def revising(database: Database, code: str, actor: Actor) -> Iterator[Revision]:
+    with database.writing() as write:
+        revision = Revision(write, get_trial(write, code), actor)
+        yield revision
+        revision.close()

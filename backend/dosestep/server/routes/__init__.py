@@ -1,0 +1,1 @@
+"""The routes of a trial, which compose the features below them."""

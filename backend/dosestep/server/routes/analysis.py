@@ -1,0 +1,102 @@
+"""Views of the present data that store nothing."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Path
+from pydantic import BaseModel, Field
+
+from dosestep.dosing.contract import MAX_DOSES, Strict
+from dosestep.dosing.fields import Positive, Probability
+from dosestep.kinds.registry import figures_of
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.result import Alternative
+from dosestep.kinds.toxicity.sensitivity import alternatives
+from dosestep.plots.view import AnyView
+from dosestep.server.accounts.access import MayRead
+from dosestep.server.database.connection import Database
+from dosestep.server.fitting.inputs import present_data, read_data
+from dosestep.server.fitting.results import latest_fit
+from dosestep.server.routes.views import view_of
+from dosestep.server.trials.records import get_trial
+from dosestep.server.web.context import Db
+from dosestep.server.web.fields import Code
+from dosestep.server.web.refusals import Conflict, NotFound
+
+router = APIRouter(prefix="/trials/{code}", tags=["Figures and sensitivity"])
+
+
+class DrawnFigure(BaseModel):
+    name: str
+    title: str
+    caption: str
+    figure: dict[str, Any] = Field(description="Plotly JSON: data and layout.")
+
+
+class SingleFigure(DrawnFigure):
+    revision: int
+
+
+class Figures(BaseModel):
+    revision: int
+    items: list[DrawnFigure]
+
+
+class MissingFields(Strict):
+    """What some of the other models need, where the trial's design does not say it."""
+
+    auc_limit: Positive | None = Field(None, examples=[10.96])
+    skeleton: Annotated[list[Probability], Field(max_length=MAX_DOSES)] | None = Field(
+        None, examples=[[0.01, 0.05, 0.1, 0.2, 0.35, 0.45]]
+    )
+
+
+class Sensitivity(BaseModel):
+    revision: int
+    items: list[Alternative]
+
+
+def _view(database: Database, code: str) -> tuple[int, AnyView]:
+    with database.reading() as session:
+        trial = get_trial(session, code)
+        fit = latest_fit(session, trial)
+        view = view_of(session, trial, fit)
+        if view is None:
+            raise Conflict.at("", f"There are no figures, because the present recommendation is {fit.status}.")
+        return fit.revision, view
+
+
+@router.get("/figures")
+def list_figures(code: Code, database: Db, _caller: MayRead) -> Figures:
+    """The figures of the present recommendation, or 409 unless it is ready."""
+    revision, view = _view(database, code)
+    return Figures(
+        revision=revision, items=[DrawnFigure.model_validate(drawn) for drawn in figures_of(view.design).draw_all(view)]
+    )
+
+
+@router.get("/figures/{name}")
+def read_figure(
+    code: Code, name: Annotated[str, Path(examples=["toxicity"])], database: Db, _caller: MayRead
+) -> SingleFigure:
+    revision, view = _view(database, code)
+    figures = figures_of(view.design).named
+    if name not in figures:
+        raise NotFound.at("name", f"must be one of {', '.join(figures)}")
+    figure = figures[name]
+    drawn = figure.draw(view)
+    if drawn is None:
+        raise NotFound.at("name", "this figure does not apply to the trial's model or its data so far")
+    return SingleFigure(revision=revision, name=name, title=figure.title, caption=figure.caption_of(view), figure=drawn)
+
+
+@router.post("/sensitivity")
+def compare_models(code: Code, database: Db, _caller: MayRead, body: MissingFields | None = None) -> Sensitivity:
+    """What the other models would say on the same data. A sensitivity analysis, never a recommendation."""
+    with database.reading() as session:
+        trial = get_trial(session, code)
+        design, patients = read_data(present_data(session, trial))
+    if not isinstance(design, ToxicityDesign):
+        raise Conflict.at("", "This kind of trial has no other model to compare with.")
+    body = body or MissingFields()
+    items = alternatives(design, patients, auc_limit=body.auc_limit, skeleton=body.skeleton)
+    return Sensitivity(revision=trial.revision, items=items)

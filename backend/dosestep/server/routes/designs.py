@@ -1,0 +1,64 @@
+"""What a design form needs before there is a trial."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field
+
+from dosestep.kinds.registry import DESIGNS, KINDS, figures_of, kind_of
+from dosestep.server.accounts.access import MayBrowse
+from dosestep.server.routes.schemas import DesignBody
+from dosestep.server.web.fields import Design, Result
+from dosestep.server.web.paging import Page, Paging
+
+router = APIRouter(tags=["Designs"])
+
+
+class ModelDescription(BaseModel):
+    name: str
+    kind: str
+    label: str
+    summary: str
+    when_to_use: str
+    uses_auc: bool
+    depends_on_scale: bool = Field(description="Whether its default priors need the anticipated MTD and AUC.")
+    design_schema: dict[str, Any]
+    patient_schema: dict[str, Any]
+
+
+class Preview(BaseModel):
+    design: Design = Field(description="Complete, with defaults and scales.")
+    prior: Result = Field(description="What the design says before any patient.")
+    figure: dict[str, Any] = Field(description="Plotly JSON.")
+
+
+@router.get("/models")
+def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
+    return paging.cut(
+        [
+            ModelDescription(
+                name=name,
+                kind=design.kind,
+                label=design.label,
+                summary=design.summary,
+                when_to_use=design.when_to_use,
+                uses_auc=getattr(design, "uses_auc", False),
+                depends_on_scale=getattr(design, "depends_on_scale", False),
+                design_schema=design.model_json_schema(),
+                patient_schema=KINDS[design.kind].patient.model_json_schema(),
+            )
+            for name, design in DESIGNS.items()
+        ]
+    )
+
+
+@router.post("/designs/preview")
+def preview_design(body: DesignBody, _caller: MayBrowse) -> Preview:
+    """Checks a design and shows its prior. Stores nothing."""
+    design = body.read_design()
+    prior = kind_of(design).preview(design)
+    return Preview(
+        design=design.model_dump(mode="json"),
+        prior=prior.model_dump(mode="json"),
+        figure=figures_of(design).draw_prior(design, prior),
+    )

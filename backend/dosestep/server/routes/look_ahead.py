@@ -1,0 +1,32 @@
+"""Questions about data that do not exist yet. They store nothing."""
+
+from fastapi import APIRouter
+
+from dosestep.kinds.toxicity.look_ahead import Assumptions
+from dosestep.kinds.toxicity.what_if import Supposition, WhatIf, what_if
+from dosestep.server.accounts.access import MayRead
+from dosestep.server.database.connection import Database
+from dosestep.server.routes.outlook import Outlook, Present, outlook, present_of
+from dosestep.server.trials.records import get_trial
+from dosestep.server.web.context import Db
+from dosestep.server.web.fields import Code
+
+router = APIRouter(prefix="/trials/{code}", tags=["Look ahead"])
+
+
+def _present(database: Database, code: str) -> Present:
+    with database.reading() as session:
+        return present_of(session, get_trial(session, code))
+
+
+@router.post("/look-ahead")
+def look_ahead(code: Code, database: Db, _caller: MayRead, body: Assumptions | None = None) -> Outlook:
+    """For each number of DLTs in the next cohorts, the dose that would follow. A standing stop leaves no pathway."""
+    return outlook(_present(database, code), body or Assumptions())
+
+
+@router.post("/what-if")
+def ask_what_if(code: Code, body: Supposition, database: Db, _caller: MayRead) -> WhatIf:
+    """What the rules would say with patients edited, removed or added. Hypothetical, never a recommendation."""
+    present = _present(database, code)
+    return what_if(present.design, present.patients, body, present.standing_stop)

@@ -1,0 +1,113 @@
+"""Trials and patients as the API takes and gives them."""
+
+from datetime import datetime
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from dosestep.dosing import contract
+from dosestep.dosing.fields import Count, OptionalRemark, Remark
+from dosestep.errors import InputError
+from dosestep.kinds.registry import read_design
+from dosestep.names import RULE
+from dosestep.server.accounts.roles import Permission
+from dosestep.server.decisions.schemas import DecisionRecord
+from dosestep.server.fitting.schemas import ResultSummary
+from dosestep.server.trials.states import TrialState
+from dosestep.server.trials.tables import PatientVersion
+from dosestep.server.web.fields import Design, Name, Title
+
+EXAMPLE_DESIGN: dict[str, Any] = {
+    "model": "pktox",
+    "doses": [12.6, 34.7, 44.7, 60.8, 83.7, 100.4],
+    "dose_unit": "mg",
+    "target": 0.2,
+}
+
+
+class DesignBody(contract.Strict):
+    design: Design = Field(examples=[EXAMPLE_DESIGN])
+
+    def read_design(self) -> contract.Design:
+        try:
+            return read_design(self.design)
+        except InputError as error:
+            raise error.under("design") from None
+
+
+class NewTrial(DesignBody):
+    code: Name = Field(description=f"It {RULE}.", examples=["ABC-101"])
+    title: Title = Field(examples=["First-in-human dose escalation of ABC"])
+
+
+class TrialRecord(BaseModel):
+    code: str
+    title: str
+    kind: str
+    model: str
+    model_label: str
+    design: Design
+    design_version: int = Field(description="Send it as If-Match when you change the design.")
+    amendments: int
+    state: TrialState
+    revision: int = Field(
+        description="Rises with every change to the design or the data, and with a signed stop or lift."
+    )
+    patients: int = Field(description="Without withdrawn entries.")
+    standing_stop: str | None = Field(description="Why the trial is stopped, whatever is entered later.")
+    created_at: datetime
+    updated_at: datetime
+    latest: ResultSummary
+    permissions: list[Permission] = Field(description="What you may do in this trial.")
+    decision: DecisionRecord | None = Field(description="The last one signed. Its `standing` says whether it holds.")
+
+
+class DesignChange(DesignBody):
+    reason: OptionalRemark = Field(None, description="Needed unless the trial is a draft.")
+
+
+class StateChange(contract.Strict):
+    state: TrialState = Field(examples=["active"])
+    reason: OptionalRemark = Field(None, description="Needed to pause, resume or close.")
+
+
+class PatientEntry(BaseModel):
+    """The patient's values. Those left out stay as they are."""
+
+    model_config = ConfigDict(extra="allow")
+
+    reason: OptionalRemark = Field(None, description="Needed to change a recorded value or the position.")
+    position: Count | None = Field(None, description="Place in the enrolment order. By default, the last.")
+
+
+class Explanation(contract.Strict):
+    reason: Remark = Field(examples=["Entered in the wrong trial"])
+
+
+def etag_of(patient: PatientVersion) -> str:
+    return f'"{patient.version}"'
+
+
+class PatientRecord(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    subject: str
+    position: int
+    version: int
+    etag: str = Field(description="Send it as If-Match, to be refused if someone else wrote first.")
+    withdrawn: str | None = Field(description="Why this entry is left out of the fit, if it is.")
+    flags: list[str] = Field(description="How the entry departs from what held when it was made.")
+    updated_at: datetime
+
+    @classmethod
+    def of(cls, patient: PatientVersion, flags: list[str]) -> Self:
+        return cls(
+            subject=patient.subject,
+            position=patient.position,
+            version=patient.version,
+            etag=etag_of(patient),
+            withdrawn=patient.withdrawn,
+            flags=flags,
+            updated_at=patient.created_at,
+            **patient.document,
+        )

@@ -1,0 +1,76 @@
+"""Trials."""
+
+from urllib.parse import quote
+
+from fastapi import APIRouter, Request, Response
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from dosestep.kinds.registry import DESIGNS, completed
+from dosestep.server.accounts.access import Caller, MayBrowse, MayCreate, MayRead
+from dosestep.server.accounts.creators import admit_creator, check_code
+from dosestep.server.accounts.roles import Permission
+from dosestep.server.decisions.review import review_decisions
+from dosestep.server.fitting.results import history
+from dosestep.server.revisions import creation
+from dosestep.server.routes.schemas import NewTrial, TrialRecord
+from dosestep.server.trials.records import design_versions, get_trial
+from dosestep.server.trials.tables import Trial
+from dosestep.server.web.context import Db
+from dosestep.server.web.fields import Code
+from dosestep.server.web.paging import Page, Paging
+
+router = APIRouter(prefix="/trials", tags=["Trials"])
+
+
+def _describe(session: Session, trial: Trial, caller: Caller) -> TrialRecord:
+    present = design_versions(session, trial)[-1]
+    design = completed(present.document)
+    [latest] = history(session, trial, limit=1)
+    return TrialRecord(
+        code=trial.code,
+        title=trial.title,
+        kind=trial.kind,
+        model=design["model"],
+        model_label=DESIGNS[design["model"]].label,
+        design=design,
+        design_version=present.version,
+        amendments=present.amendment or 0,
+        state=trial.state,
+        revision=trial.revision,
+        patients=latest.patients,
+        standing_stop=trial.standing_stop,
+        created_at=trial.created_at,
+        updated_at=trial.updated_at,
+        latest=latest,
+        permissions=caller.permissions_in(trial.code),
+        decision=next(iter(review_decisions(session, trial, limit=1)), None),
+    )
+
+
+@router.get("")
+def list_trials(paging: Paging, database: Db, caller: MayBrowse) -> Page[TrialRecord]:
+    """The trials that you may read, newest first."""
+    with database.reading() as session:
+        trials = session.scalars(select(Trial).order_by(Trial.id.desc()))
+        page = paging.cut([trial.code for trial in trials if caller.may(Permission.READ, trial.code)])
+        return paging.page([_describe(session, get_trial(session, code), caller) for code in page.items], page.total)
+
+
+@router.post("", status_code=201, responses={200: {"model": TrialRecord, "description": "It existed already."}})
+def create_trial(body: NewTrial, request: Request, response: Response, database: Db, caller: MayCreate) -> TrialRecord:
+    """Repeating the request changes nothing. Another title or design under the same code gets 409."""
+    design = body.read_design()
+    with database.writing() as write:
+        check_code(write, caller, body.code)
+        trial, created = creation.create_trial(write, caller.actor, body.code, body.title, design)
+        described = _describe(write, trial, admit_creator(write, caller, trial.code) if created else caller)
+    response.status_code = 201 if created else 200
+    response.headers["Location"] = f"{request.url.path}/{quote(trial.code, safe='')}"
+    return described
+
+
+@router.get("/{code}")
+def read_trial(code: Code, database: Db, caller: MayRead) -> TrialRecord:
+    with database.reading() as session:
+        return _describe(session, get_trial(session, code), caller)

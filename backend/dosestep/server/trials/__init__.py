@@ -1,0 +1,1 @@
+"""What is on record of a trial: its tables, and how to read them."""

@@ -1,0 +1,58 @@
+"""A trial is draft, active, paused or closed. The state is no input of a fit, so it makes no revision."""
+
+from typing import Literal
+
+from dosestep.errors import InputError
+from dosestep.server.database.connection import Write
+from dosestep.server.trail.actor import Actor
+from dosestep.server.trail.events import record
+from dosestep.server.trials.tables import Trial
+from dosestep.server.web.refusals import Conflict
+
+TrialState = Literal["draft", "active", "paused", "closed"]
+
+EVENTS = {
+    ("draft", "active"): "trial.activated",
+    ("active", "paused"): "trial.paused",
+    ("paused", "active"): "trial.resumed",
+    ("draft", "closed"): "trial.closed",
+    ("active", "closed"): "trial.closed",
+    ("paused", "closed"): "trial.closed",
+}
+
+
+def refuse_if_closed(trial: Trial) -> None:
+    if trial.state == "closed":
+        raise Conflict.at("", f"Trial {trial.code} is closed and accepts no changes. Nothing was stored.")
+
+
+def change_state(write: Write, actor: Actor, trial: Trial, state: TrialState, reason: str | None) -> None:
+    if state == trial.state:
+        return
+    refuse_if_closed(trial)
+    event = EVENTS.get((trial.state, state))
+    if event is None:
+        raise Conflict.at("state", f"cannot go from {trial.state} to {state}")
+    if not reason and event != "trial.activated":
+        raise InputError.at("reason", "is required to pause, resume or close a trial")
+    _move(write, actor, trial, state, trial.revision, reason)
+
+
+def activate_draft(write: Write, actor: Actor, trial: Trial, revision: int, reason: str) -> None:
+    """Once a patient or a signature rests on the design, it changes only by amendment."""
+    if trial.state == "draft":
+        _move(write, actor, trial, "active", revision, reason)
+
+
+def _move(write: Write, actor: Actor, trial: Trial, state: str, revision: int, reason: str | None) -> None:
+    old, trial.state, trial.updated_at = trial.state, state, write.now
+    record(
+        write,
+        actor,
+        EVENTS[old, state],
+        trial=trial.code,
+        revision=revision,
+        old={"state": old},
+        new={"state": state},
+        reason=reason,
+    )

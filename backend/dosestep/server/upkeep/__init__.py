@@ -1,0 +1,1 @@
+"""Migrations, backups, and what an upgrade does to running trials."""

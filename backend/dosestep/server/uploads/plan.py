@@ -1,0 +1,153 @@
+"""What an import would do to the record, whatever its source and the kind of trial."""
+
+import re
+from dataclasses import dataclass, field
+
+from dosestep.dosing.contract import MAX_PATIENTS, Design
+from dosestep.dosing.earlier_rows import about_earlier_rows
+from dosestep.dosing.wording import listed
+from dosestep.files.reading import FileProblem, ImportOptions, Reading
+from dosestep.kinds.registry import kind_of, read_design
+from dosestep.server.database.base import Document
+from dosestep.server.database.connection import Database
+from dosestep.server.revisions.patients import Change, State
+from dosestep.server.trail.events import differences
+from dosestep.server.trials.records import design_document, get_trial, patients_of
+from dosestep.server.trials.states import refuse_if_closed
+from dosestep.server.trials.tables import PatientVersion
+from dosestep.server.uploads.schemas import (
+    MOST_PROBLEMS,
+    ChangedPatient,
+    Counts,
+    ImportPreview,
+    ImportResult,
+    NewPatient,
+)
+from dosestep.server.uploads.settings import remembered
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The record at one revision. Reading against it takes no lock."""
+
+    revision: int
+    design: Design
+    patients: dict[str, PatientVersion]
+    settings: ImportOptions
+
+    @classmethod
+    def take(cls, database: Database, code: str) -> "Snapshot":
+        with database.reading() as session:
+            trial = get_trial(session, code)
+            refuse_if_closed(trial)
+            design = read_design(design_document(session, trial.id))
+            patients = {patient.subject: patient for patient in patients_of(session, trial)}
+            return cls(trial.revision, design, patients, remembered(session, trial))
+
+    def checked(self, values: Document) -> Document:
+        document: Document = kind_of(self.design).read_patient(self.design, values).model_dump(mode="json")
+        return document
+
+
+@dataclass
+class Plan:
+    snapshot: Snapshot
+    reading: Reading
+    changes: list[Change] = field(default_factory=list)
+    unchanged: list[str] = field(default_factory=list)
+    problems: list[FileProblem] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    passed_stop: str | None = None
+
+    @property
+    def counts(self) -> Counts:
+        new = sum(change.before is None for change in self.changes)
+        changed = len(self.changes) - new
+        return Counts(new=new, changed=changed, unchanged=len(self.unchanged), problems=len(self.problems))
+
+    def result(self, revision: int) -> ImportResult:
+        return ImportResult(revision=revision, counts=self.counts, warnings=self.warnings, notes=self.reading.notes)
+
+    def preview(self, etag: str) -> ImportPreview:
+        return ImportPreview(
+            **dict(self.result(self.snapshot.revision)),
+            etag=etag,
+            needs_reason=any(change.needs_reason for change in self.changes),
+            new=[
+                NewPatient(subject=change.subject, position=change.state.position, values=change.state.document)
+                for change in self.changes
+                if change.before is None
+            ],
+            changed=[_changed(change, change.before) for change in self.changes if change.before],
+            unchanged=self.unchanged,
+            problems=self.problems[:MOST_PROBLEMS],
+            format=self.reading.format,
+            columns=self.reading.columns,
+            fields=self.reading.fields,
+            questions=self.reading.questions,
+        )
+
+
+def _changed(change: Change, before: PatientVersion) -> ChangedPatient:
+    changes = differences(before.document, change.state.document)
+    values = {"changes": changes, "corrected": change.corrected, "withdrawn": before.withdrawn}
+    return ChangedPatient.model_validate({"subject": change.subject, **values})
+
+
+def plan_import(snapshot: Snapshot, reading: Reading) -> Plan:
+    plan = Plan(snapshot, reading, problems=list(reading.problems))
+    last = len(snapshot.patients)
+    for subject, document in reading.patients.items():
+        if before := snapshot.patients.get(subject):
+            _compare(plan, before, document)
+        else:
+            last += 1
+            plan.changes.append(Change(subject, None, State(document, last), []))
+    if last > MAX_PATIENTS and not plan.problems:
+        plan.problems.append(FileProblem(cause=f"this makes {last:,} patients; a trial holds at most {MAX_PATIENTS:,}"))
+    if len(plan.changes) > 1 and not plan.problems:
+        plan.passed_stop = _passed_stop(plan)
+    plan.warnings += filter(None, [plan.passed_stop, *_cautions(plan)])
+    return plan
+
+
+def _passed_stop(plan: Plan) -> str | None:
+    design, kind = plan.snapshot.design, kind_of(plan.snapshot.design)
+    recorded = {s: kind.read_patient(design, p.document) for s, p in plan.snapshot.patients.items() if not p.withdrawn}
+    rows = {c.subject: kind.read_patient(design, c.state.document) for c in plan.changes if not c.state.withdrawn}
+    # Corrections count from the first row on, so that a file is not blamed for the typing errors that it mends.
+    recorded |= {c.subject: rows[c.subject] for c in plan.changes if c.corrected and c.subject in rows}
+    return about_earlier_rows(kind, design, recorded, rows)
+
+
+def _compare(plan: Plan, before: PatientVersion, document: Document) -> None:
+    old = State.of(before)
+    if old.document != document:
+        # What an earlier release stored may lack fields that have defaults now.
+        old = old._replace(document=plan.snapshot.checked(old.document))
+    new = old._replace(document=document)
+    if new == old:
+        plan.unchanged.append(before.subject)
+    else:
+        plan.changes.append(Change(before.subject, before, new, old.corrected_by(new)))
+
+
+def _cautions(plan: Plan) -> list[str]:
+    recorded, cautions = plan.snapshot.patients, []
+    if withdrawn := [s for s in plan.reading.patients if s in recorded and recorded[s].withdrawn]:
+        cautions.append(f"Withdrawn, and out of the fit until reinstated: {listed(withdrawn)}.")
+    # Spreadsheets drop leading zeros, which would make two patients of one.
+    known = {_loosely(subject): subject for subject in recorded}
+    new = {change.subject: change.state.position for change in plan.changes if change.before is None}
+    if twins := [f"{s} (on record: {known[_loosely(s)]})" for s in new if _loosely(s) in known]:
+        cautions.append(f"New, but named almost like a recorded subject: {listed(twins)}. Check that they differ.")
+    order = [
+        recorded[s].position if s in recorded else new[s] for s in plan.reading.patients if s in recorded or s in new
+    ]
+    if new and order != sorted(order):
+        cautions.append("The recorded order of enrolment stays, though it is not this one. New patients come last.")
+    return cautions
+
+
+def _loosely(subject: str) -> str:
+    return re.sub(r"(?<!\d)0+(?=\d)|\s", "", subject.casefold())

@@ -1,0 +1,88 @@
+"""Previews an import, and applies it whole or not at all, as one revision with one fit."""
+
+from dosestep.dosing.wording import listed
+from dosestep.errors import Fault, InputError
+from dosestep.server.database.connection import Database
+from dosestep.server.fitting.inputs import PASSED_STOP
+from dosestep.server.revisions.patients import enter_all
+from dosestep.server.revisions.revision import Revision, revising
+from dosestep.server.trail.actor import Actor
+from dosestep.server.trail.events import digest, record
+from dosestep.server.uploads.plan import Plan, Snapshot
+from dosestep.server.uploads.schemas import ImportPreview, ImportResult
+from dosestep.server.uploads.settings import overlaid, remember, remembered
+from dosestep.server.uploads.sources import Source
+from dosestep.server.web.refusals import Conflict, Outdated
+
+ATTEMPTS = 3
+MOST_FAULTS = 20
+MOVED = "The trial or the input has changed since the preview. Nothing was stored; preview it again."
+
+
+def preview_import(database: Database, code: str, source: Source) -> ImportPreview:
+    snapshot = Snapshot.take(database, code)
+    return source.plan(snapshot).preview(f'"{_tag(snapshot, source)}"')
+
+
+def apply_import(database: Database, code: str, actor: Actor, source: Source, if_match: str | None) -> ImportResult:
+    """The source is read without the write lock, so it is read again if somebody wrote meanwhile."""
+    for _ in range(ATTEMPTS):
+        snapshot = Snapshot.take(database, code)
+        plan = source.plan(snapshot)
+        # With nothing to change, an outdated preview is harmless: so a request whose answer was lost can be repeated.
+        if if_match is not None and (plan.changes or plan.problems) and _tag(snapshot, source) not in if_match:
+            raise Outdated.at("", MOVED)
+        _refuse_faults(plan, source)
+        with revising(database, code, source.attribute(actor)) as revision:
+            settings = remembered(revision.write, revision.trial)
+            if (revision.trial.revision, settings) == (snapshot.revision, snapshot.settings):
+                remember(
+                    revision.write, revision.actor, revision.trial, overlaid(settings, source.lasting(plan.reading))
+                )
+                _store(revision, plan, source.reason)
+                return plan.result(revision.number if plan.changes else snapshot.revision)
+    raise Conflict.at("", "The trial kept changing while this was being read. Nothing was stored; send it again.")
+
+
+def _tag(snapshot: Snapshot, source: Source) -> str:
+    return f"{snapshot.revision}-{digest([snapshot.revision, source.fingerprint(snapshot)])[:32]}"
+
+
+def _refuse_faults(plan: Plan, source: Source) -> None:
+    if plan.problems:
+        faults = [source.fault(problem) for problem in plan.problems[:MOST_FAULTS]]
+        if more := len(plan.problems) - len(faults):
+            faults.append(Fault("", f"and {more:,} more, which the preview lists"))
+        raise InputError(*faults)
+    if source.reason:
+        return
+    if withdrawn := [change.subject for change in plan.changes if change.state.withdrawn]:
+        raise Conflict.at("reason", f"is required to change withdrawn entries, which do not count: {listed(withdrawn)}")
+    if corrected := [f"{c.subject} ({', '.join(c.corrected)})" for c in plan.changes if c.corrected]:
+        raise InputError.at("reason", f"is required to change the recorded values of {listed(corrected)}")
+
+
+def _store(revision: Revision, plan: Plan, reason: str | None) -> None:
+    if not plan.changes:
+        return
+    enter_all(revision, plan.changes, reason)
+    reading = plan.reading
+    how = {
+        "format": reading.format,
+        **plan.counts.model_dump(exclude={"problems"}),
+        "columns": {column.header: column.field for column in reading.columns if column.field} or None,
+        "answers": {question.name: question.answer for question in reading.questions} or None,
+        "notes": [*plan.warnings, *reading.notes] or None,
+    }
+    record(
+        revision.write,
+        revision.actor,
+        "import.applied",
+        trial=revision.trial.code,
+        revision=revision.number,
+        new=how,
+        reason=reason,
+    )
+    if plan.passed_stop:
+        notice = f"Revision {revision.number} was imported. {plan.passed_stop}"
+        revision.add(revision.trial, PASSED_STOP, old={}, new={}, reason=notice)

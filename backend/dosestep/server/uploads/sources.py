@@ -1,0 +1,136 @@
+"""Where many patients come from: a file, or a JSON batch."""
+
+import hashlib
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+from dosestep.errors import Fault, InputError
+from dosestep.files.patients import read_file
+from dosestep.files.reading import FileProblem, ImportOptions, Reading
+from dosestep.kinds.registry import in_files
+from dosestep.names import RULE, is_name
+from dosestep.server.database.base import Document
+from dosestep.server.trail.actor import Actor
+from dosestep.server.trail.events import digest
+from dosestep.server.uploads.plan import Plan, Snapshot, plan_import
+from dosestep.server.uploads.schemas import Batch, UploadFields
+from dosestep.server.uploads.settings import mapped_in, overlaid, worth_remembering
+
+
+class Source(Protocol):
+    @property
+    def reason(self) -> str | None: ...
+
+    def plan(self, snapshot: Snapshot) -> Plan: ...
+
+    def fingerprint(self, snapshot: Snapshot) -> object:
+        """All but the trial's revision that the plan depends on."""
+
+    def fault(self, problem: FileProblem) -> Fault: ...
+
+    def attribute(self, actor: Actor) -> Actor: ...
+
+    def lasting(self, reading: Reading) -> ImportOptions:
+        """What the trial is to remember."""
+
+
+@dataclass(frozen=True)
+class FileSource:
+    name: str
+    content: bytes
+    given: UploadFields
+
+    @property
+    def reason(self) -> str | None:
+        return self.given.reason
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+    def plan(self, snapshot: Snapshot) -> Plan:
+        recorded = {subject: patient.document for subject, patient in snapshot.patients.items()}
+        options = overlaid(snapshot.settings, self.given.options)
+        plan = plan_import(
+            snapshot, read_file(in_files(snapshot.design), self.content, self.name, snapshot.design, recorded, options)
+        )
+        self._say_what_was_remembered(plan)
+        return plan
+
+    def _say_what_was_remembered(self, plan: Plan) -> None:
+        """A choice made for an earlier file must never act unseen on this one."""
+        settings, given, reading = plan.snapshot.settings, self.given.options, plan.reading
+        columns = {h: f for h, f in mapped_in(reading, overlaid(settings, given)).items() if h not in given.columns}
+        if left_out := [header for header, field in columns.items() if not field]:
+            plan.warnings.append(f"Left out, as the trial remembers: {', '.join(left_out)}.")
+        used = [f"{header} is {reading.fields.get(field, field)}" for header, field in columns.items() if field]
+        asked = [q for q in reading.questions if q.name in settings.answers.keys() - given.answers.keys()]
+        used += [f"{question.name} is {question.answer}" for question in asked if question.answer]
+        if used:
+            reading.notes.append(f"As the trial remembers, {'; '.join(used)}.")
+
+    def fingerprint(self, snapshot: Snapshot) -> object:
+        return self.sha256, self.name, overlaid(snapshot.settings, self.given.options).model_dump()
+
+    def fault(self, problem: FileProblem) -> Fault:
+        return Fault("file", str(problem))
+
+    def attribute(self, actor: Actor) -> Actor:
+        return replace(actor, source="file", source_detail=self.name, source_hash=self.sha256)
+
+    def lasting(self, reading: Reading) -> ImportOptions:
+        return worth_remembering(reading, self.given.options) if self.given.remember else ImportOptions()
+
+
+@dataclass(frozen=True)
+class BatchSource:
+    """Each entry acts as a PUT of that patient would. Its row is its place in the list, from 1."""
+
+    batch: Batch
+
+    @property
+    def reason(self) -> str | None:
+        return self.batch.reason
+
+    def plan(self, snapshot: Snapshot) -> Plan:
+        reading = Reading(format="JSON batch", patients={}, problems=[], notes=[], columns=[], fields={}, questions=[])
+        rows: dict[str, int] = {}
+        for row, entry in enumerate(self.batch.patients, 1):
+            subject = None
+            try:
+                subject = _subject_of(entry)
+                if rows.setdefault(subject, row) != row:
+                    raise InputError.at("subject", f"is that of entry {rows[subject]} too")
+                before = snapshot.patients.get(subject)
+                values = {name: value for name, value in entry.items() if name != "subject"}
+                reading.patients[subject] = snapshot.checked((before.document if before else {}) | values)
+            except InputError as error:
+                reading.problems += [
+                    FileProblem(row=row, column=field, subject=subject, cause=cause) for field, cause in error.faults
+                ]
+        return plan_import(snapshot, reading)
+
+    def fingerprint(self, snapshot: Snapshot) -> object:
+        return digest(self.batch.patients)
+
+    def fault(self, problem: FileProblem) -> Fault:
+        place = f"patients.{problem.row - 1}.{problem.column}".rstrip(".") if problem.row else "patients"
+        return Fault(place, problem.cause)
+
+    def attribute(self, actor: Actor) -> Actor:
+        return actor
+
+    def lasting(self, reading: Reading) -> ImportOptions:
+        return ImportOptions()
+
+
+def _subject_of(entry: Document) -> str:
+    subject = entry.get("subject")
+    if not isinstance(subject, str):
+        raise InputError.at("subject", "is required, as text")
+    subject = unicodedata.normalize("NFC", subject)
+    if not is_name(subject):
+        raise InputError.at("subject", RULE)
+    return subject

@@ -1,1 +1,0 @@
-"""Trials, their designs and their patients, for every kind of trial."""

@@ -1,0 +1,135 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from dosestep.errors import InputError
+from dosestep.kinds.registry import read_scenario, simulator_of
+from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.simulation.patients import oral_curve, virtual_patients
+from dosestep.simulation.runner import simulate
+from tests.support.toxicity import DOSES, MODELS, design, recommend
+
+
+def scenario(**fields):
+    return read_scenario(design(), {"toxic_auc": 10.96, **fields})
+
+
+def run(trial, truth, trials, seed=1, workers=1, **options):
+    with ThreadPoolExecutor(workers) as executor:
+        return simulate(simulator_of(trial), trial, truth, trials, seed, executor, in_flight=workers, **options)
+
+
+def test_the_papers_true_curve_and_concentrations():
+    assert scenario().true_toxicity(DOSES) == pytest.approx([0.001, 0.05, 0.1, 0.2, 0.35, 0.45], abs=2e-4)
+    times = np.array([0.5, 4, 24])
+    assert oral_curve(times, 60, 2, 10, 100) == pytest.approx(
+        0.6 * 2 / 1.9 * (np.exp(-0.1 * times) - np.exp(-2 * times))
+    )
+    assert oral_curve(times, 60, 0.1, 10, 100) == pytest.approx(0.06 * times * np.exp(-0.1 * times))
+
+
+def test_virtual_patients_follow_the_true_curve_and_are_shared_by_designs_of_any_size():
+    truth = scenario(omega_alpha=0.8)
+    many, few = (virtual_patients(truth, 1, 1, size) for size in (40_000, 5))
+    assert many.dlts(DOSES).mean(axis=0) == pytest.approx(truth.true_toxicity(DOSES), abs=0.008)
+    assert (many.per_unit_dose[:5] == few.per_unit_dose).all()
+
+
+def test_single_patients_until_the_first_dlt():
+    trial = design("crm", max_patients=30, cohort_size=3, start_up_cohort_size=1)
+    for simulated in run(trial, scenario(toxic_auc=5), 5).trials:
+        first = simulated.dlts.index(1) + 1
+        assert simulated.levels[:first] == [min(level, 6) for level in range(1, first + 1)]
+        assert len(set(simulated.levels[first : first + 3])) == 1
+
+
+def test_own_patients():
+    truth = scenario(patients=[{"clearance": 4, "volume": 80}, {"clearance": 20, "volume": 90, "ka": 1}])
+    assert truth.true_toxicity(DOSES).tolist() == [0, 0, 0.5, 0.5, 0.5, 0.5]
+    assert set(virtual_patients(truth, 1, 1, 30).ka) == {1, 2}
+
+
+@pytest.mark.parametrize("method", ["trapezoid", "compartmental"])
+def test_concentrations_at_or_below_zero_break_nothing(method):
+    truth = scenario(proportional_error=1, auc_method=method)
+    assert (virtual_patients(truth, 1, 1, 12).per_unit_dose <= 0).any()
+    summary = run(design(max_patients=12), truth, 10).summary
+    assert summary.stopped + sum(summary.selected) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(("cohort", "toxic_auc"), [(1, 10.96), (3, 5), (2, 1.2)])
+def test_a_live_trial_takes_the_same_dose_at_every_step(model, cohort, toxic_auc):
+    """The live path gets the raw samples and computes its own AUCs."""
+    trial = design(model, max_patients=14, cohort_size=cohort, auc_method="compartmental")
+    truth = scenario(toxic_auc=toxic_auc)
+    for number, simulated in enumerate(run(trial, truth, 2).trials, 1):
+        virtual, treated = virtual_patients(truth, 1, number, 14), {}
+        for i, (level, dlt) in enumerate(zip(simulated.levels, simulated.dlts, strict=True)):
+            if i % cohort == 0:
+                assert recommend(trial, treated).dose_level == level
+            samples = [sample._asdict() for sample in virtual.samples(i, DOSES[level - 1])]
+            treated[str(i)] = ToxicityPatient(dose_level=level, dlt=dlt, samples=samples)
+        last = recommend(trial, treated)
+        assert (last.action, last.dose_level) == ("complete" if simulated.selected else "stop", simulated.selected)
+        assert [row.p_tox for row in last.doses] == pytest.approx(simulated.p_tox, abs=1e-5)
+
+
+def test_a_seed_gives_the_same_result_for_any_number_of_workers():
+    trial = design("dtox", max_patients=8)
+    one, three, other = (run(trial, scenario(), 50, seed, workers) for seed, workers in [(1, 1), (1, 3), (2, 1)])
+    assert one == three
+    assert one.trials != other.trials
+
+
+def test_the_summary_against_its_own_trials():
+    summary, trials = run(design("dtox", max_patients=9, cohort_size=3), scenario(toxic_auc=2.5), 60)
+    levels = [level for trial in trials for level in trial.levels]
+    assert summary.true_mtd == 1
+    assert 0 < summary.stopped == np.mean([trial.selected is None for trial in trials])
+    assert summary.errors["stopped"] == pytest.approx(np.sqrt(summary.stopped * (1 - summary.stopped) / 59))
+    assert summary.allocated[1] == levels.count(2) / len(levels)
+    assert summary.patients_above_mtd == pytest.approx((len(levels) - levels.count(1)) / 60)
+    misses = [trial.p_tox[0] - summary.true_toxicity[0] for trial in trials if trial.selected]
+    assert (summary.bias[0], summary.rmse[0]) == pytest.approx((np.mean(misses), np.sqrt(np.mean(np.square(misses)))))
+
+
+def test_every_trial_may_stop():
+    summary = run(design(max_patients=9), scenario(toxic_auc=0.01), 3).summary
+    assert (summary.stopped, summary.rmse) == (1, None)
+    assert summary.tables()[0][1][3].startswith("0.0%")
+
+
+def test_ready_scenarios_put_the_mtd_at_each_level_in_any_units():
+    trial = design(doses=[100, 200, 400, 800], anticipated_mtd=400, anticipated_auc=5000, target=0.3)
+    _, *by_level, too_toxic = simulator_of(trial).ready_scenarios(trial)
+    assert [s.true_toxicity(trial.doses)[i] for i, s in enumerate(by_level)] == pytest.approx([0.3] * 4, abs=1e-5)
+    assert 400 / by_level[0].clearance == pytest.approx(5000)
+    assert too_toxic.true_toxicity(trial.doses)[0] > 0.6
+
+
+def test_progress_can_cancel():
+    def cancel(done):
+        if done:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        run(design("dtox", max_patients=6), scenario(), 100_000, on_progress=cancel)
+
+
+@pytest.mark.parametrize(
+    ("size", "fields", "trials", "field"),
+    [
+        (None, {}, 10, "max_patients"),
+        (2000, {}, 10, "max_patients"),
+        (10, {}, 10**7, "trials"),
+        (10, {"clearance": -1}, 10, "clearance"),
+        (10, {"omega": 0.7}, 10, "omega"),
+        (10, {"times": [1, 2, 2, 3]}, 10, "times"),
+    ],
+)
+def test_a_bad_request_names_its_field(size, fields, trials, field):
+    with pytest.raises(InputError) as raised:
+        run(design(max_patients=size), scenario(**fields), trials)
+    assert [fault.field for fault in raised.value.faults] == [field]
