@@ -64,7 +64,7 @@ export interface Trial {
   standing_stop: string | null;
   permissions: TrialPermission[];
   updated_at: string;
-  latest: Pick<Recommendation, "id" | "status" | "action" | "enrolment" | "headline">;
+  latest: Pick<Recommendation, "id" | "status" | "action" | "enrolment" | "headline" | "provisional">;
 }
 
 export interface Decision {
@@ -72,6 +72,9 @@ export interface Decision {
   action: "dose" | "stop" | "complete";
   choice: Values | null;
   label: string;
+  /** The same amounts under the present design. */
+  choice_now: Values | null;
+  label_now: string | null;
   reason: string | null;
   as_recommended: boolean;
   lifts_stop: boolean;
@@ -172,6 +175,8 @@ export interface Listing {
 export interface Tab {
   name: string;
   title: string;
+  /** The main tab that it lies under. */
+  group: "Overview" | "Data" | "Look ahead" | "Analysis" | "Design" | "Record";
   /** Its panel is built anew when the design changes. */
   restsOnDesign?: boolean;
   /** Builds the panel when it is first shown; it then stays, with whatever was typed into it. */
@@ -197,6 +202,10 @@ export interface Kind {
   choiceFields(design: Values, shown: Recommendation): ChoiceFields;
   patientFields(design: Values, patient?: Patient): PatientFields;
   patientColumns(design: Values, listing: Listing): Column<Patient>[];
+  /** Whether the server has figures for the overview. The first stands beside the estimates. */
+  hasLeadingFigures?: boolean;
+  /** Who is still being followed, for the overview. */
+  followUp?(live: import("./trial/live.js").LiveTrial): HTMLElement;
   tabs: Tab[];
 }
 

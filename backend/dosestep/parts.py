@@ -1,6 +1,6 @@
 """All that a kind of trial provides. Its folder in `kinds` has one `PARTS`, and nothing outside branches on it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -18,6 +18,8 @@ class Example(NamedTuple):
     title: str
     design: dict[str, Any]
     patients: dict[str, dict[str, Any]]
+    # By subject, a design that replaces the last one before they are entered, and why.
+    amendments: Mapping[str, tuple[dict[str, Any], str]] = {}
 
 
 @dataclass(frozen=True)

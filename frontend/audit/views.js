@@ -11,6 +11,7 @@ import { verifyCard } from "./verify.js";
 export const auditTab = {
   name: "audit",
   title: "Audit",
+  group: "Record",
   open(live) {
     const base = live.path("audit");
     const trail = trailCard(base, false);

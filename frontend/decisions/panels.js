@@ -44,7 +44,7 @@ function whyNone({ trial: { decision }, fault }) {
 }
 
 /** @param {Decision} decision */
-function noLongerHolds({ number, label, barred }) {
+function noLongerHolds({ number, label_now: label, barred }) {
   return [
     el("p", { class: "decided" }, `Decision ${number} no longer holds: a rule now bars ${label}`),
     el("p", {}, barred),
@@ -55,7 +55,13 @@ function noLongerHolds({ number, label, barred }) {
 function inForce(decision) {
   const { name, signed_at: at, meaning } = decision.signature;
   return [
-    el("p", { class: "decided" }, verdictOf(decision), " ", marks(decision)),
+    el(
+      "p",
+      { class: "decided" },
+      verdictOf({ ...decision, label: decision.label_now ?? decision.label }),
+      " ",
+      marks(decision),
+    ),
     decision.reason && el("p", {}, `Reason: ${decision.reason}`),
     el(
       "p",
@@ -85,6 +91,7 @@ function corrections({ flags }) {
 export const decisionsTab = {
   name: "decisions",
   title: "Decisions",
+  group: "Record",
   open: (live) =>
     followedList(
       live,

@@ -2,9 +2,10 @@
 /** @import { Control, Schema, Values } from "../types.js" */
 /** @import { Naming } from "../lib/fields.js" */
 import { el } from "../lib/dom.js";
-import { group, labelled, numberField, parsedField, readAll, textField } from "../lib/fields.js";
-import { counted, words } from "../lib/format.js";
-import { parseNumbers, Unreadable } from "../lib/numbers.js";
+import { group, labelled, numberField, parsedField, readAll, textField, tickField } from "../lib/fields.js";
+import { words } from "../lib/format.js";
+import { Unreadable } from "../lib/numbers.js";
+import { numberList, rowList, textList } from "./list-controls.js";
 import { titleOf } from "./schema.js";
 
 /**
@@ -19,7 +20,7 @@ export function schemaControl(schema, naming, initial = schema.default) {
   if (schema.enum) return choice(schema.enum, naming, initial);
   if (schema.properties) return nested(schema, naming, initial);
   if (schema.prefixItems?.length === 2) return range(naming, initial);
-  if (schema.type === "boolean") return tick(naming, initial === true);
+  if (schema.type === "boolean") return tickField(naming, initial === true);
   const value = initial == null ? undefined : String(initial);
   // The placeholder shows what a blank falls back on.
   const fallback = value === undefined || schema.default == null ? undefined : String(schema.default);
@@ -27,6 +28,11 @@ export function schemaControl(schema, naming, initial = schema.default) {
   if (isNumber(schema)) return numberField(typed);
   if (schema.type === "string") return textField(typed);
   if (schema.items && isNumber(schema.items)) return numberList(naming, initial);
+  if (schema.items?.type === "string") return textList(naming, initial);
+  if (schema.items?.properties) {
+    const item = schema.items;
+    return rowList(naming, initial, (name, values) => nested(item, { name, label: "" }, values));
+  }
   return parsedField({ ...naming, value: initial == null ? "" : JSON.stringify(initial) }, parseJson);
 }
 
@@ -57,15 +63,6 @@ function parseJson(text) {
 }
 
 /**
- * @param {Naming} naming
- * @param {boolean} checked
- */
-function tick(naming, checked) {
-  const input = el("input", { type: "checkbox", checked });
-  return { element: labelled(naming, input), read: () => input.checked };
-}
-
-/**
  * @param {(string | number)[]} values
  * @param {Naming} naming
  * @param {unknown} initial
@@ -77,38 +74,6 @@ function choice(values, naming, initial) {
   );
   const select = el("select", {}, initial == null && el("option", { value: -1 }, "Not set"), options);
   return { element: labelled(naming, select), read: () => values[Number(select.value)] };
-}
-
-/**
- * Says back what it read, so that a slip of a separator shows.
- * @param {Naming} naming
- * @param {unknown} initial
- * @returns {Control}
- */
-function numberList(naming, initial) {
-  const echo = el("span", { class: "echo" });
-  const value = Array.isArray(initial) ? initial.join("; ") : "";
-  const hint = [echo, naming.hint, " Separate them with semicolons or spaces."];
-  const field = parsedField({ ...naming, hint, value }, parseNumbers);
-  field.element.classList.add("wide");
-  field.input.addEventListener("input", () => {
-    const numbers = field.read([]);
-    echo.textContent = numbers ? `Read as ${counted(numbers.length, "value")}: ${numbers.join("  |  ")}` : "";
-  });
-  // A text input would turn the line breaks of a pasted column into spaces, which say less.
-  field.input.addEventListener("paste", (event) => {
-    const cells = (event.clipboardData?.getData("text") ?? "").trim().split(/\s*[\t\n]\s*/);
-    if (cells.length < 2) return;
-    event.preventDefault();
-    field.input.setRangeText(
-      cells.join("; "),
-      field.input.selectionStart ?? 0,
-      field.input.selectionEnd ?? 0,
-      "end",
-    );
-    field.input.dispatchEvent(new Event("input", { bubbles: true }));
-  });
-  return field;
 }
 
 /**

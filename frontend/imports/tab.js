@@ -15,6 +15,7 @@ const FORMATS = { csv: "CSV", xlsx: "Excel", json: "JSON" };
 export const importTab = {
   name: "import",
   title: "Import",
+  group: "Data",
   open(live) {
     const outcome = el("div", { class: "stack", role: "status" });
     const review = el("div", { class: "stack" });

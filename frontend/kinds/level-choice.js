@@ -1,7 +1,22 @@
 /** @import { ChoiceFields, Recommendation, Values } from "../types.js" */
 import { el } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
-import { amount } from "../lib/format.js";
+import { amount, levelName } from "../lib/format.js";
+
+/**
+ * @param {Values} design
+ * @param {number | null} [recommended]
+ */
+export function levelOptions(design, recommended) {
+  return /** @type {number[]} */ (design.doses).map((dose, index) => {
+    const mark = index + 1 === recommended ? " (recommended)" : "";
+    return el(
+      "option",
+      { value: index + 1 },
+      `${levelName(design, index + 1)}: ${amount(dose, design.dose_unit)}${mark}`,
+    );
+  });
+}
 
 /**
  * A decision's choice, for any kind of trial that gives one level at a time.
@@ -10,10 +25,7 @@ import { amount } from "../lib/format.js";
  * @returns {ChoiceFields}
  */
 export function levelChoice(design, shown) {
-  const levels = /** @type {number[]} */ (design.doses).map((dose, index) => {
-    const mark = index + 1 === shown.dose_level ? " (recommended)" : "";
-    return el("option", { value: index + 1 }, `${index + 1}: ${amount(dose, design.dose_unit)}${mark}`);
-  });
+  const levels = levelOptions(design, shown.dose_level);
   const level = el("select", {}, el("option", { value: "" }, "Choose…"), levels);
   level.value = String(shown.dose_level ?? "");
   return {
@@ -21,7 +33,7 @@ export function levelChoice(design, shown) {
     highest: () => design.doses[Number(level.value) - 1] ?? 0,
     read(faults) {
       if (!level.value) faults.push({ field: "choice", message: "is required" });
-      return { dose_level: Number(level.value) };
+      return { dose_level: Number(level.value), dose: design.doses[Number(level.value) - 1] };
     },
   };
 }

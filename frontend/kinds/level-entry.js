@@ -2,9 +2,10 @@
 /** @import { Fault, Patient, PatientFields, Values } from "../types.js" */
 import { el, newId } from "../lib/dom.js";
 import { group, labelled, textField } from "../lib/fields.js";
-import { amount } from "../lib/format.js";
+import { levelName } from "../lib/format.js";
+import { levelOptions } from "./level-choice.js";
 
-const DIGIT_PAUSE_MS = 800;
+const KEY_PAUSE_MS = 800;
 const PENDING = { key: "p", label: "Pending", value: null };
 const NOT_EVALUABLE = { key: "e", label: "Not evaluable", value: null };
 
@@ -14,24 +15,25 @@ const NOT_EVALUABLE = { key: "e", label: "Not evaluable", value: null };
  * @returns {PatientFields}
  */
 export function levelField(design, patient) {
-  const levels = /** @type {number[]} */ (design.doses).map((dose, index) =>
-    el("option", { value: index + 1 }, `${index + 1}: ${amount(dose, design.dose_unit)}`),
-  );
-  const level = el("select", {}, el("option", { value: "" }, "Choose…"), levels);
+  const level = el("select", {}, el("option", { value: "" }, "Choose…"), levelOptions(design));
   level.value = String(patient?.dose_level ?? "");
-  chooseByNumber(level);
+  chooseByName(level, design);
   const advice = el("span");
   return {
     element: labelled({ name: "dose_level", label: "Dose level", hint: advice, required: true }, level),
     read(faults) {
       if (!level.value) faults.push({ field: "dose_level", message: "is required" });
-      return { dose_level: Number(level.value) };
+      return { dose_level: Number(level.value), dose: design.doses[Number(level.value) - 1] };
     },
     suggest(result, decision, mayChange) {
       const next = result?.action === "dose" ? String(result.dose_level) : "";
-      const decided = decision?.action === "dose" ? String(decision.choice?.dose_level) : "";
-      const recommended = next ? `Recommended now: level ${next}.` : "No level is recommended at present.";
-      advice.textContent = decided ? `Decided: level ${decided}. ${recommended}` : recommended;
+      const decided = decision?.action === "dose" ? String(decision.choice_now?.dose_level) : "";
+      const recommended = next
+        ? `Recommended now: level ${levelName(design, Number(next))}.`
+        : "No level is recommended at present.";
+      advice.textContent = decided
+        ? `Decided: level ${levelName(design, Number(decided))}. ${recommended}`
+        : recommended;
       if (mayChange && document.activeElement !== level) level.value = decision ? decided : next;
     },
   };
@@ -40,16 +42,20 @@ export function levelField(design, patient) {
 /**
  * The browser's own type-ahead would step from level 1 to level 10 when "1" is typed.
  * @param {HTMLSelectElement} select
+ * @param {Values} design
  */
-function chooseByNumber(select) {
-  let digits = "";
+function chooseByName(select, design) {
+  const names = /** @type {number[]} */ (design.doses).map((_, index) =>
+    levelName(design, index + 1).toLowerCase(),
+  );
+  let typed = "";
   let typedAt = 0;
   select.addEventListener("keydown", (event) => {
-    if (!/^\d$/.test(event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!/^\S$/.test(event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
-    digits = event.timeStamp - typedAt < DIGIT_PAUSE_MS ? digits + event.key : event.key;
+    typed = (event.timeStamp - typedAt < KEY_PAUSE_MS ? typed : "") + event.key.toLowerCase();
     typedAt = event.timeStamp;
-    select.value = Number(digits) > 0 && Number(digits) < select.length ? String(Number(digits)) : "";
+    select.value = String(names.indexOf(typed) + 1 || "");
     select.dispatchEvent(new Event("input", { bubbles: true }));
   });
 }
@@ -93,6 +99,7 @@ export function outcomeFields(naming, known, patient) {
   reveal();
   return {
     elements: [group(naming, choices), why.element],
+    chosen: () => chosen()?.value,
     /** @param {Fault[]} faults */
     read(faults) {
       if (!chosen())

@@ -95,6 +95,33 @@ export function numberField(options) {
 }
 
 /**
+ * Reads as null when it is blank.
+ * @param {Naming & { value?: string | null, latest?: string }} options
+ * @returns {Control<string | null> & { input: HTMLInputElement }}
+ */
+export function dateField({ value, latest, ...naming }) {
+  const input = el("input", { type: "date", value, max: latest ?? "2100-12-31" });
+  /** @param {Fault[]} faults */
+  function read(faults) {
+    const field = naming.name;
+    if (input.validity.badInput) faults.push({ field, message: "is not a whole date" });
+    else if (latest && input.value > latest) faults.push({ field, message: "must not lie in the future" });
+    else if (naming.required && !input.value) faults.push({ field, message: "is required" });
+    return input.value || null;
+  }
+  return { element: labelled(naming, input), input, read };
+}
+
+/**
+ * @param {Naming} naming
+ * @param {boolean} checked
+ */
+export function tickField(naming, checked) {
+  const input = el("input", { type: "checkbox", checked });
+  return { element: labelled(naming, input), read: () => input.checked };
+}
+
+/**
  * @param {Record<string, Control>} controls
  * @param {Fault[]} faults
  */

@@ -8,6 +8,15 @@ export function amount(value, unit) {
 }
 
 /**
+ * What the protocol calls a level.
+ * @param {{ dose_labels?: string[] | null }} design
+ * @param {number} level counted from 1
+ */
+export function levelName(design, level) {
+  return design.dose_labels?.[level - 1] ?? String(level);
+}
+
+/**
  * A computed figure, to five significant digits.
  * @param {number} value
  */
@@ -51,6 +60,25 @@ export function dateTime(moment) {
     minute: "2-digit",
   });
   return new Date(moment).toLocaleString("en-GB", { ...parts, timeZoneName: "short" });
+}
+
+/**
+ * A calendar day, which no time zone may shift.
+ * @param {string} iso
+ */
+export function day(iso) {
+  return new Date(iso).toLocaleDateString("en-GB", {
+    day: "numeric",
+    month: "short",
+    year: "numeric",
+    timeZone: "UTC",
+  });
+}
+
+/** In ISO form, where the user is. */
+export function today() {
+  const now = new Date();
+  return new Date(now.getTime() - 60_000 * now.getTimezoneOffset()).toISOString().slice(0, 10);
 }
 
 /**

@@ -5,7 +5,7 @@ import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
 import { form } from "../lib/form.js";
-import { words } from "../lib/format.js";
+import { levelName, words } from "../lib/format.js";
 import { card, definitions } from "../lib/parts.js";
 import { loadPlotly } from "../lib/plot.js";
 import { optionsFor } from "./design-form.js";
@@ -20,7 +20,11 @@ const TITLES = {
   levels: "Each patient’s level",
   dlts: "Each patient’s DLT (1 is yes)",
   p_tox: "Final estimates of toxicity",
+  duration_days: "Duration in days",
+  dosed_on_day: "Each patient’s day of dosing",
+  without_outcome: "Patients without an outcome",
 };
+const LEVELS = ["selected", "benchmark", "levels"];
 
 /**
  * Any one of the simulated trials.
@@ -67,11 +71,18 @@ async function drawn(path, { designs, scenarios, seed }, result, number) {
     loadPlotly(),
   ]);
   const click = () => showVirtualPatients({ design, scenario, seed, number, size: design.max_patients });
+  /** @type {(level: number | number[] | null) => unknown} */
+  const named = (level) => (Array.isArray(level) ? level.map(named) : level && levelName(design, level));
   const facts = Object.entries(/** @type {Values} */ (trial));
   return [
     card(
       `Simulated trial ${number} of ${result.design_name}`,
-      definitions(facts.map(([key, value]) => [TITLES[key] ?? words(key), cellText(value)])),
+      definitions(
+        facts.map(([key, value]) => [
+          TITLES[key] ?? words(key),
+          cellText(LEVELS.includes(key) ? named(value) : value),
+        ]),
+      ),
       hasVirtualPatients(options) && el("button", { click }, "Its virtual patients"),
     ),
     figureCards(items),

@@ -8,7 +8,7 @@ import { form } from "../lib/form.js";
 import { card } from "../lib/parts.js";
 
 const ADVICE =
-  "Saving starts a new fit. The amounts of levels that patients were given, and the units of recorded values, cannot change.";
+  "Saving starts a new fit. The amounts that patients were given must stay among the doses, and the units of recorded values cannot change.";
 
 /**
  * The design form, filled in with the present design.

@@ -9,11 +9,13 @@ import { card, definitions, notice, table, waiting } from "../lib/parts.js";
 import { mayOnServer } from "../lib/permissions.js";
 import { amendmentForm } from "./amend.js";
 import { followedList } from "./followed-list.js";
+import { insertDose } from "./insert-dose.js";
 
 /** @type {Tab} */
 export const designTab = {
   name: "design",
   title: "Design",
+  group: "Design",
   open(live) {
     const element = el("div", { class: "stack" }, waiting("Loading the design…"));
     async function load() {
@@ -55,9 +57,11 @@ function panel(live, models) {
   const reading = el("div", { class: "stack" }, present, history);
   const editing = el("div", { class: "stack" });
   const change = el("button", { click: edit });
+  const insert = el("button", { click: () => insertDose(live) }, "Insert a dose");
   const href = `#/simulations/new/trial/${encodeURIComponent(live.trial.code)}`;
   const actions = [
     change,
+    insert,
     mayOnServer("create") && el("a", { class: "button", href }, "Simulate this design"),
   ];
   let version = 0;
@@ -78,6 +82,7 @@ function panel(live, models) {
   live.watch(() => {
     const { trial } = live;
     change.hidden = !live.mayChange("decide");
+    insert.hidden = change.hidden || !("start_level" in trial.design);
     change.textContent = trial.state === "draft" ? "Edit design" : "Amend design";
     if (version === trial.design_version) return;
     version = trial.design_version;
@@ -164,8 +169,9 @@ function written(value, schema) {
   if (value == null) return schema?.default == null ? "Not set" : "Off";
   if (typeof value === "boolean") return value ? "Yes" : "No";
   if (Array.isArray(value)) {
+    if (value.length === 0) return "None";
     const isRange = [schema, ...(schema?.anyOf ?? [])].some((shape) => shape?.prefixItems);
-    return value.map((item) => written(item)).join(isRange ? " to " : "; ");
+    return value.map((item) => written(item, schema?.items)).join(isRange ? " to " : "; ");
   }
   if (typeof value !== "object") return String(value);
   return Object.entries(value)

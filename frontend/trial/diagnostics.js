@@ -26,6 +26,7 @@ const GAP_KEY = "The gap compares the sampler with an independent exact computat
 export const diagnosticsTab = {
   name: "diagnostics",
   title: "Diagnostics",
+  group: "Analysis",
   open(live) {
     const element = el("div", { class: "stack" });
     live.watch(() => {

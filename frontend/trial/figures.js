@@ -1,14 +1,19 @@
-/** @import { Figure, Tab } from "../types.js" */
+/** @import { Figure, Tab, Values } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
 import { request } from "../lib/api.js";
-import { el } from "../lib/dom.js";
-import { card } from "../lib/parts.js";
+import { el, fill } from "../lib/dom.js";
+import { messageOf } from "../lib/format.js";
+import { card, notice } from "../lib/parts.js";
 import { loadPlotly, plot } from "../lib/plot.js";
 import { derived } from "./derived.js";
+
+const LEAD_HEIGHT = 370;
 
 /** @type {Tab} */
 export const figuresTab = {
   name: "figures",
   title: "Figures",
+  group: "Analysis",
   open: (live) =>
     derived(live, "Drawing the figures…", async () => {
       const [{ revision, items }] = await Promise.all([request("GET", live.path("figures")), loadPlotly()]);
@@ -16,7 +21,59 @@ export const figuresTab = {
     }).element,
 };
 
+/**
+ * The figures of the overview. They go with the result, and their places keep their size meanwhile.
+ * @param {LiveTrial} live
+ */
+export function leadingFigures(live) {
+  const [first, rest] = [el("div", { class: "lead-figure" }), el("div", { class: "stack" })];
+  /** @type {number | undefined} */
+  let shown;
+
+  async function refresh() {
+    const { result } = live;
+    if (result?.id === shown) return;
+    shown = result?.id;
+    rest.style.minHeight = live.recommendation?.status === "failed" ? "" : `${rest.offsetHeight}px`;
+    fill(first);
+    fill(rest);
+    if (!result) return;
+    try {
+      const [{ items }] = await Promise.all([
+        request("GET", live.path("recommendations", String(result.id), "overview")),
+        loadPlotly(),
+      ]);
+      if (shown !== result.id) return;
+      const [lead, ...others] = items;
+      fill(first, lead && el("div", { class: "card" }, plot(narrow(lead.figure), lead.title)));
+      fill(rest, others.map(figureCard));
+      rest.style.minHeight = "";
+    } catch (error) {
+      if (shown === result.id) fill(first, notice("danger", messageOf(error)));
+    }
+  }
+
+  live.watch(refresh);
+  return { first, rest };
+}
+
 /** @param {{ title: string, caption: string, figure: Figure }} item */
 function figureCard({ title, caption, figure }) {
   return card(title, plot(figure, title), el("p", { class: "hint" }, caption));
+}
+
+/**
+ * The recommendation stands beside it, so its stripe needs no place in the legend.
+ * @param {Figure} figure
+ */
+function narrow({ data, layout }) {
+  const shapes = layout.shapes.map((/** @type {Values} */ shape) => ({
+    ...shape,
+    showlegend: shape.type !== "rect",
+  }));
+  const legend = { ...layout.legend, xref: "container", font: { size: 11 } };
+  return {
+    data,
+    layout: { ...layout, shapes, legend, height: LEAD_HEIGHT, margin: { ...layout.margin, r: 4 } },
+  };
 }

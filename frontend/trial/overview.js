@@ -1,6 +1,7 @@
 /** @import { Tab } from "../types.js" */
 import { el } from "../lib/dom.js";
 import { entryCard } from "./entry.js";
+import { leadingFigures } from "./figures.js";
 import { patientsCard } from "./patients.js";
 import { resultsPanel } from "./recommendation.js";
 
@@ -8,11 +9,20 @@ import { resultsPanel } from "./recommendation.js";
 export const overviewTab = {
   name: "",
   title: "Overview",
+  group: "Overview",
   open(live) {
     const entry = el("div", { class: "entry" }, entryCard(live));
     live.watch(() => {
       entry.hidden = !live.mayChange("enter");
     });
-    return el("div", { class: "overview" }, resultsPanel(live), entry, patientsCard(live));
+    const figures = live.kind.hasLeadingFigures ? leadingFigures(live) : undefined;
+    const patients = el(
+      "div",
+      { class: "stack" },
+      figures?.rest,
+      live.kind.followUp?.(live),
+      patientsCard(live),
+    );
+    return el("div", { class: "overview" }, resultsPanel(live, figures?.first), entry, patients);
   },
 };

@@ -3,7 +3,7 @@
 import { decisionCard } from "../decisions/panels.js";
 import { el, fill } from "../lib/dom.js";
 import { form } from "../lib/form.js";
-import { counted, dateTime } from "../lib/format.js";
+import { counted, dateTime, levelName } from "../lib/format.js";
 import { badge, bullets, notice } from "../lib/parts.js";
 import { progress } from "./status.js";
 
@@ -17,11 +17,21 @@ const MTD_NOT_REACHED = "Trial complete: the MTD was not reached";
 /**
  * The recommendation, its warnings and its estimates.
  * @param {LiveTrial} live
+ * @param {HTMLElement} [figure] goes beside the estimates
  */
-export function resultsPanel(live) {
+export function resultsPanel(live, figure) {
   const headline = el("section", { "aria-label": "Recommendation", "aria-live": "polite" });
-  const rest = el("div", { class: "stack" });
-  const element = el("div", { class: "stack results" }, headline, decisionCard(live), rest);
+  const [cautions, estimates] = [el("div", { class: "stack cautions" }), el("div", { class: "stack" })];
+  const element = el(
+    "div",
+    { class: "results" },
+    el("div", { class: "stack" }, headline, decisionCard(live)),
+    el(
+      "div",
+      { class: "stack" },
+      figure ? [el("div", { class: "estimates" }, figure, estimates), cautions] : [cautions, estimates],
+    ),
+  );
   live.watch(() => {
     const { result, recommendation, fault } = live;
     const failed = recommendation?.status === "failed";
@@ -40,11 +50,11 @@ export function resultsPanel(live) {
     else fill(headline, noDose("Updating"), progress(live));
     const stop = !result && live.trial.standing_stop;
     fill(
-      rest,
+      cautions,
       stop && notice("danger", el("b", {}, "The trial is stopped. "), stop),
       warnings(recommendation?.warnings ?? []),
-      result && live.kind.estimates(live.trial.design, result),
     );
+    fill(estimates, result && live.kind.estimates(live.trial.design, result));
   });
   return element;
 }
@@ -56,6 +66,10 @@ export function resultsPanel(live) {
  */
 function mark(tone, label, text) {
   return el("p", { class: "mark" }, badge(tone, label), ` ${text}`);
+}
+
+function showWarnings() {
+  document.querySelector(".cautions")?.scrollIntoView({ block: "center" });
 }
 
 /** @param {string} text */
@@ -73,6 +87,9 @@ function ready({ kind, trial, overruled }, result) {
     `revision ${result.revision}`,
     dateTime(result.finished_at),
   ];
+  const backfill = /** @type {number[]} */ (result.backfill_levels ?? []).map((level) =>
+    levelName(trial.design, level),
+  );
   const stop = overruled ? "The rules still say stop" : "Stop the trial";
   return [
     el("h2", {}, result.mtd_reached === false ? MTD_NOT_REACHED : CAPTIONS[result.action ?? "dose"]),
@@ -85,10 +102,26 @@ function ready({ kind, trial, overruled }, result) {
       ),
     result.contradicts_counts &&
       mark("danger", "Model in doubt", "It contradicts the observed counts. Read the warnings first."),
-    result.enrolment === "wait" && mark("caution", "Enrolment waits", "Dose no new patient for now."),
+    result.enrolment === "wait" &&
+      mark(
+        "caution",
+        "Enrolment waits",
+        backfill.length > 0 ? "Begin no new cohort for now." : "Dose no new patient for now.",
+      ),
     result.provisional && mark("caution", "Provisional", "An outcome is pending and may change this."),
     result.close && mark("caution", "Close call", "Another recommendation lies within Monte Carlo error."),
+    result.warnings.length > 0 &&
+      el(
+        "p",
+        { class: "mark" },
+        el(
+          "button",
+          { class: "badge caution", click: showWarnings },
+          `Read ${counted(result.warnings.length, "warning")}`,
+        ),
+      ),
     bullets(result.reasons),
+    backfill.length > 0 && el("p", {}, el("b", {}, "Open for backfill: "), `level ${backfill.join(", ")}.`),
     el("p", { class: "hint" }, `Based on ${basis.join(" · ")}`),
   ];
 }

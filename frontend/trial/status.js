@@ -10,21 +10,20 @@ const STAGES = {
 
 /**
  * @param {Trial} trial
- * @param {Trial["latest"] & { provisional?: boolean }} [latest]
+ * @param {Trial["latest"]} [latest]
  */
-export function statusBadge(trial, { status, action, headline, provisional } = trial.latest) {
+export function statusBadge(trial, { status, action, headline, provisional, enrolment } = trial.latest) {
   if (status === "failed") return badge("danger", "Fit failed: no dose");
   if (status !== "ready") return badge("plain", "Fitting…");
   if (action === "stop" && trial.standing_stop === null)
     return badge("caution", "Stop overruled by a signed decision");
   // Beside a decision, a pause or a closure, “Next dose” alone would read as an instruction.
   const advice = action !== "stop" && (trial.decision !== null || ["paused", "closed"].includes(trial.state));
-  return badge(
-    action === "stop" ? "danger" : "estimate",
-    advice && "Model’s advice · ",
-    headline,
-    provisional && " · provisional",
-  );
+  return [
+    badge(action === "stop" ? "danger" : "estimate", advice && "Model’s advice · ", headline),
+    provisional && [" ", badge("caution", "Provisional")],
+    enrolment === "wait" && [" ", badge("caution", "Enrolment waits")],
+  ];
 }
 
 /** @param {LiveTrial} live */

@@ -14,6 +14,7 @@ import { LiveTrial } from "../trial/live.js";
 import { overviewTab } from "../trial/overview.js";
 import { stateBadge, stateButtons, stateNotice } from "../trial/state.js";
 import { statusBadge } from "../trial/status.js";
+import { tabMenu } from "../trial/tab-menu.js";
 
 /** @type {OpenView} */
 export async function trialPage(opening, signal) {
@@ -21,35 +22,27 @@ export async function trialPage(opening, signal) {
   const tabs = [
     overviewTab,
     importTab,
-    decisionsTab,
     figuresTab,
     ...live.kind.tabs,
     diagnosticsTab,
     designTab,
+    decisionsTab,
     auditTab,
   ];
-  const links = tabs.map(({ name, title }) =>
-    el("a", { href: `#${name ? live.path(name) : live.path()}` }, title),
-  );
+  const menu = tabMenu(live, tabs);
   /** @type {Map<Tab, HTMLElement>} */
   const panels = new Map();
 
   /** @type {View & Required<Pick<View, "follow">>} */
   const view = {
     title: "",
-    element: el(
-      "div",
-      { class: "stack" },
-      header(live),
-      el("nav", { class: "tabs", "aria-label": "Trial" }, links),
-      stateNotice(live),
-    ),
+    element: el("div", { class: "stack trial" }, header(live), menu.element, stateNotice(live)),
     follow({ code, tab: name }) {
       if (code !== opening.code) return false;
       const chosen = tabs.find((tab) => tab.name === name) ?? overviewTab;
       if (!panels.has(chosen)) panels.set(chosen, view.element.appendChild(chosen.open(live)));
       for (const [tab, panel] of panels) panel.hidden = tab !== chosen;
-      for (const [index, link] of links.entries()) link.ariaCurrent = tabs[index] === chosen ? "page" : null;
+      menu.mark(chosen);
       view.title = `${live.trial.code} · ${chosen.title}`;
       return true;
     },

@@ -19,6 +19,12 @@ ACCOUNT = {"name": "Test Statistician", "username": "statistician", "password": 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # The first fit may have to wait for its model to compile.
 FIT_MS = 180_000
+TABS = {
+    "Data": ("Import", "Samples", "Sampling"),
+    "Look ahead": ("What if",),
+    "Analysis": ("Figures", "Sensitivity", "Diagnostics"),
+    "Record": ("Decisions", "Audit"),
+}
 
 expect.set_options(timeout=20_000)
 
@@ -118,7 +124,10 @@ def start_design(page, model, code):
 
 
 def open_tab(page, title):
-    page.get_by_role("navigation", name="Trial", exact=True).get_by_role("link", name=title).click()
+    group = next((group for group, titles in TABS.items() if title in titles), title)
+    page.get_by_role("navigation", name="Trial", exact=True).get_by_role("link", name=group).click()
+    if group != title:
+        page.get_by_role("navigation", name="Pages of this tab").get_by_role("link", name=title).click()
 
 
 def recommendation(page):

@@ -90,13 +90,15 @@ def test_a_signed_dose_that_a_rule_bars_is_no_longer_offered(page, trial, collea
     field(dialog, "Dose level").select_option("3")
     expect(dialog).not_to_contain_text("against a rule")
     press(dialog, "Sign")
+    expect(decision(page)).to_contain_text("Continue at level 3")
     expect(field(entry(page), "Dose level")).to_have_value("3")
 
     for subject, auc in zip("EFG", (4.1, 5.2, 4.6), strict=True):
         colleague.enter(trial, subject, dose_level=3, auc=auc, dlt=True)
     expect(decision(page)).to_contain_text("Decision 1 no longer holds: a rule now bars level 3")
     expect(recommendation(page)).to_contain_text("Based on 7 patients")
-    expect(field(entry(page), "Dose level")).to_have_value("2")
+    expect_verdict(page, "Level 1")
+    expect(field(entry(page), "Dose level")).to_have_value("1")
     colleague.enter(trial, "H", dose_level=3)
     expect(rows(page, "Patients").last).to_contain_text("although decision 1 no longer held")
 

@@ -37,6 +37,7 @@ def test_the_papers_trial_from_design_to_level_5(visitor, watch, site, colleague
     expect(page.get_by_text("this link is spent")).to_be_visible()
     page.get_by_role("link", name="Continue").click()
     sign_in(page)
+    expect(page.get_by_role("heading", name="No trials yet")).to_be_visible()
 
     design_the_trial(page)
     enter_the_patients(page)

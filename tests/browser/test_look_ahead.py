@@ -58,4 +58,4 @@ def test_a_blrm_trial_from_its_form_to_pathways_and_what_if(page, colleague, wat
     open_tab(page, "Look ahead")
     fill_in(page, {"AUC at each level": "1 2 3 5 9"})
     press(page, "Show pathways")
-    expect(page.get_by_text("The AUC assumed from level 1 upward: 1; 2; 3; 5; 9.")).to_be_visible()
+    expect(page.get_by_text("The AUC assumed from the lowest level upward: 1; 2; 3; 5; 9.")).to_be_visible()

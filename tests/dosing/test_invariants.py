@@ -9,7 +9,6 @@ from dosestep.kinds.bod.decision import decide as decide_bod
 from dosestep.kinds.bod.patient import BodPatient
 from dosestep.kinds.bod.responses import Counts, exact
 from dosestep.kinds.registry import kind_of
-from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide_at_a_glance
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from tests.support import bod, toxicity
@@ -46,7 +45,7 @@ def trial_of(model, rows, fields):
 def decided(model, rows, fields):
     design, patients = trial_of(model, rows, fields)
     if model != "bod":
-        return decide_at_a_glance(design, TrialData.of(6, patients.values()))
+        return decide_at_a_glance(design, design.data_of(patients.values()))
     counts = Counts.of(6, patients.values())
     return decide_bod(design, counts, Estimates(exact(design, counts), glance=True), counts.evaluated * 0 + 1)
 

@@ -61,7 +61,7 @@ def test_a_result_shows_as_a_table_with_text_as_text_and_draws_figures():
 
 
 def test_areas_are_what_the_command_prints():
-    areas = dosestep.auc(pd.read_csv(SAMPLES), method="log-down")
+    areas = dosestep.auc(pd.read_csv(SAMPLES, dtype=str), method="log-down")
     assert (
         areas.model_dump() == [area.model_dump() for area in areas] == printed("auc", SAMPLES, "--method", "log-down")
     )

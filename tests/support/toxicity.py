@@ -1,6 +1,7 @@
 """Designs and patients for tests of the toxicity models."""
 
 import csv
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,22 @@ def history(text):
     return patients(
         (level, DOSES[min(level, 6) - 1] / 10 * scatter[i % 5], dlt) for i, (level, dlt) in enumerate(outcomes)
     )
+
+
+def on(day):
+    """Day 0 is 5 January 2026."""
+    return None if day is None else str(date(2026, 1, 5) + timedelta(day))
+
+
+def dated(rows):
+    """From (level, day of the dose, outcome, days followed or until the DLT) rows, and any further values."""
+    found = {}
+    for number, (level, dosed, dlt, days, *more) in enumerate(rows, 1):
+        last = {"dlt_on" if dlt else "followed_until": on(None if days is None else dosed + days)}
+        auc = DOSES[level - 1] / 10 * (1.0, 0.7, 1.35, 0.85, 1.2)[number % 5]
+        values = {"dose_level": level, "auc": auc, "dlt": dlt, "dosed_on": on(dosed), **last}
+        found[f"P{number:02}"] = ToxicityPatient(**values | dict(*more))
+    return found
 
 
 def paper_rows():

@@ -62,6 +62,7 @@ class CheckedFit(Generic[ResultT]):
             enrolment=decision.enrolment,
             dose_level=level,
             dose=self.design.doses[level - 1] if level else None,
+            dose_label=self.design.level_name(level) if level else None,
             headline=headline,
             model_level=decision.model_level,
             reasons=decision.reasons,
@@ -109,7 +110,7 @@ class CheckedFit(Generic[ResultT]):
             return self.described(shown)
         remark = (
             "This was close: within Monte Carlo error, PyMC's figures point to "
-            f"{f'level {other.level}' if other.level else 'a stop'}. "
+            f"{self.design.name_dose(other.level) if other.level else 'a stop'}. "
             "The exact computation settled it, and its figures are shown."
         )
         result = self.described(exactly, [remark])

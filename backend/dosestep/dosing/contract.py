@@ -8,8 +8,8 @@ from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeV
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from dosestep.dosing.fields import Count, Label, Positive
-from dosestep.errors import InputError, validated
+from dosestep.dosing.fields import ROUNDING, Label, Positive
+from dosestep.errors import InputError
 
 MAX_DOSES = 50
 MAX_PATIENTS = 2000
@@ -66,8 +66,23 @@ class Design(Strict):
         """The value of `model`."""
         return str(get_args(cls.model_fields["model"].annotation)[0])
 
+    def level_name(self, level: int) -> str:
+        """What the protocol calls a level. Every text that names one goes through this."""
+        return str(level)
+
+    @property
+    def level_names(self) -> list[str]:
+        return [self.level_name(level) for level in range(1, len(self.doses) + 1)]
+
+    def level_of(self, amount: float) -> int | None:
+        same = (level for level, dose in enumerate(self.doses, 1) if 1 / ROUNDING <= dose / amount <= ROUNDING)
+        return min(same, key=lambda level: abs(self.doses[level - 1] - amount), default=None)
+
     def name_dose(self, level: int) -> str:
-        return f"level {level} ({self.name_amount(self.doses[level - 1])})"
+        return f"level {self.level_name(level)} ({self.name_amount(self.doses[level - 1])})"
+
+    def name_ladder(self) -> str:
+        return ", ".join([*(f"{dose:.10g}" for dose in self.doses[:-1]), self.name_amount(self.doses[-1])])
 
     def name_amount(self, amount: float) -> str:
         return f"{amount:.10g} {self.dose_unit or ''}".rstrip()
@@ -75,11 +90,6 @@ class Design(Strict):
 
 class Patient(Strict):
     """The values on record for one patient. The subject's name and place in the order are kept outside."""
-
-
-class LevelChoice(Strict):
-    dose_level: Count
-    dose: Positive | None = None
 
 
 class Finding(BaseModel):
@@ -122,6 +132,7 @@ class Recommendation(BaseModel):
     enrolment: Enrolment = Field("wait", description="Whether a new patient may be dosed now.")
     dose_level: int | None = None
     dose: float | None = None
+    dose_label: str | None = Field(None, description="What the protocol calls that level.")
     headline: str = Field("", description="The recommendation in one line.")
     provisional: bool = Field(False, description="Some patient's outcome is still pending.")
     close: bool = Field(False, description="Within Monte Carlo error of another recommendation.")
@@ -213,62 +224,74 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
     def warm_up(self, design: DesignT) -> None:
         """Compile in this process what `recommend` needs for the design's model."""
 
-    # Decisions and amendments. These defaults suit any kind whose patients and results have a `dose_level`.
+    # Entries
 
+    def updated(self, design: DesignT, recorded: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+        """A patient's values after a write, for `read_patient`. Those that it leaves out stay as they are."""
+        return {**recorded, **values}
+
+    def beside_the_record(self, design: DesignT, recorded: Mapping[str, Any]) -> dict[str, Any]:
+        """What the design adds to a patient's values, such as the amount of their level."""
+        return {}
+
+    @abstractmethod
+    def observed(self, patient: PatientT) -> dict[str, Any]:
+        """What has been seen of the patient, with their dose. Empty for one who has only been dosed."""
+
+    # Decisions
+
+    @abstractmethod
     def read_choice(self, design: DesignT, values: Mapping[str, Any]) -> Choice:
         """Check a choice against the design, or raise `InputError`. It comes back with its amounts, and reads again."""
-        choice = validated(LevelChoice, values)
-        if choice.dose_level > len(design.doses):
-            raise InputError.at("dose_level", f"must be a level from 1 to {len(design.doses)}")
-        dose = design.doses[choice.dose_level - 1]
-        if choice.dose not in (None, dose):
-            raise InputError.at("dose", f"is not that of {design.name_dose(choice.dose_level)}")
-        return {"dose_level": choice.dose_level, "dose": dose}
 
+    def carried_choice(self, design: DesignT, signed: Choice) -> Choice:
+        """A signed choice under a later design, or `InputError` if that no longer has its amounts."""
+        return self.read_choice(design, signed)
+
+    @abstractmethod
     def recommended_choice(self, design: DesignT, result: ResultT) -> Choice:
         """Of a ready result that does not stop, in the form that `read_choice` gives."""
-        return self.read_choice(design, {"dose_level": result.dose_level})
 
-    def name_choice(self, design: DesignT, choice: Choice) -> str:
-        return design.name_dose(choice["dose_level"])
+    @abstractmethod
+    def name_choice(self, design: DesignT, choice: Choice) -> str: ...
 
-    def name_given(self, design: DesignT, patient: PatientT) -> str:
-        return design.name_dose(_level_of(patient))
+    @abstractmethod
+    def name_given(self, design: DesignT, patient: PatientT) -> str: ...
 
-    def highest_chosen(self, choice: Choice) -> float:
-        return float(choice["dose"])
+    @abstractmethod
+    def highest_chosen(self, choice: Choice) -> float: ...
 
-    def highest_given(self, design: DesignT, patient: PatientT) -> float:
-        return design.doses[_level_of(patient) - 1]
+    @abstractmethod
+    def highest_given(self, design: DesignT, patient: PatientT) -> float: ...
 
     def allowance(self, signed: ResultT, patients: Mapping[str, PatientT], choice: Choice) -> dict[str, Any]:
         """What later fits may do because this choice was signed on that result and its patients."""
         return {}
 
+    @abstractmethod
     def follows(self, design: DesignT, patient: PatientT, choice: Choice) -> bool:
-        """Whether the patient got what was decided. By amount, since levels may have been amended in between."""
-        return bool(design.doses[_level_of(patient) - 1] == choice["dose"])
+        """Whether the patient got what was decided."""
 
-    def is_observed(self, patient: PatientT) -> bool:
-        """Whether anything is known of the patient beyond the dose."""
-        return any(value not in (None, []) for value in patient.model_dump(exclude={"dose_level"}).values())
+    # Amendments
 
+    @abstractmethod
     def check_amendment(self, old: DesignT, new: DesignT, patients: Mapping[str, PatientT]) -> None:
         """Raise `InputError` if the recorded values would mean something else under the new design."""
-        if patients:
-            keep_unit("dose_unit", old.dose_unit, new.dose_unit)
-        for subject, patient in patients.items():
-            level = _level_of(patient)
-            if new.doses[level - 1 : level] != [old.doses[level - 1]]:
-                raise InputError.at("doses", f"must keep {old.name_dose(level)}, which subject {subject} was given")
+
+    def amended(self, old: DesignT, new: DesignT) -> DesignT:
+        """The new design, in which a level that was left as it was keeps its amount."""
+        return new
+
+    def renumbering(self, old: DesignT, new: DesignT) -> dict[int, int]:
+        """The new number of each level whose amount has moved."""
+        return {}
+
+    def moved(self, old: DesignT, new: DesignT, recorded: Mapping[str, Any]) -> dict[str, Any]:
+        """A patient's values under another design, or `InputError` if that lacks their dose."""
+        return dict(recorded)
 
 
 def keep_unit(field: str, old: str | None, new: str | None) -> None:
     """A unit that was left out may still be named."""
     if old not in (None, new):
         raise InputError.at(field, f"must stay {old}, the unit of the values on record")
-
-
-def _level_of(patient: Patient) -> int:
-    level: int = dict(patient)["dose_level"]
-    return level

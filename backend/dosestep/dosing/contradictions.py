@@ -30,7 +30,7 @@ class _Surprise(NamedTuple):
     text: str
 
 
-def _surprises(tally: Tally) -> list[_Surprise]:
+def _surprises(design: LevelDesign, tally: Tally) -> list[_Surprise]:
     """Single levels; failing that, the worst run of levels or the trend, since small cohorts say little alone."""
     tried = tally.patients.nonzero()[0]
     events, patients = tally.events[tried], tally.patients[tried]
@@ -45,9 +45,8 @@ def _surprises(tally: Tally) -> list[_Surprise]:
 
     def run(start: int, end: int) -> _Surprise:
         found, high = chance(np.isin(np.arange(len(tried)), range(start, end)).astype(float))
-        where = (
-            f"level {tried[start] + 1}" if end == start + 1 else f"levels {tried[start] + 1} to {tried[end - 1] + 1}"
-        )
+        first, last = (design.level_name(int(tried[place]) + 1) for place in (start, end - 1))
+        where = f"level {first}" if first == last else f"levels {first} to {last}"
         return _Surprise(
             found,
             f"{events[start:end].sum():.0f} of {count(patients[start:end].sum(), 'patient')} at {where} had "
@@ -67,9 +66,9 @@ def _surprises(tally: Tally) -> list[_Surprise]:
     return sorted(found for found in (*pooled, _Surprise(found_trend, trend)) if found.chance < SURPRISE)[:1]
 
 
-def against_the_counts(tally: Tally) -> Iterator[str]:
+def against_the_counts(design: LevelDesign, tally: Tally) -> Iterator[str]:
     advice = "Do not rely on its estimates; check the priors, the units and the data."
-    return (f"The model contradicts the counts: {surprise.text} {advice}" for surprise in _surprises(tally))
+    return (f"The model contradicts the counts: {found.text} {advice}" for found in _surprises(design, tally))
 
 
 def about_lingering(design: LevelDesign, outcomes: Outcomes, p_tox: Array, level: int) -> Iterator[str]:
@@ -79,5 +78,6 @@ def about_lingering(design: LevelDesign, outcomes: Outcomes, p_tox: Array, level
         yield (
             f"The model contradicts the counts: {design.name_counts(outcomes, level)} put it under the "
             f"{design.limit_name} with probability {percent(under)}, and no higher level has had a {design.harm}. Yet "
-            f"it goes no higher, as it puts level {level + 1} at {percent(p_tox[level])}. Check the priors."
+            f"it goes no higher, as it puts level {design.level_name(level + 1)} at {percent(p_tox[level])}. "
+            "Check the priors."
         )

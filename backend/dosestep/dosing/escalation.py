@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.verdicts import Verdict
-from dosestep.dosing.wording import listed
+from dosestep.dosing.wording import count, listed
 
 # So many patients who tolerated a level, or more, vouch for every level below it.
 VOUCHING = 3
@@ -24,32 +24,47 @@ def level_reached(design: LevelDesign, outcomes: Outcomes) -> int:
     return level
 
 
-def next_step(design: LevelDesign, outcomes: Outcomes) -> Verdict:
+def about_the_cleared(counted: Outcomes, outcomes: Outcomes) -> str:
+    """For a sentence whose counts come from `for_escalation`."""
+    if not (cleared := counted.known.sum() - outcomes.known.sum()):
+        return ""
+    return f" This takes {count(cleared, 'pending patient')} with enough follow-up as free of DLT."
+
+
+def next_step(design: LevelDesign, recorded: Outcomes) -> Verdict:
     """The highest level within reach of a climb, whether or not the design allows skipping."""
+    outcomes = recorded.for_escalation()
     level, needed = level_reached(design, outcomes), design.cohort_size_after(outcomes)
     known = outcomes.evaluated[level - 1]
     if not outcomes.known.any():
-        text = f"No outcome is known yet, so level {level}, the starting level, is the highest allowed."
+        text = (
+            f"No outcome is known yet, so level {design.level_name(level)}, the starting level, is the highest allowed."
+        )
     elif level == outcomes.levels:
-        text = f"Level {level} is the top level."
+        text = f"Level {design.level_name(level)} is the top level."
     elif 0 < known < needed:
-        text = f"Level {level} is the highest allowed until it has {needed} known outcomes (it has {known:.0f})."
+        text = (
+            f"Level {design.level_name(level)} is the highest allowed until it has {needed} known outcomes (it has "
+            f"{known:.0f})."
+        )
     else:
         level += bool(known)
-        text = f"Level {level} is the highest allowed without skipping."
-    return Verdict("no_skipping", level, text)
+        text = f"Level {design.level_name(level)} is the highest allowed without skipping."
+    return Verdict("no_skipping", level, text + about_the_cleared(outcomes, recorded))
 
 
 def no_skipping(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
-    if design.no_skipping or not outcomes.known.any():
+    if design.no_skipping or not outcomes.informed:
         yield next_step(design, outcomes)
 
 
 def about_those_beyond(design: LevelDesign, outcomes: Outcomes, subjects: Sequence[str]) -> Iterator[str]:
+    outcomes = outcomes.for_escalation()
     reached = level_reached(design, outcomes)
     gap = reached + bool(outcomes.evaluated[reached - 1])
     if design.no_skipping and (beyond := (outcomes.known & (outcomes.index >= gap)).nonzero()[0].tolist()):
         yield (
-            f"Treated above level {gap}, which has no outcome yet: {listed([subjects[row] for row in beyond])}. "
+            f"Treated above level {design.level_name(gap)}, which has no outcome yet: "
+            f"{listed([subjects[row] for row in beyond])}. "
             f"This informs the model but does not open higher levels until {VOUCHING} patients have tolerated them."
         )

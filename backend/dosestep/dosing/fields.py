@@ -1,5 +1,7 @@
 """Field types that designs and patients share."""
 
+import re
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
@@ -7,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 SMALLEST, LARGEST = 1e-12, 1e12
 # Amounts that differ by less than this factor are the same dose.
 ROUNDING = 1 + 1e-9
+FIRST_YEAR, LAST_YEAR = 1950, 2100
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -31,6 +34,20 @@ def _blank_as_none(value: object) -> object:
     return None if isinstance(value, str) and not value.strip() else value
 
 
+def _iso_day(value: Any) -> Any:
+    """Pydantic would take a number for seconds since 1970."""
+    if not isinstance(value, date) and not (isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)):
+        raise ValueError("must be a date such as 2026-03-31")
+    return value
+
+
+def _plausible_day(day: date) -> date:
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise ValueError(f"must lie in the years {FIRST_YEAR} to {LAST_YEAR}")
+    return day
+
+
+Day = Annotated[date, BeforeValidator(_iso_day), AfterValidator(_plausible_day)]
 NotAFlag = BeforeValidator(_not_a_flag)
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), NotAFlag]
 Positive = Annotated[float, Field(gt=0), NotAFlag, AfterValidator(_plausible)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from dosestep.dosing.escalation import level_reached, no_skipping
+from dosestep.dosing.escalation import about_the_cleared, level_reached, no_skipping
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.verdicts import STOP, Verdict
@@ -11,8 +11,8 @@ from dosestep.dosing.wording import count, percent
 LEAST_OUTCOMES = 3
 
 
-def barred_from(level: int) -> str:
-    return "every level is barred" if level == 1 else f"level {level} and all above it are barred"
+def barred_from(design: LevelDesign, level: int) -> str:
+    return "every level is barred" if level == 1 else f"level {design.level_name(level)} and all above it are barred"
 
 
 def _without_a_model(design: LevelDesign, outcomes: Outcomes, level: int, chance: float) -> str:
@@ -41,7 +41,7 @@ def bar_toxic_levels(
             cause = f"With {design.name_counts(outcomes, level)},"
         else:
             continue
-        yield Verdict(rule, place, f"{cause} {barred_from(level)}.", chance, threshold)
+        yield Verdict(rule, place, f"{cause} {barred_from(design, level)}.", chance, threshold)
         return
     yield Verdict(rule, None, f"No level is barred by its observed {design.harm}s.", None, threshold)
 
@@ -50,15 +50,18 @@ def observed_bar(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
     return bar_toxic_levels("observed_bar", design.observed_bar, design, outcomes, all_dlts_too=True)
 
 
-def hold_above_target(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
+def hold_above_target(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdict]:
     """Whoever tolerated a higher level would have tolerated this one, so an early DLT does not hold for ever."""
+    outcomes = recorded.for_escalation()
     if not design.hold_above_target or not outcomes.known.any():
         return
     limit, counted = design.toxicity_limit, outcomes.dlts + outcomes.tolerated_from
     rates = outcomes.dlts / counted.clip(1)
     if not (rates > limit).any():
         text = f"No level's observed rate is above the {design.limit_name}, counting those who tolerated more."
-        yield Verdict("hold_above_target", None, text, float(rates.max()), limit)
+        yield Verdict(
+            "hold_above_target", None, text + about_the_cleared(outcomes, recorded), float(rates.max()), limit
+        )
         return
     place = int((rates > limit).argmax())
     above = counted[place] - outcomes.evaluated[place]
@@ -67,22 +70,30 @@ def hold_above_target(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdi
     )
     text = (
         f"The observed rate, {counts} ({percent(rates[place])}), is above the {design.limit_name}, "
-        f"so no level above {place + 1} is allowed."
+        f"so no level above {design.level_name(place + 1)} is allowed.{about_the_cleared(outcomes, recorded)}"
     )
     yield Verdict("hold_above_target", place + 1, text, float(rates[place]), limit)
 
 
-def wait_for_pending(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
+def wait_for_pending(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdict]:
+    outcomes = recorded.for_escalation()
     if not design.wait_for_pending or not outcomes.pending.any():
         return
     level = level_reached(design, outcomes)
     if pending := outcomes.per_level(outcomes.pending)[level - 1]:
         worst = float((outcomes.dlts[level - 1] + pending) / (outcomes.evaluated[level - 1] + pending))
         waits = worst > design.toxicity_limit
-        text = f"With {count(pending, 'outcome')} pending at level {level}, its rate could reach {percent(worst)}, " + (
+        text = f"With {count(pending, 'outcome')} pending at level {design.level_name(level)}, "
+        text += f"its rate could reach {percent(worst)}, " + (
             f"above the {design.limit_name}, so no higher level is allowed yet." if waits else "and no more."
         )
-        yield Verdict("wait_for_pending", level if waits else None, text, worst, design.toxicity_limit)
+        yield Verdict(
+            "wait_for_pending",
+            level if waits else None,
+            text + about_the_cleared(outcomes, recorded),
+            worst,
+            design.toxicity_limit,
+        )
 
 
 GUARDS: tuple[Callable[[LevelDesign, Outcomes], Iterator[Verdict]], ...] = (

@@ -6,11 +6,12 @@ from typing import Any, ClassVar, Protocol, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from dosestep.dosing.contract import MAX_PATIENTS, Design, PatientT, Strict
-from dosestep.dosing.fields import Count, Probability
+from dosestep.dosing.contract import MAX_PATIENTS, Design, Strict
+from dosestep.dosing.fields import Count, Label, Probability
+from dosestep.dosing.level_names import bare_name, proposed_names
 from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.wording import count, listed
-from dosestep.errors import InputError, validated
+from dosestep.errors import InputError
 
 
 class Ladder(Design):
@@ -18,7 +19,12 @@ class Ladder(Design):
 
     section: ClassVar[str] = "Rules"
 
-    start_level: Count = Field(1, title="Starting level", description="The first cohort's dose level.")
+    dose_labels: list[Label] | None = Field(
+        None, title="Names of the levels", description="The protocol's own, such as -1, 1, 2 and 2a. Else 1, 2, 3."
+    )
+    start_level: Count = Field(
+        1, title="Starting level", description="The first cohort's dose, counted from the lowest as 1."
+    )
     cohort_size: Count = Field(
         1, le=MAX_PATIENTS, title="Cohort size", description="Outcomes needed at a level before the next opens."
     )
@@ -30,7 +36,7 @@ class Ladder(Design):
     )
     no_skipping: StrictBool = Field(True, title="No skipping", description="Never pass over an untried level.")
     stop_probability: Probability = Field(
-        0.9, title="Safety stop", description="Stop when level 1 is this likely to be too toxic."
+        0.9, title="Safety stop", description="Stop when the lowest level is this likely to be too toxic."
     )
     stop_after: Count = Field(
         1,
@@ -48,6 +54,28 @@ class Ladder(Design):
             raise InputError.at("start_up_cohort_size", f"must be at most {self.cohort_size}, the cohort size")
         return self
 
+    @model_validator(mode="after")
+    def _labels_tell_levels_apart(self) -> Self:
+        if (labels := self.dose_labels) is not None:
+            if len(labels) != len(self.doses):
+                raise InputError.at("dose_labels", f"must name each of the {len(self.doses)} doses, not {len(labels)}")
+            bare = list(map(bare_name, labels))
+            if twice := [label for label, name in zip(labels, bare, strict=True) if bare.count(name) > 1]:
+                raise InputError.at("dose_labels", f"must differ, but {listed(twice)} would read as one name")
+        return self
+
+    def level_name(self, level: int) -> str:
+        return self.dose_labels[level - 1] if self.dose_labels else str(level)
+
+    def on_doses(self, doses: list[float]) -> dict[str, Any]:
+        """A proposal for this design with doses inserted: the levels that it has keep their names and priors."""
+        kept = [self.level_of(dose) for dose in doses]
+        return self.model_dump(mode="json") | {
+            "doses": doses,
+            "dose_labels": proposed_names([self.level_name(level) if level else None for level in kept]),
+            "start_level": kept.index(self.start_level) + 1 if self.start_level in kept else 1,
+        }
+
     def cohort_size_after(self, outcomes: Outcomes) -> int:
         return self.cohort_size if outcomes.dlts.any() else self.start_up_cohort_size or self.cohort_size
 
@@ -60,7 +88,7 @@ class Guards(Strict):
     observed_stop: Probability | None = Field(
         0.95,
         title="Stop on observed DLTs",
-        description="Stop when three or more outcomes at level 1 alone make it this likely to be too toxic.",
+        description="Stop when three or more outcomes at the lowest level alone make it this likely to be too toxic.",
     )
     hold_above_target: StrictBool = Field(
         True,
@@ -76,7 +104,8 @@ class Guards(Strict):
     wait_for_pending: StrictBool = Field(
         True,
         title="Wait for pending outcomes",
-        description="No escalation while pending outcomes could still make the level reached too toxic.",
+        description="No escalation while pending outcomes could still make the level reached too toxic. "
+        "Usually off with partial follow-up.",
     )
     mtd_must_be_tried: StrictBool = Field(
         True, title="Name only a dose that was tried", description="At the end, never a dose without an outcome."
@@ -93,6 +122,8 @@ class Guards(Strict):
             off |= {"observed_bar": None}
         if values.get("hold_above_target") is False:
             off |= {"wait_for_pending": False, "mtd_must_be_tried": False}
+        if values.get("partial_follow_up", "ignore") != "ignore":  # Its purpose is not to wait.
+            off |= {"wait_for_pending": False}
         return off | values
 
 
@@ -109,14 +140,7 @@ class LevelDesign(Guards, Ladder):
 
     def name_counts(self, outcomes: Outcomes, level: int) -> str:
         dlts, evaluated = outcomes.dlts[level - 1], outcomes.evaluated[level - 1]
-        return f"{count(dlts, self.harm)} in {count(evaluated, 'patient')} at level {level}"
-
-
-def read_level_patient(patient: type[PatientT], design: Design, values: Mapping[str, Any]) -> PatientT:
-    read = validated(patient, values)
-    if dict(read)["dose_level"] > len(design.doses):
-        raise InputError.at("dose_level", f"must be a level from 1 to {len(design.doses)}")
-    return read
+        return f"{count(dlts, self.harm)} in {count(evaluated, 'patient')} at level {self.level_name(level)}"
 
 
 class Awaited(Protocol):

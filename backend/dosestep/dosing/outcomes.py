@@ -1,11 +1,20 @@
 """The counts by level that the rules read. They never read the last row: real trials are entered out of order."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import betainc
 
 from dosestep.arrays import Array, Indices, Mask
+
+
+class Timing(NamedTuple):
+    """By patient. `dosed` is a day's number, or NaN. The `cleared` are pending, but followed for long enough."""
+
+    dosed: Array
+    backfill: Mask
+    cleared: Mask
 
 
 @dataclass
@@ -16,6 +25,7 @@ class Outcomes:
     index: Indices
     dlt: Array
     pending: Mask
+    timing: Timing | None = field(default=None, kw_only=True)
     known: Mask = field(init=False)
     evaluated: Array = field(init=False)
     dlts: Array = field(init=False)
@@ -33,9 +43,32 @@ class Outcomes:
         return (self.evaluated - self.dlts)[::-1].cumsum()[::-1]
 
     @property
+    def informed(self) -> bool:
+        """Whether the model has learned anything of toxicity."""
+        return bool(self.known.any())
+
+    def for_escalation(self) -> "Outcomes":
+        """With the cleared patients as free of DLT."""
+        if self.timing is None or not (cleared := self.timing.cleared).any():
+            return self
+        return Outcomes(self.levels, self.index, np.where(cleared, 0.0, self.dlt), self.pending & ~cleared)
+
+    def in_turn(self, among: Mask) -> Indices:
+        """Their rows in the order of dosing if all have a date, else of enrolment. Backfill counts only if alone."""
+        if self.timing is None:
+            return among.nonzero()[0]
+        escalating = among & ~self.timing.backfill
+        rows = (escalating if escalating.any() else among).nonzero()[0]
+        if np.isnan(days := self.timing.dosed[rows]).any():
+            return rows
+        # Within a day the lower level and the DLT come last, which is the cautious reading.
+        return rows[np.lexsort((self.dlt[rows] == 1, -self.index[rows], days))]
+
+    @property
     def current_level(self) -> int | None:
         """That of the last patient with an outcome."""
-        return int(self.index[self.known][-1]) + 1 if self.known.any() else None
+        rows = self.in_turn(self.known)
+        return int(self.index[rows[-1]]) + 1 if len(rows) else None
 
     def highest_tried(self, at_most: int | None = None) -> int:
         """Of the levels with a known outcome; 0 if there is none."""

@@ -3,11 +3,15 @@
 PyMC is imported inside functions here and in the models: it takes seconds, and the web process never needs it.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.special import logit
 
+from dosestep.arrays import Array
 from dosestep.dosing.priors import Normal, Prior
+from dosestep.dosing.terms import Terms
 
 
 def column(name: str) -> Any:
@@ -41,9 +45,23 @@ def log_phi(eta: Any) -> Any:
     return pm.logcdf(pm.Normal.dist(0, 1), eta, warn_rvs=False)
 
 
-def observe_logit(name: str, eta: Any, events: Any, totals: Any) -> None:
-    """A binomial likelihood that stays finite where the probability rounds to 0 or 1."""
+def log_expit(eta: Any) -> Any:
+    import pytensor.tensor as pt
+
+    return -pt.softplus(-eta)
+
+
+def observe(log_p_of: Callable[[Any], Any], name: str = "dlt") -> None:
+    """The likelihood of `terms_data`. `log_p_of` gives each term's log probability from its sign."""
     import pymc as pm
     import pytensor.tensor as pt
 
-    pm.Potential(name, (events * eta - totals * pt.softplus(eta)).sum())
+    # log(1 - w + w p), less a constant, in a form that stays finite where p rounds to 0.
+    log_p = log_p_of(column(f"{name}_sign"))
+    pm.Potential(name, (column(f"{name}_patients") * (log_p + pt.softplus(column(f"{name}_unseen") - log_p))).sum())
+
+
+def terms_data(terms: Terms, name: str = "dlt") -> dict[str, Array]:
+    """`unseen` is the log odds of 1 - w."""
+    unseen = np.nan_to_num(-logit(terms.weight), neginf=-1e300)
+    return {f"{name}_sign": terms.sign, f"{name}_patients": terms.patients, f"{name}_unseen": unseen}

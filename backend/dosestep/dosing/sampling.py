@@ -17,6 +17,8 @@ from dosestep.dosing.editions import EDITION
 from dosestep.dosing.posterior import Sampled
 
 NO_DOSE = "No dose: the fit could not be trusted"
+# Raised with any change to a PyMC model or to sampling, after which a seed gives other draws.
+SAMPLER = "2"
 CHAINS = 4
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
@@ -50,7 +52,7 @@ def compile_model(build: ModelBuilder) -> Any:
 @cache
 def library_versions() -> dict[str, str]:
     libraries = {name: version(name) for name in ("dosestep", "pymc", "nutpie", "numpy", "scipy", "numba")}
-    return libraries | {"rules": str(EDITION)}
+    return libraries | {"rules": str(EDITION), "sampler": SAMPLER}
 
 
 def seed_from(design: Design, patients: Mapping[str, Patient]) -> int:

@@ -64,7 +64,7 @@ def stop_when_too_toxic(design: LevelDesign, outcomes: Outcomes, curve: Curve, e
     threshold, known = design.stop_probability, int(outcomes.known.sum())
     chance = estimates.chance_above(curve, curve.target, 1, threshold)
     text = (
-        f"The chance that the {curve.subject} at level 1 exceeds {percent(curve.target)} is "
+        f"The chance that the {curve.subject} at level {design.level_name(1)} exceeds {percent(curve.target)} is "
         f"{percent(chance)}; the trial stops at {percent(threshold)}"
     )
     if chance >= threshold and known < design.stop_after:
@@ -98,13 +98,17 @@ def conclude(design: LevelDesign, outcomes: Outcomes, decision: Decision) -> Dec
         return decision._replace(enrolment="wait", reasons=[*decision.reasons, reason])
     reason = f"With {count(known, 'known outcome')} the trial has reached its sample size."
     decision = decision._replace(action="complete", enrolment="closed", reasons=[*decision.reasons, reason])
-    if not design.mtd_must_be_tried or (tried := outcomes.highest_tried(decision.level)) == decision.level:
+    level = decision.level
+    if not level or not design.mtd_must_be_tried or (tried := outcomes.highest_tried(level)) == level:
         return decision
     if not tried:
         text = (
-            f"{reason} The {design.goal} was not established: the choice, level {decision.level}, "
+            f"{reason} The {design.goal} was not established: the choice, level {design.level_name(level)}, "
             "lies below every dose tried."
         )
         return decision.stopped_by(Verdict("mtd_must_be_tried", STOP, text))
-    text = f"Nobody has an outcome at level {decision.level}, so level {tried}, the next tried below it, is named."
+    text = (
+        f"Nobody has an outcome at level {design.level_name(level)}, so level {design.level_name(tried)}, "
+        "the next tried below it, is named."
+    )
     return decision._replace(level=tried, binding=[]).bound_by(Verdict("mtd_must_be_tried", tried, text))

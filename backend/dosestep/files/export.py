@@ -39,7 +39,9 @@ def _workbook(rows: list[list[Cell]]) -> bytes:
 
 def export_patients(kind: KindInFiles[Any], design: Design, patients: Documents, format: ExportFormat) -> bytes:
     if format == "json":
-        listed = [{"subject": subject, **values} for subject, values in patients.items()]
+        listed = [
+            {"subject": s, **values, **kind.kind.beside_the_record(design, values)} for s, values in patients.items()
+        ]
         return json.dumps({**kind.units(design), "patients": listed}, ensure_ascii=False, indent=1).encode()
     rows = kind.rows(design, patients)
     return write_csv(rows) if format == "csv" else _workbook(rows)

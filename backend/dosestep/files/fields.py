@@ -54,7 +54,10 @@ DOSE_FIELDS = (
     Field(
         "dose_level",
         "Dose level",
-        ("dose(?:level|lvl|lev)(?:no|number)?|dosisstufe|niveaudedose|niveldedosis|livellodidose", "level|dl|palier"),
+        (
+            "dose(?:level|lvl|lev)(?:no|number)?|dosisstufe|niveaudedose|niveldedosis|livellodidose",
+            "level|dl|palier|doselabel",
+        ),
         "dose",
     ),
     Field(
@@ -145,4 +148,46 @@ DLT_FIELDS = (
         "Adverse event, where each has its own row",
         ("aeterm", "aedecod", "aeseq", "idvarval", "(?:redcap)?repeatinstrument|repeatingform"),
     ),
+)
+
+_DATE = "(?:date|dat|dt|dtc|datetime|datum|fecha|data|on)"
+_FIRST = "(?:first|1st|initial|erste[rn]?|premiere|primera|prima)"
+_DOSING = "(?:study)?(?:dos(?:e|is|ing)|treatment|trt|infusion|administration|drug|gabe)"
+_SEEN = "(?:followup|fu|seen|contact|visit|assessment|assessed|(?:known)?(?:dltfree|freeofdlt))"
+
+
+def _dates_of(what: str) -> str:
+    return f"(?:{what}){_DATE}|{_DATE}(?:of|de|dela|der|della)?(?:the)?(?:{what})"
+
+
+DATE_FIELDS = (
+    Field(
+        "dosed_on",
+        "Date of the first dose",
+        (
+            f"dosedon|erstgabe|c1d1|{_dates_of(f'{_FIRST}{_DOSING}|{_DOSING}start|startof{_DOSING}|c1d1|cycle1day1')}",
+            f"exstdtc|exstdat|rfxstdtc|trtsdtm?|{_DOSING}start|startof{_DOSING}|start{_DATE}of{_DOSING}",
+            _dates_of(f"{_DOSING}|dosed|treated|day1"),
+        ),
+    ),
+    Field(
+        "followed_until",
+        "Followed until, free of DLT",
+        (
+            f"(?:followed(?:up)?|followup|observed|dltfree|freeofdlt)(?:until|to|through|till){_DATE}?",
+            f"last(?:seen|contact|followup|fu|knowndltfree)|{_dates_of(f'(?:last|latest){_SEEN}|followup')}",
+        ),
+    ),
+    Field("dlt_on", "Date of the DLT", (f"dltonset|{_dates_of('dlt(?:onset|start)?')}",)),
+    Field(
+        "dlt_description",
+        "Description of the DLT",
+        ("dlt(?:description|desc|term|details?|type)|(?:description|type)ofdlt",),
+    ),
+    Field(
+        "event_on",
+        "Start of the adverse event",
+        (f"aestdtc|aestdat|{_dates_of('(?:ae|event)(?:onset|start)|onset')}", "astdt"),
+    ),
+    Field("backfill", "Backfill (yes or no)", ("(?:is)?backfill(?:ed|yn|fl|flag|patient|cohort)?",)),
 )

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.level_design import LevelDesign
 from dosestep.files.contract import Documents
 from dosestep.files.doses import read_levels
 from dosestep.files.outcomes import read_outcomes
 from dosestep.files.sheet import Sheet
 
 
-def read_levels_and_outcomes(sheet: Sheet, design: Design, recorded: Documents) -> dict[str, dict[str, Any]]:
+def read_levels_and_outcomes(sheet: Sheet, design: LevelDesign, recorded: Documents) -> dict[str, dict[str, Any]]:
     levels = read_levels(sheet, design, recorded)
     patients = read_outcomes(sheet, recorded)
     for subject, level in levels.items():

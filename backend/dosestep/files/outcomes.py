@@ -32,6 +32,7 @@ def marked_as_remark(text: str) -> str:
 def read_outcomes(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
     """By subject, `dlt` and `not_evaluable` where the file gives them."""
     flags, unevaluable = _read_dlt_cells(sheet)
+    sheet.dlt_rows = {row for row, flag in flags.items() if flag}
     outcomes: dict[str, dict[str, Any]] = {subject: {"dlt": dlt} for subject, dlt in _per_subject(sheet, flags).items()}
     reasons, flagged = _read_reasons(sheet)
     evaluable = sheet.agreed("evaluable", sheet.flags("evaluable"))
@@ -42,20 +43,20 @@ def read_outcomes(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]]) -> di
     return outcomes
 
 
+def read_remark(sheet: Sheet, text: str) -> str | None:
+    """None for a cell that is blank, or says yes or no."""
+    if (text and sheet.table.verbatim and not isinstance(text, Typed)) or not _could_be_an_answer(text):
+        if not text.isascii():
+            ask_for_encoding(sheet.table, sheet.findings, text)
+        return str(text)
+    return text[1:] if text.startswith("'") else None
+
+
 def _read_reasons(sheet: Sheet) -> tuple[dict[int, str], Rows]:
-    reasons, flagged, cells = {}, [], sheet.cells("not_evaluable")
-    for row in sheet.rows():
-        if not (text := cells[row]):
-            continue
-        if (sheet.table.verbatim and not isinstance(text, Typed)) or not _could_be_an_answer(text):
-            reasons[row] = str(text)
-            if not text.isascii():
-                ask_for_encoding(sheet.table, sheet.findings, text)
-        elif text.startswith("'"):
-            reasons[row] = text[1:]
-        elif yes_or_no(text):
-            flagged.append(row)
-    return reasons, flagged
+    cells = sheet.cells("not_evaluable")
+    remarks = {row: read_remark(sheet, cells[row]) for row in sheet.rows() if cells[row]}
+    flagged = [row for row, remark in remarks.items() if remark is None and yes_or_no(cells[row])]
+    return {row: remark for row, remark in remarks.items() if remark is not None}, flagged
 
 
 def _read_dlt_cells(sheet: Sheet) -> tuple[dict[int, bool], Rows]:

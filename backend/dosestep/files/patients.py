@@ -1,6 +1,7 @@
 """The one reader of patients, for the upload page, the REST API and the command line."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from dosestep.dosing.contract import MAX_PATIENTS, Design
@@ -20,10 +21,21 @@ LEAVE_OUT = "leave_out"
 
 
 def read_file(
-    kind: KindInFiles[Any], content: bytes, name: str, design: Design, recorded: Documents, options: ImportOptions
+    kind: KindInFiles[Any],
+    content: bytes,
+    name: str,
+    design: Design,
+    recorded: Documents,
+    options: ImportOptions,
+    *,
+    renumbered: Mapping[int, Design] | None = None,
 ) -> Reading:
-    """Raises `InputError` for a file that cannot be read at all. Faults of rows and cells are its `problems`."""
+    """Raises `InputError` for a file that cannot be read at all. Faults of rows and cells are its `problems`.
+
+    `renumbered` has the design before each amendment that renumbered the levels.
+    """
     sheet = open_sheet(content, name, kind.fields, options)
+    sheet.renumbered = renumbered or {}
     patients: dict[str, dict[str, Any]] = {}
     if "subject" not in sheet.columns:
         refuse_for_lack_of(sheet, "the subject")
@@ -59,7 +71,10 @@ def _assemble(kind: KindInFiles[Any], sheet: Sheet, design: Design, recorded: Do
     in_order = dict.fromkeys([*sheet.order, *sheet.subjects])
     patients, unknown = {}, []
     for subject in (subject for subject in in_order if subject in first_rows):
-        values, row = {**recorded.get(subject, {}), **changes.get(subject, {})}, first_rows[subject]
+        values, row = (
+            kind.kind.updated(design, recorded.get(subject, {}), changes.get(subject, {})),
+            first_rows[subject],
+        )
         if kind.enrols and kind.enrols not in values:
             # Otherwise the dose was there but is at fault, which has been said.
             if subject in doseless or not (findings.faulty or findings.undecided):

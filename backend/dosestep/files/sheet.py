@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from dosestep.dosing.contract import Design
 from dosestep.files.cells import is_blank, key, yes_or_no
 from dosestep.files.fields import Field
 from dosestep.files.findings import Findings, name_rows, shown
@@ -36,6 +37,8 @@ class Sheet:
     placebo: list[str] = field(default_factory=list)
     # The enrolment order, where the file tells it better than by the order of its rows.
     order: list[str] = field(default_factory=list)
+    dlt_rows: set[int] = field(default_factory=set)
+    renumbered: Mapping[int, Design] = field(default_factory=dict)
 
     def cells(self, name: str) -> list[str]:
         return self.columns[name].cells if name in self.columns else [""] * len(self.table.numbers)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from dosestep.dosing.contract import Design
-from dosestep.plots.labels import number, with_unit
+from dosestep.plots.labels import level_name, number, with_unit
 from dosestep.plots.style import GREY, GRID
 from dosestep.plots.view import Json
 
@@ -38,14 +38,14 @@ def level_axis(design: Design, *, upright: bool = False, most: int | None = None
     """Dose levels at equal steps, each labelled with its dose."""
     count = len(design.doses)
     doses = [number(dose, 6) for dose in design.doses]
-    most = most or (12 if upright else min(12, ROW_CHARACTERS // (1 + max(map(len, doses)))))
+    most = most or (12 if upright else min(12, ROW_CHARACTERS // (1 + max(map(len, doses + design.level_names)))))
     levels = _thinned(count, most)
     between = " · " if upright else "<br>"
     return axis(
         with_unit("<b>Level</b> and dose", design.dose_unit),
         range=[0.5, count + 0.5],
         tickvals=levels,
-        ticktext=[f"<b>{level}</b>{between}{doses[level - 1]}" for level in levels],
+        ticktext=[f"<b>{level_name(design, level)}</b>{between}{doses[level - 1]}" for level in levels],
     )
 
 

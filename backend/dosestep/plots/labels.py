@@ -25,3 +25,7 @@ def with_unit(title: str, unit: str | None) -> str:
 
 def dose_name(design: Design, level: int) -> str:
     return "L" + literal(design.name_dose(level))[1:]
+
+
+def level_name(design: Design, level: int) -> str:
+    return literal(design.level_name(level))

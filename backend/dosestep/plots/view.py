@@ -1,8 +1,9 @@
 """What a figure is drawn from."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from dosestep.dosing.contract import Design, Patient, Recommendation
@@ -50,7 +51,7 @@ class Figure:
     note: Callable[[AnyView], str] | None = None  # The part of the caption that depends on the trial.
 
     def caption_of(self, view: AnyView) -> str:
-        return f"{self.caption} {self.note(view)}" if self.note else self.caption
+        return f"{self.caption} {self.note(view)}".rstrip() if self.note else self.caption
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,18 @@ class TrialFigures:
     draw_prior: Callable[[Any, Any], Json]
     # Whether the history holds whole results, which are slow to read.
     draws_past_results: bool = False
+    # What a committee sees first. Of each group, the first figure that applies.
+    leading: tuple[tuple[str, ...], ...] = ()
+
+    def _drawn(self, view: AnyView, names: Iterable[str]) -> Iterator[Json]:
+        for name in names:
+            figure = self.named[name]
+            if (drawn := figure.draw(view)) is not None:
+                yield {"name": name, "title": figure.title, "caption": figure.caption_of(view), "figure": drawn}
 
     def draw_all(self, view: AnyView) -> list[Json]:
         """Every figure that applies to the trial as it stands."""
-        return [
-            {"name": name, "title": figure.title, "caption": figure.caption_of(view), "figure": drawn}
-            for name, figure in self.named.items()
-            if (drawn := figure.draw(view)) is not None
-        ]
+        return list(self._drawn(view, self.named))
+
+    def draw_leading(self, view: AnyView) -> list[Json]:
+        return [figure for names in self.leading for figure in islice(self._drawn(view, names), 1)]

@@ -24,7 +24,7 @@ from dosestep.server.review.replay import Replayer
 from dosestep.server.routes import analysis as analysis_routes
 from dosestep.server.routes import conduct as conduct_routes
 from dosestep.server.routes import designs as design_routes
-from dosestep.server.routes import look_ahead, trials
+from dosestep.server.routes import follow_up, look_ahead, trials
 from dosestep.server.routes import patients as patient_routes
 from dosestep.server.routes import samples as sample_routes
 from dosestep.server.studies import patient_routes as virtual_patients
@@ -45,6 +45,7 @@ API_ROUTERS = (
     trials.router,
     patient_routes.router,
     sample_routes.router,
+    follow_up.router,
     imports.router,
     export_routes.router,
     recommendations.router,

@@ -10,6 +10,7 @@ from dosestep.server.accounts.users import create_user, find_user, set_password
 from dosestep.server.database.connection import Database
 from dosestep.server.fitting import queue, tasks
 from dosestep.server.fitting.results import latest_fit
+from dosestep.server.revisions.amendments import change_design
 from dosestep.server.revisions.creation import create_trial
 from dosestep.server.revisions.patients import enter_patient
 from dosestep.server.revisions.revision import Revision
@@ -37,6 +38,11 @@ def add_examples(database: Database) -> None:
                     held = queue.claim(write, fit, "exact")
                     queue.finish(write, held, tasks.recommend(held.inputs))
                 revision = Revision(write, trial, actor)
+                if subject in example.amendments:
+                    design, reason = example.amendments[subject]
+                    change_design(revision, read_design(design), reason)
+                    revision.close()
+                    revision = Revision(write, trial, actor)
                 enter_patient(revision, subject, values)
                 revision.close()
 

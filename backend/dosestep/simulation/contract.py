@@ -67,6 +67,14 @@ class Summary(BaseModel):
         """The rest as text, each table with its heading row first."""
 
 
+class LevelSummary(Summary):
+    doses: list[float]
+    dose_labels: list[str] | None = None
+
+    def level_name(self, level: int) -> str:
+        return self.dose_labels[level - 1] if self.dose_labels else str(level)
+
+
 ScenarioT = TypeVar("ScenarioT", bound=Scenario)
 TrialT = TypeVar("TrialT", bound=SimulatedTrial)
 SummaryT = TypeVar("SummaryT", bound=Summary)

@@ -1,6 +1,6 @@
 /** @import { Column, Recommendation, Values } from "../../types.js" */
 import { el } from "../../lib/dom.js";
-import { amount, percent, withUnit } from "../../lib/format.js";
+import { amount, levelName, percent, withUnit } from "../../lib/format.js";
 import { badge, card, table } from "../../lib/parts.js";
 
 /** @type {Record<string, string>} */
@@ -22,7 +22,10 @@ export function levelColumns(design, result) {
   return [
     {
       title: "Level",
-      cell: (row) => [row.level, row.level === result?.dose_level && [" ", badge("estimate", mark)]],
+      cell: (row) => [
+        levelName(design, row.level),
+        row.level === result?.dose_level && [" ", badge("estimate", mark)],
+      ],
     },
     { title: withUnit("Dose", design.dose_unit), numeric: true, cell: (row) => amount(row.dose) },
   ];

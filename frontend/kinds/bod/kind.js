@@ -1,6 +1,6 @@
 /** @import { Kind } from "../../types.js" */
 import { el } from "../../lib/dom.js";
-import { amount, statedPercent } from "../../lib/format.js";
+import { amount, levelName, statedPercent } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 import { levelChoice } from "../level-choice.js";
 import { doseCard, priorTable, ratesCard } from "./estimates.js";
@@ -32,7 +32,7 @@ export const kind = {
   ],
 
   verdict: (design, result) => [
-    el("span", {}, `Level ${result.dose_level}`),
+    el("span", {}, `Level ${levelName(design, result.dose_level)}`),
     " ",
     el("span", { class: "amount" }, amount(result.dose, design.dose_unit)),
     result.rules.map(({ rule, applies }) => [

@@ -1,6 +1,6 @@
 /** @import { Column, Listing, Patient, PatientFields, Values } from "../../types.js" */
 import { el } from "../../lib/dom.js";
-import { amount, withUnit, words } from "../../lib/format.js";
+import { amount, levelName, withUnit, words } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 import { levelField, outcomeFields } from "../level-entry.js";
 import { measurementsCell } from "./measurements.js";
@@ -34,7 +34,7 @@ export function patientFields(design, patient) {
  */
 export function patientColumns(design, { live }) {
   return [
-    { title: "Level", numeric: true, cell: (patient) => patient.dose_level },
+    { title: "Level", numeric: true, cell: (patient) => levelName(design, patient.dose_level) },
     {
       title: withUnit("Dose", design.dose_unit),
       numeric: true,

@@ -2,7 +2,7 @@
 /** @import { Child, Column, Recommendation, Tab, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
 import { el, fill } from "../../lib/dom.js";
-import { amount, counted } from "../../lib/format.js";
+import { amount, counted, levelName } from "../../lib/format.js";
 import { card, notice, table } from "../../lib/parts.js";
 import { levelColumns, share } from "./estimates.js";
 
@@ -27,7 +27,7 @@ const draws = ({ schedule_hours: hours, schedule_samples: samples }) =>
  * @param {string} whose
  */
 function scheduleCard(design, { level, dose, sampling }, whose) {
-  const title = `Blood samples at the ${whose} level ${level} (${amount(dose, design.dose_unit)})`;
+  const title = `Blood samples at the ${whose} level ${levelName(design, level)} (${amount(dose, design.dose_unit)})`;
   if (!sampling) return card(title, notice("caution", SINGULAR));
   const items = draws(sampling).map(({ time, samples }) =>
     el("li", {}, el("b", {}, time), " ", counted(samples, "sample")),
@@ -58,6 +58,7 @@ export function nextSchedule(design, result) {
 export const samplingTab = {
   name: "sampling",
   title: "Sampling",
+  group: "Data",
   open(live) {
     const element = el("div", { class: "stack" });
     live.watch(() => fill(element, schedules(live)));
@@ -72,7 +73,7 @@ export const samplingTab = {
  */
 function schedules({ result, trial: { design, decision, standing_stop: stop } }) {
   if (!result?.doses.length) return notice("plain", "Sampling times are shown when a fit is ready.");
-  const decided = decision?.standing === "in_force" && decision.action === "dose" && decision.choice;
+  const decided = decision?.standing === "in_force" && decision.action === "dose" && decision.choice_now;
   /** @type {(write: (sampling: Values) => Child) => (row: Values) => Child} */
   const given = (write) => (row) => (row.sampling ? write(row.sampling) : "—");
   /** @param {Values} sampling */

@@ -1,6 +1,6 @@
 /** @import { Column, Recommendation, Values } from "../../types.js" */
 import { el } from "../../lib/dom.js";
-import { amount, percent, statedPercent } from "../../lib/format.js";
+import { amount, levelName, percent, statedPercent } from "../../lib/format.js";
 import { badge, card, table } from "../../lib/parts.js";
 
 /** @param {Values} row */
@@ -32,7 +32,10 @@ export function doseTable(design, result, hypothetical = false) {
   const chosen = (row) => row.level === result.dose_level;
   /** @type {Column<Values>[]} */
   const columns = [
-    { title: "Level", cell: (row) => [row.level, " ", chosen(row) && badge("estimate", mark)] },
+    {
+      title: "Level",
+      cell: (row) => [levelName(design, row.level), " ", chosen(row) && badge("estimate", mark)],
+    },
     doseColumn(design),
     { title: "Patients", numeric: true, cell: (row) => [row.patients, unevaluated(row)] },
     { title: "DLTs", numeric: true, cell: (row) => (row.dlts > 0 ? el("b", { class: "dlt" }, row.dlts) : 0) },
@@ -88,7 +91,7 @@ export function estimateName({ estimate }) {
 export function priorTable(design, prior) {
   /** @type {Column<Values>[]} */
   const columns = [
-    { title: "Level", cell: (row) => row.level },
+    { title: "Level", cell: (row) => levelName(design, row.level) },
     doseColumn(design),
     {
       title: prior.estimate === "mean" ? "Prior mean" : "Prior plug-in estimate",

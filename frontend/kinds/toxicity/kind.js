@@ -1,6 +1,6 @@
 /** @import { Kind } from "../../types.js" */
 import { el } from "../../lib/dom.js";
-import { amount, counted, statedPercent } from "../../lib/format.js";
+import { amount, counted, levelName, statedPercent } from "../../lib/format.js";
 import { levelChoice } from "../level-choice.js";
 import { doseTable, priorTable } from "./dose-table.js";
 import { lookAheadTab } from "./look-ahead.js";
@@ -8,6 +8,7 @@ import { patientColumns, patientFields } from "./patient.js";
 import { samplesTab } from "./samples.js";
 import { sensitivityTab } from "./sensitivity.js";
 import { whatIfTab } from "./what-if.js";
+import { windowsCard } from "./windows.js";
 
 /** @type {Kind} */
 export const kind = {
@@ -49,18 +50,24 @@ export const kind = {
     return faults;
   },
 
-  facts: (design) => [`Target ${statedPercent(design.target)}`, counted(design.doses.length, "dose level")],
+  facts: (design) => [
+    `Target ${statedPercent(design.target)}`,
+    counted(design.doses.length, "dose level"),
+    ...(design.dlt_window_days ? [`${design.dlt_window_days}-day DLT window`] : []),
+  ],
 
   verdict: (design, result) => [
-    el("span", {}, `Level ${result.dose_level}`),
+    el("span", {}, `Level ${levelName(design, result.dose_level)}`),
     " ",
     el("span", { class: "amount" }, amount(result.dose, design.dose_unit)),
   ],
 
+  hasLeadingFigures: true,
   prior: priorTable,
   estimates: doseTable,
   choiceFields: levelChoice,
   patientFields,
   patientColumns,
+  followUp: windowsCard,
   tabs: [lookAheadTab, whatIfTab, samplesTab, sensitivityTab],
 };

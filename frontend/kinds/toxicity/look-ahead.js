@@ -5,16 +5,23 @@ import { request } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { labelled, numberField, readAll } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
-import { amount, withUnit } from "../../lib/format.js";
+import { withUnit } from "../../lib/format.js";
 import { bullets, card, notice } from "../../lib/parts.js";
 import { derived } from "../../trial/derived.js";
+import { levelOptions } from "../level-choice.js";
 import { pathwayTable, pathwayTree } from "./pathways.js";
 
 // Two larger cohorts would open with more pathways than anybody reads.
 const LARGEST_FOR_TWO_COHORTS = 7;
 
 /** @type {Tab} */
-export const lookAheadTab = { name: "look-ahead", title: "Look ahead", restsOnDesign: true, open };
+export const lookAheadTab = {
+  name: "look-ahead",
+  title: "Dose pathways",
+  group: "Look ahead",
+  restsOnDesign: true,
+  open,
+};
 
 /** @param {LiveTrial} live */
 function open(live) {
@@ -54,9 +61,7 @@ function open(live) {
  * @returns {Record<string, Control>}
  */
 function cohortFields(design, cohorts) {
-  const levels = /** @type {number[]} */ (design.doses).map((dose, index) =>
-    el("option", { value: index + 1 }, `${index + 1}: ${amount(dose, design.dose_unit)}`),
-  );
+  const levels = levelOptions(design);
   const level = el("select", {}, el("option", { value: "" }, "As decided, or else as recommended"), levels);
   return {
     cohorts: schemaControl({ enum: [1, 2, 3] }, { name: "cohorts", label: "Cohorts ahead" }, cohorts),
@@ -107,7 +112,7 @@ function pathways(design, outlook) {
   if (outlook.branches.length === 0)
     return notice("plain", el("b", {}, "No pathways. "), outlook.notes.join(" "));
   const aucs = /** @type {number[] | null} */ (outlook.aucs)?.map((auc) => Number(auc.toPrecision(4)));
-  const exposure = `${withUnit("The AUC assumed from level 1 upward", design.auc_unit)}: ${aucs?.join("; ")}.`;
+  const exposure = `${withUnit("The AUC assumed from the lowest level upward", design.auc_unit)}: ${aucs?.join("; ")}.`;
   return el(
     "div",
     { class: "stack" },

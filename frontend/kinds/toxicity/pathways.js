@@ -1,7 +1,7 @@
 // Dose pathways as a table and as a tree.
 /** @import { Column, Values } from "../../types.js" */
 import { el } from "../../lib/dom.js";
-import { amount, counted } from "../../lib/format.js";
+import { amount, counted, levelName } from "../../lib/format.js";
 import { badge, table } from "../../lib/parts.js";
 
 /**
@@ -30,7 +30,8 @@ const walk = (branches) =>
  * @param {Values} design
  * @param {number} level
  */
-const named = (design, level) => `Level ${level} (${amount(design.doses[level - 1], design.dose_unit)})`;
+const named = (design, level) =>
+  `Level ${levelName(design, level)} (${amount(design.doses[level - 1], design.dose_unit)})`;
 
 /** @param {Branch} branch */
 const outcome = ({ dlts, patients }) =>
@@ -65,7 +66,7 @@ export function pathwayTable(design, outlook) {
   /** @type {Column<Branch[]>[]} */
   const cohorts = Array.from({ length: Math.max(...pathways.map(({ length }) => length)) }, (_, index) => ({
     title: `Cohort ${index + 1}`,
-    cell: ({ [index]: branch }) => branch && [`Level ${branch.level}: `, outcome(branch)],
+    cell: ({ [index]: branch }) => branch && [`Level ${levelName(design, branch.level)}: `, outcome(branch)],
   }));
   /** @type {Column<Branch[]>[]} */
   const ends = [

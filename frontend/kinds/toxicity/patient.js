@@ -1,9 +1,10 @@
 /** @import { Column, Listing, Patient, PatientFields, Values } from "../../types.js" */
 import { el } from "../../lib/dom.js";
 import { numberField } from "../../lib/fields.js";
-import { amount, rounded, withUnit } from "../../lib/format.js";
+import { amount, levelName, rounded, withUnit } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 import { levelField, outcomeFields } from "../level-entry.js";
+import { dateFields, dosedColumn, outcomeDetail } from "./dates.js";
 import { bySubject, computesAucs, samplesCell } from "./samples.js";
 
 const OUTCOMES = [
@@ -29,19 +30,21 @@ export function patientFields(design, patient) {
   });
   const asksAuc = !computesAucs(design);
   const outcome = outcomeFields({ name: "dlt", label: "Outcome" }, OUTCOMES, patient);
+  const dates = dateFields(design, () => outcome.chosen() === true, patient);
   return {
     element: el(
       "div",
-      {},
+      { change: dates.reveal },
       level.element,
       asksAuc && auc.element,
       outcome.elements,
+      dates.element,
       !asksAuc && el("p", { class: "field hint" }, "The AUC is computed from the patient’s samples."),
     ),
     read(faults) {
       const given = level.read(faults);
       const reported = asksAuc && { auc: auc.read(faults) ?? null };
-      return { ...given, ...reported, ...outcome.read(faults) };
+      return { ...given, ...reported, ...outcome.read(faults), ...dates.read(faults) };
     },
     suggest: level.suggest,
   };
@@ -56,7 +59,7 @@ export function patientColumns(design, { patients, result, live }) {
   const computes = computesAucs(design);
   /** @type {(Column<Patient> | false)[]} */
   const columns = [
-    { title: "Level", numeric: true, cell: (patient) => patient.dose_level },
+    { title: "Level", numeric: true, cell: (patient) => levelName(design, patient.dose_level) },
     {
       title: withUnit("Dose", design.dose_unit),
       numeric: true,
@@ -73,7 +76,8 @@ export function patientColumns(design, { patients, result, live }) {
       title: "Samples",
       cell: (patient) => samplesCell(patient, live),
     },
-    { title: "Outcome", cell: outcomeOf },
+    dosedColumn(patients),
+    { title: "Outcome", cell: (patient) => [outcomeOf(patient), outcomeDetail(patient)] },
   ];
   return columns.filter((column) => column !== false);
 }

@@ -5,7 +5,7 @@ import { loading } from "../../audit/loading.js";
 import { hasStatus, request } from "../../lib/api.js";
 import { openDialog } from "../../lib/dialog.js";
 import { el, fill } from "../../lib/dom.js";
-import { amount, counted, rounded, withUnit } from "../../lib/format.js";
+import { amount, counted, levelName, rounded, withUnit } from "../../lib/format.js";
 import { bullets, card, definitions, notice, table } from "../../lib/parts.js";
 import { loadPlotly, plot } from "../../lib/plot.js";
 import { derived } from "../../trial/derived.js";
@@ -141,6 +141,7 @@ function profileView({ trial: { design }, patients }, subject, profile) {
 export const samplesTab = {
   name: "samples",
   title: "Samples",
+  group: "Data",
   open(live) {
     const list = el("div");
     const overview = derived(live, "Drawing the profiles…", async () => {
@@ -182,7 +183,7 @@ function areaTable(live) {
   /** @type {Column<Patient>[]} */
   const columns = [
     { title: "Subject", cell: (patient) => patient.subject },
-    { title: "Level", numeric: true, cell: (patient) => patient.dose_level },
+    { title: "Level", numeric: true, cell: (patient) => levelName(live.trial.design, patient.dose_level) },
     { title: "Samples", cell: (patient) => samplesCell(patient, live) },
     ...(computes ? [column("Given to the model", "auc")] : []),
     column("To last sample", "auc_last"),

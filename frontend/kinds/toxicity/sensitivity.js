@@ -5,13 +5,19 @@ import { request } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { readAll } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
-import { amount, counted, percent } from "../../lib/format.js";
+import { amount, counted, levelName, percent } from "../../lib/format.js";
 import { badge, bullets, card, notice, table } from "../../lib/parts.js";
 import { derived } from "../../trial/derived.js";
 import { estimateName, isExposureOnly } from "./dose-table.js";
 
 /** @type {Tab} */
-export const sensitivityTab = { name: "sensitivity", title: "Sensitivity", restsOnDesign: true, open };
+export const sensitivityTab = {
+  name: "sensitivity",
+  title: "Sensitivity",
+  group: "Analysis",
+  restsOnDesign: true,
+  open,
+};
 
 /** @param {LiveTrial} live */
 function open(live) {
@@ -70,7 +76,7 @@ function comparison(design, alternatives) {
   const others = alternatives.filter((alternative) => !run.includes(alternative));
   /** @type {Column<Values>[]} */
   const levels = /** @type {number[]} */ (design.doses).map((_, index) => ({
-    title: `Level ${index + 1}`,
+    title: `Level ${levelName(design, index + 1)}`,
     numeric: true,
     cell({ result }) {
       const estimate = result.doses[index] ? percent(result.doses[index].p_tox) : "–";
@@ -94,10 +100,14 @@ function comparison(design, alternatives) {
       cell: ({ result }) =>
         result.action === "stop"
           ? badge("danger", "Stop")
-          : `Level ${result.dose_level} (${amount(result.dose, design.dose_unit)})`,
+          : `Level ${levelName(design, result.dose_level)} (${amount(result.dose, design.dose_unit)})`,
     },
     ...levels,
-    { title: "P(level 1 over target)", numeric: true, cell: ({ result }) => percent(result.p_stop) },
+    {
+      title: `P(level ${levelName(design, 1)} over target)`,
+      numeric: true,
+      cell: ({ result }) => percent(result.p_stop),
+    },
   ];
   const reasons = run.map(({ label, result }) => [
     el("h3", {}, label),

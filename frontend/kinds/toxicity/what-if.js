@@ -14,7 +14,13 @@ import { bySubject, computesAucs } from "./samples.js";
 /** @typedef {{ changes: Changes, added: Values[] }} Supposition */
 
 /** @type {Tab} */
-export const whatIfTab = { name: "what-if", title: "What if", restsOnDesign: true, open };
+export const whatIfTab = {
+  name: "what-if",
+  title: "What if",
+  group: "Look ahead",
+  restsOnDesign: true,
+  open,
+};
 
 /** @param {Supposition} supposed */
 function bodyOf({ changes, added }) {

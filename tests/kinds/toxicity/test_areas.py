@@ -53,8 +53,8 @@ def test_bad_samples_are_named(samples, field):
 
 def test_samples_alone_are_an_observation():
     kind = kind_of(design())
-    assert kind.is_observed(sampled(1, None, [0, 0.4]))
-    assert not kind.is_observed(ToxicityPatient(dose_level=1))
+    assert kind.observed(sampled(1, None, [0, 0.4]))
+    assert not kind.observed(ToxicityPatient(dose_level=1))
 
 
 def test_a_high_exposure_that_gives_no_auc_is_not_passed_over():

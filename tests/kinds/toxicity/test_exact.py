@@ -10,7 +10,6 @@ from scipy.special import expit, log_expit, log_ndtr, softmax
 
 from dosestep.dosing.links import mean_expit
 from dosestep.dosing.quadrature.axis import finer_grid
-from dosestep.kinds.toxicity.data import TrialData
 from tests.support.toxicity import DOSES, MODEL_ALONE, MODELS, design, history, paper_rows, patients, recommend
 
 REFERENCE = json.loads(Path(__file__).with_name("reference.json").read_text())
@@ -75,7 +74,7 @@ def test_pkcov_with_a_free_intercept_against_a_plain_grid():
 
 def test_a_thin_ridge_inside_very_wide_priors():
     treated = large_trial(2000)
-    data = TrialData.of(6, treated.values())
+    data = design().data_of(treated.values())
     b0, b1 = np.meshgrid(midpoints(3, 12, 1500), midpoints(0.5, 2.7, 400), indexing="ij")
     log_p = sum(
         dlts * log_ndtr(-b0 + b1 * np.log(dose)) + (n - dlts) * log_ndtr(b0 - b1 * np.log(dose))

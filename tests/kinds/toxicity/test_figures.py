@@ -185,5 +185,5 @@ def test_users_text_stays_text():
 
 
 def test_drawing_does_not_import_plotly():
-    check = "import sys, dosestep.plots.catalogue; print('plotly' in sys.modules)"
+    check = "import sys, dosestep.kinds.registry; print('plotly' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "False"

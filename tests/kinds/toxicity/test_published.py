@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from dosestep.kinds.registry import read_design
-from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.look_ahead import Assumptions, look_ahead
 from tests.support.toxicity import MODEL_ALONE, history, patients, recommend, within
 
@@ -96,7 +95,7 @@ VIOLA = read_design(
 
 def test_violas_estimates():
     treated = history("3NNN 4NNN")
-    result, data = recommend(VIOLA, treated), TrialData.of(7, treated.values())
+    result, data = recommend(VIOLA, treated), VIOLA.data_of(treated.values())
     lower, upper = np.quantile(VIOLA.estimates(VIOLA.exact(data), data).values(VIOLA.curves()[0]), [0.05, 0.95], axis=0)
     published = [[1, 5, 15, 41, 91, 162, 273], [0, 0, 0, 0, 1, 7, 28], [79, 146, 216, 312, 419, 515, 623]]
     assert within(0.001, "VIOLA", [[row.p_tox for row in result.doses], lower, upper], np.array(published) / 1000)

@@ -10,7 +10,18 @@ from hypothesis import strategies as st
 from dosestep.dosing import sampling
 from dosestep.dosing.posterior import Sampled
 from dosestep.kinds.toxicity.models.dtox import DtoxDesign
-from tests.support.toxicity import MODEL_ALONE, MODELS, design, history, paper_rows, patients, recommend, warned, within
+from tests.support.toxicity import (
+    MODEL_ALONE,
+    MODELS,
+    dated,
+    design,
+    history,
+    paper_rows,
+    patients,
+    recommend,
+    warned,
+    within,
+)
 
 pytestmark = pytest.mark.sampling
 AWKWARD = {
@@ -41,6 +52,16 @@ def test_pymc_agrees_with_the_exact_engine(model, case):
     sampled, exact = (recommend(design(model), AWKWARD[case], engine) for engine in ("pymc", "exact"))
     assert sampled.runs[-1].problems == []
     assert (sampled.action, sampled.dose_level) == (exact.action, exact.dose_level)
+
+
+@pytest.mark.parametrize(("model", "fields"), [*((model, {}) for model in MODELS), ("crm", {"form": "logistic"})])
+def test_pymc_agrees_with_the_exact_engine_on_partial_follow_up(model, fields):
+    known = [(1, 0, False, 28), (2, 7, False, 28), (3, 14, True, 9), (3, 20, False, 28)]
+    treated = dated([*known, (3, 40, None, 27), (4, 45, None, 20, {"auc": None}), (4, 60, None, 3), (2, 9, None, 30)])
+    trial = design(model, dlt_window_days=28, partial_follow_up="adaptive", **fields)
+    sampled, exact = (recommend(trial, treated, engine) for engine in ("pymc", "exact"))
+    assert sampled.runs[-1].problems == []
+    assert sampled.dose_level == exact.dose_level
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -6,7 +6,6 @@ from dosestep.kinds.registry import read_design
 from dosestep.kinds.toxicity.kind import ToxicityKind
 from dosestep.kinds.toxicity.what_if import Supposition, what_if
 from dosestep.server.demo import examples
-from dosestep.server.routes.outlook import Present
 from tests.support import bod
 from tests.support.committee import DLT, amend, move, sign, sign_in
 from tests.support.service import NO_DLT, TRIAL, faults
@@ -110,7 +109,7 @@ def test_a_supposed_auc_stands_in_for_the_computed_one():
 
     def doses(auc):
         supposed = Supposition(edited={"P12": {"auc": auc}})
-        return what_if(Present(1, design, patients, None, False, None), supposed).would.doses
+        return what_if(design, patients, supposed, None).would.doses
 
     assert doses(real.areas[-1].auc) == real.doses != doses(2 * real.areas[-1].auc)
 

@@ -72,7 +72,7 @@ def test_an_amendment_cannot_change_what_the_record_means(trial, monkeypatch):
     assert amend(trial, **units).is_success
     trial.recommendation()
     before = trial.everything()
-    for change in ({"doses": [12.6, 34.7]}, {"doses": [5, *DESIGN["doses"]]}, {"dose_unit": "g"}, {"auc_unit": None}):
+    for change in ({"doses": [12.6, 34.7]}, {"doses": DESIGN["doses"][1:]}, {"dose_unit": "g"}, {"auc_unit": None}):
         assert faults(amend(trial, **units | change)) == [f"design.{field}" for field in change]
     assert "level 3 (44.7 mg), which subject B" in amend(trial, **units, doses=[12.6, 34.7, 50]).json()["detail"]
     monkeypatch.setattr(DtoxDesign, "kind", "another")

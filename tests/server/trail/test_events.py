@@ -28,7 +28,8 @@ def test_a_stored_recommendation_matches_the_digests_in_the_trail(trial):
         fit = session.get(Fit, number)
         assert changes["inputs_digest"]["new"] == digest(fit.inputs)
         assert changes["result_digest"]["new"] == digest(fit.result)
-        assert fit.inputs["patients"] == [{"subject": "A", "values": NO_DLT | {"not_evaluable": None, "samples": []}}]
+        [entered] = fit.inputs["patients"]
+    assert (entered["subject"], {f: v for f, v in entered["values"].items() if v not in (None, [])}) == ("A", NO_DLT)
         assert fit.result["versions"]
 
 

@@ -106,9 +106,9 @@ def test_an_entry_made_while_the_file_is_read_is_neither_held_up_nor_overwritten
     trial.enter("007", dose_level=1)
     read_file = sources.read_file
 
-    def read_while_a_colleague_writes(*arguments):
+    def read_while_a_colleague_writes(*arguments, **options):
         trial.enter("007", dlt=True)
-        return read_file(*arguments)
+        return read_file(*arguments, **options)
 
     monkeypatch.setattr(sources, "read_file", read_while_a_colleague_writes)
     answer(send(trial, LAB))

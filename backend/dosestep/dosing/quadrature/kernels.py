@@ -123,15 +123,17 @@ def _evaluate(
     table, probit, mixture = link
     for i in range(len(log_p)):
         log_p[i] = -0.5 * prior[3] * (start + i * step - prior[2]) ** 2
-    for term in range(len(counts)):
+    for term in range(counts.shape[1]):
         offset, slope, spread = terms[0, term], terms[1, term], terms[2, term]
         if probit and spread > 0:
             flatten = 1 / math.sqrt(1 + spread * spread)
             offset, slope, spread = offset * flatten, slope * flatten, 0.0
-        first, rise, count = offset + slope * start, slope * step, counts[term]
-        if spread > 0:
+        first, rise, count, weight = offset + slope * start, slope * step, counts[0, term], counts[1, term]
+        if spread > 0 or weight < 1:
             for i in range(len(log_p)):
-                log_p[i] += count * _log_mean_expit(first + i * rise, spread, mixture)
+                eta = first + i * rise
+                own = _log_mean_expit(eta, spread, mixture) if spread > 0 else _log_link(eta, table, probit)
+                log_p[i] += count * (math.log1p(weight * math.expm1(own)) if weight < 1 else own)
         else:
             for i in range(len(log_p)):
                 log_p[i] += count * _log_link(first + i * rise, table, probit)
@@ -143,7 +145,8 @@ def integrate_rows(
 ) -> tuple[Array, Array, Indices]:
     """Integrate the inner parameter of a binary regression, once for each value of the outer one.
 
-    `terms[row]` holds offsets, slopes and spreads; `priors[row]` holds low, high, mean and precision.
+    `terms[row]` holds offsets, slopes and spreads, and `counts` their patients and weights.
+    `priors[row]` holds low, high, mean and precision.
     Returns per row (low, high, log mass, mean, settled), the log density, and its number of nodes.
     """
     rows = len(terms)

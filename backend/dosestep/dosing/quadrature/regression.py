@@ -13,9 +13,10 @@ from dosestep.dosing.links import logistic_mixture
 from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior
 from dosestep.dosing.quadrature import kernels
 from dosestep.dosing.quadrature.axis import Axis, NotSettledError, integrate_over, tolerance
+from dosestep.dosing.terms import Terms
 
 Link = Literal["probit", "logit"]
-# From a column of outer values to (offset, slope, spread), each broadcasting to [value, group]. A group's
+# From a column of outer values to (offset, slope, spread), each broadcasting to [value, term]. A term's
 # probability is the mean of link(offset + slope * inner + spread * Z) over a standard normal Z.
 Predictor = Callable[[Array], tuple[Any, Any, Any]]
 
@@ -58,27 +59,22 @@ def _inner_priors(prior: Prior, outer: Array, shift: Callable[[Array], Array] | 
 def binary_regression(
     link: Link,
     predictor: Predictor,
-    events: Array,
-    totals: Array,
+    terms: Terms,
     *,
     outer: Prior,
     inner: Prior,
     inner_shift: Callable[[Array], Array] | None = None,
 ) -> Surface:
     """`inner_shift` moves the mean of a normal inner prior with the outer value, which correlates the two."""
-    both = np.concatenate([events, totals - events]).astype(float)
-    kept = both.nonzero()[0]
-    group, counts = kept % max(len(events), 1), both[kept]
-    signs = np.where(kept < len(events), 1.0, -1.0)
+    counts = np.array([terms.patients, terms.weight])
     latest: list[tuple[Array, Array, Indices]] = []
 
     def log_marginal(nodes: Array) -> Array:
-        terms = np.empty((len(nodes), 3, len(events)))
-        terms[:, 0], terms[:, 1], terms[:, 2] = predictor(nodes[:, None])
-        terms = terms.take(group, axis=2)
-        terms[:, :2] *= signs
+        lines = np.empty((len(nodes), 3, len(terms.sign)))
+        lines[:, 0], lines[:, 1], lines[:, 2] = predictor(nodes[:, None])
+        lines[:, :2] *= terms.sign
         priors = _inner_priors(inner, nodes, inner_shift)
-        latest[:] = [kernels.integrate_rows(terms, counts, priors, _tabulated(link), tolerance.get())]
+        latest[:] = [kernels.integrate_rows(lines, counts, priors, _tabulated(link), tolerance.get())]
         return latest[0][0][:, 2]
 
     surface = Surface(integrate_over(outer, log_marginal), *latest[0])

@@ -93,6 +93,8 @@ def keep_first_doses(sheet: Sheet) -> None:
         if dated and len({column.cells[row] for row in taken}) > 1:
             changed.append(subject)
     column.cells = [cell if row in kept else "" for row, cell in enumerate(column.cells)]
+    if _is_from(sheet, "dosed_on", "exstdtc"):
+        sheet.columns["dosed_on"].cells = [cell if row in kept else "" for row, cell in enumerate(starts)]
     if changed:
         sheet.findings.note(f"The dose of {listed(changed)} changed later. The first dose gives the level.")
     if dated and given:

@@ -59,7 +59,8 @@ def _futility(design: BodDesign, counts: Counts, estimates: Estimates, safe: int
     chance = float(chances.min())
     text = (
         f"The chance that the probability of success is under {percent(least)} is {percent(chance)} at level "
-        f"{chances.argmin() + 1}, the most promising safe level; the trial stops for futility at {percent(FUTILE)}."
+        f"{design.level_name(int(chances.argmin()) + 1)}, the most promising safe level; "
+        f"the trial stops for futility at {percent(FUTILE)}."
     )
     yield Verdict("min_success", STOP if chance >= FUTILE else None, text, chance, FUTILE)
 
@@ -77,7 +78,10 @@ def decide(
     if stop := stop_among(verdicts, wished):
         return stop
     if not counts.known.any():
-        text = f"No response is known yet, so the trial stays at level {design.start_level}, where it starts."
+        text = (
+            f"No response is known yet, so the trial stays at level {design.level_name(design.start_level)}, "
+            "where it starts."
+        )
         choice = Choice(design.start_level, [text], [], [])
     elif not counts.worked.any():
         choice = _explore(design, p_tox, guards)
@@ -85,9 +89,10 @@ def decide(
         choice = _balance(design, p_tox, p_success, efficiency, guards)
     level, reasons, bounds, binding = choice
     decision = conclude(design, counts, Decision("dose", level, wished, reasons, verdicts + bounds, binding))
-    if decision.action == "complete" and not counts.success[: decision.level].any():
+    if decision.level and decision.action == "complete" and not counts.success[: decision.level].any():
         text = (
-            f"The trial has reached its sample size with no success at or below level {decision.level}, "
+            "The trial has reached its sample size with no success at or below level "
+            f"{design.level_name(decision.level)}, "
             "the dose chosen, so no dose is called optimal."
         )
         return decision.stopped_by(Verdict("no_success", STOP, text))
@@ -96,7 +101,7 @@ def decide(
 
 def _toxicity_bound(design: BodDesign, p_tox: Array, barred: int | None, level: int) -> Verdict:
     safe, value = int((p_tox < design.max_toxicity).sum()), float(p_tox[(barred or level) - 1])
-    effect = f"bars level {barred}, at {percent(value)}" if barred else "does not bind"
+    effect = f"bars level {design.level_name(barred)}, at {percent(value)}" if barred else "does not bind"
     text = f"The toxicity bound of {percent(design.max_toxicity)} {effect}."
     if not safe:
         text = "No level is under the toxicity bound, so the lowest is given."
@@ -135,7 +140,9 @@ def _balance(design: BodDesign, p_tox: Array, p_success: Array, efficiency: Arra
     inefficient = wished if inefficient == level and not efficient[wished - 1] else inefficient
     by_toxicity = _toxicity_bound(design, p_tox, None if unsafe == level else unsafe, level)
     value, bound = float(efficiency[inefficient - 1]), percent(design.min_efficiency)
-    effect = "does not bind" if inefficient == level else f"bars level {inefficient}, at {percent(value)}"
+    effect = (
+        "does not bind" if inefficient == level else f"bars level {design.level_name(inefficient)}, at {percent(value)}"
+    )
     rule, text = "min_efficiency", f"The efficiency bound of {bound} {effect}."
     if dropped and design.min_efficiency:
         rule, text = (
@@ -146,9 +153,13 @@ def _balance(design: BodDesign, p_tox: Array, p_success: Array, efficiency: Arra
     limits = [guard for guard in guards if held and guard.cap == allowed]
     binding = [by_toxicity] * (unsafe != level or not safe[0]) + [by_efficiency] * (inefficient != level) + limits
     reasons = [
-        f"Level {level} has an estimated {percent(p_success[level - 1])} chance of success and "
+        f"Level {design.level_name(level)} has an estimated {percent(p_success[level - 1])} chance of success and "
         f"{percent(p_tox[level - 1])} of toxicity"
-        + (", the best balance of all levels." if level == wished else f"; level {wished} has the best balance."),
+        + (
+            ", the best balance of all levels."
+            if level == wished
+            else f"; level {design.level_name(wished)} has the best balance."
+        ),
         by_toxicity.text,
         *([by_efficiency.text] if design.min_efficiency else []),
         *(limit.text for limit in limits),

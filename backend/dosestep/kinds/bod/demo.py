@@ -25,7 +25,7 @@ TRUTH = BodScenario(
 ENROLLED, SEED = 12, 1
 
 
-def _simulated_patients() -> dict[str, dict[str, Any]]:
+def simulated_patients() -> dict[str, dict[str, Any]]:
     design = BodDesign.model_validate(DESIGN | {"max_patients": ENROLLED})
     patients = [patient.model_dump() for patient in treat(design, TRUTH, SEED, 1, ENROLLED)[1]]
     for patient in patients:
@@ -35,4 +35,4 @@ def _simulated_patients() -> dict[str, dict[str, Any]]:
 
 
 def examples() -> list[Example]:
-    return [Example("DEMO-BOD", "The biologically optimal dose (simulated)", DESIGN, _simulated_patients())]
+    return [Example("DEMO-BOD", "The biologically optimal dose (simulated)", DESIGN, simulated_patients())]

@@ -83,7 +83,8 @@ class BodDesign(LevelDesign):
     def _prior_allows_a_stop(self) -> Self:
         if expit(self.priors.alpha2[1] + self.priors.beta2[1] * self.doses[0]) <= self.max_toxicity:
             raise InputError.at(
-                "priors", "cannot put level 1 above max_toxicity, so the trial could never stop. Widen alpha2 or beta2"
+                "priors",
+                "cannot put the lowest level above max_toxicity, so the trial could never stop. Widen alpha2 or beta2",
             )
         return self
 

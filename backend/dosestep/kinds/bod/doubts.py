@@ -26,7 +26,7 @@ def contradictions(design: BodDesign, patients: Patients, estimates: Estimates) 
     known = by_level("neutral", "success", "toxicity")
     nouns = {"toxicity": "a toxic response", "success": "a success"}
     for curve, (response, noun) in zip(curves(design), nouns.items(), strict=True):
-        yield from against_the_counts(Tally(noun, by_level(response), known, estimates.values(curve)))
+        yield from against_the_counts(design, Tally(noun, by_level(response), known, estimates.values(curve)))
 
 
 def odd_toxicities(design: BodDesign, patients: Patients, efficiency: Array, level: int) -> Iterator[str]:

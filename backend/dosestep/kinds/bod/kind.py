@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from dosestep.dosing.checked import CheckedFit
-from dosestep.dosing.contract import Engine, Finding, PassedStop, TrialKind, keep_unit
+from dosestep.dosing.contract import Engine, Finding, PassedStop, keep_unit
 from dosestep.dosing.escalation import about_those_beyond
 from dosestep.dosing.estimates import INTERVAL, Z_95, Estimates
-from dosestep.dosing.level_design import about_missing_outcomes, read_level_patient
+from dosestep.dosing.level_design import about_missing_outcomes
+from dosestep.dosing.level_kind import LevelKind
 from dosestep.dosing.posterior import as_columns
 from dosestep.dosing.prior_bounds import piled_at_bounds
 from dosestep.dosing.quadrature.axis import NotSettledError
@@ -58,6 +59,7 @@ def _dose_table(patients: Patients, plan: SamplingPlan, estimates: Estimates) ->
     return [
         BodEstimate(
             level=level,
+            label=design.level_name(level),
             dose=dose,
             patients=sum(patient.dose_level == level for patient in patients.values()),
             sampling=_sampling_times(plan, level),
@@ -80,7 +82,7 @@ def _describe(
         result.warnings += doubts.odd_toxicities(plan.design, patients, plan.efficiency, decision.level)
     result.warnings += [v.text for v in decision.verdicts if v.rule == "min_efficiency_dropped"]
     if decision.level and (row := result.doses[decision.level - 1]).p_tox >= plan.design.max_toxicity:
-        result.warnings.append(f"The estimated toxicity at level {row.level} is not under the bound.")
+        result.warnings.append(f"The estimated toxicity at level {row.label} is not under the bound.")
     if decision.action == "dose" and decision.level and (times := result.doses[decision.level - 1].sampling):
         result.reasons.append(
             f"Draw samples (h:min from the start of the infusion): {times.describe()}. "
@@ -89,13 +91,10 @@ def _describe(
     result.warnings += [*plan.cautions(), *piled_at_bounds(dict(plan.design.priors), estimates.draws())]
 
 
-class BodKind(TrialKind[BodDesign, BodPatient, BodRecommendation]):
+class BodKind(LevelKind[BodDesign, BodPatient, BodRecommendation]):
     name = "bod"
     patient = BodPatient
     result = BodRecommendation
-
-    def read_patient(self, design: BodDesign, values: Mapping[str, Any]) -> BodPatient:
-        return read_level_patient(BodPatient, design, values)
 
     def check_amendment(self, old: BodDesign, new: BodDesign, patients: Patients) -> None:
         super().check_amendment(old, new, patients)

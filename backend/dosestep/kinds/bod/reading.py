@@ -82,6 +82,7 @@ class BodInFiles(KindInFiles[BodDesign]):
         header = ["subject", "dose_level", "dose", "dose_unit", "response", "not_evaluable"]
         if any(patient.get("measurements") for patient in patients.values()):
             header += ["time", "time_unit", "concentration", "concentration_unit", "effect", "effect_unit"]
+        header += ["dose_label"] * bool(design.dose_labels)
         header = [name for name in header if name in units or not name.endswith("_unit")]
         rows: list[list[Cell]] = [list(header)]
         for subject, patient in patients.items():
@@ -90,7 +91,7 @@ class BodInFiles(KindInFiles[BodDesign]):
                 **patient,
                 **units,
                 "subject": subject,
-                "dose": design.doses[patient["dose_level"] - 1],
+                **self.kind.beside_the_record(design, patient),
                 "not_evaluable": reason and marked_as_remark(reason),
             }
             rows += [[(own | entry).get(name) for name in header] for entry in patient.get("measurements") or [{}]]

@@ -13,6 +13,7 @@ from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
 from dosestep.dosing.quadrature.regression import binary_regression
 from dosestep.dosing.sampling import Run
+from dosestep.dosing.terms import Terms
 from dosestep.kinds.bod.design import BodDesign
 from dosestep.kinds.bod.patient import BodPatient
 
@@ -59,7 +60,8 @@ def exact(design: BodDesign, counts: Counts) -> Exact:
 
     def block(alpha: str, beta: str, events: Array, totals: Array) -> Exact:
         outer, inner = getattr(design.priors, beta), getattr(design.priors, alpha)
-        surface = binary_regression("logit", lambda b: (b * doses, 1.0, 0.0), events, totals, outer=outer, inner=inner)
+        terms = Terms.of_counts(events, totals)
+        surface = binary_regression("logit", lambda b: (b * doses[terms.place], 1, 0), terms, outer=outer, inner=inner)
         return Exact.of(surface, outer=beta, inner=alpha)
 
     toxicity = block("alpha2", "beta2", counts.dlts, counts.evaluated)

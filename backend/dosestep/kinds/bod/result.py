@@ -21,6 +21,7 @@ class SamplingTimes(BaseModel):
 
 class BodEstimate(BaseModel):
     level: int
+    label: str | None = Field(None, description="What the protocol calls this level.")
     dose: float
     patients: int
     neutral: int
@@ -62,7 +63,11 @@ class BodRecommendation(LevelRecommendation):
         for row in self.doses:
             estimates.append(
                 [
-                    *(str(row.level), f"{row.dose:.10g}", f"{row.neutral}/{row.successes}/{row.toxicities}"),
+                    *(
+                        row.label or str(row.level),
+                        f"{row.dose:.10g}",
+                        f"{row.neutral}/{row.successes}/{row.toxicities}",
+                    ),
                     f"{cell(row.p_success)} ({cell(row.success_lower)} to {cell(row.success_upper)})",
                     f"{cell(row.p_tox)} ({cell(row.lower)} to {cell(row.upper)})",
                     f"{row.efficiency:.1%}",
@@ -70,7 +75,7 @@ class BodRecommendation(LevelRecommendation):
             )
             if plan := row.sampling:
                 optimum = ", ".join(f"{h:.2f} ({w:.2f})" for h, w in zip(plan.hours, plan.weights, strict=True))
-                times.append([str(row.level), optimum, plan.describe(), f"{plan.schedule_efficiency:.1%}"])
+                times.append([row.label or str(row.level), optimum, plan.describe(), f"{plan.schedule_efficiency:.1%}"])
         rates = [
             [r.name, f"{r.value:.4g}", f"{r.lower:.4g} to {r.upper:.4g}" if r.identified else "the design's value"]
             for r in self.pkpd

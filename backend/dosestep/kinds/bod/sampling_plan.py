@@ -45,7 +45,9 @@ class SamplingPlan:
                 f"The measurements scatter {self.fit.scatter:.1f} times as much as the design's error SDs allow. "
                 "Check their units, the times and the reaction orders."
             )
-        if singular := [str(level) for level, optimum in enumerate(self.optima, 1) if optimum is None]:
+        if singular := [
+            self.design.level_name(level) for level, optimum in enumerate(self.optima, 1) if optimum is None
+        ]:
             yield (
                 f"The information matrix is singular at level {listed(singular)}: no times up to hour "
                 f"{self.design.pkpd.last_sample_hour:g} can tell ka, ke, emax and ec50 apart. "

@@ -22,7 +22,7 @@ DESIGN: dict[str, Any] = {
 SEQUENCES = [[3.0, 10.0, 30.0]] * 3 + [[0.75, 3.0, 10.0]] * 3
 
 
-def _simulated_patients() -> dict[str, dict[str, Any]]:
+def simulated_patients() -> dict[str, dict[str, Any]]:
     design, truth = InhibitionDesign.model_validate(DESIGN), InhibitionScenario(kout=0.6, ic50=30)
     random, patients = np.random.default_rng(1), {}
     for number, doses in enumerate(SEQUENCES, start=1):
@@ -36,5 +36,5 @@ def _simulated_patients() -> dict[str, dict[str, Any]]:
 
 def examples() -> list[Example]:
     return [
-        Example("DEMO-INHIBITION", "Dose sequences for a target inhibition (simulated)", DESIGN, _simulated_patients())
+        Example("DEMO-INHIBITION", "Dose sequences for a target inhibition (simulated)", DESIGN, simulated_patients())
     ]

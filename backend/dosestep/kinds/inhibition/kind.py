@@ -168,8 +168,8 @@ class InhibitionKind(TrialKind[InhibitionDesign, InhibitionPatient, InhibitionRe
         by_order = [dose.value for dose in patient.doses] == decided[: len(patient.doses)]
         return by_order or given_by_place(design, patient).items() <= dict(enumerate(decided)).items()
 
-    def is_observed(self, patient: InhibitionPatient) -> bool:
-        return bool(patient.concentrations or patient.responses or patient.dlt is not None)
+    def observed(self, patient: InhibitionPatient) -> dict[str, Any]:
+        return patient.model_dump() if patient.concentrations or patient.responses or patient.dlt is not None else {}
 
     def check_amendment(self, old: InhibitionDesign, new: InhibitionDesign, patients: Patients) -> None:
         if not patients:

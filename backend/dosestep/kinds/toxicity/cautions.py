@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import stdtrit
@@ -19,6 +20,7 @@ from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.exposure import NU_FLOOR, ExposureDesign, ExposurePriors, least_squares
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.protocol_rules import last_cohort
+from dosestep.kinds.toxicity.windows import about_the_dates
 
 TENFOLD = math.log(10)
 THREEFOLD = math.log(3)
@@ -50,33 +52,40 @@ def about_the_design(design: ToxicityDesign) -> Iterator[str]:
             f"The default priors suit doses near 10 to 100, but the model sees {math.exp(x[0]):.3g} to "
             f"{math.exp(x[-1]):.3g}, which changes the dose. {_ask_for_scales(design)}"
         )
-    steps = np.exp(np.diff(x))
-    if design.max_step_ratio and (wide := steps > design.max_step_ratio * ROUNDING).any():
-        level = int(wide.argmax()) + 1
-        yield f"Level {level + 1} is {steps[level - 1]:.3g} times level {level}, a step that max_step_ratio bars."
+    for level, (dose, above) in enumerate(pairwise(design.doses), 1):
+        always, limit = (design.step_limit(dose, after_dlt=seen) for seen in (False, True))
+        if limit and above > dose * limit.ratio * ROUNDING:
+            when = "" if always and above > dose * always.ratio * ROUNDING else " once a DLT has been seen"
+            yield (
+                f"Level {design.level_name(level + 1)} is {above / dose:.4g} times level {design.level_name(level)}, "
+                f"a step that {'step_limits' if design.step_limits else 'max_step_ratio'} bars{when}."
+            )
+            return
 
 
 def about_the_step(design: ToxicityDesign, data: TrialData, subjects: list[str], level: int) -> Iterator[str]:
     rows = last_cohort(design, data)
     if len(toxic := rows[data.dlt[rows] == 1]) and level > data.index[rows].max() + 1:
-        names = [f"{subjects[row]} at level {data.index[row] + 1}" for row in toxic]
+        names = [f"{subjects[row]} at level {design.level_name(data.index[row] + 1)}" for row in toxic]
         yield (
-            f"This escalates from level {data.index[rows].max() + 1} right after a cohort with a DLT "
+            f"This escalates from level {design.level_name(data.index[rows].max() + 1)} right after a cohort with a "
+            "DLT "
             f"({listed(names)}). The design's hold_after_dlt would prevent that."
         )
 
 
-def about_the_mtd(data: TrialData, level: int) -> Iterator[str]:
+def about_the_mtd(design: ToxicityDesign, data: TrialData, level: int) -> Iterator[str]:
     if not mtd_reached(data, level):
-        yield f"No DLT was seen at or above level {level}, so the MTD was not reached."
+        yield f"No DLT was seen at or above level {design.level_name(level)}, so the MTD was not reached."
     if not data.evaluated[level - 1]:
-        yield f"No patient has an outcome at level {level}."
+        yield f"No patient has an outcome at level {design.level_name(level)}."
 
 
 def about_the_patients(
     design: ToxicityDesign, data: TrialData, patients: Mapping[str, ToxicityPatient]
 ) -> Iterator[str]:
     yield from about_missing_outcomes("DLT outcome", patients)
+    yield from about_the_dates(design, data, patients)
     if not design.uses_dlts and data.dlts.any():
         yield f"{design.label}'s model is blind to DLTs, and the record holds {count(data.dlts.sum(), 'DLT')}."
     yield from about_those_beyond(design, data, list(patients))

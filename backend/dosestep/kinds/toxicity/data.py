@@ -2,20 +2,28 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Self
 
 import numpy as np
 
-from dosestep.arrays import Array, Mask
-from dosestep.dosing.outcomes import Outcomes
+from dosestep.arrays import Array, Indices, Mask
+from dosestep.dosing.outcomes import Outcomes, Timing
+from dosestep.dosing.terms import Terms
+from dosestep.kinds.toxicity.follow_up import FollowUp
 from dosestep.kinds.toxicity.patient import ToxicityPatient
+
+
+def _number(day: date | None) -> int | None:
+    return day.toordinal() if day else None
 
 
 @dataclass
 class TrialData(Outcomes):
-    """An unknown AUC is NaN."""
+    """An unknown AUC is NaN. `weight` is that of each patient without an outcome, and 0 for the others."""
 
     auc: Array
+    weight: Array | None = None
     measured: Mask = field(init=False)
 
     def __post_init__(self) -> None:
@@ -23,12 +31,46 @@ class TrialData(Outcomes):
         self.measured = ~np.isnan(self.auc)
 
     @classmethod
-    def of(cls, levels: int, patients: Iterable[ToxicityPatient]) -> Self:
-        rows = np.array([(p.dose_level - 1, p.dlt, p.pending, p.auc) for p in patients], dtype=float).reshape(-1, 4)
-        return cls(levels, rows[:, 0].astype(np.int64), rows[:, 1].copy(), rows[:, 2] == 1, rows[:, 3].copy())
+    def of(cls, levels: int, patients: Iterable[ToxicityPatient], rules: FollowUp) -> Self:
+        rows = [
+            (p.dose_level - 1, p.dlt, p.pending, p.auc, _number(p.dosed_on), p.backfill, p.days_followed, p.onset)
+            for p in patients
+        ]
+        index, dlt, pending, auc, dosed, backfill, followed, onset = np.array(rows, float).reshape(-1, 8).T.copy()
+        timing = Timing(dosed, backfill == 1, rules.cleared(pending == 1, followed))
+        weight = rules.weights(dlt, followed, onset)
+        return cls(levels, index.astype(np.int64), dlt, pending == 1, auc, weight, timing=timing)
 
     def with_cohort(self, level: int, dlt: Array | Mask, auc: Array) -> Self:
-        """These patients' outcomes are all known."""
-        added = (np.full(len(dlt), level - 1), dlt, np.zeros(len(dlt), dtype=bool), auc)
-        columns = map(np.concatenate, zip((self.index, self.dlt, self.pending, self.auc), added, strict=True))
-        return type(self)(self.levels, *columns)
+        """These patients come last, and their outcomes are all known."""
+        none = np.zeros(len(dlt), dtype=bool)
+        added = (np.full(len(dlt), level - 1), dlt, none, auc)
+        index, dlts, pending, aucs = map(np.append, (self.index, self.dlt, self.pending, self.auc), added)
+        timing = None
+        if self.timing:
+            days = np.nanmax(self.timing.dosed, initial=0) + 1 + np.arange(len(dlt))
+            timing = Timing(*map(np.append, self.timing, (days, none, none)))
+        weight = None if self.weight is None else np.append(self.weight, none)
+        return type(self)(self.levels, index, dlts, pending, aucs, weight, timing=timing)
+
+    @property
+    def partly_followed(self) -> Indices:
+        return np.empty(0, np.int64) if self.weight is None else self.weight.nonzero()[0]
+
+    @property
+    def informed(self) -> bool:
+        return super().informed or bool(len(self.partly_followed))
+
+    def _and_the_partly_followed(self, known: Terms, places: Indices) -> Terms:
+        if self.weight is None or not len(rows := self.partly_followed):
+            return known
+        ones = np.ones(len(rows))
+        return Terms._make(map(np.append, known, (places[rows], -ones, ones, self.weight[rows])))
+
+    def by_level(self) -> Terms:
+        return self._and_the_partly_followed(Terms.of_counts(self.dlts, self.evaluated), self.index)
+
+    def by_patient(self) -> Terms:
+        rows = self.known.nonzero()[0]
+        known = Terms(rows, 2 * self.dlt[rows] - 1, np.ones(len(rows)), np.ones(len(rows)))
+        return self._and_the_partly_followed(known, np.arange(len(self.index)))

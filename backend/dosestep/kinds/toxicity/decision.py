@@ -1,5 +1,9 @@
 """From estimates to a dose. Live trials and simulated ones both decide here."""
 
+import math
+
+import numpy as np
+
 from dosestep.arrays import Array
 from dosestep.dosing.escalation import next_step
 from dosestep.dosing.estimates import Curve, Estimates
@@ -9,6 +13,7 @@ from dosestep.dosing.wording import count, percent
 from dosestep.kinds.toxicity import rules
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.protocol_rules import wait_for_cohort
 
 # Rounding must not break a true tie.
 TIE = 1e-12
@@ -34,7 +39,7 @@ def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Es
         whose = "that of the last patient with an outcome" if data.current_level else "the starting level"
         text = (
             f"The fitted exposure does not rise with dose, so the {curve.subject} cannot rank the doses: "
-            f"the model {move} level {current}, {whose}, where it is {percent(values[current - 1])}."
+            f"the model {move} level {design.level_name(current)}, {whose}, where it is {percent(values[current - 1])}."
         )
         return Verdict("exposure_not_rising", level, text)
     level = nearest_level(values, curve.target)
@@ -42,8 +47,8 @@ def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Es
     text = f"the {name} {curve.subject} there, {percent(values[level - 1])}, "
     text += f"is nearest the target of {percent(curve.target)}."
     if curve.is_exposure_limit:
-        return Verdict("auc_limit", level, f"The exposure limit points to level {level}: {text}")
-    return Verdict("model", level, f"The model prefers level {level}: {text}")
+        return Verdict("auc_limit", level, f"The exposure limit points to level {design.level_name(level)}: {text}")
+    return Verdict("model", level, f"The model prefers level {design.level_name(level)}: {text}")
 
 
 def mtd_reached(outcomes: Outcomes, level: int) -> bool:
@@ -61,7 +66,11 @@ def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standi
 
     wanted, reasons = data.levels, []
     if not len(data.index):
-        wanted, reasons, choices = design.start_level, [f"The design starts at level {design.start_level}."], []
+        wanted, reasons, choices = (
+            design.start_level,
+            [f"The design starts at level {design.level_name(design.start_level)}."],
+            [],
+        )
     elif design.start_up and not data.dlts.any():
         # One level at a time even where skipping is allowed: no model is steering yet.
         choices = [choice for curve, choice in zip(curves, choices, strict=True) if curve.is_exposure_limit]
@@ -79,12 +88,32 @@ def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standi
     decision = Decision("dose", level, model_level, reasons, verdicts, binding)
     if enough := design.patients_at_mtd:
         treated = float(data.evaluated[level - 1])
-        text = f"Level {level} has {count(treated, 'known outcome')}; at {enough} the trial finishes and names it."
+        text = (
+            f"Level {design.level_name(level)} has {count(treated, 'known outcome')}; "
+            f"at {enough} the trial finishes and names it."
+        )
         verdict = Verdict("patients_at_mtd", None, text, treated, enough)
         if treated >= enough and not any(bound.rule == "wait_for_pending" for bound in binding):
             return decision.bound_by(verdict)._replace(action="complete", enrolment="closed")
         verdicts.append(verdict)
-    return conclude(design, data, decision)
+    decision = conclude(design, data, decision)
+    if decision.enrolment == "open" and (waits := wait_for_cohort(design, data, level)):
+        return decision.bound_by(waits)._replace(enrolment="wait")
+    return decision
+
+
+def open_for_backfill(design: ToxicityDesign, data: TrialData, level: int) -> list[int]:
+    """Below the next dose, where a cohort has tolerated the level or more and no observed rate is too high.
+
+    A level below the start is a fall-back, and is not offered until it has been tried.
+    """
+    if (data.known | data.pending).sum() >= (design.max_patients or math.inf):
+        return []
+    tolerated = data.tolerated_from
+    too_toxic = np.logical_or.accumulate(data.dlts > design.target * (data.dlts + tolerated))
+    in_use = (np.arange(data.levels) >= design.start_level - 1) | (data.evaluated > 0)
+    cleared = in_use & (tolerated >= design.cohort_size) & ~too_toxic
+    return [int(place) + 1 for place in cleared[: level - 1].nonzero()[0]]
 
 
 def decide_at_a_glance(design: ToxicityDesign, data: TrialData, standing_stop: str | None = None) -> Decision:

@@ -4,6 +4,7 @@ import math
 import random
 from typing import Any
 
+from dosestep.kinds.toxicity import demo_in_time
 from dosestep.parts import Example
 
 
@@ -110,6 +111,7 @@ def examples() -> tuple[Example, ...]:
                 *((3, 1755, False), (3, None, False), (3, None, None)),
             ),
         ),
+        demo_in_time.example(),
         Example(
             "DEMO-DFPK",
             "The 15 simulated patients of the dfpk paper (Toumazi et al. 2018)",

@@ -1,6 +1,7 @@
 """The design of a toxicity trial, and what each model must supply."""
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from itertools import product
 from typing import ClassVar, Self
 
@@ -18,9 +19,11 @@ from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design_parts import ExposureMeasure, ProtocolRules, Scales
+from dosestep.kinds.toxicity.follow_up import FollowUp
+from dosestep.kinds.toxicity.patient import ToxicityPatient
 
 
-class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, LevelDesign):
+class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, LevelDesign):
     kind = "toxicity"
     harm, limit_name, goal = "DLT", "target", "MTD"
     uses_auc: ClassVar[bool] = True
@@ -51,7 +54,8 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, LevelDesign):
         if highest <= curve.target:
             raise InputError.at(
                 "priors",
-                f"cannot put level 1 above the target (at most {highest:.2g}), so the model could never stop "
+                f"cannot put level {self.level_name(1)} above the target (at most {highest:.2g}), "
+                "so the model could never stop "
                 "the trial. "
                 + ("Widen" if self.anticipated_mtd else "State anticipated_mtd or a smaller dose_scale, or widen")
                 + " the priors, such as a range for the intercept or a steeper slope",
@@ -64,6 +68,12 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, LevelDesign):
     @property
     def log_doses(self) -> Array:
         return np.log(np.array(self.doses) / self.dose_scale)
+
+    def data_of(self, patients: Iterable[ToxicityPatient]) -> TrialData:
+        return TrialData.of(len(self.doses), patients, self)
+
+    def check_prior_is_kept(self, old: "ToxicityDesign", given: set[float]) -> None:
+        """Raise `InputError` if a change of the ladder alone would move the prior at an amount that was given."""
 
     def check_model(self) -> None:
         """Raise `InputError` where a model's own fields do not fit the rest."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import Count, Label, Positive, Probability
+from dosestep.dosing.fields import ROUNDING, Count, Label, Positive, Probability
 from dosestep.errors import InputError
 from dosestep.pk.profile import LateBelowLimit, Route
 
@@ -14,12 +14,20 @@ from dosestep.pk.profile import LateBelowLimit, Route
 REFERENCE_MTD, REFERENCE_AUC = 60.8, 6.08
 SCALES = (("dose_scale", "anticipated_mtd", REFERENCE_MTD), ("auc_scale", "anticipated_auc", REFERENCE_AUC))
 
+Ratio = Annotated[Positive, Field(gt=1)]
+
 
 class OverdoseControl(Strict):
     toxicity: Probability = Field(
         title="Overdose", description="The DLT probability held to be too high, such as 0.33."
     )
     probability: Probability = Field(title="Largest chance of it", description="Such as 0.25.")
+
+
+class StepLimit(Strict):
+    ratio: Ratio = Field(title="Largest ratio", description="1.33 allows 33% more.")
+    from_dose: Positive | None = Field(None, title="From this dose on", description="That the step starts from.")
+    after_dlt: StrictBool = Field(False, title="Only once a DLT has been seen")
 
 
 class ProtocolRules(Strict):
@@ -47,8 +55,14 @@ class ProtocolRules(Strict):
         False, title="Hold after a DLT", description="No escalation right after a cohort with a DLT."
     )
     max_step_levels: Count | None = Field(None, title="Largest step in levels", description="Such as 1.")
-    max_step_ratio: Annotated[Positive, Field(gt=1)] | None = Field(
+    max_step_ratio: Ratio | None = Field(
         None, title="Largest step as a ratio", description="2 allows a doubling of the dose."
+    )
+    step_limits: list[StepLimit] = Field(
+        [],
+        max_length=20,
+        title="Smaller steps later",
+        description="Ratios for higher doses, or after a DLT. The smallest that applies counts.",
     )
     step_from: Literal["last", "highest"] = Field(
         "last", title="Steps count from", description="The dose of the last patient with an outcome, or the highest."
@@ -56,6 +70,11 @@ class ProtocolRules(Strict):
     patients_at_mtd: Count | None = Field(
         None, title="Patients at the MTD", description="Finish when the recommended dose has this many outcomes."
     )
+
+    def step_limit(self, dose: float, *, after_dlt: bool) -> StepLimit | None:
+        limits = [StepLimit(ratio=self.max_step_ratio)] if self.max_step_ratio else []
+        limits += [s for s in self.step_limits if dose * ROUNDING >= (s.from_dose or 0) and after_dlt >= s.after_dlt]
+        return min(limits, key=lambda limit: limit.ratio, default=None)
 
 
 class ExposureMeasure(Strict):

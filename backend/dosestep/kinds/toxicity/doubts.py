@@ -33,7 +33,7 @@ def contradictions(
             event = patient.auc and patient.auc > dict(design)["auc_limit"] if curve.is_exposure_limit else patient.dlt
             counts[:, patient.dose_level - 1] += (bool(event), event is not None)
         noun = "an AUC above the limit" if curve.is_exposure_limit else "a DLT"
-        yield from against_the_counts(Tally(noun, counts[0], counts[1], curve.at(draws)))
+        yield from against_the_counts(design, Tally(noun, counts[0], counts[1], curve.at(draws)))
     if design.uses_dlts and decision.level and decision.level == decision.model_level and not decision.binding:
         yield from about_lingering(design, data, estimates.point(design.curves()[0]), decision.level)
 

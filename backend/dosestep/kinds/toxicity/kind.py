@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 
 from dosestep.dosing.checked import CheckedFit
-from dosestep.dosing.contract import Engine, Finding, PassedStop, TrialKind, keep_unit
+from dosestep.dosing.contract import Engine, Finding, PassedStop, keep_unit
 from dosestep.dosing.estimates import Estimates
-from dosestep.dosing.level_design import read_level_patient
+from dosestep.dosing.level_kind import LevelKind
 from dosestep.dosing.posterior import Exact
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import compile_model, seed_from
 from dosestep.dosing.verdicts import Decision, stop_among
-from dosestep.dosing.wording import percent
+from dosestep.dosing.wording import listed, percent
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity import cautions, doubts, summary
 from dosestep.kinds.toxicity.areas import about_the_areas, areas_of, as_modelled, describe_areas, with_their_aucs
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.decision import decide, decide_at_a_glance, mtd_reached
+from dosestep.kinds.toxicity.decision import decide, decide_at_a_glance, mtd_reached, open_for_backfill
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.exposure import ExposureDesign
-from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.patient import OF_A_DLT, ToxicityPatient
 from dosestep.kinds.toxicity.result import ToxicityRecommendation
 from dosestep.kinds.toxicity.rules import without_a_model
 
@@ -41,12 +41,14 @@ def _fit(
             result.warnings += doubts.odd_dlts(design, data, list(patients), level)
             if decision.action == "complete":
                 result.mtd_reached = mtd_reached(data, level)
-                result.warnings += cautions.about_the_mtd(data, level)
+                result.warnings += cautions.about_the_mtd(design, data, level)
             else:
                 result.warnings += cautions.about_the_step(design, data, list(patients), level)
+                result.backfill_levels = open_for_backfill(design, data, level)
             if not patients and decision.model_level and decision.model_level < level:
                 result.warnings.append(
-                    f"The prior alone prefers level {decision.model_level}, below the starting level."
+                    f"The prior alone prefers level {design.level_name(decision.model_level)}, "
+                    "below the starting level."
                 )
         result.warnings += cautions.about_the_fit(design, data, estimates)
 
@@ -70,16 +72,22 @@ def _fit(
     )
 
 
-class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommendation]):
+class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommendation]):
     name = "toxicity"
     patient = ToxicityPatient
     result = ToxicityRecommendation
 
-    def read_patient(self, design: ToxicityDesign, values: Mapping[str, Any]) -> ToxicityPatient:
-        return read_level_patient(ToxicityPatient, design, values)
+    def updated(self, design: ToxicityDesign, recorded: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+        """What a write outdates goes with it, so that a DLT which is reported late is never refused for that."""
+        merged = super().updated(design, recorded, values)
+        outdated = list(OF_A_DLT) if recorded.get("dlt") and merged.get("dlt") in (None, False) else []
+        if values.get("dlt_on") and str(values["dlt_on"]) < (recorded.get("followed_until") or ""):
+            outdated.append("followed_until")
+        return merged | {field: None for field in outdated if field not in values}
 
     def check_amendment(self, old: ToxicityDesign, new: ToxicityDesign, patients: Patients) -> None:
         super().check_amendment(old, new, patients)
+        new.check_prior_is_kept(old, {self.highest_given(old, patient) for patient in patients.values()})
         if any(patient.auc is not None or patient.samples for patient in patients.values()):
             keep_unit("auc_unit", old.auc_unit, new.auc_unit)
 
@@ -98,7 +106,7 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         areas = describe_areas(design, patients, computed)
         of_the_areas = list(about_the_areas(design, patients, areas, computed))
         patients = as_modelled(design, patients, areas)
-        data = TrialData.of(len(design.doses), patients.values())
+        data = design.data_of(patients.values())
         result = _fit(design, patients, data, standing_stop).recommend(engine, seed)
         result.warnings += [
             *cautions.about_the_patients(design, data, patients),
@@ -106,11 +114,18 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         ]
         result.warnings += of_the_areas
         result.areas = areas
+        if data.weight is not None and design.uses_dlts:
+            result.follow_up_weights = {s: w for s, w in zip(patients, data.weight.tolist(), strict=True) if w}
+        if result.doses and (weights := result.follow_up_weights):
+            shares = [
+                f"{subject} ({percent(weight)})" if weight < 1 else subject for subject, weight in weights.items()
+            ]
+            result.reasons.append(f"The model counts the follow-up so far of {listed(shares)}.")
         result.provisional = any(patient.pending for patient in patients.values())
         return result
 
     def limits(self, design: ToxicityDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
-        data = TrialData.of(len(design.doses), patients.values())
+        data = design.data_of(patients.values())
         return [verdict.finding(design) for verdict in without_a_model(design, data)]
 
     def first_stop(self, design: ToxicityDesign, stages: Iterable[Patients]) -> PassedStop | None:
@@ -120,7 +135,7 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             changed = {subject: patient for subject, patient in patients.items() if seen.get(subject) is not patient}
             seen |= changed
             modelled |= with_their_aucs(design, changed)
-            data = TrialData.of(len(design.doses), (modelled[subject] for subject in patients))
+            data = design.data_of(modelled[subject] for subject in patients)
             try:
                 decision: Decision | None = decide_at_a_glance(design, data)
             except NotSettledError:
@@ -133,7 +148,7 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         return bool(patient.dlt)
 
     def preview(self, design: ToxicityDesign) -> ToxicityRecommendation:
-        data = TrialData.of(len(design.doses), [])
+        data = design.data_of([])
         try:
             prior = design.exact(data)
         except NotSettledError as error:
@@ -150,7 +165,8 @@ class ToxicityKind(TrialKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         result = _fit(design, {}, data, None).described(design.estimates(shown, data))
         if (lowest := result.doses[0].p_tox) > design.target:
             result.warnings.append(
-                f"The prior's estimate is above the target at every level, from {percent(lowest)} at level 1. "
+                f"The prior's estimate is above the target at every level, from {percent(lowest)} "
+                f"at level {design.level_name(1)}. "
                 "Keep start-up on, or state priors that reflect what you expect."
             )
         if result.action == "stop":

@@ -76,6 +76,11 @@ def _decision(design: ToxicityDesign, data: TrialData, standing_stop: str | None
         raise InputError.at("", f"No look ahead: on one pathway {error}") from None
 
 
+def _has_room(decision: Decision) -> bool:
+    """For another cohort, now or once the pending outcomes are in."""
+    return decision.enrolment == "open" or any(verdict.rule == "wait_for_cohort" for verdict in decision.binding)
+
+
 def expected_aucs(design: ToxicityDesign, data: TrialData) -> Array:
     """The fitted median. Without a regression, the mean at that level, or else in proportion to dose."""
     if isinstance(design, ExposureDesign):
@@ -121,7 +126,7 @@ def look_ahead(
 ) -> LookAhead:
     """By the exact engine and the trial's own rules. A standing stop leaves no pathway."""
     _check(design, assumed, assumed.cohort_size or design.cohort_size)
-    now = TrialData.of(len(design.doses), with_their_aucs(design, patients).values())
+    now = design.data_of(with_their_aucs(design, patients).values())
     aucs = None
     if design.uses_auc and not assumed.aucs_awaited:
         aucs = np.array(assumed.aucs) if assumed.aucs else expected_aucs(design, now)
@@ -135,7 +140,7 @@ def look_ahead(
             auc = (np.nan if aucs is None else aucs[level - 1]) * np.where(dlt, assumed.dlt_auc_ratio, 1.0)
             after = data.with_cohort(level, dlt, auc)
             decision = _decision(design, after)
-            goes_on, named = cohorts > 1 and decision.enrolment == "open", decision.action == "complete"
+            goes_on, named = cohorts > 1 and _has_room(decision), decision.action == "complete"
             branches.append(
                 Branch(
                     level=level,
@@ -152,12 +157,16 @@ def look_ahead(
         return branches
 
     present = _decision(design, now, standing_stop)
-    first = None if standing_stop else assumed.first_level or (present.level if present.enrolment == "open" else None)
+    first = None if standing_stop else assumed.first_level or (present.level if _has_room(present) else None)
     notes = _notes(design, patients, assumed) if first else [NO_NEXT_COHORT[present.action]]
-    if first and present.enrolment == "wait":
+    if first and present.action == "dose" and not _has_room(present):
         notes.insert(0, "The sample size is filled, so this cohort would exceed it.")
     elif first and present.outcome != ("dose", first):
-        instead = f"give level {present.level}" if present.action == "dose" else f"{present.action} the trial"
+        instead = (
+            f"give level {design.level_name(present.level)}"
+            if present.level and present.action == "dose"
+            else f"{present.action} the trial"
+        )
         notes.insert(0, f"On the present data the rules would {instead} instead.")
     return LookAhead(
         first_level=first,

@@ -5,9 +5,12 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from dosestep.dosing.contract import Patient
-from dosestep.dosing.fields import Count, Positive, Remark
+from dosestep.dosing.fields import Count, Day, Positive, Remark
 from dosestep.dosing.series import MAX_SAMPLES, Sample, in_order
 from dosestep.errors import InputError
+
+OF_A_DLT = ("dlt_on", "dlt_description")
+IN_TIME = ("dosed_on", "followed_until", *OF_A_DLT, "backfill")
 
 
 class ToxicityPatient(Patient):
@@ -20,6 +23,15 @@ class ToxicityPatient(Patient):
     samples: list[Sample] = Field(
         default_factory=list, max_length=MAX_SAMPLES, title="Samples", description="Concentrations after the dose."
     )
+    dosed_on: Day | None = Field(None, title="Dosed on", description="The day of the first dose.")
+    followed_until: Day | None = Field(
+        None, title="Followed until", description="The last day on which the patient was known to be free of DLT."
+    )
+    dlt_on: Day | None = Field(None, title="DLT on", description="The day on which the DLT began.")
+    dlt_description: Remark | None = Field(None, title="DLT description")
+    backfill: bool | None = Field(
+        None, title="Backfill", description="Enrolled at a lower level, beside the escalation."
+    )
 
     @field_validator("samples")
     @classmethod
@@ -31,6 +43,29 @@ class ToxicityPatient(Patient):
         if self.not_evaluable and self.dlt is not None:
             raise InputError.at("not_evaluable", "a patient with a DLT outcome is evaluable; clear one of them")
         return self
+
+    @model_validator(mode="after")
+    def _dates_agree(self) -> Self:
+        for field in OF_A_DLT:
+            if getattr(self, field) and not self.dlt:
+                raise InputError.at(field, "belongs to a DLT, but the outcome is not one; record the DLT or clear this")
+        for field, day in (("followed_until", self.followed_until), ("dlt_on", self.dlt_on)):
+            if day and self.dosed_on and day < self.dosed_on:
+                raise InputError.at(field, f"is {day}, before the first dose on {self.dosed_on}")
+        if self.followed_until and self.dlt_on and self.followed_until > self.dlt_on:
+            raise InputError.at(
+                "followed_until", f"says free of DLT until {self.followed_until}, but the DLT began on {self.dlt_on}"
+            )
+        return self
+
+    @property
+    def days_followed(self) -> int | None:
+        return (self.followed_until - self.dosed_on).days if self.dosed_on and self.followed_until else None
+
+    @property
+    def onset(self) -> int | None:
+        """Days from the first dose to the DLT."""
+        return (self.dlt_on - self.dosed_on).days if self.dosed_on and self.dlt_on else None
 
     @property
     def pending(self) -> bool:

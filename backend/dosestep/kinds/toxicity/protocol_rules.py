@@ -20,8 +20,9 @@ def overdose_control(design: ToxicityDesign, estimates: Estimates) -> Iterator[V
     for level in range(1, len(design.doses) + 1):
         if (chance := estimates.chance_above(curve, limit, level, most, held=True)) > most:
             text = (
-                f"Overdose control: the chance that the {curve.subject} at level {level} exceeds {percent(limit)} "
-                f"is {percent(chance)}, more than the {percent(most)} allowed, so {barred_from(level)}.{basis}"
+                "Overdose control: "
+                f"the chance that the {curve.subject} at level {design.level_name(level)} exceeds {percent(limit)} "
+                f"is {percent(chance)}, more than the {percent(most)} allowed, so {barred_from(design, level)}.{basis}"
             )
             yield Verdict("overdose_control", level - 1, text, chance, most)
             return
@@ -35,28 +36,43 @@ def exclude_toxic_levels(design: ToxicityDesign, data: TrialData) -> Iterator[Ve
 
 def last_cohort(design: ToxicityDesign, data: TrialData) -> Indices:
     """The rows of the last `cohort_size` patients with an outcome, so that a pending one hides no DLT."""
-    return data.known.nonzero()[0][-design.cohort_size :]
+    return data.in_turn(data.known)[-design.cohort_size :]
 
 
 def hold_after_dlt(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
     if design.hold_after_dlt and (level := data.current_level):
         dlts = int(data.dlt[last_cohort(design, data)].sum())
-        outcome = f", so there is no escalation above level {level}" if dlts else ""
+        outcome = f", so there is no escalation above level {design.level_name(level)}" if dlts else ""
         text = f"The last cohort had {count(dlts, 'DLT')}{outcome}."
         yield Verdict("hold_after_dlt", level if dlts else None, text, dlts, 1)
 
 
 def cap_the_step(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
-    if not (design.max_step_levels or design.max_step_ratio) or not (current := data.current_level):
+    if not (design.max_step_levels or design.max_step_ratio or design.step_limits) or not data.informed:
         return
-    base = data.highest_tried() if design.step_from == "highest" else current
-    origin = f"level {base}, the {design.step_from} dose with an outcome"
+    base = (data.highest_tried() if design.step_from == "highest" else data.current_level) or design.start_level
+    which = f"the {design.step_from} dose with an outcome" if data.known.any() else "the starting level"
+    origin = f"level {design.level_name(base)}, {which}"
     if steps := design.max_step_levels:
         cap = min(base + steps, data.levels)
-        text = f"Level {cap} is the highest within {count(steps, 'level')} of {origin}."
+        text = f"Level {design.level_name(cap)} is the highest within {count(steps, 'level')} of {origin}."
         yield Verdict("max_step_levels", cap, text, None, steps)
-    if ratio := design.max_step_ratio:
-        cap = sum(dose <= ratio * design.doses[base - 1] * ROUNDING for dose in design.doses)
-        yield Verdict(
-            "max_step_ratio", cap, f"Level {cap} is the highest within {ratio:g} times {origin}.", None, ratio
-        )
+    if limit := design.step_limit(design.doses[base - 1], after_dlt=bool(data.dlts.any())):
+        cap = sum(dose <= limit.ratio * design.doses[base - 1] * ROUNDING for dose in design.doses)
+        when = [f"from {design.name_amount(limit.from_dose)} on"] if limit.from_dose else []
+        when += ["once a DLT has been seen"] * limit.after_dlt
+        text = f"Level {design.level_name(cap)} is the highest within {limit.ratio:g} times {origin}."
+        text += f" That is the limit {', '.join(when)}." * bool(when)
+        yield Verdict("max_step_ratio", cap, text, None, limit.ratio)
+
+
+def wait_for_cohort(design: ToxicityDesign, data: TrialData, level: int) -> Verdict | None:
+    """A cohort that has begun at the next dose may be filled."""
+    if not design.wait_for_cohort:
+        return None
+    counted = data.for_escalation()
+    escalating = ~data.timing.backfill if data.timing else True
+    enrolled = counted.per_level((counted.known | counted.pending) & escalating)[level - 1]
+    if not (pending := (counted.pending & escalating).sum()) or enrolled % design.cohort_size_after(data):
+        return None
+    return Verdict("wait_for_cohort", None, f"No new cohort begins with {count(pending, 'outcome')} still pending.")

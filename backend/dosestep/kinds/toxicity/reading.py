@@ -3,13 +3,23 @@
 from typing import Any
 
 from dosestep.files.contract import Documents, KindInFiles
-from dosestep.files.fields import AUC_FIELDS, DLT_FIELDS, DOSE_FIELDS, PROFILE_FIELDS, SAMPLE_FIELDS, SUBJECT_FIELDS
+from dosestep.files.fields import (
+    AUC_FIELDS,
+    DATE_FIELDS,
+    DLT_FIELDS,
+    DOSE_FIELDS,
+    PROFILE_FIELDS,
+    SAMPLE_FIELDS,
+    SUBJECT_FIELDS,
+)
+from dosestep.files.follow_up import add_follow_up
 from dosestep.files.levels import read_levels_and_outcomes
 from dosestep.files.outcomes import marked_as_remark
 from dosestep.files.reported_auc import read_aucs
 from dosestep.files.samples import Profiles, read_samples
 from dosestep.files.sheet import Sheet
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.patient import IN_TIME
 from dosestep.pk.units import sample_units
 from dosestep.spreadsheets import Cell
 
@@ -29,13 +39,14 @@ def _profiles(sheet: Sheet, design: ToxicityDesign) -> Profiles:
 
 
 class ToxicityInFiles(KindInFiles[ToxicityDesign]):
-    fields = (*SUBJECT_FIELDS, *DOSE_FIELDS, *DLT_FIELDS, *PROFILE_FIELDS, *AUC_FIELDS, *SAMPLE_FIELDS)
-    values = ("dose_level", "dose", "amt", "auc", "dlt", "not_evaluable", "evaluable", "concentration")
-    contents = "a dose, an AUC, a DLT outcome or concentrations"
+    fields = (*SUBJECT_FIELDS, *DOSE_FIELDS, *DLT_FIELDS, *DATE_FIELDS, *PROFILE_FIELDS, *AUC_FIELDS, *SAMPLE_FIELDS)
+    values = ("dose_level", "dose", "amt", "auc", "dlt", "not_evaluable", "evaluable", "concentration", *IN_TIME)
+    contents = "a dose, an AUC, a DLT outcome, dates or concentrations"
     outcome = "dlt"
 
     def read(self, sheet: Sheet, design: ToxicityDesign, recorded: Documents) -> dict[str, dict[str, Any]]:
         patients = read_levels_and_outcomes(sheet, design, recorded)
+        add_follow_up(sheet, patients, recorded)
         for subject, auc in read_aucs(sheet, design.auc_unit).items():
             patients.setdefault(subject, {})["auc"] = auc
         for subject, profile in _profiles(sheet, design).by_subject.items():
@@ -54,19 +65,20 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
     def rows(self, design: ToxicityDesign, patients: Documents) -> list[list[Cell]]:
         units = self.units(design)
         header = ["subject", "dose_level", "dose", "dose_unit", "auc", "auc_unit", "dlt", "not_evaluable"]
+        header += [name for name in IN_TIME if any(patient.get(name) is not None for patient in patients.values())]
         if any(patient.get("samples") for patient in patients.values()):
             header += ["time", "time_unit", "concentration", "concentration_unit"]
+        header += ["dose_label"] * bool(design.dose_labels)
         header = [name for name in header if name in units or not name.endswith("_unit")]
         rows: list[list[Cell]] = [list(header)]
         for subject, patient in patients.items():
-            dlt, reason = patient.get("dlt"), patient.get("not_evaluable")
             own = {
                 **patient,
                 **units,
                 "subject": subject,
-                "dose": design.doses[patient["dose_level"] - 1],
-                "dlt": None if dlt is None else int(dlt),
-                "not_evaluable": reason and marked_as_remark(reason),
+                **self.kind.beside_the_record(design, patient),
+                **{name: int(patient[name]) for name in ("dlt", "backfill") if patient.get(name) is not None},
+                **{n: marked_as_remark(patient[n]) for n in ("not_evaluable", "dlt_description") if patient.get(n)},
             }
             rows += [[sample.get(name, own.get(name)) for name in header] for sample in patient.get("samples") or [{}]]
         return rows

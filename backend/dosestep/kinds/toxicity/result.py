@@ -12,6 +12,7 @@ DENSITY_BINS = 50
 
 class DoseEstimate(BaseModel):
     level: int
+    label: str | None = Field(None, description="What the protocol calls this level.")
     dose: float
     patients: int = Field(description="Everyone treated at this level.")
     evaluated: int = Field(description="Those with a known DLT outcome.")
@@ -64,6 +65,10 @@ class ToxicityRecommendation(LevelRecommendation):
     mtd_reached: bool | None = Field(
         None, description="Of a complete trial: whether a DLT was seen at or above the dose named."
     )
+    backfill_levels: list[int] = Field(default_factory=list, description="Lower levels that are open for backfill.")
+    follow_up_weights: dict[str, float] = Field(
+        default_factory=dict, description="By subject, how much a patient with no outcome counts as free of DLT."
+    )
     target_interval: tuple[float, float] | None = None
     doses: list[DoseEstimate] = Field(default_factory=list)
     exposure: ExposureLine | None = None
@@ -77,15 +82,17 @@ class ToxicityRecommendation(LevelRecommendation):
         chances |= {"P(underdose)": "p_underdose", "P(target)": "p_target", "P(overdose)": "p_overdose"}
         shown = {title: name for title, name in chances.items() if getattr(self.doses[0], name) is not None}
         estimate = "Posterior mean" if self.estimate == "mean" else "Plug-in estimate"
+        backfill = ["Backfill"] if self.backfill_levels else []
         rows = [
             [
-                *(str(row.level), f"{row.dose:.10g}", str(row.patients), f"{row.dlts}/{row.evaluated}"),
+                *(row.label or str(row.level), f"{row.dose:.10g}", str(row.patients), f"{row.dlts}/{row.evaluated}"),
                 *(cell(row.p_tox), f"{cell(row.lower)} to {cell(row.upper)}"),
                 *(cell(getattr(row, name)) for name in shown.values()),
+                *["open" * (row.level in self.backfill_levels)] * len(backfill),
             ]
             for row in self.doses
         ]
-        return [[["Level", "Dose", "Patients", "DLTs", estimate, "95% interval", *shown], *rows]]
+        return [[["Level", "Dose", "Patients", "DLTs", estimate, "95% interval", *shown, *backfill], *rows]]
 
 
 class Alternative(BaseModel):

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 from pydantic import Field
+from scipy.special import expit, logit
 
 from dosestep.arrays import Array
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, normal_with_variance
-from dosestep.dosing.pymc_parts import column, normal_prior, prior_data
+from dosestep.dosing.pymc_parts import column, normal_prior, observe, prior_data, terms_data
 from dosestep.dosing.quadrature.axis import integrate_over
 from dosestep.dosing.sampling import Run
 from dosestep.errors import InputError
@@ -39,13 +40,27 @@ def power_curve(skeleton: Sequence[float], beta: Any) -> Array:
     return np.asarray(np.exp(np.log(skeleton) * steepness(beta)))
 
 
+def between_neighbours(skeleton: Sequence[float], doses: Sequence[float], wanted: Sequence[float]) -> list[float]:
+    """A skeleton for other doses: straight in log odds against log dose, also beyond its ends."""
+    from scipy.interpolate import make_interp_spline
+
+    line = make_interp_spline(np.log(doses), logit(skeleton), k=1)
+    known = dict(zip(doses, skeleton, strict=True))
+    found = expit(line(np.log(wanted))).tolist()
+    for digits in range(2, 16):
+        values = [known.get(dose) or float(f"{value:.{digits}g}") for dose, value in zip(wanted, found, strict=True)]
+        if all(before < after for before, after in pairwise([*values, 1])):
+            break
+    return values
+
+
 def exact_power(skeleton: Sequence[float], prior: Normal, data: TrialData) -> Exact:
-    log_skeleton = np.log(skeleton)
+    terms = data.by_level()
+    log_skeleton = np.log(skeleton)[terms.place]
 
     def log_likelihood(beta: Array) -> Array:
         log_p = log_skeleton * steepness(beta[:, None])
-        likelihood: Array = log_p @ data.dlts + np.log(-np.expm1(log_p)) @ (data.evaluated - data.dlts)
-        return likelihood
+        return terms.log_likelihood(np.where(terms.sign > 0, log_p, np.log(-np.expm1(log_p))))
 
     return Exact.along(integrate_over(prior, log_likelihood), "beta_crm")
 
@@ -55,11 +70,11 @@ def power_model() -> Any:
 
     with pm.Model() as model:
         log_p = column("log_skeleton") * pm.math.exp(normal_prior("beta_crm"))
-        pm.Potential("dlt", (column("dlts") * log_p + column("free") * pm.math.log1mexp(log_p)).sum())
+        observe(lambda sign: pm.math.switch(sign > 0, log_p, pm.math.log1mexp(log_p)))
     return model
 
 
 def sample_power(skeleton: Sequence[float], prior: Normal, data: TrialData, run: Run) -> Sampled:
-    values = {"log_skeleton": np.log(skeleton), "dlts": data.dlts, "free": data.evaluated - data.dlts}
-    tried = {name: series[data.evaluated > 0] for name, series in values.items()}
-    return run.sample(power_model, {**tried, **prior_data(beta_crm=prior)}, ("beta_crm",))
+    terms = data.by_level()
+    values = {"log_skeleton": np.log(skeleton)[terms.place], **terms_data(terms), **prior_data(beta_crm=prior)}
+    return run.sample(power_model, values, ("beta_crm",))

@@ -33,6 +33,7 @@ def dose_table(design: ToxicityDesign, data: TrialData, estimates: Estimates) ->
     return [
         DoseEstimate(
             level=i + 1,
+            label=design.level_name(i + 1),
             dose=dose,
             patients=treated[i],
             evaluated=data.evaluated[i],

@@ -1,5 +1,6 @@
 """What the trial's rules would say on data that are not the record."""
 
+from datetime import timedelta
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
@@ -71,11 +72,17 @@ def _supposed_patients(
         subject = f"Added {index + 1}"
         while subject in on_record:
             subject += "*"
-        changes.append((f"added.{index}", subject, values))
+        changes.append((f"added.{index}", subject, dict(values)))
+    kind = ToxicityKind()
     for field, subject, values in changes:
-        recorded = patients[subject].model_dump() if subject in patients else {}
+        recorded = patients[subject].model_dump(mode="json") if subject in patients else {}
+        if not recorded and all(patient.dosed_on for patient in patients.values()):
+            # As the last to be dosed. Without a date, they would undo the order of all the others.
+            last = max((patient.dosed_on for patient in patients.values() if patient.dosed_on), default=None)
+            if last and not any(values.get(name) for name in ("dosed_on", "followed_until", "dlt_on")):
+                values["dosed_on"] = (last + timedelta(days=1)).isoformat()
         try:
-            patients[subject] = ToxicityKind().read_patient(design, recorded | values)
+            patients[subject] = kind.read_patient(design, kind.updated(design, recorded, values))
         except InputError as error:
             raise error.under(field) from None
     return patients, {subject for _, subject, values in changes if "auc" in values}

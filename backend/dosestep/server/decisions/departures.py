@@ -73,7 +73,7 @@ def _barred_with_their_batch(session: Session, trial: Trial) -> Iterator[tuple[s
             for new in session.scalars(
                 select(PatientVersion).filter_by(trial_id=trial.id, revision=barred.revision, version=1)
             ):
-                if not kind.is_observed(kind.patient.model_validate(new.document)):
+                if not kind.observed(kind.patient.model_validate(new.document)):
                     yield new.subject, Bar.of(barred.changes, barred.reason or "")
 
 

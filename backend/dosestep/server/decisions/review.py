@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.dosing.wording import listed
-from dosestep.kinds.registry import KINDS
+from dosestep.kinds.registry import KINDS, kind_of, read_design
 from dosestep.server.decisions.schemas import DecisionRecord, Signature
+from dosestep.server.fitting.bars import choice_now
 from dosestep.server.fitting.standing import standing_of
-from dosestep.server.trials.corrections import overwrites
+from dosestep.server.trials.corrections import corrected_fields
 from dosestep.server.trials.decisions import Decision, decisions_of
+from dosestep.server.trials.records import design_document
 from dosestep.server.trials.tables import DesignVersion, PatientVersion, Trial
 
 
@@ -20,47 +22,52 @@ def review_decisions(session: Session, trial: Trial, limit: int | None = None) -
     if not decisions:
         return []
     versions = session.scalars(select(PatientVersion).filter_by(trial_id=trial.id).order_by(PatientVersion.id)).all()
-    designed = session.scalars(select(func.max(DesignVersion.revision)).filter_by(trial_id=trial.id)).one()
-    changed = max(designed, versions[-1].revision if versions else 0)
+    designed = set(session.scalars(select(DesignVersion.revision).filter_by(trial_id=trial.id)))
+    changed = max(*designed, versions[-1].revision if versions else 0)
     standing, bar = standing_of(session, trial, decisions[0])
+    design, now = read_design(design_document(session, trial.id)), choice_now(session, trial, decisions[0])
+    carried = {"choice_now": now, "label_now": now and kind_of(design).name_choice(design, now)}
     return [
         DecisionRecord.model_validate(
             {
                 **decision.signed_fields(),
+                **(carried if decision is decisions[0] else dict.fromkeys(carried)),
                 "reason": decision.reason,
                 "recommendation": decision.recommendation_id,
                 "signature": Signature.model_validate(decision, from_attributes=True),
                 "standing": standing if decision is decisions[0] else "replaced",
                 "barred": bar if decision is decisions[0] else None,
                 "newer_data": changed > decision.revision,
-                "flags": list(_corrections(trial, decision, versions)),
+                "flags": list(_corrections(trial, decision, versions, designed)),
             }
         )
         for decision in decisions
     ]
 
 
-def _corrections(trial: Trial, decision: Decision, versions: Sequence[PatientVersion]) -> Iterator[str]:
+def _corrections(
+    trial: Trial, decision: Decision, versions: Sequence[PatientVersion], amended: set[int]
+) -> Iterator[str]:
     """Values that were awaited at the signing, and patients who came later, are no corrections of what it knew."""
     titles = {name: field.title or name for name, field in KINDS[trial.kind].patient.model_fields.items()}
     known = {version.subject: version for version in versions if version.revision <= decision.revision}
-    present = dict(known)
+    present, values = dict(known), {subject: dict(version.document) for subject, version in known.items()}
     for version in versions:
         if version.revision <= decision.revision or version.subject not in known:
             continue
         signed, before = known[version.subject], present[version.subject]
         present[version.subject] = version
         when = f"in revision {version.revision}: {version.reason}"
-        if version.withdrawn and not before.withdrawn and not signed.withdrawn:
+        if version.revision in amended:  # The level has another number for the same amount.
+            if values[version.subject].get("dose_level") == before.document.get("dose_level"):
+                values[version.subject]["dose_level"] = version.document.get("dose_level")
+        elif version.withdrawn and not before.withdrawn and not signed.withdrawn:
             yield f"Subject {version.subject} was withdrawn {when}"
         elif signed.withdrawn and before.withdrawn and not version.withdrawn:
             yield f"Subject {version.subject}, left out at the signing, was reinstated {when}"
         elif not signed.withdrawn:
-            fields = [
-                titles.get(field, field)
-                for field, value in signed.document.items()
-                if overwrites(value, now := version.document.get(field)) and overwrites(before.document.get(field), now)
-            ]
+            then, just = (corrected_fields(old, version.document) for old in (values[version.subject], before.document))
+            fields = [titles.get(field, field) for field in then if field in just]
             if fields:
                 yield f"{listed(fields)} of subject {version.subject} corrected {when}"
     counted = [subject for subject, version in known.items() if not version.withdrawn]

@@ -40,6 +40,10 @@ class DecisionRecord(BaseModel):
     action: Action
     choice: dict[str, Any] | None
     label: str = Field(description="The choice in words.")
+    choice_now: dict[str, Any] | None = Field(
+        description="Of the last decision: the same amounts under the present design, whose levels may be renumbered."
+    )
+    label_now: str | None
     reason: str | None
     as_recommended: bool
     lifts_stop: bool

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Design, Finding, Recommendation
+from dosestep.dosing.contract import Choice, Design, Finding, Recommendation
 from dosestep.dosing.editions import edition_of
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design
@@ -18,7 +18,7 @@ from dosestep.server.trail.events import Entry, record_all
 from dosestep.server.trail.stored import read_changes
 from dosestep.server.trail.tables import AuditEvent
 from dosestep.server.trials.decisions import Decision, last_decision
-from dosestep.server.trials.records import design_document
+from dosestep.server.trials.records import design_at, design_document
 from dosestep.server.trials.tables import Trial
 
 BARRED, RESTORED = "decision.barred", "decision.restored"
@@ -39,15 +39,16 @@ def bar_on(session: Session, trial: Trial, decision: Decision) -> Bar | None:
     return Bar.of(last.changes, last.reason or "") if last and last.kind == BARRED else None
 
 
-def was_amended_away(session: Session, trial: Trial, decision: Decision) -> bool:
+def choice_now(session: Session, trial: Trial, decision: Decision) -> Choice | None:
+    """The signed amounts under the present design. None for a stop, or if an amendment took them away."""
     design = read_design(design_document(session, trial.id))
-    kind = kind_of(design)
+    # The unit can be amended until the first patient.
+    if decision.choice is None or design.dose_unit != design_at(session, trial, decision.revision).get("dose_unit"):
+        return None
     try:
-        choice = kind.read_choice(design, decision.choice or {})
+        return kind_of(design).carried_choice(design, decision.choice)
     except InputError:
-        return True
-    # The words carry the unit, which can be amended until the first patient.
-    return (choice, kind.name_choice(design, choice)) != (decision.choice, decision.label)
+        return None
 
 
 def hold_against_the_rules(write: Write, trial: Trial, result: Document | None = None) -> None:
@@ -56,7 +57,7 @@ def hold_against_the_rules(write: Write, trial: Trial, result: Document | None =
     Those run with every entry, so that the next patient of a burst is judged without waiting for a fit.
     """
     decision = last_decision(write, trial)
-    if not decision or not decision.choice or trial.standing_stop or was_amended_away(write, trial, decision):
+    if not decision or not decision.choice or trial.standing_stop or not choice_now(write, trial, decision):
         return
     design, patients = read_data(present_data(write, trial))
     kind = kind_of(design)

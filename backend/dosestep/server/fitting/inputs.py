@@ -1,18 +1,20 @@
 """All that a fit depends on, as one document: sent to the worker, and stored with the result."""
 
+from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
 from dosestep.dosing.contract import Design
+from dosestep.dosing.wording import listed
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.server.database.base import Document
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trail.tables import AuditEvent
 from dosestep.server.trials.decisions import last_decision
 from dosestep.server.trials.records import design_document, patients_of
-from dosestep.server.trials.tables import Trial
+from dosestep.server.trials.tables import PatientVersion, Trial
 
 # Events whose reason heads every recommendation's warnings, until someone signs a decision.
 PASSED_STOP, RULES_CORRECTED = "import.passed_stop", "rules.corrected"
@@ -63,4 +65,13 @@ def notices(session: Session, trial: Trial) -> list[str]:
     events = select(AuditEvent.reason).filter_by(trial=trial.code)
     signed = events.with_only_columns(func.coalesce(func.max(AuditEvent.id), 0)).filter_by(kind="decision.signed")
     since = events.where(AuditEvent.kind.in_([PASSED_STOP, RULES_CORRECTED]), AuditEvent.id > session.scalar(signed))
-    return [reason for reason in session.scalars(since.order_by(AuditEvent.id.desc())) if reason]
+    standing = [reason for reason in session.scalars(since.order_by(AuditEvent.id.desc())) if reason]
+    if ahead := [p.subject for p in patients_of(session, trial) if not p.withdrawn and _dated_ahead(p)]:
+        standing.append(f"The follow-up or DLT of {listed(ahead)} has a date later than the day of entry. Correct it.")
+    return standing
+
+
+def _dated_ahead(patient: PatientVersion) -> bool:
+    """A site may be a day ahead of the server."""
+    latest = (patient.created_at + timedelta(days=1)).date().isoformat()
+    return any((patient.document.get(field) or "") > latest for field in ("followed_until", "dlt_on"))

@@ -32,4 +32,4 @@ def overruled_evidence(session: Session, trial: Trial) -> Evidence | None:
 def evidence(design: Design, patients: dict[str, Any]) -> Evidence:
     """A patient who has only been dosed tells nothing yet, so the decided cohort can be enrolled."""
     kind = kind_of(design)
-    return design, {subject: patient for subject, patient in patients.items() if kind.is_observed(patient)}
+    return design, {subject: seen for subject, patient in patients.items() if (seen := kind.observed(patient))}

@@ -64,8 +64,11 @@ def overtaken(session: Session, trial: Trial) -> Document | None:
     changed = versions.where(PatientVersion.revision > revisions[0]).with_only_columns(PatientVersion.subject)
     entered: dict[str, int] = {}
     arrived: dict[str, dict[str, int]] = defaultdict(dict)
+    followed: dict[str, list[list[Any]]] = defaultdict(list)
     for version in session.scalars(versions.where(PatientVersion.subject.in_(changed)).order_by(PatientVersion.id)):
         entered.setdefault(version.subject, version.revision)
+        if until := version.document.get("followed_until"):
+            followed[version.subject].append([version.revision, until])
         for field, value in version.document.items():
             if value not in (None, []):
                 arrived[version.subject].setdefault(field, version.revision)
@@ -74,7 +77,7 @@ def overtaken(session: Session, trial: Trial) -> Document | None:
         for subject, fields in arrived.items()
     }
     later = {subject: fields for subject, fields in later.items() if fields}
-    return {"revisions": revisions, "designs": designs, "entered": entered, "arrived": later}
+    return {"revisions": revisions, "designs": designs, "entered": entered, "arrived": later, "followed": followed}
 
 
 class Stage(NamedTuple):
@@ -90,17 +93,23 @@ def stages(inputs: Document) -> Iterator[Stage]:
     designs = [*((entry["until"], read_design(entry["design"])) for entry in past["designs"]), (math.inf, present)]
 
     @cache
-    def patient(subject: str, awaited: frozenset[str], place: int) -> Any:
+    def patient(subject: str, awaited: frozenset[str], until: str | None, place: int) -> Any:
         values = patients[subject].model_dump(mode="json", exclude=set(awaited))
+        if until and values.get("followed_until"):
+            values["followed_until"] = max(min(until, values["followed_until"]), values.get("dosed_on") or "")
         with suppress(InputError):  # Corrected since to a dose which that design did not have.
-            return kind.read_patient(designs[place][1], values)
+            return kind.read_patient(designs[place][1], kind.moved(present, designs[place][1], values))
+
+    def as_it_was(subject: str, revision: int) -> tuple[frozenset[str], str | None]:
+        """The fields still to arrive, and how far the follow-up had come."""
+        seen = [until for since, until in past.get("followed", {}).get(subject, []) if since <= revision]
+        awaited = (field for field, since in past["arrived"].get(subject, {}).items() if since > revision)
+        return frozenset(awaited), seen[-1] if seen else None
 
     for revision in past["revisions"]:
         place = next(place for place, (until, _) in enumerate(designs) if revision < until)
         known = {
-            subject: patient(
-                subject, frozenset(f for f, r in past["arrived"].get(subject, {}).items() if r > revision), place
-            )
+            subject: patient(subject, *as_it_was(subject, revision), place)
             for subject in patients
             if past["entered"].get(subject, 0) <= revision
         }

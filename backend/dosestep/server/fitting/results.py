@@ -44,6 +44,7 @@ def history(session: Session, trial: Trial, limit: int | None = None, offset: in
         Fit.result["enrolment"].as_string().label("enrolment"),
         Fit.result["dose_level"].as_integer().label("dose_level"),
         Fit.result["dose"].as_float().label("dose"),
+        func.coalesce(Fit.result["provisional"].as_boolean(), False).label("provisional"),
         func.coalesce(Fit.result["headline"].as_string(), "").label("headline"),
     )
     rows = session.execute(
@@ -65,9 +66,12 @@ def describe(session: Session, trial: Trial, fit: Fit, *, compiling: bool, no_cl
     stage: Stage = "fitting" if fit.claim else "compiling" if compiling else "queued"
     if current := fit.id == latest_fit(session, trial).id:
         result.enrolment = enrolment_now(session, trial, fit.id, fit.status, result.action, result.enrolment)
+    nobody = current and (trial.state == "paused" or result.enrolment == "closed")
+    closed: Document = {"backfill_levels": []} if nobody and hasattr(result, "backfill_levels") else {}
     return StoredResult.model_validate(
         {
             **result.model_dump(mode="json"),
+            **closed,
             "id": fit.id,
             "revision": fit.revision,
             "status": fit.status,

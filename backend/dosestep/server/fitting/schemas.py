@@ -21,6 +21,7 @@ class ResultSummary(BaseModel):
     dose_level: int | None
     dose: float | None
     headline: str
+    provisional: bool
     created_at: datetime
     finished_at: datetime | None
 

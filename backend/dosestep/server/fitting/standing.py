@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from dosestep.dosing.contract import Enrolment
 from dosestep.kinds.registry import kind_of
-from dosestep.server.fitting.bars import bar_on, was_amended_away
+from dosestep.server.fitting.bars import bar_on, choice_now
 from dosestep.server.fitting.inputs import present_data, read_data
 from dosestep.server.trials.decisions import Decision, last_decision
 from dosestep.server.trials.tables import Trial
@@ -20,7 +20,7 @@ def standing_of(session: Session, trial: Trial, last: Decision) -> tuple[Standin
         return "in_force", None
     if trial.standing_stop is not None:
         return "stopped", None
-    if was_amended_away(session, trial, last):
+    if choice_now(session, trial, last) is None:
         return "lapsed", None
     return ("lapsed", bar.text) if (bar := bar_on(session, trial, last)) else ("in_force", None)
 

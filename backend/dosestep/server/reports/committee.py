@@ -5,16 +5,18 @@ from datetime import UTC, datetime
 from sqlalchemy.orm import Session
 
 from dosestep.documents.shell import render
-from dosestep.documents.wording import listing, titles
+from dosestep.documents.wording import listing, titles, written
 from dosestep.kinds.registry import figures_of, kind_of, read_design
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.windows import open_windows, today
 from dosestep.server.decisions.departures import departures
 from dosestep.server.decisions.review import review_decisions
 from dosestep.server.fitting.results import latest_fit
 from dosestep.server.reports.look_ahead import pathways
 from dosestep.server.reports.patients import patient_tables
+from dosestep.server.reports.since import patients_since
 from dosestep.server.revisions.amendments import design_history
-from dosestep.server.routes.outlook import present_of
+from dosestep.server.routes.outlook import Present, present_of
 from dosestep.server.routes.views import view_of
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import chain_head, digest
@@ -27,14 +29,16 @@ def committee_report(session: Session, trial: Trial, actor: Actor) -> str:
     design = read_design(designs[-1].design)
     fit = latest_fit(session, trial)
     view = view_of(session, trial, fit)
-    figures = figures_of(view.design).draw_all(view) if view else []
+    leading = figures_of(design).draw_leading(view) if view else []
+    figures = [figure for figure in figures_of(design).draw_all(view) if figure not in leading] if view else []
+    decisions = review_decisions(session, trial)
     patients = patients_of(session, trial)
     result = kind_of(design).result.model_validate(fit.result or {"status": "pending"})
     return render(
         "dosestep.server.reports",
         "committee.html",
         title=f"{trial.code}: report for the safety committee",
-        draws_figures=bool(figures),
+        draws_figures=bool(leading or figures),
         trial=trial,
         made_at=datetime.now(UTC),
         made_by=actor.name,
@@ -50,5 +54,23 @@ def committee_report(session: Session, trial: Trial, actor: Actor) -> str:
         pathways=pathways(present_of(session, trial)) if view and isinstance(design, ToxicityDesign) else None,
         patients=patient_tables(design, patients, result),
         flags={subject: flags for subject, flags in departures(session, trial, patients).items() if flags},
-        decisions=review_decisions(session, trial),
+        decisions=decisions,
+        since=patients_since(session, trial, decisions[0]) if decisions else [],
+        leading=leading,
+        windows=_windows(present_of(session, trial)) if isinstance(design, ToxicityDesign) else [],
     )
+
+
+def _windows(present: Present) -> list[list[str]]:
+    design = present.design
+    rows = [
+        [
+            w.subject,
+            design.name_dose(w.dose_level),
+            *map(written, (w.dosed_on, w.followed_until, w.ends_on)),
+            "Overdue" * ((w.days_left or 0) < 0),
+        ]
+        for w in open_windows(design, present.patients, today())
+        if w.dosed_on
+    ]
+    return [["Subject", "Given", "Dosed on", "Followed until", "Window ends", "Outcome"], *rows] if rows else []

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from dosestep.dosing.contract import Design
 from dosestep.dosing.wording import count
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.look_ahead import Assumptions, Branch
@@ -30,12 +31,15 @@ def _ending(branch: Branch) -> str:
     return "; enrolment waits" * (branch.enrolment == "wait")
 
 
-def _step(branch: Branch) -> str:
-    return "stop" if branch.action == "stop" else f"level {branch.next_level}{_ending(branch)}"
+def _step(design: Design, branch: Branch) -> str:
+    return "stop" if branch.next_level is None else f"level {design.level_name(branch.next_level)}{_ending(branch)}"
 
 
-def _tree(branches: list[Branch]) -> list[Node]:
-    return [Node(f"{b.dlts}/{b.patients}", _step(b), b.action == "stop", _tree(b.branches)) for b in branches]
+def _tree(design: Design, branches: list[Branch]) -> list[Node]:
+    return [
+        Node(f"{b.dlts}/{b.patients}", _step(design, b), b.action == "stop", _tree(design, b.branches))
+        for b in branches
+    ]
 
 
 def pathways(present: Present) -> Pathways:
@@ -49,13 +53,16 @@ def pathways(present: Present) -> Pathways:
         return Pathways(found.notes, [], [])
     if found.aucs:
         aucs = "; ".join(f"{float(f'{auc:.4g}'):g}" for auc in found.aucs)
-        found.notes.append(f"The AUC assumed from level 1 upward: {aucs} {design.auc_unit or ''}".rstrip() + ".")
+        found.notes.append(
+            f"The AUC assumed from the lowest level upward: {aucs} {design.auc_unit or ''}".rstrip() + "."
+        )
     depth = max(map(len, found.pathways()))
     rows = [[*(f"Cohort {number}" for number in range(1, depth + 1)), "Then", "Limited by"]]
     for pathway in found.pathways():
-        cells, last = [f"Level {b.level}: {count(b.dlts, 'DLT')} in {b.patients}" for b in pathway], pathway[-1]
+        cells = [f"Level {design.level_name(b.level)}: {count(b.dlts, 'DLT')} in {b.patients}" for b in pathway]
+        last = pathway[-1]
         then = "Stop" if last.next_level is None else f"L{design.name_dose(last.next_level)[1:]}"
         then += _ending(last)
         rules = ", ".join(dict.fromkeys(found.rule_titles[rule] for rule in last.limited_by))
         rows.append([*cells, *[""] * (depth - len(cells)), then, rules])
-    return Pathways(found.notes, rows, _tree(found.branches))
+    return Pathways(found.notes, rows, _tree(design, found.branches))

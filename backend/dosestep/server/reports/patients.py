@@ -6,6 +6,7 @@ from dosestep.documents.tables import Column, Table, titled
 from dosestep.documents.wording import NOTHING, titles, written
 from dosestep.dosing.contract import Design, Patient, Recommendation
 from dosestep.kinds.registry import PARTS, kind_of
+from dosestep.kinds.toxicity.patient import IN_TIME
 from dosestep.server.trials.tables import PatientVersion
 
 LEAD = "In order of enrolment. A dash marks a value that is awaited, pending or does not apply."
@@ -29,9 +30,10 @@ def patient_tables(design: Design, versions: list[PatientVersion], result: Recom
 
 
 def _recorded(design: Design, patients: dict[str, Patient]) -> Iterator[tuple[str, Column]]:
-    """A series, such as the samples, is counted, and has a column only once somebody has one."""
+    """A series, such as the samples, is counted. Like a date, it has a column only once somebody has one."""
     for name, title in titles(kind_of(design).patient).items():
         values = {subject: getattr(patient, name) for subject, patient in patients.items()}
-        if name != "dose_level" and any(value != [] for value in values.values()):
+        lacking: tuple[object, ...] = ([], None) if name in IN_TIME else ([],)
+        if name != "dose_level" and any(value not in lacking for value in values.values()):
             cells = {s: written((len(v) or None) if isinstance(v, list) else v) for s, v in values.items()}
             yield name, Column(titled(title, getattr(design, f"{name}_unit", None)), cells)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from dosestep.kinds.registry import read_design
 from dosestep.server.decisions.departures import departures
 from dosestep.server.decisions.review import review_decisions
 from dosestep.server.decisions.schemas import DecisionRecord
@@ -53,7 +54,7 @@ def trial_as_of(session: Session, trial: Trial, revision: int) -> PastRevision:
     known = select(PatientVersion).where(PatientVersion.id.in_(last.group_by(PatientVersion.subject)))
     patients = session.scalars(known.order_by(PatientVersion.position)).all()
     flags = departures(session, trial, patients, designs[-1].document)
-    standing = _standing(session, trial, end)
+    standing, design = _standing(session, trial, end), read_design(designs[-1].document)
     return PastRevision(
         code=trial.code,
         title=trial.title,
@@ -66,7 +67,7 @@ def trial_as_of(session: Session, trial: Trial, revision: int) -> PastRevision:
         standing_stop=standing["standing_stop"],
         design=designs[-1].document,
         amendment=designs[-1].amendment,
-        patients=[PatientRecord.of(patient, flags[patient.subject]) for patient in patients],
+        patients=[PatientRecord.of(design, patient, flags[patient.subject]) for patient in patients],
         recommendation=describe(session, trial, fit, compiling=False),
         decisions=[decision for decision in review_decisions(session, trial) if decision.revision <= revision],
     )

@@ -32,6 +32,8 @@ OUTCOME = ("status", "action", "dose_level", "dose")
 NOT_FIGURES = (*OUTCOME, "runs", "seed", "versions", "reasons", "warnings")
 # What the rules made of the figures. Another edition of the rules lists other findings.
 OF_THE_RULES = ("rules", "close", "carried", "enrolment")
+# A seed gives the same draws only while these stay the same.
+OF_THE_DRAWS = ("sampler", "pymc", "nutpie", "numpy", "numba")
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
 MOST_LISTED = 20
 
@@ -92,17 +94,19 @@ def compare(stored: Stored, replayed: Document) -> Replay:
     ]
     older = edition_of(old) < EDITION
     corrected = corrections_between(old, replayed) if older and dose and stored.intact else {}
-    # A close call shows the exact figures in place of PyMC's, and other rules are close elsewhere.
-    tolerance = MOST_GAP if older and old.get("close") != replayed["close"] else 0.0
-    compared = [field for field in old if field not in NOT_FIGURES and not (older and field in OF_THE_RULES)]
+    then = old["versions"] if isinstance(old.get("versions"), dict) else {}
+    now = replayed["versions"]
+    # A close call shows the exact figures in place of PyMC's, and with other draws or rules other calls are close.
+    redrawn = bool(old.get("runs")) and any(then.get(name) != now.get(name) for name in OF_THE_DRAWS)
+    tolerance = MOST_GAP if redrawn or (older and old.get("close") != replayed["close"]) else 0.0
+    skipped = OF_THE_RULES if older else ("close",) * redrawn
+    compared = [field for field in old if field not in NOT_FIGURES and field not in skipped]
     figures = [
         found
         for field in (compared if not corrected or old["status"] == replayed["status"] else [])
         for found in _differences(field, old[field], replayed.get(field), tolerance)
         if not (corrected and found.field.startswith("sequence"))
     ]
-    then = old["versions"] if isinstance(old.get("versions"), dict) else {}
-    now = replayed["versions"]
     return Replay(
         recommendation=stored.id,
         agrees=stored.intact and not dose and not figures,

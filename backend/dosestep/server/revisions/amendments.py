@@ -1,5 +1,7 @@
 """Changes a design: freely in a draft, and afterwards as a numbered amendment with a reason."""
 
+import json
+from contextlib import suppress
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
@@ -8,11 +10,14 @@ from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
 from dosestep.dosing.contract import Design
-from dosestep.errors import InputError
-from dosestep.kinds.registry import completed, kind_of
+from dosestep.dosing.level_design import LevelDesign
+from dosestep.errors import Fault, InputError, validated
+from dosestep.kinds.registry import completed, kind_of, read_design
+from dosestep.server.database.base import Document
+from dosestep.server.revisions.patients import renumber_patients
 from dosestep.server.revisions.revision import Revision
 from dosestep.server.trail.events import differences
-from dosestep.server.trials.records import design_versions, patients_of
+from dosestep.server.trials.records import RENUMBERED, design_versions, patients_of
 from dosestep.server.trials.tables import DesignVersion, Trial
 from dosestep.server.web import fields
 from dosestep.server.web.refusals import Outdated
@@ -28,18 +33,39 @@ class DesignRecord(BaseModel):
     changes: dict[str, dict[str, Any]] = Field(description="`old` and `new` of each field that differs from before.")
 
 
-def change_design(revision: Revision, design: Design, reason: str | None, *, based_on: str | None = None) -> None:
+def read_amendment(old: Design, values: Document) -> Design:
+    """Where doses were inserted and nothing else, the refusal proposes the values that are lacking."""
+    try:
+        return read_design(values)
+    except InputError as error:
+        raise InputError(*(_with_a_proposal(old, values, fault) for fault in error.faults)).under("design") from None
+
+
+def _with_a_proposal(old: Design, values: Document, fault: Fault) -> Fault:
+    if isinstance(old, LevelDesign) and isinstance(given := values.get(fault.field), list):
+        with suppress(InputError):
+            doses = validated(Design, {"model": old.model, "doses": values.get("doses")}).doses
+            if len(given) != len(doses) and (proposed := old.on_doses(doses).get(fault.field)):
+                return Fault(fault.field, f"{fault.message}. Proposed: {json.dumps(proposed, ensure_ascii=False)}")
+    return fault
+
+
+def change_design(revision: Revision, stated: Design, reason: str | None, *, based_on: str | None = None) -> None:
     """`based_on` is the version that the change was made from, so that it cannot undo a colleague's."""
-    if design == revision.design:
+    old, kind, draft = revision.design, kind_of(revision.design), revision.trial.state == "draft"
+    if stated.kind != old.kind:
+        raise InputError.at("design.model", f"belongs to another kind of trial ({stated.kind}, not {old.kind})")
+    *earlier, present = design_versions(revision.write, revision.trial)
+    design = stated if draft else kind.amended(old, stated)
+    repeated = present.amendment and present.reason == reason
+    if design == old or (repeated and kind.amended(read_design(earlier[-1].document), stated) == old):
         return
-    present = design_versions(revision.write, revision.trial)[-1]
     if based_on not in (None, str(present.version)):
         raise Outdated.at("", "The design has changed since you read it. Nothing was stored; read it again first.")
     try:
         _check_against_the_record(revision, design)
     except InputError as error:
         raise error.under("design") from None
-    draft = revision.trial.state == "draft"
     if not draft and not reason:
         raise InputError.at("reason", "is required to amend the design of a trial that has started")
     version = DesignVersion(
@@ -54,18 +80,21 @@ def change_design(revision: Revision, design: Design, reason: str | None, *, bas
     event = "design.changed" if draft else "design.amended"
     revision.add(version, event, old=present.document, new=version.document, reason=reason, record_id=version.amendment)
     revision.design = design
+    if version.amendment and (moved := kind.renumbering(old, design)):
+        then = {old.name_amount(old.doses[level - 1]): level for level in moved}
+        now = {amount: moved[level] for amount, level in then.items()}
+        revision.add(version, RENUMBERED, old=then, new=now, record_id=version.amendment)
+        renumber_patients(revision, old, f"Amendment {version.amendment} renumbered the levels. The dose is the same.")
 
 
 def _check_against_the_record(revision: Revision, design: Design) -> None:
     """Withdrawn entries count too, since they can be reinstated."""
     old, kind = revision.design, kind_of(revision.design)
-    if design.kind != old.kind:
-        raise InputError.at("model", f"belongs to another kind of trial ({design.kind}, not {old.kind})")
     recorded = {patient.subject: patient.document for patient in patients_of(revision.write, revision.trial)}
     kind.check_amendment(old, design, {subject: kind.read_patient(old, values) for subject, values in recorded.items()})
     for subject, values in recorded.items():
         try:
-            kind.read_patient(design, values)
+            kind.read_patient(design, kind.moved(old, design, values))
         except InputError as error:
             raise InputError.at("", f"would make subject {subject} invalid ({error})") from None
 

@@ -1,16 +1,16 @@
 """Enters, corrects, moves, withdraws and reinstates patients. Each change appends a version."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from dosestep.dosing.contract import MAX_PATIENTS
+from dosestep.dosing.contract import MAX_PATIENTS, Design
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of
 from dosestep.server.database.base import Document
 from dosestep.server.revisions.revision import Revision
 from dosestep.server.trail.events import Entry
-from dosestep.server.trials.corrections import overwrites
-from dosestep.server.trials.records import count_patients, find_patient, get_patient, patients_of
+from dosestep.server.trials.corrections import corrected_fields
+from dosestep.server.trials.records import count_patients, find_patient, get_patient, patients_of, renumberings
 from dosestep.server.trials.states import activate_draft
 from dosestep.server.trials.tables import PatientVersion
 from dosestep.server.web.refusals import Conflict
@@ -29,8 +29,7 @@ class State(NamedTuple):
         return {**self.document, "position": self.position, "withdrawn": self.withdrawn}
 
     def corrected_by(self, new: "State") -> list[str]:
-        now = new.fields()
-        return [field for field, value in self.fields().items() if overwrites(value, now.get(field))]
+        return corrected_fields(self.fields(), new.fields())
 
 
 class Change(NamedTuple):
@@ -60,10 +59,12 @@ def enter_patient(
 ) -> PatientVersion:
     """Values that are left out stay as they are."""
     before = find_patient(revision.write, revision.trial, subject)
+    renumbered = renumberings(revision.write, revision.trial)
+    document = written(revision.design, before.document if before else {}, values, renumbered)
     if before is None:
-        return _enrol(revision, subject, _checked(revision, values), position, reason)
-    old = State.of(before)._replace(document=_checked(revision, before.document))
-    new = State(_checked(revision, {**old.document, **values}), position or old.position, old.withdrawn)
+        return _enrol(revision, subject, document, position, reason)
+    old = State.of(before)._replace(document=written(revision.design, before.document, {}))
+    new = State(document, position or old.position, old.withdrawn)
     if new == old:
         return before
     if old.withdrawn and not reason:
@@ -102,8 +103,28 @@ def reinstate_patient(revision: Revision, subject: str, reason: str) -> PatientV
     return _append(revision, "patient.reinstated", subject, before, state, reason)
 
 
-def _checked(revision: Revision, values: Mapping[str, Any]) -> Document:
-    document: Document = kind_of(revision.design).read_patient(revision.design, values).model_dump(mode="json")
+def renumber_patients(revision: Revision, old: Design, reason: str | None) -> None:
+    """Each keeps their amount under the design that has just replaced `old`."""
+    kind, versions = kind_of(old), []
+    for before in patients_of(revision.write, revision.trial):
+        if (document := kind.moved(old, revision.design, before.document)) != before.document:
+            state = State.of(before)._replace(document=document)
+            versions.append(_version(revision, "patient.renumbered", before.subject, before, state, reason))
+    revision.add_all(versions)
+
+
+def written(
+    design: Design, recorded: Document, values: Mapping[str, Any], renumbered: Collection[int] = ()
+) -> Document:
+    """A patient's checked values after a write. `renumbered` are the amendments that gave levels other numbers."""
+    if renumbered and "dose_level" in values and values.get("dose") is None:
+        raise InputError.at(
+            "dose",
+            f"is required with dose_level since amendment {max(renumbered)} renumbered the levels, "
+            f"which are now {design.name_ladder()}. Nothing was stored",
+        )
+    kind = kind_of(design)
+    document: Document = kind.read_patient(design, kind.updated(design, recorded, values)).model_dump(mode="json")
     return document
 
 

@@ -16,10 +16,12 @@ from dosestep.server.accounts.access import MayRead
 from dosestep.server.database.connection import Database
 from dosestep.server.fitting.inputs import present_data, read_data
 from dosestep.server.fitting.results import latest_fit
+from dosestep.server.fitting.tables import Fit
 from dosestep.server.routes.views import view_of
 from dosestep.server.trials.records import get_trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code
+from dosestep.server.web.paging import LARGEST_INTEGER
 from dosestep.server.web.refusals import Conflict, NotFound
 
 router = APIRouter(prefix="/trials/{code}", tags=["Figures and sensitivity"])
@@ -69,9 +71,21 @@ def _view(database: Database, code: str) -> tuple[int, AnyView]:
 def list_figures(code: Code, database: Db, _caller: MayRead) -> Figures:
     """The figures of the present recommendation, or 409 unless it is ready."""
     revision, view = _view(database, code)
-    return Figures(
-        revision=revision, items=[DrawnFigure.model_validate(drawn) for drawn in figures_of(view.design).draw_all(view)]
-    )
+    return Figures.model_validate({"revision": revision, "items": figures_of(view.design).draw_all(view)})
+
+
+@router.get("/recommendations/{id}/overview")
+def list_leading_figures(
+    code: Code, id: Annotated[int, Path(ge=1, le=LARGEST_INTEGER)], database: Db, _caller: MayRead
+) -> Figures:
+    """The few figures that a committee sees first, of any recommendation. None unless it is ready."""
+    with database.reading() as session:
+        trial, fit = get_trial(session, code), session.get(Fit, id)
+        if fit is None or fit.trial_id != trial.id:
+            raise NotFound.at("", f"Trial {code} has no recommendation {id}.")
+        view = view_of(session, trial, fit)
+    items = figures_of(view.design).draw_leading(view) if view else []
+    return Figures.model_validate({"revision": fit.revision, "items": items})
 
 
 @router.get("/figures/{name}")

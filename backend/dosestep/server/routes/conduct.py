@@ -3,24 +3,40 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Header
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
+from dosestep.dosing.contract import Strict
+from dosestep.dosing.fields import Positive
+from dosestep.dosing.level_design import LevelDesign
+from dosestep.errors import InputError
+from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.access import MayDecide, MayRead
 from dosestep.server.revisions import amendments
 from dosestep.server.revisions.amendments import DesignRecord
 from dosestep.server.revisions.revision import revising
 from dosestep.server.routes.schemas import DesignChange, StateChange
 from dosestep.server.trials import states
-from dosestep.server.trials.records import get_trial
+from dosestep.server.trials.records import design_versions, get_trial
 from dosestep.server.web.context import Db
-from dosestep.server.web.fields import Code
+from dosestep.server.web.fields import Code, Design
 from dosestep.server.web.paging import Page, Paging
+from dosestep.server.web.refusals import Conflict
 
 router = APIRouter(prefix="/trials/{code}", tags=["States and amendments"])
 
 
 class PresentState(BaseModel):
     state: states.TrialState
+
+
+class Insertion(Strict):
+    dose: Positive = Field(examples=[40])
+
+
+class ProposedDesign(BaseModel):
+    design: Design = Field(description="With a name for the new level, and a value in any skeleton.")
+    level: int = Field(description="The new level, counted from the lowest as 1.")
+    based_on: int = Field(description="Send it as If-Match.")
 
 
 @router.put("/state")
@@ -40,11 +56,25 @@ def change_design(
     if_match: Annotated[str | None, Header(description="The `design_version` that you last read.")] = None,
 ) -> DesignRecord:
     """Replaces the whole design and starts a fit. After the draft, this is a numbered amendment."""
-    design = body.read_design()
     based_on = None if if_match in (None, "*") else str(if_match).removeprefix("W/").strip('"')
     with revising(database, code, caller.actor) as revision:
+        design = amendments.read_amendment(revision.design, body.design)
         amendments.change_design(revision, design, body.reason, based_on=based_on)
         return amendments.design_history(revision.write, revision.trial)[-1]
+
+
+@router.post("/design/insertion")
+def propose_insertion(code: Code, body: Insertion, database: Db, _caller: MayRead) -> ProposedDesign:
+    """The design with one more dose, to be reviewed and then saved as an amendment. Stores nothing."""
+    with database.reading() as session:
+        present = design_versions(session, get_trial(session, code))[-1]
+    design = read_design(present.document)
+    if not isinstance(design, LevelDesign):
+        raise Conflict.at("", "This is offered only for trials that climb dose levels.")
+    if level := design.level_of(body.dose):
+        raise InputError.at("dose", f"is already {design.name_dose(level)}")
+    doses = sorted([*design.doses, body.dose])
+    return ProposedDesign(design=design.on_doses(doses), level=doses.index(body.dose) + 1, based_on=present.version)
 
 
 @router.get("/designs")

@@ -50,8 +50,8 @@ def outlook(present: Present, assumed: Assumptions) -> Outlook:
     if present.closed:
         ended = ended or "The trial is closed."
     if decision and source == "decision":
-        if decision.action == "dose" and decision.choice:
-            assumed = assumed.model_copy(update={"first_level": decision.choice["dose_level"]})
+        if decision.action == "dose" and decision.choice_now:
+            assumed = assumed.model_copy(update={"first_level": decision.choice_now["dose_level"]})
             basis = f"signed in decision {decision.number}"
             basis += "; the data or the design have changed since" * decision.newer_data
         else:

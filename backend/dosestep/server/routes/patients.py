@@ -6,12 +6,13 @@ from fastapi import APIRouter, Body, Depends, Header, Response
 from fastapi.openapi.models import Example
 from sqlalchemy.orm import Session
 
+from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.decisions.departures import departures
 from dosestep.server.revisions import patients
 from dosestep.server.revisions.revision import Revision, revising
 from dosestep.server.routes.schemas import Explanation, PatientEntry, PatientRecord, etag_of
-from dosestep.server.trials.records import find_patient, get_patient, get_trial, patients_of
+from dosestep.server.trials.records import design_document, find_patient, get_patient, get_trial, patients_of
 from dosestep.server.trials.tables import PatientVersion, Trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code, Subject
@@ -22,7 +23,8 @@ router = APIRouter(prefix="/trials/{code}/patients", tags=["Patients"])
 
 ENTRIES = {
     "complete": Example(summary="All is known", value={"dose_level": 1, "auc": 1.21, "dlt": False}),
-    "dosed": Example(summary="Just dosed", value={"dose_level": 2, "auc": None, "dlt": None}),
+    "dosed": Example(summary="Just dosed", value={"dose": 34.7, "dosed_on": "2026-03-02", "auc": None, "dlt": None}),
+    "seen": Example(summary="Seen free of DLT", value={"followed_until": "2026-03-16"}),
     "lab": Example(summary="The AUC arrives", value={"auc": 3.4}),
     "correction": Example(summary="A correction", value={"dlt": True, "reason": "Regraded at review"}),
 }
@@ -56,7 +58,8 @@ Conditions = Annotated[Preconditions, Depends()]
 
 def _answer(session: Session, trial: Trial, patient: PatientVersion, response: Response) -> PatientRecord:
     response.headers["ETag"] = etag_of(patient)
-    return PatientRecord.of(patient, departures(session, trial, [patient])[patient.subject])
+    design = read_design(design_document(session, trial.id))
+    return PatientRecord.of(design, patient, departures(session, trial, [patient])[patient.subject])
 
 
 @router.get("")
@@ -66,7 +69,8 @@ def list_patients(code: Code, paging: Paging, database: Db, _caller: MayRead) ->
         trial = get_trial(session, code)
         recorded = patients_of(session, trial)
         flags = departures(session, trial, recorded)
-        return paging.cut([PatientRecord.of(patient, flags[patient.subject]) for patient in recorded])
+        design = read_design(design_document(session, trial.id))
+        return paging.cut([PatientRecord.of(design, patient, flags[patient.subject]) for patient in recorded])
 
 
 @router.get("/{subject}")

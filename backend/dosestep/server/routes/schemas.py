@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from dosestep.dosing import contract
 from dosestep.dosing.fields import Count, OptionalRemark, Remark
 from dosestep.errors import InputError
-from dosestep.kinds.registry import read_design
+from dosestep.kinds.registry import kind_of, read_design
 from dosestep.names import RULE
 from dosestep.server.accounts.roles import Permission
 from dosestep.server.decisions.schemas import DecisionRecord
@@ -100,7 +100,8 @@ class PatientRecord(BaseModel):
     updated_at: datetime
 
     @classmethod
-    def of(cls, patient: PatientVersion, flags: list[str]) -> Self:
+    def of(cls, design: contract.Design, patient: PatientVersion, flags: list[str]) -> Self:
+        kind = kind_of(design)
         return cls(
             subject=patient.subject,
             position=patient.position,
@@ -109,5 +110,6 @@ class PatientRecord(BaseModel):
             withdrawn=patient.withdrawn,
             flags=flags,
             updated_at=patient.created_at,
-            **patient.document,
+            **kind.read_patient(design, patient.document).model_dump(mode="json"),
+            **kind.beside_the_record(design, patient.document),
         )

@@ -15,22 +15,21 @@ def view_of(session: Session, trial: Trial, fit: Fit) -> AnyView | None:
     if fit.status != "ready" or fit.inputs is None:
         return None
     design, patients = read_data(fit.inputs)
-    # A level that was amended since would be drawn under an amount that was never recommended.
-    levels = set(enumerate(design.doses, start=1))
     read = kind_of(design).result.model_validate
     whole = last_results_by_size(session, trial) if figures_of(design).draws_past_results else {}
+    # By amount, since the levels may have been renumbered. An amount that was amended away has no place.
     past = [
         PastRecommendation(
             s.revision,
             s.finished_at or s.created_at,
             s.status,
             s.action,
-            s.dose_level,
+            design.level_of(s.dose) if s.dose else None,
             s.dose,
             s.patients,
             read(whole[s.id]) if s.id in whole else None,
         )
         for s in reversed(history(session, trial))
-        if s.status in ("ready", "failed") and (s.dose_level is None or (s.dose_level, s.dose) in levels)
+        if s.status in ("ready", "failed") and (s.dose is None or design.level_of(s.dose))
     ]
     return TrialView(design, patients, read(fit.result), past)

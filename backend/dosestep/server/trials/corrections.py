@@ -1,9 +1,17 @@
 """Tells a correction, which needs a reason, from data that merely arrived later."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 from dosestep.server.trail.events import canonical
+
+
+def corrected_fields(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """Of a patient. Follow-up that has gone on, or that a DLT has ended, corrects nothing."""
+    until = new.get("followed_until")
+    goes_on = until >= (old.get("followed_until") or "") if until else bool(new.get("dlt_on"))
+    return [f for f, value in old.items() if overwrites(value, new.get(f)) and not (f == "followed_until" and goes_on)]
 
 
 def overwrites(old: Any, new: Any) -> bool:

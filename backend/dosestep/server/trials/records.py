@@ -4,8 +4,11 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from dosestep.server.database.base import Document
+from dosestep.server.trail.tables import AuditEvent
 from dosestep.server.trials.tables import DesignVersion, PatientVersion, Trial
 from dosestep.server.web.refusals import NotFound
+
+RENUMBERED = "levels.renumbered"
 
 
 def find_trial(session: Session, code: str) -> Trial | None:
@@ -32,6 +35,17 @@ def design_document(session: Session, trial_id: int) -> Document:
 def design_versions(session: Session, trial: Trial) -> list[DesignVersion]:
     """Oldest first."""
     return list(session.scalars(select(DesignVersion).filter_by(trial_id=trial.id).order_by(DesignVersion.version)))
+
+
+def design_at(session: Session, trial: Trial, revision: int) -> Document:
+    versions = select(DesignVersion.document).filter_by(trial_id=trial.id).where(DesignVersion.revision <= revision)
+    return session.scalars(versions.order_by(DesignVersion.version.desc()).limit(1)).one()
+
+
+def renumberings(session: Session, trial: Trial) -> dict[int, int]:
+    """The amendments that gave levels other numbers, each with its revision."""
+    events = select(AuditEvent.record_id, AuditEvent.revision).filter_by(trial=trial.code, kind=RENUMBERED)
+    return {event.record_id: event.revision for event in session.execute(events)}
 
 
 def _present(trial: Trial) -> Select[PatientVersion]:

@@ -10,9 +10,9 @@ from dosestep.files.reading import FileProblem, ImportOptions, Reading
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
-from dosestep.server.revisions.patients import Change, State
+from dosestep.server.revisions.patients import Change, State, written
 from dosestep.server.trail.events import differences
-from dosestep.server.trials.records import design_document, get_trial, patients_of
+from dosestep.server.trials.records import design_at, design_document, get_trial, patients_of, renumberings
 from dosestep.server.trials.states import refuse_if_closed
 from dosestep.server.trials.tables import PatientVersion
 from dosestep.server.uploads.schemas import (
@@ -34,6 +34,8 @@ class Snapshot:
     design: Design
     patients: dict[str, PatientVersion]
     settings: ImportOptions
+    # The design before each amendment that renumbered the levels.
+    renumbered: dict[int, Design]
 
     @classmethod
     def take(cls, database: Database, code: str) -> "Snapshot":
@@ -42,11 +44,10 @@ class Snapshot:
             refuse_if_closed(trial)
             design = read_design(design_document(session, trial.id))
             patients = {patient.subject: patient for patient in patients_of(session, trial)}
-            return cls(trial.revision, design, patients, remembered(session, trial))
-
-    def checked(self, values: Document) -> Document:
-        document: Document = kind_of(self.design).read_patient(self.design, values).model_dump(mode="json")
-        return document
+            before = {
+                n: read_design(design_at(session, trial, at - 1)) for n, at in renumberings(session, trial).items()
+            }
+            return cls(trial.revision, design, patients, remembered(session, trial), before)
 
 
 @dataclass
@@ -124,7 +125,7 @@ def _compare(plan: Plan, before: PatientVersion, document: Document) -> None:
     old = State.of(before)
     if old.document != document:
         # What an earlier release stored may lack fields that have defaults now.
-        old = old._replace(document=plan.snapshot.checked(old.document))
+        old = old._replace(document=written(plan.snapshot.design, old.document, {}))
     new = old._replace(document=document)
     if new == old:
         plan.unchanged.append(before.subject)

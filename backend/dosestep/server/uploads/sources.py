@@ -12,6 +12,7 @@ from dosestep.files.reading import FileProblem, ImportOptions, Reading
 from dosestep.kinds.registry import in_files
 from dosestep.names import RULE, is_name
 from dosestep.server.database.base import Document
+from dosestep.server.revisions.patients import written
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import digest
 from dosestep.server.uploads.plan import Plan, Snapshot, plan_import
@@ -53,9 +54,9 @@ class FileSource:
     def plan(self, snapshot: Snapshot) -> Plan:
         recorded = {subject: patient.document for subject, patient in snapshot.patients.items()}
         options = overlaid(snapshot.settings, self.given.options)
-        plan = plan_import(
-            snapshot, read_file(in_files(snapshot.design), self.content, self.name, snapshot.design, recorded, options)
-        )
+        design, earlier = snapshot.design, snapshot.renumbered
+        reading = read_file(in_files(design), self.content, self.name, design, recorded, options, renumbered=earlier)
+        plan = plan_import(snapshot, reading)
         self._say_what_was_remembered(plan)
         return plan
 
@@ -103,9 +104,9 @@ class BatchSource:
                 subject = _subject_of(entry)
                 if rows.setdefault(subject, row) != row:
                     raise InputError.at("subject", f"is that of entry {rows[subject]} too")
-                before = snapshot.patients.get(subject)
+                recorded = snapshot.patients[subject].document if subject in snapshot.patients else {}
                 values = {name: value for name, value in entry.items() if name != "subject"}
-                reading.patients[subject] = snapshot.checked((before.document if before else {}) | values)
+                reading.patients[subject] = written(snapshot.design, recorded, values, snapshot.renumbered)
             except InputError as error:
                 reading.problems += [
                     FileProblem(row=row, column=field, subject=subject, cause=cause) for field, cause in error.faults

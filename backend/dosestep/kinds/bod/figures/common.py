@@ -32,4 +32,8 @@ def recommended_stripe(result: BodRecommendation, axis: str) -> list[Json]:
     if result.dose_level is None:
         return []
     name = GOAL if result.action == "complete" else "Recommended"
-    return [style.stripe(f"{name}: level {result.dose_level}", axis, result.dose_level)]
+    return [
+        style.stripe(
+            f"{name}: level {style.literal(result.dose_label or str(result.dose_level))}", axis, result.dose_level
+        )
+    ]

@@ -9,7 +9,7 @@ from dosestep.kinds.bod.figures.common import BodView, recommended_stripe
 from dosestep.pk.pkpd import Rates
 from dosestep.plots import style
 from dosestep.plots.axes import axis, level_axis
-from dosestep.plots.labels import dose_name, number, with_unit
+from dosestep.plots.labels import dose_name, level_name, number, with_unit
 from dosestep.plots.marks import MOST_MARKED, SYMBOLS
 from dosestep.plots.view import Json
 
@@ -57,7 +57,7 @@ def _next_samples(view: BodView) -> list[Json]:
     if not level or not (sampling := view.result.doses[level - 1].sampling):
         return []
     return [
-        style.threshold(f"Sampling times at level {level}", "x", hour, dash="dot")
+        style.threshold(f"Sampling times at level {level_name(view.design, level)}", "x", hour, dash="dot")
         | {"showlegend": place == 0, "layer": "below", "opacity": 0.5}
         for place, hour in enumerate(sampling.schedule_hours)
     ]

@@ -11,7 +11,7 @@ from dosestep.kinds.bod.simulation.summary import BodSummary
 from dosestep.kinds.bod.simulation.trial import BodScenario, BodTrial
 from dosestep.plots import style
 from dosestep.plots.axes import axis, log_axis
-from dosestep.plots.labels import number, percent
+from dosestep.plots.labels import level_name, number, percent
 from dosestep.plots.marks import SYMBOLS
 from dosestep.plots.view import Json
 from dosestep.simulation.contract import SimulationFigure
@@ -29,7 +29,10 @@ TITLES = {"ka": "Absorption rate ka", "ke": "Elimination rate ke", "emax": "Emax
 def true_optimum(run: BodRun) -> tuple[int, str] | None:
     if (level := run.summary.true_optimum) is None:
         return None
-    return level, f"True optimum: level {level} ({percent(run.summary.true_success[level - 1])} success)"
+    return (
+        level,
+        f"True optimum: level {level_name(run.design, level)} ({percent(run.summary.true_success[level - 1])} success)",
+    )
 
 
 def scatter_figure(title: str, across: str, up: str) -> SimulationFigure[[Sequence[BodRun]]]:
@@ -69,7 +72,9 @@ def draw_path(run: BodRun, trial: BodTrial) -> Json:
     path = enumerate(zip(trial.levels, trial.responses, strict=True), 1)
     patients = [(f"Patient {n}", level, RESPONSES[response]) for n, (level, response) in path]
     if trial.selected:
-        end = style.threshold(f"Selected: level {trial.selected}", "y", trial.selected, style.PURPLE, "dot")
+        end = style.threshold(
+            f"Selected: level {level_name(run.design, trial.selected)}", "y", trial.selected, style.PURPLE, "dot"
+        )
     else:
         end = style.threshold("Stopped early: no level selected", "x", len(patients) + 0.5, style.VERMILION, "dot")
     return draw_patients(run.design, patients, [*true_level_stripes([run], true_optimum, "y"), end])

@@ -11,11 +11,10 @@ from dosestep.kinds.bod.design import BodDesign
 from dosestep.kinds.bod.simulation.trial import BodScenario, BodTrial
 from dosestep.pk.pkpd import Rates
 from dosestep.simulation.averages import Averages, level_counts
-from dosestep.simulation.contract import Summary
+from dosestep.simulation.contract import LevelSummary
 
 
-class BodSummary(Summary):
-    doses: list[float]
+class BodSummary(LevelSummary):
     true_success: list[float]
     true_toxicity: list[float]
     true_optimum: int | None = Field(description="The best truly safe level, whatever its efficiency.")
@@ -32,7 +31,7 @@ class BodSummary(Summary):
 
     def headlines(self) -> dict[str, str]:
         return {
-            "True optimum": f"level {self.true_optimum}" if self.true_optimum else "no safe level",
+            "True optimum": f"level {self.level_name(self.true_optimum)}" if self.true_optimum else "no safe level",
             "Selects it": self.share_text("selected", self.true_optimum) if self.true_optimum else "",
             "Stops early": self.share_text("stopped"),
             "Successes": self.mean_text("successes"),
@@ -43,7 +42,7 @@ class BodSummary(Summary):
         truths = zip(self.doses, self.true_success, self.true_toxicity, strict=True)
         levels = [
             [
-                str(i),
+                self.level_name(i),
                 f"{dose:.10g}",
                 cell(works),
                 cell(toxic),
@@ -76,6 +75,7 @@ def summarise(design: BodDesign, scenario: BodScenario, seed: int, trials: Seque
         trials=len(trials),
         seed=seed,
         doses=design.doses,
+        dose_labels=design.dose_labels,
         true_success=scenario.p_success,
         true_toxicity=scenario.p_tox,
         true_optimum=best_level(scenario.p_success - design.toxicity_weight * p_tox, safe) if safe.any() else None,

@@ -7,11 +7,13 @@ from dosestep.kinds.toxicity.figures.density import draw_density
 from dosestep.kinds.toxicity.figures.exposure import draw_exposure, draw_exposure_toxicity
 from dosestep.kinds.toxicity.figures.intervals import draw_intervals, name_bound
 from dosestep.kinds.toxicity.figures.profiles import draw_profiles
+from dosestep.kinds.toxicity.figures.timeline import draw_timeline, name_the_undated
 from dosestep.plots.history import draw_history
 from dosestep.plots.view import Figure, TrialFigures
 
 FIGURES = TrialFigures(
     draw_prior=curve.draw_prior,
+    leading=(("toxicity",), ("timeline", "allocation")),
     named={
         "toxicity": Figure(
             "Toxicity by dose",
@@ -32,6 +34,12 @@ FIGURES = TrialFigures(
             "The share to the right of the dashed line is the probability that the level exceeds the target.",
             draw_density,
             explain_estimate,
+        ),
+        "timeline": Figure(
+            "Patients through time",
+            "Each bar runs from the first dose to the DLT, or to the last day of the window known to be free of one.",
+            draw_timeline,
+            name_the_undated,
         ),
         "allocation": Figure(
             "Patient by patient",

@@ -94,7 +94,13 @@ def target_line(design: ToxicityDesign, axis: str) -> Json:
 def recommended_stripe(result: ToxicityRecommendation, axis: str) -> list[Json]:
     if result.dose_level is None:
         return []
-    return [style.stripe(f"{choice_name(result)}: level {result.dose_level}", axis, result.dose_level)]
+    return [
+        style.stripe(
+            f"{choice_name(result)}: level {style.literal(result.dose_label or str(result.dose_level))}",
+            axis,
+            result.dose_level,
+        )
+    ]
 
 
 def choice_name(result: ToxicityRecommendation) -> str:

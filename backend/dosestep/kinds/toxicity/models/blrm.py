@@ -12,7 +12,7 @@ from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import NotAFlag, Positive, Probability
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal
-from dosestep.dosing.pymc_parts import column, observe_logit, prior_data
+from dosestep.dosing.pymc_parts import column, log_expit, observe, prior_data, terms_data
 from dosestep.dosing.quadrature.regression import binary_regression
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.errors import InputError
@@ -39,7 +39,7 @@ def blrm_model() -> Any:
         alpha, beta, rho = column("log_alpha_prior"), column("log_beta_prior"), pm.Data("correlation", 0.0)
         log_alpha = pm.Deterministic("log_alpha", alpha[0] + alpha[1] * first)
         log_beta = pm.Deterministic("log_beta", beta[0] + beta[1] * (rho * first + pm.math.sqrt(1 - rho**2) * second))
-        observe_logit("dlt", log_alpha + pm.math.exp(log_beta) * column("x"), column("dlts"), column("evaluated"))
+        observe(lambda sign: log_expit(sign * (log_alpha + pm.math.exp(log_beta) * column("x"))))
     return model
 
 
@@ -87,12 +87,13 @@ class BlrmDesign(ToxicityDesign):
         return np.asarray(expit(parameters["log_alpha"] + steepness(parameters["log_beta"]) * self._log_ratios))
 
     def exact(self, data: TrialData) -> Exact:
-        x, alpha, beta, rho = self._log_ratios, self.priors.log_alpha, self.priors.log_beta, self.priors.correlation
+        terms = data.by_level()
+        x = self._log_ratios[terms.place]
+        alpha, beta, rho = self.priors.log_alpha, self.priors.log_beta, self.priors.correlation
         surface = binary_regression(
             "logit",
             lambda log_beta: (np.exp(log_beta.clip(max=STEEPEST)) * x, 1.0, 0.0),
-            data.dlts,
-            data.evaluated,
+            terms,
             outer=beta,
             inner=Normal.model_construct(mean=alpha.mean, sd=alpha.sd * math.sqrt(1 - rho**2)),
             inner_shift=lambda log_beta: rho * alpha.sd / beta.sd * (log_beta - beta.mean),
@@ -100,8 +101,8 @@ class BlrmDesign(ToxicityDesign):
         return Exact.of(surface, outer="log_beta", inner="log_alpha")
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
-        tried = data.evaluated > 0
-        values = {"x": self._log_ratios[tried], "dlts": data.dlts[tried], "evaluated": data.evaluated[tried]}
+        terms = data.by_level()
+        values = {"x": self._log_ratios[terms.place], **terms_data(terms)}
         priors = prior_data(log_alpha=self.priors.log_alpha, log_beta=self.priors.log_beta)
         data_and_priors = {**values, **priors, "correlation": self.priors.correlation}
         return run.sample(blrm_model, data_and_priors, ("log_alpha", "log_beta"))

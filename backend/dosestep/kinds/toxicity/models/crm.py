@@ -7,11 +7,12 @@ from pydantic import Field
 from scipy.special import expit, log_expit, logit, ndtri
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing import pymc_parts
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import Count, NotAFlag, Probability
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.priors import Normal
-from dosestep.dosing.pymc_parts import column, normal_prior, observe_logit, prior_data
+from dosestep.dosing.pymc_parts import column, normal_prior, observe, prior_data, terms_data
 from dosestep.dosing.quadrature.axis import integrate_over
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.errors import InputError
@@ -34,7 +35,7 @@ def logistic_model() -> Any:
 
     with pm.Model() as model:
         eta = pm.Data("intercept", 3.0) + pm.math.exp(normal_prior("beta_crm")) * column("label")
-        observe_logit("dlt", eta, column("dlts"), column("evaluated"))
+        observe(lambda sign: pymc_parts.log_expit(sign * eta))
     return model
 
 
@@ -89,6 +90,20 @@ class CrmDesign(ToxicityDesign):
         labels = at * (above / below) ** (np.arange(1, len(self.doses) + 1) - self.indifference.mtd_level)
         return list((np.exp(labels) if self.form == "power" else expit(self.intercept + labels)).tolist())
 
+    def on_doses(self, doses: list[float]) -> dict[str, Any]:
+        skeleton = power.between_neighbours(self.prior_guess, self.doses, doses)
+        return super().on_doses(doses) | {"skeleton": skeleton, "indifference": None}
+
+    def check_prior_is_kept(self, old: ToxicityDesign, given: set[float]) -> None:
+        if not isinstance(old, CrmDesign) or not self.indifference or self.indifference != old.indifference:
+            return
+        if any(self.level_of(amount) != old.level_of(amount) for amount in given):
+            raise InputError.at(
+                "skeleton",
+                "is required in place of the indifference interval, which would now give other priors to the doses "
+                f"that were given. This keeps them: {old.on_doses(self.doses)['skeleton']}",
+            )
+
     def toxicity(self, parameters: Parameters) -> Array:
         if self.form == "power":
             return power.power_curve(self.prior_guess, parameters["beta_crm"])
@@ -101,18 +116,20 @@ class CrmDesign(ToxicityDesign):
         if self.form == "power":
             return power.exact_power(self.prior_guess, self.priors.beta_crm, data)
 
+        terms = data.by_level()
+
         def log_likelihood(beta: Array) -> Array:
-            eta = self._log_odds(beta[:, None])
-            return np.asarray(log_expit(eta) @ data.dlts + log_expit(-eta) @ (data.evaluated - data.dlts))
+            return terms.log_likelihood(log_expit(terms.sign * self._log_odds(beta[:, None])[:, terms.place]))
 
         return Exact.along(integrate_over(self.priors.beta_crm, log_likelihood), "beta_crm")
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
         if self.form == "power":
             return power.sample_power(self.prior_guess, self.priors.beta_crm, data, run)
-        values = {"intercept": self.intercept, "label": self._labels(self.prior_guess)}
-        counts = {"dlts": data.dlts, "evaluated": data.evaluated}
-        return run.sample(logistic_model, {**values, **counts, **prior_data(**dict(self.priors))}, ("beta_crm",))
+        terms = data.by_level()
+        values = {"intercept": self.intercept, "label": self._labels(self.prior_guess)[terms.place]}
+        values |= {**terms_data(terms), **prior_data(**dict(self.priors))}
+        return run.sample(logistic_model, values, ("beta_crm",))
 
     def pymc_models(self) -> tuple[ModelBuilder, ...]:
         return (power.power_model if self.form == "power" else logistic_model,)

@@ -10,7 +10,7 @@ from dosestep.arrays import Array, Parameters
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import PositiveRange, Range, uniform
-from dosestep.dosing.pymc_parts import column, log_phi, prior_data, uniform_prior
+from dosestep.dosing.pymc_parts import column, log_phi, observe, prior_data, terms_data, uniform_prior
 from dosestep.dosing.quadrature.regression import binary_regression
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.kinds.toxicity.data import TrialData
@@ -27,7 +27,7 @@ def dtox_model() -> Any:
 
     with pm.Model() as model:
         eta = -uniform_prior("beta0") + uniform_prior("beta1") * column("x")
-        pm.Potential("dlt", (column("count") * log_phi(column("sign") * eta)).sum())
+        observe(lambda sign: log_phi(sign * eta))
     return model
 
 
@@ -44,25 +44,20 @@ class DtoxDesign(ToxicityDesign):
         return np.asarray(ndtr(-parameters["beta0"] + parameters["beta1"] * self.log_doses))
 
     def exact(self, data: TrialData) -> Exact:
-        x = self.log_doses
+        terms = data.by_level()
+        x = self.log_doses[terms.place]
         surface = binary_regression(
             "probit",
             lambda beta1: (beta1 * x, -1.0, 0.0),
-            data.dlts,
-            data.evaluated,
+            terms,
             outer=self.priors.beta1,
             inner=self.priors.beta0,
         )
         return Exact.of(surface, outer="beta1", inner="beta0")
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
-        count = np.append(data.dlts, data.evaluated - data.dlts)
-        values = {
-            "x": np.tile(self.log_doses, 2),
-            "sign": np.repeat([1.0, -1.0], data.levels),
-            "count": count,
-        }
-        seen = {name: series[count > 0] for name, series in values.items()}
+        terms = data.by_level()
+        seen = {"x": self.log_doses[terms.place], **terms_data(terms)}
         return run.sample(dtox_model, {**seen, **prior_data(**dict(self.priors))}, ("beta0", "beta1"))
 
     def pymc_models(self) -> tuple[ModelBuilder, ...]:

@@ -10,10 +10,11 @@ from dosestep.arrays import Array, Parameters
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Bound, PositiveRange, Range, uniform
-from dosestep.dosing.pymc_parts import column, observe_logit, prior_data, uniform_prior
+from dosestep.dosing.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
 from dosestep.dosing.quadrature.axis import integrate
 from dosestep.dosing.quadrature.regression import Surface, binary_regression
 from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.terms import Terms
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
 
@@ -35,7 +36,7 @@ def pkcov_model() -> Any:
 
     with pm.Model() as model:
         eta = -uniform_prior("beta0") + uniform_prior("beta1") * column("x") + uniform_prior("beta2") * column("dz")
-        observe_logit("outcomes", eta, column("dlt"), 1)
+        observe(lambda sign: log_expit(sign * eta))
     return model
 
 
@@ -50,21 +51,20 @@ class PkcovDesign(ToxicityDesign):
     def toxicity(self, parameters: Parameters) -> Array:
         return np.asarray(expit(-parameters["beta0"] + parameters["beta1"] * self.log_doses))
 
-    def _covariates(self, data: TrialData) -> tuple[Array, Array]:
-        """Log dose and relative exposure of each patient with an outcome. An awaited AUC counts as average."""
+    def _covariates(self, data: TrialData) -> tuple[Terms, Array, Array]:
+        """With the log dose and relative exposure of each term. An awaited AUC counts as average."""
         mean_auc = data.per_level(np.where(data.measured, data.auc, 0)) / data.per_level(data.measured).clip(1)
         dz = np.where(data.measured, np.log(data.auc / mean_auc[data.index]), 0.0)
-        return self.log_doses[data.index[data.known]], dz[data.known]
+        terms = data.by_patient()
+        return terms, self.log_doses[data.index[terms.place]], dz[terms.place]
 
     def exact(self, data: TrialData) -> Exact:
-        (x, dz), dlt, priors = self._covariates(data), data.dlt[data.known], self.priors
-        ones = np.ones(len(dlt))
+        (terms, x, dz), priors = self._covariates(data), self.priors
         if not isinstance(fixed := priors.beta0, tuple):
             surface = binary_regression(
                 "logit",
                 lambda beta2: (beta2 * dz - fixed, x, 0.0),
-                dlt,
-                ones,
+                terms,
                 outer=priors.beta2,
                 inner=priors.beta1,
             )
@@ -78,8 +78,7 @@ class PkcovDesign(ToxicityDesign):
             return binary_regression(
                 "logit",
                 lambda beta1: (beta1 * x + beta2 * dz, -1.0, 0.0),
-                dlt,
-                ones,
+                terms,
                 outer=priors.beta1,
                 inner=fixed,
             )
@@ -103,10 +102,10 @@ class PkcovDesign(ToxicityDesign):
         return Exact({"beta0": beta0, "beta1": beta1, "beta2": axis.mean}, transform)
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
-        (x, dz), beta0 = self._covariates(data), self.priors.beta0
+        (terms, x, dz), beta0 = self._covariates(data), self.priors.beta0
         bounds = beta0 if isinstance(beta0, tuple) else (beta0, beta0)
         priors = prior_data(beta0=bounds, beta1=self.priors.beta1, beta2=self.priors.beta2)
-        values = {"x": x, "dz": dz, "dlt": data.dlt[data.known], **priors}
+        values = {"x": x, "dz": dz, **terms_data(terms), **priors}
         if isinstance(beta0, tuple):
             return run.sample(pkcov_model, values, ("beta0", "beta1", "beta2"))
         slopes = run.sample(pkcov_model, values, ("beta1", "beta2"))

@@ -1,6 +1,6 @@
 """PKCRM: the lower of the CRM's dose and PKLIM's (Toumazi et al. 2018)."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -36,6 +36,9 @@ class PkcrmDesign(ExposureLimitDesign):
 
     def check_model(self) -> None:
         crm.check_skeleton(self.skeleton, self.doses)
+
+    def on_doses(self, doses: list[float]) -> dict[str, Any]:
+        return super().on_doses(doses) | {"skeleton": crm.between_neighbours(self.skeleton, self.doses, doses)}
 
     def curves(self) -> tuple[Curve, ...]:
         return Curve("DLT probability", self.toxicity, self.target), self.limit_curve(self.limit_target or self.target)

@@ -8,7 +8,7 @@ from scipy.special import expit
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing.links import logistic_mixture, mean_expit
 from dosestep.dosing.posterior import Sampled
-from dosestep.dosing.pymc_parts import column, observe_logit, uniform_prior
+from dosestep.dosing.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.exposure import exposure_model
@@ -21,14 +21,15 @@ def pklogit_model() -> Any:
     weights, scales = logistic_mixture()
     with pm.Model() as model:
         beta2, beta3 = uniform_prior("beta2"), uniform_prior("beta3")
-        observe_logit("dlt", column("sign") * (-beta2 + beta3 * column("z")), 1, 1)
-        eta = column("awaited_sign") * (-beta2 + beta3 * column("awaited_z"))
-        variance = (beta3 * column("awaited_z_sd")) ** 2
-        mixed = sum(
-            w / 2 * pm.math.erfc(-eta / pm.math.sqrt(2 * (s * s + variance)))
-            for w, s in zip(weights, scales, strict=True)
-        )
-        pm.Potential("awaited_dlt", pm.math.log(mixed + 1e-300).sum())
+        observe(lambda sign: log_expit(sign * (-beta2 + beta3 * column("z"))))
+        eta, variance = -beta2 + beta3 * column("awaited_z"), (beta3 * column("awaited_z_sd")) ** 2
+
+        def log_mixed(sign: Any) -> Any:
+            parts = zip(weights, scales, strict=True)
+            mixed = sum(w / 2 * pm.math.erfc(-sign * eta / pm.math.sqrt(2 * (s * s + variance))) for w, s in parts)
+            return pm.math.log(mixed + 1e-300)
+
+        observe(log_mixed, "awaited")
     return model
 
 
@@ -49,11 +50,11 @@ class PklogitDesign(OwnExposureDesign):
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
         exposure = self.sample_exposure(data, run)
-        values = self.pymc_data(data, exposure.means)
-        awaited = values["z_sd"] > 0
-        values |= {f"awaited_{name}": values[name][awaited] for name in ("z", "z_sd", "sign")}
-        values |= {name: values[name][~awaited] for name in ("z", "sign")}
-        del values["z_sd"]
+        terms, z, z_sd = self.own_exposures(data, exposure.means)
+        awaited = z_sd > 0
+        values: dict[str, Any] = {"z": z[~awaited], "awaited_z": z[awaited], "awaited_z_sd": z_sd[awaited]}
+        values |= terms_data(terms.among(~awaited)) | terms_data(terms.among(awaited), "awaited")
+        values |= prior_data(beta2=self.priors.beta2, beta3=self.priors.beta3)
         return exposure.beside(run.sample(pklogit_model, values, ("beta2", "beta3")))
 
     def pymc_models(self) -> tuple[ModelBuilder, ...]:

@@ -9,7 +9,7 @@ from scipy.special import expit
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import PositiveRange, Range, uniform
-from dosestep.dosing.pymc_parts import column, observe_logit, prior_data, uniform_prior
+from dosestep.dosing.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
 from dosestep.dosing.quadrature.regression import binary_regression
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.kinds.toxicity.data import TrialData
@@ -26,7 +26,7 @@ def pkpop_model() -> Any:
 
     with pm.Model() as model:
         eta = -uniform_prior("beta2") + uniform_prior("beta3") * column("mu")
-        observe_logit("dlt", eta, column("dlts"), column("evaluated"))
+        observe(lambda sign: log_expit(sign * eta))
     return model
 
 
@@ -43,12 +43,12 @@ class PkpopDesign(ExposureDesign):
 
     def exact(self, data: TrialData) -> Exact:
         exposure = self.exact_exposure(data)
-        mu = self.mean_log_auc(exposure.means)
+        terms = data.by_level()
+        mu = self.mean_log_auc(exposure.means)[terms.place]
         surface = binary_regression(
             "logit",
             lambda beta3: (beta3 * mu, -1.0, 0.0),
-            data.dlts,
-            data.evaluated,
+            terms,
             outer=self.priors.beta3,
             inner=self.priors.beta2,
         )
@@ -56,7 +56,8 @@ class PkpopDesign(ExposureDesign):
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
         exposure = self.sample_exposure(data, run)
-        values = {"mu": self.mean_log_auc(exposure.means), "dlts": data.dlts, "evaluated": data.evaluated}
+        terms = data.by_level()
+        values = {"mu": self.mean_log_auc(exposure.means)[terms.place], **terms_data(terms)}
         priors = prior_data(beta2=self.priors.beta2, beta3=self.priors.beta3)
         return exposure.beside(run.sample(pkpop_model, {**values, **priors}, ("beta2", "beta3")))
 

@@ -7,7 +7,7 @@ from scipy.special import ndtr
 
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing.posterior import Sampled
-from dosestep.dosing.pymc_parts import column, log_phi, uniform_prior
+from dosestep.dosing.pymc_parts import column, log_phi, observe, prior_data, terms_data, uniform_prior
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.exposure import exposure_model
@@ -20,7 +20,7 @@ def pktox_model() -> Any:
     with pm.Model() as model:
         beta2, beta3 = uniform_prior("beta2"), uniform_prior("beta3")
         eta = (-beta2 + beta3 * column("z")) / pm.math.sqrt(1 + (beta3 * column("z_sd")) ** 2)
-        pm.Potential("dlt", log_phi(column("sign") * eta).sum())
+        observe(lambda sign: log_phi(sign * eta))
     return model
 
 
@@ -41,7 +41,10 @@ class PktoxDesign(OwnExposureDesign):
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
         exposure = self.sample_exposure(data, run)
-        return exposure.beside(run.sample(pktox_model, self.pymc_data(data, exposure.means), ("beta2", "beta3")))
+        terms, z, z_sd = self.own_exposures(data, exposure.means)
+        priors = prior_data(beta2=self.priors.beta2, beta3=self.priors.beta3)
+        values = {"z": z, "z_sd": z_sd, **terms_data(terms), **priors}
+        return exposure.beside(run.sample(pktox_model, values, ("beta2", "beta3")))
 
     def pymc_models(self) -> tuple[ModelBuilder, ...]:
         return exposure_model, pktox_model

@@ -12,7 +12,7 @@ from dosestep.kinds.toxicity.simulation.summary import ToxicitySummary
 from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial
 from dosestep.plots import style
 from dosestep.plots.axes import count_axis, level_axis, probability_axis
-from dosestep.plots.labels import dose_name, percent
+from dosestep.plots.labels import dose_name, level_name, percent
 from dosestep.plots.marks import DLT, NO_DLT, Outcome
 from dosestep.plots.view import Json
 from dosestep.simulation.contract import SimulationFigure
@@ -29,7 +29,10 @@ OTHER_RISK = "chance of an AUC over its limit"
 def true_mtd(run: ToxicityRun) -> tuple[int, str]:
     """With its risk, because the level nearest the target may still be far from it."""
     level = run.summary.true_mtd
-    return level, f"True MTD: level {level} ({percent(run.summary.true_toxicity[level - 1])} DLTs)"
+    return (
+        level,
+        f"True MTD: level {level_name(run.design, level)} ({percent(run.summary.true_toxicity[level - 1])} DLTs)",
+    )
 
 
 def draw_estimates(runs: Sequence[ToxicityRun]) -> Json | None:
@@ -72,7 +75,7 @@ def draw_path(run: ToxicityRun, trial: ToxicityTrial) -> Json:
         data,
         count_axis("Simulated patient, in enrolment order", 1, max(count, 1)),
         level_axis(run.design, upright=True),
-        [*true_level_stripes([run], true_mtd, "y"), _selection(trial.selected, "y") if trial.selected else stop],
+        [*true_level_stripes([run], true_mtd, "y"), _selection(run, trial.selected, "y") if trial.selected else stop],
     )
 
 
@@ -89,7 +92,7 @@ def draw_final_curve(run: ToxicityRun, trial: ToxicityTrial) -> Json:
     ]
     shapes = [target_line(design, "y"), *true_level_stripes([run], true_mtd)]
     if trial.selected:
-        shapes.append(_selection(trial.selected, "x"))
+        shapes.append(_selection(run, trial.selected, "x"))
     highest = max(design.target, *(value for part in data for value in part["y"]))
     return style.figure(data, level_axis(design), probability_axis("Probability of a DLT", highest), shapes)
 
@@ -145,8 +148,8 @@ def _observed(design: ToxicityDesign, trial: ToxicityTrial) -> Json:
     )
 
 
-def _selection(level: int, axis: str) -> Json:
-    return style.threshold(f"Selected: level {level}", axis, level, style.PURPLE, "dot")
+def _selection(run: ToxicityRun, level: int, axis: str) -> Json:
+    return style.threshold(f"Selected: level {level_name(run.design, level)}", axis, level, style.PURPLE, "dot")
 
 
 COMPARISONS: dict[str, SimulationFigure[[Any]]] = {

@@ -16,6 +16,7 @@ from dosestep.simulation.contract import Scenario
 PAPER_TIMES = (0.511, 1.021, 1.532, 2.043, 2.553, 4.085, 9.191, 13.787, 18.894, 24.0)
 MOST_OWN_PATIENTS = 5000
 
+Days = Annotated[int, Field(ge=0, le=3650), NotAFlag]
 Spread = Annotated[float, Field(ge=0, le=3), NotAFlag]
 
 
@@ -24,6 +25,22 @@ class OwnPatient(Strict):
     volume: Positive = Field(title="Volume")
     ka: Positive | None = Field(None, title="Absorption rate", description="The scenario's if left out.")
     alpha: Positive = Field(1.0, title="Sensitivity")
+
+
+class Calendar(Strict):
+    patients_per_month: Annotated[float, Field(ge=0.1, le=300), NotAFlag] = Field(
+        title="Patients a month", description="Who arrive at random, whether or not the trial can take them."
+    )
+    late_dlts: Annotated[float, Field(ge=0.01, le=0.99), NotAFlag] = Field(
+        0.5, title="Share of late DLTs", description="In the second half of the window. 0.5 spreads them evenly."
+    )
+    lab_days: Days = Field(0, title="Days until the AUC is known", description="From the dose.")
+    drop_out: Annotated[float, Field(ge=0, le=0.5), NotAFlag] = Field(
+        0.0, title="Drop-out", description="The share who leave within their window. Without a DLT, they are replaced."
+    )
+    patience_days: Days = Field(
+        14, title="Days that a patient can wait", description="For enrolment to open. Then they are turned away."
+    )
 
 
 class ToxicityScenario(Scenario):
@@ -42,6 +59,9 @@ class ToxicityScenario(Scenario):
         0.2, title="Assay error", description="SD of a concentration, as a share of it."
     )
     times: list[Positive] = Field(list(PAPER_TIMES), min_length=4, max_length=100, title="Sampling times")
+    calendar: Calendar | None = Field(
+        None, title="Calendar time", description="Without it, every outcome is known before the next cohort."
+    )
     patients: list[OwnPatient] | None = Field(
         None,
         min_length=1,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from scipy.special import ndtri
 
@@ -9,6 +10,7 @@ from dosestep.dosing.level_design import Guards
 from dosestep.errors import InputError, validated
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.simulation.figures import COMPARISONS, TRIALS
+from dosestep.kinds.toxicity.simulation.in_time import run_in_time
 from dosestep.kinds.toxicity.simulation.patients import virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.kinds.toxicity.simulation.summary import ToxicitySummary, summarise
@@ -36,6 +38,8 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         "at every dose. No real trial knows that, so it is a yardstick; it never stops early. Bias and root mean "
         "squared error (RMSE) compare the final estimates with the true toxicity, in percentage points, in the "
         "trials that did not stop.",
+        "In calendar time, patients arrive at random and are dosed whenever the rules leave enrolment open. The sites "
+        "report without delay. The duration runs from the first dose to the stop, or to the last outcome and AUC.",
     )
     scenario = ToxicityScenario
     trial = ToxicityTrial
@@ -43,10 +47,14 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
 
     def check(self, design: ToxicityDesign, scenario: ToxicityScenario) -> None:
         super().check(design, scenario)
+        if scenario.calendar and not design.dlt_window_days:
+            raise InputError.at("dlt_window_days", "is required in the design for a scenario in calendar time")
         if design.route == "bolus" and design.auc_method != "reported" and scenario.auc_method is None:
             raise InputError.at("auc_method", "must be stated: virtual patients are dosed by mouth, not by bolus")
 
     def run_trial(self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, number: int) -> ToxicityTrial:
+        if scenario.calendar:
+            return run_in_time(design, scenario, scenario.calendar, seed, number, self.sample_size(design))
         return run_trial(design, virtual_patients(scenario, seed, number, self.sample_size(design)))
 
     def summarise(
@@ -60,15 +68,22 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         kinetics = PAPER.model_dump() | {"clearance": PAPER.clearance * scale, "volume": PAPER.volume * scale}
         paper = {"name": "Toumazi et al. (2018)", "toxic_auc": PAPER.toxic_auc * design.auc_scale}
         margin = math.exp(-ndtri(design.target) * PAPER.omega_iiv) / kinetics["clearance"]
-        thresholds = {f"MTD at level {level}": dose * margin for level, dose in enumerate(design.doses, 1)}
+        thresholds = {
+            f"MTD at level {design.level_name(level)}": dose * margin for level, dose in enumerate(design.doses, 1)
+        }
         thresholds["Every dose too toxic"] = design.doses[0] * margin / 2
         changes = [paper, *({"name": name, "toxic_auc": float(f"{auc:.6g}")} for name, auc in thresholds.items())]
         return [validated(ToxicityScenario, kinetics | change) for change in changes]
 
     def ready_variants(self, design: ToxicityDesign) -> dict[str, ToxicityDesign]:
         published, guarded = Guards(observed_stop=None, hold_above_target=False), Guards()
-        changes = {
+        changes: dict[str, dict[str, Any]] = {
             "Start-up, no guards (the paper's)": {"start_up": True, **dict(published)},
             "Start-up, all guards": {"start_up": True, **dict(guarded)},
         }
+        if window := design.dlt_window_days:
+            waiting = {"partial_follow_up": "ignore", "min_follow_up_days": None, "wait_for_pending": True}
+            partial = {"partial_follow_up": "linear", "min_follow_up_days": math.ceil(window / 2)}
+            changes["Each cohort waits for its outcomes"] = waiting | {"wait_for_cohort": True}
+            changes["Partial follow-up, no waiting"] = partial | {"wait_for_cohort": False, "wait_for_pending": False}
         return changed(design, changes)

@@ -8,16 +8,16 @@ from pydantic import Field
 from dosestep.dosing.wording import cell
 from dosestep.kinds.toxicity.decision import nearest_level
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.simulation.in_time import DAYS_A_MONTH
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial
 from dosestep.simulation.averages import Averages, level_counts
-from dosestep.simulation.contract import Summary
+from dosestep.simulation.contract import LevelSummary
 
 ROUNDING = 1e-4
 
 
-class ToxicitySummary(Summary):
-    doses: list[float]
+class ToxicitySummary(LevelSummary):
     true_toxicity: list[float]
     true_mtd: int = Field(description="The level whose true toxicity is nearest the target.")
     stopped: float
@@ -30,11 +30,18 @@ class ToxicitySummary(Summary):
     patients_above_mtd: float
     bias: list[float] | None = Field(description="Of the final estimates, in trials that did not stop.")
     rmse: list[float] | None
+    duration_months: float | None = Field(
+        None, description="In calendar time, the mean per trial; so are the next two."
+    )
+    turned_away: float | None = None
+    without_outcome: float | None = Field(None, description="Patients who left, or were pending at a stop.")
 
     def headlines(self) -> dict[str, str]:
         means = {"Patients": "patients", "DLTs": "dlts", "Patients above the MTD": "patients_above_mtd"}
+        if self.duration_months is not None:
+            means |= {"Duration in months": "duration_months", "Turned away": "turned_away"}
         return {
-            "True MTD": f"level {self.true_mtd} ({cell(self.true_toxicity[self.true_mtd - 1])} toxic)",
+            "True MTD": f"level {self.level_name(self.true_mtd)} ({cell(self.true_toxicity[self.true_mtd - 1])} toxic)",
             "Selects it": self.share_text("selected", self.true_mtd),
             "With complete information": self.share_text("benchmark", self.true_mtd),
             "Selects above it": self.share_text("selected_above_mtd"),
@@ -45,7 +52,12 @@ class ToxicitySummary(Summary):
         columns = {"Selected": "selected", "Benchmark": "benchmark", "Patients": "allocated"}
         columns |= {"Bias": "bias", "RMSE": "rmse"}
         rows = [
-            [str(level), f"{dose:.10g}", cell(truth), *(self.share_text(name, level) for name in columns.values())]
+            [
+                self.level_name(level),
+                f"{dose:.10g}",
+                cell(truth),
+                *(self.share_text(name, level) for name in columns.values()),
+            ]
             for level, (dose, truth) in enumerate(zip(self.doses, self.true_toxicity, strict=True), 1)
         ]
         return [[["Level", "Dose", "True toxicity", *columns], *rows]]
@@ -65,8 +77,18 @@ def summarise(
     averages.mean("patients_above_mtd", counts[:, mtd:].sum(axis=1))
     averages.accuracy(misses)
     notes = []
+    if scenario.calendar:
+        averages.mean("duration_months", [(trial.duration_days or 0) / DAYS_A_MONTH for trial in trials])
+        averages.mean("turned_away", [trial.turned_away for trial in trials])
+        averages.mean("without_outcome", [len(trial.without_outcome or ()) for trial in trials])
+        if not design.wait_for_cohort:
+            notes.append("This design enrols while outcomes are pending. With wait_for_cohort, each cohort would wait.")
+    elif design.partial_follow_up != "ignore":
+        notes.append("The scenario has no calendar, so partial follow-up plays no part.")
     if truth[0] > design.target + ROUNDING:
-        notes.append("Even level 1 is truly above the target, so a stop may be the right outcome.")
+        notes.append(
+            f"Even level {design.level_name(1)} is truly above the target, so a stop may be the right outcome."
+        )
     if not design.uses_dlts:
         notes.append(f"{design.label} estimates the chance of an AUC over its limit; bias and RMSE call it toxicity.")
     if lacking := sum(trial.without_auc for trial in trials):
@@ -75,6 +97,7 @@ def summarise(
         trials=len(trials),
         seed=seed,
         doses=design.doses,
+        dose_labels=design.dose_labels,
         true_toxicity=truth.tolist(),
         true_mtd=mtd,
         errors=averages.errors,

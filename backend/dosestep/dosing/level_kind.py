@@ -1,0 +1,114 @@
+"""Entries, decisions and amendments in any trial that gives one dose level at a time.
+
+A level is only a place on the present ladder. What was given or signed is an amount, and stays so.
+"""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import Field
+
+from dosestep.dosing.contract import Choice, PatientT, ResultT, Strict, TrialKind, keep_unit
+from dosestep.dosing.fields import Count, Positive
+from dosestep.dosing.level_design import LevelDesign
+from dosestep.errors import InputError, validated
+
+LevelDesignT = TypeVar("LevelDesignT", bound=LevelDesign)
+# They say how a patient was enrolled and for how long they were watched, not what was seen.
+NOT_OBSERVATIONS = {"dosed_on", "followed_until", "backfill"}
+
+
+class NamedDose(Strict):
+    dose_level: Count | None = Field(None, description="Counted from 1, whatever the protocol calls it.")
+    dose: Positive | None = Field(None, description="The amount, with or instead of the level.")
+
+    def level_in(self, design: LevelDesign) -> int:
+        if self.dose_level and self.dose_level > len(design.doses):
+            raise InputError.at("dose_level", f"must be a level from 1 to {len(design.doses)}")
+        if self.dose is None:
+            if self.dose_level is None:
+                raise InputError.at("dose_level", "is required, or else the amount as dose")
+            return self.dose_level
+        level = design.level_of(self.dose)
+        if self.dose_level not in (None, level):
+            whose = f"dose_level {self.dose_level}, which is {design.name_amount(design.doses[self.dose_level - 1])}"
+            raise InputError.at("dose", f"is not that of {whose}")
+        if level is None:
+            raise InputError.at("dose", f"is none of the design's doses ({design.name_ladder()})")
+        return level
+
+
+def _level_of(patient: Any) -> int:
+    level: int = patient.dose_level
+    return level
+
+
+class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
+    def read_patient(self, design: LevelDesignT, values: Mapping[str, Any]) -> PatientT:
+        patient = validated(self.patient, values)
+        if _level_of(patient) > len(design.doses):
+            raise InputError.at("dose_level", f"must be a level from 1 to {len(design.doses)}")
+        return patient
+
+    def updated(self, design: LevelDesignT, recorded: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+        merged = {**recorded, **values}
+        if merged.pop("dose", None) is not None:
+            named = validated(NamedDose, {name: values.get(name) for name in NamedDose.model_fields})
+            merged["dose_level"] = named.level_in(design)
+        return merged
+
+    def beside_the_record(self, design: LevelDesignT, recorded: Mapping[str, Any]) -> dict[str, Any]:
+        level = recorded["dose_level"]
+        return {"dose": design.doses[level - 1], "dose_label": design.level_name(level)}
+
+    def observed(self, patient: PatientT) -> dict[str, Any]:
+        values = patient.model_dump(exclude=NOT_OBSERVATIONS)
+        return values if any(value not in (None, []) for name, value in values.items() if name != "dose_level") else {}
+
+    def read_choice(self, design: LevelDesignT, values: Mapping[str, Any]) -> Choice:
+        level = validated(NamedDose, values).level_in(design)
+        return {"dose_level": level, "dose": design.doses[level - 1]}
+
+    def carried_choice(self, design: LevelDesignT, signed: Choice) -> Choice:
+        return self.read_choice(design, {"dose": signed["dose"]})
+
+    def recommended_choice(self, design: LevelDesignT, result: ResultT) -> Choice:
+        return self.read_choice(design, {"dose_level": result.dose_level})
+
+    def name_choice(self, design: LevelDesignT, choice: Choice) -> str:
+        return design.name_dose(choice["dose_level"])
+
+    def name_given(self, design: LevelDesignT, patient: PatientT) -> str:
+        return design.name_dose(_level_of(patient))
+
+    def highest_chosen(self, choice: Choice) -> float:
+        return float(choice["dose"])
+
+    def highest_given(self, design: LevelDesignT, patient: PatientT) -> float:
+        return design.doses[_level_of(patient) - 1]
+
+    def follows(self, design: LevelDesignT, patient: PatientT, choice: Choice) -> bool:
+        """Backfill below the decided dose is no departure from it."""
+        level = _level_of(patient)
+        below = design.doses[level - 1] < choice["dose"]
+        return level == design.level_of(choice["dose"]) or bool(below and dict(patient).get("backfill"))
+
+    def check_amendment(self, old: LevelDesignT, new: LevelDesignT, patients: Mapping[str, PatientT]) -> None:
+        if patients:
+            keep_unit("dose_unit", old.dose_unit, new.dose_unit)
+        for subject, patient in patients.items():
+            if not new.level_of(self.highest_given(old, patient)):
+                raise InputError.at(
+                    "doses", f"must keep {self.name_given(old, patient)}, which subject {subject} was given"
+                )
+
+    def amended(self, old: LevelDesignT, new: LevelDesignT) -> LevelDesignT:
+        start = self.renumbering(old, new).get(old.start_level)
+        return new.model_copy(update={"start_level": start}) if start and new.start_level == old.start_level else new
+
+    def renumbering(self, old: LevelDesignT, new: LevelDesignT) -> dict[int, int]:
+        places = enumerate(map(new.level_of, old.doses), 1)
+        return {level: now for level, now in places if now and now != level}
+
+    def moved(self, old: LevelDesignT, new: LevelDesignT, recorded: Mapping[str, Any]) -> dict[str, Any]:
+        return self.updated(new, recorded, {"dose": old.doses[recorded["dose_level"] - 1]})

@@ -1,0 +1,116 @@
+// Who is still in their DLT window, and the one action that records them as seen.
+/** @import { Column, Values } from "../../types.js" */
+/** @import { LiveTrial } from "../../trial/live.js" */
+import { request } from "../../lib/api.js";
+import { cancelButton, openDialog } from "../../lib/dialog.js";
+import { el, fill } from "../../lib/dom.js";
+import { dateField, group, tickField } from "../../lib/fields.js";
+import { form } from "../../lib/form.js";
+import { counted, day, levelName, messageOf, today } from "../../lib/format.js";
+import { badge, card, notice, table } from "../../lib/parts.js";
+
+/** @param {LiveTrial} live */
+export function windowsCard(live) {
+  const element = el("div", { hidden: true });
+  let shown = "";
+
+  async function refresh() {
+    const { revision, state, design } = live.trial;
+    const wanted = [revision, state, today(), live.patients.length].join();
+    if (wanted === shown) return;
+    shown = wanted;
+    element.hidden = !live.patients.some(
+      (patient) => patient.dosed_on && patient.dlt === null && !patient.not_evaluable && !patient.withdrawn,
+    );
+    fill(element);
+    if (element.hidden) return;
+    try {
+      const answer = await request("GET", `${live.path("follow-up")}?on=${today()}`);
+      if (wanted !== shown || answer.revision !== revision) return;
+      const click = () => recordVisit(live, answer.items);
+      const action = live.mayChange("enter") && el("button", { click }, "All seen today, free of DLT…");
+      const windows = table("Still in follow-up", columns(design), answer.items);
+      fill(element, card("Still in follow-up", windows, el("div", { class: "actions" }, action)));
+    } catch (error) {
+      shown = "";
+      fill(element, notice("danger", `The DLT windows cannot be shown. ${messageOf(error)}`));
+    }
+  }
+
+  live.watch(refresh);
+  return element;
+}
+
+/**
+ * @param {Values} design
+ * @returns {Column<Values>[]}
+ */
+function columns(design) {
+  /** @type {(name: string) => (row: Values) => string} */
+  const dayOf = (name) => (row) => (row[name] ? day(row[name]) : "—");
+  const ofWindow = design.dlt_window_days ? ` of ${design.dlt_window_days}` : "";
+  return [
+    { title: "Subject", cell: (row) => row.subject },
+    { title: "Level", numeric: true, cell: (row) => levelName(design, row.dose_level) },
+    { title: "Dosed on", cell: dayOf("dosed_on") },
+    { title: "Last seen", cell: dayOf("followed_until") },
+    { title: "Days followed", numeric: true, cell: (row) => `${row.days_followed ?? 0}${ofWindow}` },
+    { title: "Window ends", cell: (row) => [dayOf("ends_on")(row), " ", due(row.days_left)] },
+  ];
+}
+
+/** @param {number | null} days */
+function due(days) {
+  if (days === null) return null;
+  if (days < 0) return badge("danger", `Outcome overdue by ${counted(-days, "day")}`);
+  return days === 0
+    ? badge("caution", "Today")
+    : el("span", { class: "muted" }, `in ${counted(days, "day")}`);
+}
+
+/**
+ * Names those who were listed, so that nobody who is entered meanwhile is presumed well.
+ * @param {LiveTrial} live
+ * @param {Values[]} windows
+ */
+function recordVisit(live, windows) {
+  const seen = dateField({
+    name: "seen_on",
+    label: "Seen on",
+    value: today(),
+    latest: today(),
+    required: true,
+  });
+  const ticks = windows.map(({ subject, dosed_on: dosed, ends_on: end }) => {
+    const hint = end && `The window ends on ${day(end)}.`;
+    return tickField({ name: `seen ${subject}`, label: subject, hint }, !(dosed > today()));
+  });
+  const dialog = openDialog(
+    "Seen, and free of DLT",
+    el(
+      "p",
+      {},
+      "Whoever has reached the end of their window by that day gets the outcome No DLT. The others stay pending.",
+    ),
+    form({
+      content: [
+        seen.element,
+        group(
+          { name: "subjects", label: "Patients" },
+          ticks.map(({ element }) => element),
+        ),
+      ],
+      action: "Record",
+      beside: cancelButton(),
+      read(faults) {
+        const subjects = windows.filter((_, index) => ticks[index].read()).map(({ subject }) => subject);
+        if (subjects.length === 0) faults.push({ field: "subjects", message: "none is ticked" });
+        return { seen_on: seen.read(faults), subjects };
+      },
+      async save(body) {
+        await live.write("POST", ["follow-up"], { body });
+        dialog.close();
+      },
+    }),
+  );
+}

@@ -1,0 +1,106 @@
+/** @import { Values } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
+import { request } from "../lib/api.js";
+import { cancelButton, openDialog } from "../lib/dialog.js";
+import { el } from "../lib/dom.js";
+import { numberField, textField } from "../lib/fields.js";
+import { form } from "../lib/form.js";
+import { amount, withUnit } from "../lib/format.js";
+import { notice, table } from "../lib/parts.js";
+
+const RENUMBERED =
+  "Every patient and signed decision keeps its amount. From now on, systems that send patients must give the amount too, since they may still count the levels as before.";
+
+/**
+ * Asks for the amount, and then shows what the server proposes for the rest.
+ * @param {LiveTrial} live
+ */
+export function insertDose(live) {
+  const dose = numberField({
+    name: "dose",
+    label: withUnit("New dose", live.trial.design.dose_unit),
+    required: true,
+  });
+  const asking = form({
+    content: dose.element,
+    action: "Continue",
+    beside: cancelButton(),
+    read: (faults) => ({ dose: dose.read(faults) }),
+    async save(body) {
+      const proposal = await request("POST", live.path("design", "insertion"), { body });
+      asking.replaceWith(review(live, proposal, () => dialog.close()));
+      dialog.querySelector("input")?.focus();
+    },
+  });
+  const dialog = openDialog("Insert a dose", asking);
+}
+
+/**
+ * @param {LiveTrial} live
+ * @param {Values} proposal
+ * @param {() => void} done
+ */
+function review(live, { design, level, based_on: version }, done) {
+  const place = level - 1;
+  const draft = live.trial.state === "draft";
+  const name = textField({
+    name: "design.dose_labels",
+    label: "Name of the new level",
+    value: design.dose_labels[place],
+    required: true,
+  });
+  const skeleton =
+    design.skeleton &&
+    numberField({
+      name: "design.skeleton",
+      label: "Its value in the skeleton",
+      hint: "Your prior guess of its DLT probability. This one lies in line with its neighbours.",
+      value: String(design.skeleton[place]),
+      required: true,
+    });
+  const reason = textField({ name: "reason", label: "Reason", required: !draft });
+  const columns = [
+    {
+      title: "Level",
+      cell: (/** @type {number} */ row) => (row === place ? "New" : design.dose_labels[row]),
+    },
+    {
+      title: "Dose",
+      numeric: true,
+      cell: (/** @type {number} */ row) => amount(design.doses[row], design.dose_unit),
+    },
+    design.skeleton && {
+      title: "Skeleton",
+      numeric: true,
+      cell: (/** @type {number} */ row) => (row === place ? "" : Number(design.skeleton[row].toPrecision(4))),
+    },
+  ];
+  return form({
+    content: [
+      table(
+        "Doses after the amendment",
+        columns.filter(Boolean),
+        [...design.doses.keys()],
+        (row) => row === place && "chosen",
+      ),
+      name.element,
+      skeleton?.element,
+      reason.element,
+      !draft && level < design.doses.length && notice("caution", el("p", {}, RENUMBERED)),
+    ],
+    action: draft ? "Save design" : "Save amendment",
+    beside: cancelButton(),
+    read: (faults) => ({
+      reason: reason.read(faults),
+      design: {
+        ...design,
+        dose_labels: design.dose_labels.with(place, name.read(faults)),
+        ...(skeleton && { skeleton: design.skeleton.with(place, skeleton.read(faults)) }),
+      },
+    }),
+    async save(body) {
+      await live.write("PUT", ["design"], { body, headers: { "If-Match": `"${version}"` } });
+      done();
+    },
+  });
+}
