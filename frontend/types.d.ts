@@ -193,6 +193,8 @@ export interface Kind {
   workedOut: Record<string, string>;
   /** What the form insists on although the API has a default for it. */
   unanswered(model: Model, design: Values): Fault[];
+  /** One of our own texts, in the terms of this design. */
+  worded?(design: Values, text: string): string;
   facts(design: Values): string[];
   prior(design: Values, result: Recommendation): Child;
   /** The recommendation in large type, unless the trial stops. */

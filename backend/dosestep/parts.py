@@ -33,4 +33,4 @@ class Parts:
     simulator: AnySimulator
     examples: Callable[[], Iterable[Example]]
     # What a fit derives for each patient. It may replace the report's columns, and gives tables of its own.
-    report_tables: Callable[[Any, Any, Columns], Iterable[Table]] = lambda *_: ()
+    report_tables: Callable[[Any, Any, Any, Columns], Iterable[Table]] = lambda *_: ()

@@ -64,6 +64,16 @@ export function designFields(first, present) {
         ),
       ),
     );
+    reword();
+  }
+
+  /** Labels follow what has been chosen, such as the measure of exposure. */
+  function reword() {
+    const chosen = readAll(controls, []);
+    for (const label of element.querySelectorAll("label")) {
+      label.dataset.title ??= label.textContent;
+      label.textContent = kindNamed(model.kind).worded?.(chosen, label.dataset.title) ?? label.dataset.title;
+    }
   }
 
   /**
@@ -78,6 +88,7 @@ export function designFields(first, present) {
     return design;
   }
 
+  element.addEventListener("change", reword);
   show(first);
   return { element, show, read, model: () => model };
 }

@@ -191,5 +191,6 @@ function shapeName(shape) {
     return Object.entries(shape.properties)
       .map(([key, part]) => titleOf(key, part))
       .join(" and ");
-  return shape.items ? "List" : "Value";
+  if (shape.enum) return shape.enum.map((value) => words(String(value))).join(" or ");
+  return shape.title ?? (shape.items ? "List" : "Value");
 }

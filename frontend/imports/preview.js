@@ -4,8 +4,9 @@
 /** @import { ChangedPatient, FileProblem, Preview } from "./types.js" */
 import { changesTable } from "../audit/changes.js";
 import { el, fill } from "../lib/dom.js";
-import { counted } from "../lib/format.js";
+import { counted, messageOf } from "../lib/format.js";
 import { badge, bullets, card, notice, table } from "../lib/parts.js";
+import { loadPlotly, plot } from "../lib/plot.js";
 
 const AT_ONCE = 50;
 
@@ -112,4 +113,19 @@ export function changeCards(live, preview) {
         firstOf(preview.unchanged, (shown) => el("p", {}, shown.join(", "))),
       ),
   ];
+}
+
+/** @param {Preview} preview */
+export function profilesCard({ figure }) {
+  if (!figure) return null;
+  const place = el("div");
+  loadPlotly().then(
+    () => fill(place, plot(figure, "Concentrations as read")),
+    (error) => fill(place, notice("danger", messageOf(error))),
+  );
+  return card(
+    "Concentrations as read",
+    place,
+    el("p", { class: "hint" }, "Check that time 0 is the dose. At most 200 patients are drawn."),
+  );
 }

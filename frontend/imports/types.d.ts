@@ -32,6 +32,7 @@ export interface Preview extends ImportResult {
   changed: ChangedPatient[];
   unchanged: string[];
   problems: FileProblem[];
+  figure: import("../types.js").Figure | null;
   format: string;
   columns: FileColumn[];
   fields: Record<string, string>;

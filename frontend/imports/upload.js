@@ -9,7 +9,7 @@ import { form } from "../lib/form.js";
 import { counted, messageOf } from "../lib/format.js";
 import { card, notice, waiting } from "../lib/parts.js";
 import { columnsCard, questionsCard } from "./mapping.js";
-import { changeCards, problemsCard, summary } from "./preview.js";
+import { changeCards, problemsCard, profilesCard, summary } from "./preview.js";
 
 const PATIENCE_MS = 300_000;
 
@@ -114,6 +114,7 @@ export function upload(live, file, signal, finish) {
       details,
       questionsCard(answer, choose("answers")),
       problemsCard(answer),
+      profilesCard(answer),
       columnsCard(answer, choose("columns")),
       changeCards(live, answer),
     );

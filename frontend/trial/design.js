@@ -2,6 +2,7 @@
 /** @import { LiveTrial } from "./live.js" */
 import { sections } from "../design/design-fields.js";
 import { inlined, titleOf } from "../design/schema.js";
+import { kindNamed } from "../kinds/registry.js";
 import { listAll } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime, messageOf } from "../lib/format.js";
@@ -129,6 +130,8 @@ function amendments(models, versions) {
  */
 export function designSummary(model, { code, design }, actions) {
   const schema = inlined(model.design_schema);
+  for (const [key, part] of Object.entries(schema.properties ?? {}))
+    part.title = kindNamed(model.kind).worded?.(design, titleOf(key, part)) ?? part.title;
   const cards = sections(model, schema).map(([title, keys]) => {
     const whole = keys.length === 1 ? schema.properties?.[keys[0]] : undefined;
     return card(title, whole?.properties ? listing(whole, design[keys[0]]) : listing(schema, design, keys));

@@ -102,7 +102,7 @@ def test_an_export_comes_back_the_same_and_in_the_same_order(format, labels):
         "subject,dose (mg),dlt,dosed_on,followed_until,dlt_on,dlt_description,backfill\n"
         "A,10,1,2026-03-02,2026-03-04,2026-03-09,=Rash,1\nB,20,,2026-01-05,2026-01-19,,,0\nC,40,0,2026-02-01,,,,"
     )
-    recorded = patients(text, design=design)
+    recorded = dict(sorted(patients(text, design=design).items()))
     again = patients(export_patients(in_files(design), design, recorded, format), design=design)
     assert list(again.items()) == list(recorded.items())
     assert (list(again), again["A"]["dlt_description"], again["A"]["backfill"]) == (list("ABC"), "=Rash", True)

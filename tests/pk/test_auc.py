@@ -6,14 +6,14 @@ from scipy import integrate, optimize
 
 from dosestep.errors import InputError
 from dosestep.pk.auc import area_under
-from dosestep.pk.profile import BLQ, is_below_limit
+from dosestep.pk.profile import BLQ, Dosing, is_below_limit
 
 Sample = namedtuple("Sample", "time concentration")
 TIMES = np.array([0.5, 1, 1.5, 2, 2.5, 4, 9, 14, 19, 24])
 
 
-def area(times, values, *options):
-    return area_under(map(Sample, times, values), *options)
+def area(times, values, method="linear", route="extravascular", late="drop"):
+    return area_under(map(Sample, times, values), method, Dosing(route), late)
 
 
 def noted(result, text):

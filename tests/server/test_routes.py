@@ -21,7 +21,7 @@ ROUTES = {
     "read": """
         GET @, GET @/patients, GET @/patients/{subject}, GET @/figures, GET @/figures/{name}, POST @/sensitivity,
         GET @/recommendation, GET @/recommendations, GET @/recommendations/{id},
-        GET @/recommendations/{id}/overview, GET @/follow-up, POST @/design/insertion,
+        GET @/recommendations/{id}/overview, GET @/follow-up, GET @/exposure, POST @/design/insertion,
         GET @/decisions, GET @/designs, GET @/report, GET @/patients/{subject}/profile,
         POST @/look-ahead, POST @/what-if, GET @/export, GET @/imports/template, GET @/imports/settings""",
     "audit": """

@@ -81,6 +81,10 @@ class Design(Strict):
     def name_dose(self, level: int) -> str:
         return f"level {self.level_name(level)} ({self.name_amount(self.doses[level - 1])})"
 
+    def worded(self, text: str, keep: Iterable[str] = ()) -> str:
+        """A sentence in this design's own terms."""
+        return text
+
     def name_ladder(self) -> str:
         return ", ".join([*(f"{dose:.10g}" for dose in self.doses[:-1]), self.name_amount(self.doses[-1])])
 

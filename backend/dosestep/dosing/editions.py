@@ -1,5 +1,6 @@
 """Each correction of the dose rules starts a new edition, so that an older result is told from a tampered one."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,6 +25,7 @@ CORRECTIONS: dict[int, dict[str, str]] = {
         "until_a_success": "Until a first success, the highest safe level that the rules allow is given.",
         "no_success": "No dose is called optimal without a success at or below it.",
         "dlt_cap": "A DLT caps every dose of the sequence, and two bar their dose.",
+        "short_profiles": "A profile that lacks its end or its peak is completed within a limit, or gives no exposure.",
         "engines_disagree": "When the two engines disagree, only a rule that needs no model can stop the trial.",
     }
 }
@@ -42,7 +44,14 @@ def corrections_between(stored: Mapping[str, Any], today: Mapping[str, Any]) -> 
     return {rule: text for rules in later for rule, text in rules.items() if rule in _responsible(stored, today)}
 
 
+def exposures_differ(stored: Mapping[str, Any], today: Mapping[str, Any]) -> bool:
+    pairs = zip(stored.get("areas") or [], today.get("areas") or [], strict=False)
+    return any(not math.isclose(then["auc"] or 0, now["auc"] or 0, rel_tol=1e-6) for then, now in pairs)
+
+
 def _responsible(stored: Mapping[str, Any], today: Mapping[str, Any]) -> set[str]:
+    if exposures_differ(stored, today):
+        return {"short_profiles"}
     then, now = ({finding["rule"]: finding for finding in result.get("rules") or []} for result in (stored, today))
     bound_then, bound_now = ({rule for rule, finding in rules.items() if finding["applies"]} for rules in (then, now))
     if today["status"] == "failed":

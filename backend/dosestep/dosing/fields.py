@@ -51,6 +51,7 @@ Day = Annotated[date, BeforeValidator(_iso_day), AfterValidator(_plausible_day)]
 NotAFlag = BeforeValidator(_not_a_flag)
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), NotAFlag]
 Positive = Annotated[float, Field(gt=0), NotAFlag, AfterValidator(_plausible)]
+Hours = Annotated[float, Field(gt=0, le=10_000), NotAFlag]
 Probability = Annotated[float, Field(gt=0, lt=1), NotAFlag]
 Count = Annotated[int, Field(ge=1, le=1_000_000), NotAFlag]
 Label = Annotated[

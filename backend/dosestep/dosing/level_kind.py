@@ -15,7 +15,7 @@ from dosestep.errors import InputError, validated
 
 LevelDesignT = TypeVar("LevelDesignT", bound=LevelDesign)
 # They say how a patient was enrolled and for how long they were watched, not what was seen.
-NOT_OBSERVATIONS = {"dosed_on", "followed_until", "backfill"}
+NOT_OBSERVATIONS = {"dosed_on", "followed_until", "backfill", "infusion_hours"}
 
 
 class NamedDose(Strict):

@@ -6,7 +6,7 @@ import unicodedata
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _BLANKS = re.compile(
     r"|[.?\u2013\u2014]|-{1,3}|na|n/a|n\.a\.|#n/a|#nv|<na>|nan|null|none|\\n|missing|pending|awaited|ongoing|tbd|unk"
-    r"|unknown|not (?:done|available|reported|calculated)|no sample|ns|nr|nc|ni|nask|asku|navu",
+    r"|unknown|not (?:done|available|reported|calculated)|no sample|ns|nr|nc|ni|nask|asku|navu|nav|msk|inv|np|qs|qi",
     re.IGNORECASE,
 )
 # Without accents, as `key` leaves them.
@@ -20,6 +20,10 @@ _NO = re.compile(
 )
 
 _PRE_DOSE = re.compile(r"(?:pre|before|prior to)[ -]?(?:dos(?:e|ing|is)|infusion)?", re.IGNORECASE)
+END_OF_INFUSION = re.compile(
+    r"\beoi\b|end[ _-]of[ _-](?:the )?inf(?:usion)?|infusion end|(?:(?<=post[ -])|(?<=after ))infusion\b(?! start)",
+    re.IGNORECASE,
+)
 _NUMBER = r"(\d+(?:[.,]\d+)?|\.\d+)"
 _ISO_DURATION = re.compile(rf"(-)?P(?:{_NUMBER}D)?(?:T(-)?(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?)?")
 _TIME_POINT = re.compile(
@@ -55,6 +59,17 @@ def yes_or_no(cell: str) -> bool | None:
 
 def is_pre_dose(cell: str) -> bool:
     return bool(_PRE_DOSE.fullmatch(cell))
+
+
+def after_infusion(cell: str) -> float | None:
+    """Hours from its end, of a time point such as "EOI", "1H POST EOI" or "End of infusion + 30 min"."""
+    if len(cell) > 80 or not END_OF_INFUSION.search(cell):
+        return None
+    rest = END_OF_INFUSION.sub(" ", cell).lower()
+    before = re.search(r"\b(?:before|prior|pre)\b|^\s*-\s*\d", rest)
+    rest = re.sub(r"\b(?:post|after|from|before|prior|pre|to|the|at|just|immediately|dose)\b|[-+()]", " ", rest).strip()
+    hours = hours_in(rest) if rest else 0.0
+    return hours and (-hours if before else hours)
 
 
 def hours_in(cell: str, *, any_day: bool = False) -> float | None:

@@ -26,9 +26,16 @@ class KindInFiles(ABC, Generic[DesignT]):
     def __init__(self, kind: TrialKind[DesignT, Any, Any]) -> None:
         self.kind = kind
 
+    def fields_for(self, design: DesignT) -> tuple[Field, ...]:
+        return self.fields
+
     def dosed(self, sheet: Sheet) -> set[str]:
         """The subjects for whom the file gives a dose, even a faulty one."""
         return {sheet.subjects[row] for name in ("dose_level", "dose", "amt") for row in sheet.filled(name)}
+
+    def heading(self, design: DesignT, name: str) -> str:
+        """What an export calls a value."""
+        return name
 
     def headings(self) -> list[str] | None:
         """Of the template, unless it has a column for each of a patient's values."""

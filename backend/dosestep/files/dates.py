@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 
 from dosestep.dosing.fields import FIRST_YEAR, LAST_YEAR
 from dosestep.files.cells import visible
@@ -69,6 +69,30 @@ def readings(cell: str) -> dict[str, date]:
         orders = {name: order for name, order in ORDERS.items() if len(parts[order[0]]) in (2, 4)}
         found = {name: _day(*(int(parts[place]) for place in order)) for name, order in orders.items()}
     return {name: day for name, day in found.items() if day}
+
+
+def read_moments(sheet: Sheet, cells: Iterable[str]) -> dict[str, datetime]:
+    """Of those cells that hold a date with its time of day."""
+    found, clocks = dict[str, datetime](), {}
+    for cell in set(cells):
+        try:
+            found |= {cell: datetime.fromisoformat(cell.removesuffix(_FROM_EXCEL))} if ":" in cell else {}
+        except ValueError:
+            if clock := re.search(r"(?<=[Tt :,])(\d\d?):(\d\d)(?::\d\d)?\s*([AaPp])?\.?[Mm]?\.?$", cell):
+                hour = int(clock[1]) % 12 + 12 * (clock[3].lower() == "p") if clock[3] else int(clock[1])
+                clocks[cell] = timedelta(hours=hour, minutes=int(clock[2]))
+        if re.fullmatch(r"[0-9]{5}[.,][0-9]+", cell) and int(cell[:5]) in EXCEL_SERIALS:
+            minutes = round(float(cell.replace(",", ".")) * 24 * 60)
+            found[cell] = datetime.combine(EXCEL_START, time()) + timedelta(minutes=minutes)
+    read = {cell: readings(cell) for cell in clocks}
+    order = _order(sheet, read)
+    return found | {c: datetime.combine(days[order], time()) + clocks[c] for c, days in read.items() if order in days}
+
+
+def hours_between(start: datetime | None, end: datetime | None) -> float | None:
+    if start is None or end is None or (start.tzinfo is None) != (end.tzinfo is None):
+        return None
+    return round((end - start).total_seconds() / 3600, 10)
 
 
 def _counted(sheet: Sheet, name: str, cell: str) -> date | None:

@@ -10,7 +10,7 @@ from dosestep.dosing.level_names import bare_name
 from dosestep.dosing.wording import listed
 from dosestep.files.contract import Documents
 from dosestep.files.conversion import convert, units_of
-from dosestep.files.layouts import nonmem, sdtm
+from dosestep.files.layouts import ex, nonmem
 from dosestep.files.numbering import Names, levels_named, numbering
 from dosestep.files.numbers import Quantity, plain_number, read_numbers
 from dosestep.files.sheet import Column, Sheet
@@ -37,7 +37,9 @@ def read_levels(sheet: Sheet, design: LevelDesign, recorded: Documents) -> dict[
     """Subjects on placebo are left out of the sheet."""
     nonmem.keep_first_doses(sheet)
     _leave_out_placebo(sheet, _on_placebo(sheet), recorded)
-    sdtm.keep_first_doses(sheet)
+    first_day = ex.keep_first_doses(sheet)
+    ex.keep_first_visits(sheet)
+    ex.settle_schedule(sheet, design.dose_unit, first_day)
     names, levels = _read_column(sheet, "dose_level", design, {})
     more_names, amounts = _read_column(sheet, "dose", design, names)
     evidence = {sheet.subjects[row]: level for row, level in (levels | amounts).items()}
@@ -118,7 +120,9 @@ def _are_amounts(sheet: Sheet, design: LevelDesign, numbers: Mapping[int, Quanti
     """For a column called Dose that names no unit."""
     header = sheet.columns["dose"].header
     matches = {number: levels_matching(design, number) for number in set(numbers.values()) if number.value}
-    if header.lower() in ("exdose", "amt") or not all(f"{number.value:g}" in numbering(design) for number in matches):
+    if header.lower() in ("exdose", "ecdose", "dosea", "amt") or not all(
+        f"{number.value:g}" in numbering(design) for number in matches
+    ):
         return True
     if all(found == [number.value] for number, found in matches.items()):
         return True

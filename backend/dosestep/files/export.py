@@ -42,6 +42,10 @@ def export_patients(kind: KindInFiles[Any], design: Design, patients: Documents,
         listed = [
             {"subject": s, **values, **kind.kind.beside_the_record(design, values)} for s, values in patients.items()
         ]
-        return json.dumps({**kind.units(design), "patients": listed}, ensure_ascii=False, indent=1).encode()
+        named = [
+            {kind.heading(design, name): value for name, value in part.items()}
+            for part in (kind.units(design), *listed)
+        ]
+        return json.dumps({**named[0], "patients": named[1:]}, ensure_ascii=False, indent=1).encode()
     rows = kind.rows(design, patients)
     return write_csv(rows) if format == "csv" else _workbook(rows)

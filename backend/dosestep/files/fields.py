@@ -29,7 +29,7 @@ _SINCE_DOSE = "(?:(?:after|since|post|from)dos(?:e|ing))"
 # Not AUCIFOD or AUCINF_D_obs, which are per dose, nor AUCPEO or AUC_%Extrap_obs, which are shares.
 AUC_NAMES = (
     r"(?:plasma|observed)?(?:auc|areaunder(?:the)?curve)(?:0(?:to)?)?"
-    r"(?:t?last|lst|tz?|all|tau|int|ss|if[op]|inf(?:inity)?(?:obs|pred)?|\d+(?:to\d+)?(?:h|hrs?)?|value|result)?"
+    r"(?:t?last|lst|tz?|all|tau|int|ss|if[op]|inf(?:inity)?(?:obs|pred)?|int(?:last|all|inf(?:obs|pred)?)|\d+(?:to\d+)?(?:h|hrs?)?|value|result)?"
 )
 RESULT_NAMES = "aval|value|result|estimate"
 
@@ -47,7 +47,9 @@ SUBJECT_FIELDS = (
     ),
     Field("study", "Study", ("studyoid|studyid|study",)),
     Field("site", "Site", ("(?:site|centre|center)(?:id|no|number)?",)),
-    Field("excluded", "Row is excluded (yes or no)", ("p[cp]exclfl|exclude|excluded|excl",)),
+    Field(
+        "excluded", "Row is excluded (yes, or a reason)", ("exclude|excluded|excl|exclusion(?:reason)?|ignore|omit",)
+    ),
 )
 
 DOSE_FIELDS = (
@@ -63,11 +65,19 @@ DOSE_FIELDS = (
     Field(
         "dose",
         "Dose amount",
-        ("(?:actual|given|administered|assigned)?(?:dose|dosis|dosage|dawka)(?:amount|given|administered)?|exdose",),
+        (
+            "(?:actual|given|administered|assigned)?(?:dose|dosis|dosage|dawka)(?:amount|given|administered)?|exdose",
+            "dosea|ecdose",
+        ),
         "dose",
     ),
-    Field("dose_unit", "Unit of the dose", ("dose?u(?:nits?)?|exdosu",)),
-    Field("treatment", "Treatment, to tell placebo", ("extrt", "treatment|trt|trta|trtact|trt01a|actarm", "arm")),
+    Field("dose_unit", "Unit of the dose", ("dose?u(?:nits?)?|e[xc]dosu",)),
+    Field(
+        "frequency",
+        "How often the dose is given",
+        ("(?:e[xc])?dosfrq|(?:dos(?:e|ing))?(?:frequency|freq)|dos(?:e|ing)schedule", "schedule|regimen"),
+    ),
+    Field("treatment", "Treatment, to tell placebo", ("e[xc]trt", "treatment|trt|trta|trtact|trt01a|actarm", "arm")),
 )
 
 PROFILE_FIELDS = (
@@ -85,9 +95,11 @@ PROFILE_FIELDS = (
             "p[cp]tptref|atptref",
             "occ|occasion|a?visit(?:name)?|cycle|a?period|(?:study|prof)?day|(?:redcap)?eventname|studyevent",
             "visitnum|visitdy|p[cp]nomdy",
+            "pcdy",
         ),
         joint=True,
     ),
+    Field("dosed_at", "Date and time of the dose that a profile follows", ("p[cp]rft?dt[cm]|dos(?:e|ing)datetime",)),
 )
 
 SAMPLE_FIELDS = (
@@ -98,10 +110,13 @@ SAMPLE_FIELDS = (
             f"(?:actual|act|elapsed|relative|sample|sampling|pk)?(?:time|zeit|temps|tiempo|tempo|tijd|czas){_SINCE_DOSE}?"
             f"|(?:hours?|hrs?|minutes){_SINCE_DOSE}?|tad|tafd|a[fr]rlt|pceltm",
             f"(?:nominal|nom|n|planned|scheduled)time{_SINCE_DOSE}?|n[fr]rlt|t",
-            "pctpt|timepoint",
+            "pctpt|timepoint|atpt",
             "pctptnum",
         ),
         "time",
+    ),
+    Field(
+        "drawn_at", "Date and time of the sample", ("pcdtc|pcdtm|(?:sample|sampling|collection|draw)datetime", "adtm")
     ),
     Field("time_unit", "Unit of the time", ("timeu(?:nits?)?|[fr]rltu",)),
     Field(
@@ -126,10 +141,31 @@ SAMPLE_FIELDS = (
     Field("amt", "NONMEM amount (AMT)", ("amt",), "dose"),
 )
 
+INFUSION_FIELDS = (
+    Field("route", "Route", ("(?:e[xc]|dos(?:e|ing))?route(?:ofadministration)?",)),
+    Field(
+        "infusion_hours",
+        "Length of the infusion",
+        ("infusion(?:hours|duration|length)|(?:duration|length)ofinfusion|adosedur|dur|tinf|e[xc]dur", "ndosedur"),
+        "time",
+    ),
+    Field("infusion_hours_unit", "Unit of the infusion's length", ("doseduru",)),
+    Field("interval_hours", "Hours between doses, for a later dose", ("intervalhours",)),
+    Field("doses_so_far", "Doses so far, with that later one", ("dosessofar",)),
+)
+
 AUC_FIELDS = (
     Field("auc", "AUC", (f"{AUC_NAMES}|ppstresn", "ppstresc", "pporres"), "auc"),
     Field("auc_unit", "Unit of the AUC", ("aucu(?:nits?)?|ppstresu", "pporresu")),
     Field("parameter", "Name of the PK parameter", ("pptestcd|paramcd", "(?:pk)?param(?:eter)?")),
+    Field("auc_definition", "Definition of the AUC", ("aucdefinition",)),
+)
+CMAX_NAMES = "(?:plasma|observed)?(?:cmax(?:obs|ss)?|(?:peak|max(?:imum)?)(?:observed)?conc(?:entration)?)"
+# For a design whose measure is Cmax.
+CMAX_FIELDS = (
+    Field("auc", "Cmax", (f"{CMAX_NAMES}|ppstresn", "ppstresc", "pporres"), "concentration"),
+    Field("auc_unit", "Unit of Cmax", ("cmaxu(?:nits?)?|ppstresu", "pporresu")),
+    *among(AUC_FIELDS, "parameter"),
 )
 
 DLT_FIELDS = (
@@ -146,7 +182,7 @@ DLT_FIELDS = (
     Field(
         "event",
         "Adverse event, where each has its own row",
-        ("aeterm", "aedecod", "aeseq", "idvarval", "(?:redcap)?repeatinstrument|repeatingform"),
+        ("aeterm|adverseevent(?:term)?", "aedecod", "aeseq", "idvarval", "(?:redcap)?repeatinstrument|repeatingform"),
     ),
 )
 
@@ -166,7 +202,7 @@ DATE_FIELDS = (
         "Date of the first dose",
         (
             f"dosedon|erstgabe|c1d1|{_dates_of(f'{_FIRST}{_DOSING}|{_DOSING}start|startof{_DOSING}|c1d1|cycle1day1')}",
-            f"exstdtc|exstdat|rfxstdtc|trtsdtm?|{_DOSING}start|startof{_DOSING}|start{_DATE}of{_DOSING}",
+            f"e[xc]stdtc|exstdat|rfxstdtc|trtsdtm?|{_DOSING}start|startof{_DOSING}|start{_DATE}of{_DOSING}",
             _dates_of(f"{_DOSING}|dosed|treated|day1"),
         ),
     ),

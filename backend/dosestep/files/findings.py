@@ -25,12 +25,15 @@ class Findings:
         self.questions: dict[str, Question] = {}
         self._problems: list[FileProblem] = []
         self._unlisted = 0
+        self.at_fault: dict[str, str] = {}  # By subject, the first cause.
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
     def refuse(self, cause: str, row: int | None = None, column: str | None = None, subject: str | None = None) -> None:
+        if subject:
+            self.at_fault.setdefault(subject, cause)
         if len(self._problems) < MAX_PROBLEMS:
             self._problems.append(FileProblem(row=row, column=column, subject=subject, cause=cause))
         else:

@@ -33,11 +33,7 @@ def add_follow_up(sheet: Sheet, patients: Patients, recorded: Documents) -> None
         _per_subject(sheet, days["dosed_on"], min),
         _per_subject(sheet, days["event_on"] | days["dlt_on"], min),
     )
-    if (
-        "concentration" in sheet.columns
-        and "dosed_on" in sheet.columns
-        and sheet.columns["dosed_on"].header != "dosed_on"
-    ):
+    if "concentration" in sheet.columns and "dosed_on" in sheet.columns and not sheet.table.is_our_export:
         # A lab's dosing date is that of the profile, which may follow a later dose.
         dosed = {s: min(day, recorded.get(s, {}).get("dosed_on") or day) for s, day in dosed.items()}
     if implied := [subject for subject in onsets if "dlt" not in patients.get(subject, {})]:
@@ -89,9 +85,8 @@ def _describe_dlts(sheet: Sheet, patients: Patients, recorded: Documents) -> Non
 
 
 def _order_by_dosing(sheet: Sheet, dosed: Mapping[str, str]) -> None:
-    """Our own export, known by its heading, is in the order of enrolment already."""
     subjects = list(dict.fromkeys(filter(None, sheet.subjects)))
-    if dosed and not sheet.order and dosed.keys() >= set(subjects) and sheet.columns["dosed_on"].header != "dosed_on":
+    if dosed and not sheet.order and dosed.keys() >= set(subjects) and not sheet.table.is_our_export:
         sheet.order = sorted(subjects, key=dosed.__getitem__)
         if sheet.order != subjects:
             sheet.findings.note("Subjects are taken in the order of their first dose.")

@@ -14,6 +14,12 @@ from dosestep.pk.profile import is_below_limit
 from dosestep.pk.units import measure_of
 
 _ANY_UNIT = re.compile(r"units?\d*|eventu|avalu|einheit|unite|unidad|unita")
+_ANY_DOSE = re.compile(
+    r"(?:(?:start|end)of)?(?:mostrecent|previous|last|latest|prior|pre)?(?:dos(?:e|ing)|infusion)?|[es]oi"
+)
+_MISSING_CODE = re.compile(
+    r"unk(?:nown)?|ni|nask|asku|navu?|na|msk|inv|oth|np|q[si]|_?\d*(?:99|88|77)\d*", re.IGNORECASE
+)
 _WITH_UNITS = ("concentration", "auc", "time", "dose")
 # Of these, taking one column over another could change a figure, so the user is told.
 _WORTH_A_NOTE = ("subject", "time", "concentration", "dlt", "dose_level")
@@ -49,7 +55,7 @@ def map_columns(table: Table, fields: Iterable[Field], findings: Findings, prefe
     for field in ranked:
         chosen = [header for header, name in mapped.items() if name == field.name]
         matches = {h: best_match(table.names_of(h), field) for h in chosen or free if h not in sheet.read_as}
-        headers = chosen or _best(matches, cells)
+        headers = chosen or _best(_telling(matches, cells) if field.name == "occasion" else matches, cells)
         if not headers:
             continue
         if field.joint:
@@ -59,6 +65,9 @@ def map_columns(table: Table, fields: Iterable[Field], findings: Findings, prefe
             sheet.columns[field.name] = Column(headers[0], cells[headers[0]], matches[headers[0]].unit, bool(chosen))
         sheet.read_as |= dict.fromkeys(headers, field.name)
         others = [h for h, found in matches.items() if found.rank is not None and h not in headers]
+        if field.name == "occasion":
+            finer = _telling({header: matches[header] for header in others}, cells)
+            sheet.finer_occasions = [Column(h, cells[h]) for h in sorted(finer, key=lambda h: finer[h].rank or 0)]
         if others and field.name in _WORTH_A_NOTE and not re.match("pc", key(headers[0])):
             findings.note(f"{field.title}: column {headers[0]} is read, not {listed(others)}.")
     _attach_units(sheet, [header for header in table.headers if header not in mapped], cells)
@@ -69,7 +78,17 @@ def _is_plain(header: str, table: Table) -> bool:
     """Not one box of several whose codes could mean anything, as dlt___1 beside dlt___2."""
     box = checkbox_of(header)
     boxes = filter(None, map(checkbox_of, table.headers)) if box else ()
-    return all(yes_or_no(choice) is not None for question, choice in boxes if box and question == box[0])
+    choices = [choice for question, choice in boxes if box and question == box[0]]
+    return all(
+        yes_or_no(choice) is not None or is_blank(choice) or _MISSING_CODE.fullmatch(choice) for choice in choices
+    )
+
+
+def _telling(matches: Mapping[str, Match], cells: Mapping[str, list[str]]) -> dict[str, Match]:
+    """Of the columns that could name the occasion. One that never varies, or says "last dose", would hide the rest."""
+    found = {h: match for h, match in matches.items() if match.rank is not None}
+    named = {h: match for h, match in found.items() if not all(map(_ANY_DOSE.fullmatch, map(key, set(cells[h]))))}
+    return {h: match for h, match in named.items() if len(set(filter(None, cells[h]))) > 1} or named
 
 
 def _best(matches: Mapping[str, Match], cells: Mapping[str, list[str]]) -> list[str]:
@@ -116,6 +135,6 @@ def _attach_units(sheet: Sheet, free: list[str], cells: Mapping[str, list[str]])
             lacking = [name for name in _WITH_UNITS if name in sheet.columns and f"{name}_unit" not in sheet.columns]
             adjacent = sheet.table.headers[sheet.table.headers.index(header) - 1] in sheet.read_as
             fallback = left if adjacent or measures == {None} else None
-            owner = next((name for name in lacking if name in measures), fallback)
+            owner = next((name for name in lacking if sheet.fields[name].measure in measures), fallback)
             if owner in lacking:
                 sheet.put(f"{owner}_unit", Column(header, cells[header]))

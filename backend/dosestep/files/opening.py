@@ -1,23 +1,25 @@
 """The steps that every reading starts and ends with, whatever it is for."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 
 from dosestep.dosing.wording import listed
+from dosestep.files import sample_times
 from dosestep.files.cells import key
-from dosestep.files.fields import RESULT_NAMES, Field
+from dosestep.files.fields import AUC_FIELDS, RESULT_NAMES, Field
 from dosestep.files.findings import Findings
 from dosestep.files.formats.decoding import ask_for_encoding
 from dosestep.files.formats.detect import read_table
 from dosestep.files.headers import recogniser
-from dosestep.files.layouts import redcap, sdtm, wide
+from dosestep.files.layouts import nonmem, redcap, sdtm, wide
 from dosestep.files.limits import unreadable
 from dosestep.files.mapping import map_columns, users_mapping
 from dosestep.files.reading import FileColumn, ImportOptions
-from dosestep.files.reported_auc import is_auc
 from dosestep.files.sheet import Sheet
+from dosestep.files.subjects import read_subjects
 from dosestep.files.table import Table
+from dosestep.files.variables import honour_variables, refuse_dropped_outcomes
 
 EXAMPLES = 3
 
@@ -28,10 +30,10 @@ def open_sheet(content: bytes, name: str, fields: Sequence[Field], options: Impo
     if not table.headers:
         raise unreadable("the file has no columns")
     redcap.refuse_dictionary(table)
-    table = sdtm.spread_qualifiers(table)
+    table = sdtm.spread_qualifiers(nonmem.without_comments(table, findings))
     if any(field.name == "concentration" for field in fields):
         table = wide.lengthen(table, findings, users_mapping(table, findings))
-    sheet = map_columns(table, fields, findings, _preferred_spellings(table, fields))
+    sheet = map_columns(table, fields, findings, _preferred_spellings(table, fields) | _preferred_time(table, findings))
     redcap.join_records(sheet)
     return sheet
 
@@ -39,18 +41,41 @@ def open_sheet(content: bytes, name: str, fields: Sequence[Field], options: Impo
 def _preferred_spellings(table: Table, fields: Sequence[Field]) -> dict[str, str]:
     """What a header means may depend on its neighbours: a Result is an AUC beside parameters that name one."""
     columns = dict(zip(map(key, table.headers), table.columns, strict=True))
-    if {"evid", "amt"} & columns.keys():
-        return {"time": "time"}
-    if any(re.match("p[cp](?:stres|orres)", name) for name in columns):
+    if any(re.match("p[cp](?:stres|orres)", name) for name in columns) or (
+        {"evid", "amt"} & columns.keys() and "aval" not in columns
+    ):
         return {}
     parameters = (cells for name, cells in columns.items() if re.fullmatch("paramcd|(?:pk)?param(?:eter)?", name))
-    if any(is_auc(cell) for cells in parameters for cell in islice(dict.fromkeys(cells), 500)):
+    is_measure = recogniser([field for field in fields if field.name == "auc"] or AUC_FIELDS[:1], ())
+    if any(is_measure(cell) for cells in parameters for cell in islice(dict.fromkeys(cells), 500)):
         return {"auc": RESULT_NAMES}
     is_time, is_concentration = (recogniser([f for f in fields if f.name == n], ()) for n in ("time", "concentration"))
     timed = any(map(is_time, table.headers)) and not any(map(is_concentration, table.headers))
-    if timed and {"analyte", "paramcd"} & columns.keys():
-        return {"concentration": RESULT_NAMES, "analyte": "analyte|paramcd"}
+    if timed and {"analyte", "paramcd", "aval"} & columns.keys():
+        return {
+            "concentration": RESULT_NAMES,
+            "analyte": "analyte|paramcd" if "paramcd" in columns else "analyte|param",
+        }
     return {}
+
+
+def _preferred_time(table: Table, findings: Findings) -> dict[str, str]:
+    names = set(map(key, table.headers))
+    if {"evid", "amt"} & names and "time" in names:
+        return {"time": "time"}
+    if findings.given(sample_times.QUESTION).lower() == sample_times.PLANNED:
+        return {"time": "nrrlt" if "nrrlt" in names else "nfrlt|(?:nominal|nom|planned|scheduled)time.*"}
+    return {"time": "arrlt"} if "atptref" in names else {}
+
+
+def read_rows(sheet: Sheet, recorded: Collection[str], left_out: Collection[str]) -> None:
+    """Whose each row is, and what the file says of its own values."""
+    read_subjects(sheet, recorded)
+    sheet.leave_out(left_out)
+    sdtm.combine_results(sheet, "concentration", "pc")
+    sdtm.combine_results(sheet, "auc", "pp")
+    honour_variables(sheet, is_redcap=redcap.has_records(sheet.table))
+    nonmem.read_clock(sheet)
 
 
 def unread_headers(sheet: Sheet) -> list[str]:
@@ -76,6 +101,7 @@ def close_sheet(sheet: Sheet) -> list[FileColumn]:
     """Adds the last notes, and describes the columns."""
     table, findings = sheet.table, sheet.findings
     if unread := unread_headers(sheet):
+        refuse_dropped_outcomes(sheet, unread)
         findings.note(f"Columns that are not read: {listed(unread)}.")
     if table.guessed_from and (example := _first_accented(problem.cause for problem in findings.problems)):
         cells = (cell for column in sheet.columns.values() for cell in column.cells)

@@ -8,16 +8,10 @@ from dosestep.dosing.contract import MAX_PATIENTS, Design
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.files.contract import Documents, KindInFiles
-from dosestep.files.limits import MAX_FILE_BYTES
-from dosestep.files.opening import close_sheet, open_sheet, refuse_for_lack_of
-from dosestep.files.reading import ImportOptions, Question, Reading
+from dosestep.files.leaving_out import LEAVE_OUT, named_in, without_the_faulty
+from dosestep.files.opening import close_sheet, open_sheet, read_rows, refuse_for_lack_of
+from dosestep.files.reading import ImportOptions, Reading
 from dosestep.files.sheet import Sheet
-from dosestep.files.subjects import read_subjects
-
-__all__ = ["LEAVE_OUT", "MAX_FILE_BYTES", "read_file"]
-
-LEAVE_OUT = "leave_out"
-"""The question whose answer names subjects without a dose, such as those on placebo, parted by commas."""
 
 
 def read_file(
@@ -34,16 +28,21 @@ def read_file(
 
     `renumbered` has the design before each amendment that renumbered the levels.
     """
-    sheet = open_sheet(content, name, kind.fields, options)
-    sheet.renumbered = renumbered or {}
-    patients: dict[str, dict[str, Any]] = {}
-    if "subject" not in sheet.columns:
-        refuse_for_lack_of(sheet, "the subject")
-    elif not sheet.columns.keys() & set(kind.values):
-        refuse_for_lack_of(sheet, kind.contents)
-    else:
-        read_subjects(sheet, recorded)
-        patients = _assemble(kind, sheet, design, recorded)
+    fields = kind.fields_for(design)
+
+    def read(left_out: list[str]) -> tuple[Sheet, dict[str, dict[str, Any]]]:
+        sheet = open_sheet(content, name, fields, options)
+        sheet.renumbered, sheet.recorded = renumbered or {}, recorded
+        if "subject" not in sheet.columns:
+            refuse_for_lack_of(sheet, "the subject")
+        elif not sheet.columns.keys() & set(kind.values):
+            refuse_for_lack_of(sheet, design.worded(kind.contents))
+        else:
+            read_rows(sheet, recorded, left_out)
+            return sheet, _assemble(kind, sheet, design, recorded)
+        return sheet, {}
+
+    sheet, patients, lost_dlts = without_the_faulty(read)
     _note_removals(sheet, recorded)
     columns = close_sheet(sheet)
     return Reading(
@@ -55,8 +54,9 @@ def read_file(
         problems=sheet.findings.problems,
         notes=sheet.findings.notes,
         columns=columns,
-        fields={field.name: field.title for field in kind.fields},
+        fields={field.name: field.title for field in fields},
         questions=list(sheet.findings.questions.values()),
+        lost_dlts=lost_dlts,
         placebo=sheet.placebo,
     )
 
@@ -64,12 +64,14 @@ def read_file(
 def _assemble(kind: KindInFiles[Any], sheet: Sheet, design: Design, recorded: Documents) -> dict[str, dict[str, Any]]:
     findings = sheet.findings
     doseless = set(sheet.subjects) - kind.dosed(sheet) - recorded.keys() - {""} if kind.enrols else set()
-    left_out = [name for part in findings.given(LEAVE_OUT).split(",") if (name := part.strip()) in doseless]
-    sheet.leave_out(left_out)
+    sheet.doseless = [name for name in named_in(sheet) if name in doseless]
+    if sheet.doseless:
+        findings.note(f"Left out, having no dose in this trial: {listed(sheet.doseless)}.")
+    sheet.leave_out(sheet.doseless)
     changes = kind.read(sheet, design, recorded)
     first_rows = {subject: row for row, subject in reversed(list(enumerate(sheet.subjects))) if subject}
     in_order = dict.fromkeys([*sheet.order, *sheet.subjects])
-    patients, unknown = {}, []
+    patients = {}
     for subject in (subject for subject in in_order if subject in first_rows):
         values, row = (
             kind.kind.updated(design, recorded.get(subject, {}), changes.get(subject, {})),
@@ -79,33 +81,18 @@ def _assemble(kind: KindInFiles[Any], sheet: Sheet, design: Design, recorded: Do
             # Otherwise the dose was there but is at fault, which has been said.
             if subject in doseless or not (findings.faulty or findings.undecided):
                 sheet.refuse(row, "subject", "is not on record, and the file gives no dose for this subject")
-                unknown.append(subject)
             continue
         try:
             patients[subject] = kind.kind.read_patient(design, values).model_dump(mode="json")
         except InputError as error:
             for fault in error.faults:
                 sheet.refuse(row, fault.field, str(fault))
-    _offer_to_leave_out(sheet, left_out, [subject for subject in unknown if subject in doseless], len(patients))
     if len(recorded.keys() | patients.keys()) > MAX_PATIENTS:
         findings.refuse(f"a trial holds at most {MAX_PATIENTS:,} patients")
     if not sheet.table.numbers:
         findings.note("The file has no rows under its header.")
     _note_joined_rows(sheet)
     return patients
-
-
-def _offer_to_leave_out(sheet: Sheet, left_out: list[str], unknown: list[str], others: int) -> None:
-    """The answer names the subjects, so that a remembered one never hides somebody new."""
-    if left_out:
-        sheet.findings.note(f"Left out, having no dose in this trial: {listed(left_out)}.")
-    if left_out or (unknown and others):
-        earlier = filter(None, map(str.strip, sheet.findings.given(LEAVE_OUT).split(",")))
-        everyone = ", ".join(dict.fromkeys([*earlier, *unknown]))
-        text = "Subjects without a dose cannot be entered. Enter their doses first, or leave them out, as for placebo."
-        sheet.findings.record(
-            Question(name=LEAVE_OUT, text=text, choices=[everyone], answer=None if unknown else everyone)
-        )
 
 
 def _note_joined_rows(sheet: Sheet) -> None:

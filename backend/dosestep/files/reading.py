@@ -54,4 +54,5 @@ class Reading(BaseModel):
     columns: list[FileColumn]
     fields: dict[str, str] = Field(description="What a column can be mapped to, with a title for each.")
     questions: list[Question]
+    lost_dlts: list[str] = Field(default_factory=list, description="Warnings of DLTs that were left out.")
     placebo: list[str] = Field(default_factory=list, description="Subjects left out because they had no drug.")

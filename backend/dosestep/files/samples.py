@@ -1,17 +1,22 @@
 """Each subject's concentrations over time."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from dosestep.dosing.fields import LARGEST
 from dosestep.dosing.series import MAX_SAMPLES
-from dosestep.files.cells import hours_in, is_blank, is_pre_dose, key, visible, yes_or_no
+from dosestep.files.cells import after_infusion, hours_in, is_blank, is_pre_dose, key, visible, yes_or_no
 from dosestep.files.conversion import convert
 from dosestep.files.findings import shown
-from dosestep.files.layouts import nonmem, sdtm
+from dosestep.files.infusions import end_of_infusion, infusion_of, read_infusions
+from dosestep.files.later_doses import since_their_dose
+from dosestep.files.layouts import nonmem, nonmem_doses
 from dosestep.files.numbers import Quantity, plain_number, read_numbers
-from dosestep.files.selection import ALL, one_occasion, one_substance
+from dosestep.files.occasions import one_occasion
+from dosestep.files.sample_times import rough_hours, settle_time
+from dosestep.files.selection import ALL, one_substance
 from dosestep.files.sheet import Rows, Sheet
-from dosestep.pk.profile import BLQ, Route, is_below_limit
+from dosestep.pk.profile import BLQ, is_below_limit
 from dosestep.pk.units import measure_of
 
 Concentration = float | str
@@ -24,34 +29,38 @@ class Profiles(NamedTuple):
     concentration_unit: str | None = None
 
 
-def read_samples(sheet: Sheet, route: Route, units: tuple[str, str] | None, *, own_units: bool = False) -> Profiles:
+def read_samples(sheet: Sheet, units: tuple[str, str] | None, *, own_units: bool = False) -> Profiles:
     """`units` are the trial's, of time and concentration. With `own_units` there is no trial."""
     if "concentration" not in sheet.columns:
         return Profiles({})
-    sdtm.combine_results(sheet, "concentration", "pc")
     below = flagged_below_limit(sheet)
     rows = nonmem.observations(sheet, sorted({*sheet.filled("concentration"), *below}), below)
-    if rows and "time" not in sheet.columns:
+    if rows and not {"time", "drawn_at"} & sheet.columns.keys():
         sheet.findings.refuse(
             "no column holds the time of these concentrations", column=sheet.columns["concentration"].header
         )
         return Profiles({})
     if not rows:
         return Profiles({})
-    doses = nonmem.dose_rows(sheet)
+    # Times that count from each dose need no rows of doses.
+    doses = [] if sheet.is_from("time", "arrlt", "nrrlt") and "occasion" in sheet.columns else nonmem.dose_rows(sheet)
     rows = one_substance(sheet, rows)
     if not doses:
-        rows = one_occasion(sheet, rows, "occasion", _OCCASION)
-    sdtm.settle_time(sheet, rows)
+        rows = one_occasion(sheet, rows, "occasion", _OCCASION, rough_hours(sheet, rows))
+        read_infusions(sheet, [row for row in rows if row not in sheet.retimed])
+    settle_time(sheet, [row for row in rows if row not in sheet.retimed])
+    sheet.replace("time", sheet.retimed)
     times, pre_dose = read_times(sheet, sorted([*rows, *doses]))
     if doses:
-        times = nonmem.since_one_dose(sheet, times, doses, route)
+        times = nonmem_doses.since_one_dose(sheet, times, doses)
     time_unit, concentration_unit = units or (None, None)
     times, time_unit = convert(sheet, "time", times, time_unit, own_unit=own_units)
-    times |= _at_time_zero(sheet, pre_dose, times, route)
+    times |= _at_time_zero(sheet, pre_dose, times)
     values, numbers = _read_concentrations(sheet, sorted(times), below)
     numbers, concentration_unit = convert(sheet, "concentration", numbers, concentration_unit, own_unit=own_units)
     values |= {row: number.value for row, number in numbers.items()}
+    if not doses and not sheet.table.is_our_export:
+        times = since_their_dose(sheet, times, values, time_unit)
     return Profiles(_gather(sheet, times, values), time_unit, concentration_unit)
 
 
@@ -80,6 +89,8 @@ def read_times(sheet: Sheet, rows: Rows) -> tuple[dict[int, Quantity], Rows]:
             continue
         if (hours := hours_in(cell)) is not None:
             times[row] = Quantity(hours, "h")
+        elif (hours := after_infusion(cell)) is not None:
+            times[row] = Quantity(round(hours + end_of_infusion(sheet, sheet.subjects[row]), 10), "h")
         elif is_pre_dose(cell):
             pre_dose.append(row)
         elif is_blank(cell):
@@ -92,6 +103,13 @@ def read_times(sheet: Sheet, rows: Rows) -> tuple[dict[int, Quantity], Rows]:
     return times, pre_dose
 
 
+def _are_counts(numbers: list[float]) -> bool:
+    """1, 2, 3 with perhaps one missing, or 10, 20, 30."""
+    steps = [after - before for before, after in pairwise(numbers)]
+    whole = all(number.is_integer() for number in numbers)
+    return whole and (len(set(steps)) <= 1 or (len(steps) > 3 and sum(steps) == len(steps) + 1))
+
+
 def _check_not_ordinal(sheet: Sheet, times: dict[int, Quantity]) -> None:
     column = sheet.columns["time"]
     if not any(time.unit for time in times.values()):
@@ -100,14 +118,16 @@ def _check_not_ordinal(sheet: Sheet, times: dict[int, Quantity]) -> None:
             "If not, the file needs a column that does."
         )
         counted = sorted({time.value for time in times.values()})
-        if key(column.header) == "pctptnum" or counted in ([*range(len(counted))], [*range(1, len(counted) + 1)]):
+        if key(column.header) == "pctptnum" or _are_counts(counted):
             column.unit = sheet.findings.choose("time_unit", text, ("h", "min", "d"))
 
 
-def _at_time_zero(sheet: Sheet, pre_dose: Rows, times: dict[int, Quantity], route: Route) -> dict[int, Quantity]:
+def _at_time_zero(sheet: Sheet, pre_dose: Rows, times: dict[int, Quantity]) -> dict[int, Quantity]:
     """After a bolus, time 0 is the peak, which a pre-dose sample must not pass for."""
     taken = {sheet.subjects[row] for row, time in times.items() if time.value == 0}
-    placed = {row: Quantity(0.0) for row in pre_dose if route == "extravascular" and sheet.subjects[row] not in taken}
+    lengths = {subject: infusion_of(sheet, subject) for subject in sheet.by_subject(pre_dose)}
+    taken |= {s for s, hours in lengths.items() if hours == 0 or (hours is None and sheet.protocol.route == "bolus")}
+    placed = {row: Quantity(0.0) for row in pre_dose if sheet.subjects[row] not in taken}
     if placed:
         sheet.findings.note("Pre-dose samples that have no time are put at time 0.")
     if rest := [row for row in pre_dose if row not in placed]:
@@ -146,7 +166,7 @@ def _gather(
 ) -> dict[str, dict[float, Concentration]]:
     first: dict[str, dict[float, int]] = {}
     repeated, cells = [], sheet.cells("concentration")
-    for row in sorted(values):
+    for row in sorted(values.keys() & times.keys()):
         time, value = times[row].value, values[row]
         if abs(time) > LARGEST or (not isinstance(value, str) and value > LARGEST):
             sheet.refuse_cell(row, "time" if abs(time) > LARGEST else "concentration", "is beyond any plausible value")

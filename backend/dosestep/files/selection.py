@@ -1,6 +1,7 @@
 """Keeps the rows of one analyte, one specimen and one occasion, where a file holds several."""
 
 import re
+import unicodedata
 from collections import defaultdict
 
 from dosestep.dosing.wording import count, listed
@@ -16,7 +17,7 @@ def groups_of(sheet: Sheet, name: str, rows: Rows) -> dict[str, Rows]:
     """By label, whatever its case, in the file's order."""
     cells, spelled, groups = sheet.cells(name), dict[str, str](), defaultdict(list)
     labels = {
-        cell: UNNAMED if is_blank(cell) else spelled.setdefault(cell.casefold(), cell)
+        cell: UNNAMED if is_blank(cell) else spelled.setdefault(unicodedata.normalize("NFKC", cell).casefold(), cell)
         for cell in dict.fromkeys(cells[row] for row in rows)
     }
     for row in rows:
@@ -71,13 +72,3 @@ def one_substance(sheet: Sheet, rows: Rows) -> Rows:
             sheet.findings.ask("specimen", "No row is of plasma, serum or blood. Which specimen counts?", others)
     rows = narrow(sheet, "analyte", rows, "analyte", "Which analyte is the trial's drug?")
     return narrow(sheet, "specimen", rows, "specimen", "Which specimen counts?")
-
-
-def one_occasion(sheet: Sheet, rows: Rows, question: str, text: str) -> Rows:
-    if "occasion" not in sheet.columns:
-        return rows
-    if sheet.findings.given(question) or differs_within_a_subject(sheet, "occasion", rows):
-        return narrow(sheet, "occasion", rows, question, text, or_all=True)
-    if len(labels := list(groups_of(sheet, "occasion", rows))) > 1:
-        sheet.findings.note(f"Subjects differ in column {sheet.columns['occasion'].header}: {listed(labels)}.")
-    return rows

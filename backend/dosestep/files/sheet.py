@@ -1,13 +1,15 @@
 """A table whose columns have been given their fields."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from dosestep.dosing.contract import Design
 from dosestep.files.cells import is_blank, key, yes_or_no
 from dosestep.files.fields import Field
 from dosestep.files.findings import Findings, name_rows, shown
+from dosestep.files.protocol import Protocol
 from dosestep.files.table import Table
 
 ValueT = TypeVar("ValueT")
@@ -35,8 +37,18 @@ class Sheet:
     # By row; empty for a row that is left out.
     subjects: list[str] = field(default_factory=list)
     placebo: list[str] = field(default_factory=list)
+    # Left out by name, having no dose.
+    doseless: list[str] = field(default_factory=list)
     # The enrolment order, where the file tells it better than by the order of its rows.
     order: list[str] = field(default_factory=list)
+    # Columns that could tell apart what the occasion's own column does not.
+    finer_occasions: list[Column] = field(default_factory=list)
+    protocol: Protocol = field(default_factory=Protocol)
+    recorded: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    # By subject, the infusion and interval of the dose that the samples follow.
+    dosing: defaultdict[str, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
+    # The times of samples that the file counts from another dose.
+    retimed: dict[int, str] = field(default_factory=dict)
     dlt_rows: set[int] = field(default_factory=set)
     renumbered: Mapping[int, Design] = field(default_factory=dict)
 
@@ -46,10 +58,29 @@ class Sheet:
     def standard(self, name: str) -> Column | None:
         """A column that a standard names, such as PCSTRESC, whatever it is mapped to."""
         for header, cells in zip(self.table.headers, self.table.columns, strict=True):
-            if key(header) == name:
+            if key(header) == name and self.findings.options.columns.get(header, name):
                 self.consulted.add(header)
                 return Column(header, cells)
         return None
+
+    def variable(self, *names: str) -> list[str]:
+        """The cells of the first of these standard columns that the file has, or else blanks."""
+        column = next(filter(None, map(self.standard, names)), None)
+        return column.cells if column else [""] * len(self.table.numbers)
+
+    def is_from(self, name: str, *variables: str) -> bool:
+        return name in self.columns and key(self.columns[name].header) in variables
+
+    def replace(self, name: str, cells: Mapping[int, str]) -> None:
+        """The table keeps what the file said."""
+        if cells and name in self.columns:
+            self.columns[name].cells = [cells.get(row, cell) for row, cell in enumerate(self.columns[name].cells)]
+
+    def by_subject(self, rows: Iterable[int]) -> dict[str, Rows]:
+        found: dict[str, Rows] = {}
+        for row in rows:
+            found.setdefault(self.subjects[row], []).append(row)
+        return found
 
     def put(self, name: str, column: Column) -> None:
         if name in self.columns:

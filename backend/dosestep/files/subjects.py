@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from dosestep.dosing.wording import listed
-from dosestep.files.cells import is_blank, visible
+from dosestep.files.cells import is_blank, visible, yes_or_no
 from dosestep.files.formats.decoding import ask_for_encoding, is_garbled
 from dosestep.files.limits import MAX_SUBJECTS, at_most
 from dosestep.files.selection import differs_within_a_subject, narrow
@@ -59,10 +59,16 @@ def read_subjects(sheet: Sheet, recorded: Collection[str]) -> None:
 
 
 def _leave_out_excluded(sheet: Sheet) -> None:
-    excluded = [row for row, flag in sheet.flags("excluded").items() if flag]
-    # NONMEM's way is a first column C, with a C in the rows to ignore.
-    if sheet.table.headers[0].upper() == "C" and (marks := sheet.standard("c")):
-        excluded += [row for row in sheet.rows() if marks.cells[row].upper() == "C"]
+    cells, dlts = sheet.cells("excluded"), sheet.cells("dlt")
+    excluded = [row for row in sheet.filled("excluded") if yes_or_no(cells[row]) is not False]
+    if excluded and (with_dlt := [row for row in sheet.rows() if yes_or_no(dlts[row])]):
+        still = sheet.by_subject(set(with_dlt) - set(excluded))
+        if lost := [subject for subject in sheet.by_subject(with_dlt) if subject not in still]:
+            text = (
+                f"The only rows with a DLT of {listed(lost)} are marked as excluded. Correct the file, "
+                "unless that is meant."
+            )
+            sheet.findings.ask("excluded_dlts", text, [f"leave out: {', '.join(lost)}"])
     for row in excluded:
         sheet.subjects[row] = ""
     if excluded:

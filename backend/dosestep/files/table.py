@@ -72,5 +72,10 @@ class Table:
         rows = [[record.get(name, "") for name in names] for _, record in records]
         return cls.of_rows(format, names, rows, [number for number, _ in records])
 
+    @property
+    def is_our_export(self) -> bool:
+        """Its order and its times are those on record."""
+        return self.verbatim or self.headers[:3] == ["subject", "dose_level", "dose"]
+
     def names_of(self, header: str) -> list[str]:
         return [header, *self.aliases.get(header, ())]

@@ -22,7 +22,7 @@ def _headings(model: type[BaseModel], units: dict[str, str]) -> Iterator[str]:
 
 
 def template(kind: KindInFiles[Any], design: Design, format: str) -> bytes:
-    headings = kind.headings() or ["Subject", *_headings(kind.kind.patient, kind.units(design))]
+    headings = kind.headings() or ["Subject", *map(design.worded, _headings(kind.kind.patient, kind.units(design)))]
     if format == "csv":
         return write_csv([headings])
     from xlsxwriter import Workbook

@@ -10,7 +10,7 @@ import numpy as np
 from dosestep.arrays import Array
 from dosestep.errors import InputError
 
-Route = Literal["extravascular", "bolus"]
+Route = Literal["extravascular", "bolus", "infusion"]
 LateBelowLimit = Literal["drop", "zero"]
 
 
@@ -36,12 +36,24 @@ class Timed(Protocol):
     def concentration(self) -> float | Literal["BLQ"]: ...
 
 
+class Dosing(NamedTuple):
+    """The dose that a profile follows, in the samples' unit of time."""
+
+    route: Route = "extravascular"
+    infusion: float = 0.0
+    # Of a later dose: the time between doses, and how many have been given, or None at steady state.
+    interval: float | None = None
+    number: int | None = None
+
+
 class Profile(NamedTuple):
     """Sorted by time, from 0 on. Every change to the samples has a note."""
 
     times: Array
     concentrations: Array
     notes: list[str]
+    # The first sample below the limit after the last measurable one.
+    gone_by: float | None = None
 
 
 def prepare(samples: Iterable[Timed], route: Route, late_below_limit: LateBelowLimit = "drop") -> Profile:
@@ -52,15 +64,17 @@ def prepare(samples: Iterable[Timed], route: Route, late_below_limit: LateBelowL
             raise InputError.at("samples", f"hold two values at time {time:g}")
     notes = []
     before_dose, points = [p for p in points if p[0] < 0], [p for p in points if p[0] >= 0]
-    if before_dose and route == "extravascular" and not (points and points[0][0] == 0):
+    if before_dose and route != "bolus" and not (points and points[0][0] == 0):
         time, value = before_dose.pop()
         points.insert(0, (0.0, value))
         notes.append(f"The pre-dose sample at time {time:g} stands for time 0.")
     if before_dose:
         notes.append(f"Left out as pre-dose: {_times(time for time, _ in before_dose)}.")
-    if route == "bolus" and points and points[0][0] == 0 and not points[0][1]:
-        del points[0]
-        notes.append("The empty sample at time 0 is taken as pre-dose and left out.")
+    if route == "bolus" and points and points[0][0] == 0:
+        start, following = points[0][1], max((value or 0 for _, value in points[1:2]), default=0)
+        if not start or start < following / 2:
+            del points[0]
+            notes.append(f"The {'low' if start else 'empty'} sample at time 0 is taken as pre-dose and left out.")
 
     first = next((time for time, value in points if value), np.inf)
     below = [time for time, value in points if value is None]
@@ -70,7 +84,9 @@ def prepare(samples: Iterable[Timed], route: Route, late_below_limit: LateBelowL
     if dropped:
         notes.append(f"Below the limit after the first measurable value, and dropped: {_times(dropped)}.")
     kept = np.array([(time, value or 0.0) for time, value in points if time not in dropped]).reshape(-1, 2)
-    return Profile(kept[:, 0].copy(), kept[:, 1].copy(), notes)
+    last = max((time for time, value in points if value), default=np.inf)
+    gone_by = next((time for time, _ in points if time > last), None)
+    return Profile(kept[:, 0].copy(), kept[:, 1].copy(), notes, gone_by)
 
 
 def _times(times: Iterable[float]) -> str:

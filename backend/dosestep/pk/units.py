@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+from dosestep.pk.profile import Dosing, Route
 
 Measure = Literal["time", "dose", "concentration", "auc"]
 
@@ -118,8 +121,25 @@ def scaled(value: float, by: Fraction) -> float:
 
 
 def sample_units(auc_unit: str | None) -> tuple[str, str] | tuple[None, None]:
-    """Of time and concentration: h and mg/L for mg*h/L. Nothing is guessed from a unit of another form."""
-    if not auc_unit or measure_of(auc_unit) != "auc":
+    """Of time and concentration: h and mg/L for mg*h/L, and for mg/L. Nothing is guessed from another form."""
+    if not auc_unit or measure_of(auc_unit) not in ("auc", "concentration"):
         return None, None
     symbols = {word.base: word.symbol for word in _words(auc_unit)}
-    return symbols.pop("time"), "/".join(symbols.values())
+    return symbols.pop("time", "h"), "/".join(symbols.values())
+
+
+def from_hours(hours: float, time_unit: str | None) -> float:
+    """Times without a unit are taken to be in hours."""
+    return scaled(hours, factor("h", time_unit or "h") or Fraction(1))
+
+
+def dosing_in(time_unit: str | None, route: Route, stated: Mapping[str, Any], own: Mapping[str, Any]) -> Dosing:
+    """A patient's `own` infusion and interval go before those `stated` for all. An infusion of 0 hours is a bolus."""
+    length = own.get("infusion_hours")
+    if length is None:
+        length = stated.get("infusion_hours") if route == "infusion" else None
+    else:
+        route = "infusion" if length else "bolus"
+    interval = own.get("interval_hours") or stated.get("interval_hours")
+    number = own.get("doses_so_far") if interval else None
+    return Dosing(route, from_hours(length or 0.0, time_unit), interval and from_hours(interval, time_unit), number)

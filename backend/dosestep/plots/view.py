@@ -1,6 +1,6 @@
 """What a figure is drawn from."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
@@ -41,6 +41,17 @@ class TrialView(Generic[DesignT, PatientT, ResultT]):
 AnyView = TrialView[Any, Any, Any]
 
 
+def worded(design: Design, part: Any, keep: Collection[str] = ()) -> Any:
+    """A figure with its texts in the design's own terms."""
+    if design.worded("AUC") == "AUC":
+        return part
+    if isinstance(part, dict):
+        return {name: worded(design, inner, keep) for name, inner in part.items()}
+    if isinstance(part, list):
+        return [worded(design, inner, keep) for inner in part]
+    return design.worded(part, keep) if isinstance(part, str) else part
+
+
 @dataclass(frozen=True)
 class Figure:
     """`draw` gives None when the figure does not apply, such as exposure without any AUC."""
@@ -61,20 +72,26 @@ class TrialFigures:
     named: dict[str, Figure]
     # What a design believes before the first patient, from its kind's `preview`.
     draw_prior: Callable[[Any, Any], Json]
+    # Of patients as an import would leave them, where a wrong time axis shows at once.
+    draw_samples: Callable[[Any, Any], Json | None] = lambda *_: None
     # Whether the history holds whole results, which are slow to read.
     draws_past_results: bool = False
     # What a committee sees first. Of each group, the first figure that applies.
     leading: tuple[tuple[str, ...], ...] = ()
 
-    def _drawn(self, view: AnyView, names: Iterable[str]) -> Iterator[Json]:
+    def drawn(self, view: AnyView, names: Iterable[str]) -> Iterator[Json]:
         for name in names:
             figure = self.named[name]
             if (drawn := figure.draw(view)) is not None:
-                yield {"name": name, "title": figure.title, "caption": figure.caption_of(view), "figure": drawn}
+                yield worded(
+                    view.design,
+                    {"name": name, "title": figure.title, "caption": figure.caption_of(view), "figure": drawn},
+                    view.patients,
+                )
 
     def draw_all(self, view: AnyView) -> list[Json]:
         """Every figure that applies to the trial as it stands."""
-        return list(self._drawn(view, self.named))
+        return list(self.drawn(view, self.named))
 
     def draw_leading(self, view: AnyView) -> list[Json]:
-        return [figure for names in self.leading for figure in islice(self._drawn(view, names), 1)]
+        return [figure for names in self.leading for figure in islice(self.drawn(view, names), 1)]

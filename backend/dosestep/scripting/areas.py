@@ -6,11 +6,14 @@ from typing import Any
 from pydantic import BaseModel
 
 from dosestep.dosing.contract import Strict
+from dosestep.dosing.fields import Hours
 from dosestep.errors import InputError, validated
 from dosestep.files.profiles import read_profiles
+from dosestep.files.protocol import Protocol
 from dosestep.files.reading import ImportOptions
 from dosestep.pk.auc import Method, area_under
 from dosestep.pk.profile import LateBelowLimit, Route
+from dosestep.pk.units import dosing_in, from_hours
 from dosestep.scripting.inputs import Data, accept, naming, sources, unused_options
 from dosestep.scripting.results import Table, as_html, as_text
 
@@ -19,6 +22,9 @@ class _Settings(Strict):
     method: Method
     route: Route
     late_below_limit: LateBelowLimit
+    infusion_hours: Hours | None
+    interval_hours: Hours | None
+    until: Hours | None
 
 
 class SubjectArea(BaseModel):
@@ -27,6 +33,10 @@ class SubjectArea(BaseModel):
     subject: str
     auc_last: float | None
     auc_inf: float | None
+    auc_until: float | None
+    auc_interval: float | None
+    cmax: float | None
+    tmax: float | None
     lambda_z: float | None
     extrapolated: float | None
     notes: list[str]
@@ -54,10 +64,22 @@ class Areas(list[SubjectArea]):
         def figure(value: float | None, form: str = ".6g") -> str:
             return "-" if value is None else format(value, form)
 
+        columns = {
+            "AUC last": "auc_last",
+            "AUC inf": "auc_inf",
+            "AUC until": "auc_until",
+            "AUC interval": "auc_interval",
+        }
+        columns = {
+            title: name
+            for title, name in columns.items()
+            if name in ("auc_last", "auc_inf") or any(getattr(a, name) for a in self)
+        }
+        columns |= {"Cmax": "cmax", "Lambda z": "lambda_z"}
         rows = [
-            [a.subject, *map(figure, (a.auc_last, a.auc_inf, a.lambda_z)), figure(a.extrapolated, ".1%")] for a in self
+            [a.subject, *(figure(getattr(a, n)) for n in columns.values()), figure(a.extrapolated, ".1%")] for a in self
         ]
-        return [["Subject", "AUC last", "AUC inf", "Lambda z", "Extrapolated"], *rows]
+        return [["Subject", *columns, "Extrapolated"], *rows]
 
     def remarks(self) -> list[str]:
         """The subjects' notes, each once."""
@@ -79,6 +101,9 @@ def auc(
     method: Method = "linear",
     route: Route = "extravascular",
     *,
+    infusion_hours: float | None = None,
+    interval_hours: float | None = None,
+    until: float | None = None,
     late_below_limit: LateBelowLimit = "drop",
     columns: Mapping[str, str | None] | None = None,
     answers: Mapping[str, str] | None = None,
@@ -89,6 +114,9 @@ def auc(
         data: Subjects, times and concentrations: a path, a list of dicts or a pandas DataFrame.
         method: "linear" or "log-down" trapezoids, or a "compartmental" fit.
         route: How a profile starts at time 0.
+        infusion_hours: The length of an infusion, where the data do not give it.
+        interval_hours: The time between doses, for profiles at steady state.
+        until: Also gives the area from the dose to this hour, as `auc_until`.
         late_below_limit: Whether to "drop" samples below the limit after the first measurable one, or "zero" them.
         columns: What a column holds, by its heading. None leaves it out.
         answers: Answers to what the data leave open, by the question's name.
@@ -99,12 +127,19 @@ def auc(
     Raises:
         InputError: The data or a setting are at fault; the message names the cause.
     """
-    validated(_Settings, {"method": method, "route": route, "late_below_limit": late_below_limit})
+    stated = {"infusion_hours": infusion_hours, "interval_hours": interval_hours}
+    validated(
+        _Settings, {"method": method, "route": route, "late_below_limit": late_below_limit, "until": until} | stated
+    )
+    if infusion_hours and route != "infusion":
+        raise InputError.at("infusion_hours", "needs the route to be infusion")
     options = validated(ImportOptions, {"columns": columns or {}, "answers": answers or {}})
     if len(files := sources(data)) != 1:
         raise InputError.at("data", "must be one file or table of samples")
     with naming(files[0].name):
-        file = read_profiles(files[0].content, files[0].name, route, options)
+        file = read_profiles(
+            files[0].content, files[0].name, Protocol(route, infusion_hours, interval_hours, until), options
+        )
     areas = Areas()
     areas.notes = [*accept(files[0], file.reading), *unused_options(options, [file.reading])]
     time, concentration = file.time_unit, file.concentration_unit
@@ -114,7 +149,18 @@ def auc(
         "concentration_unit": concentration,
     }
     for subject, samples in file.samples.items():
-        area = area_under(samples, method, route, late_below_limit)
-        figures = {name: getattr(area, name) for name in ("auc_last", "auc_inf", "lambda_z", "extrapolated", "notes")}
-        areas.append(SubjectArea(subject=subject, samples=len(samples), **figures, **units))
+        dosing = dosing_in(time, route, stated, file.dosing.get(subject, {}))
+        if method == "compartmental" and dosing.route == "infusion" and not dosing.infusion:
+            raise InputError.at("infusion_hours", f"is required for the fit, since the data give none for {subject}")
+        area = area_under(samples, method, dosing, late_below_limit)
+        figures = {
+            "auc_until": area.until(from_hours(until, time)) if until else None,
+            "auc_interval": area.until(area.dosing.interval) if area.dosing.interval else None,
+            **{
+                name: getattr(area, name)
+                for name in ("auc_last", "auc_inf", "cmax", "tmax", "lambda_z", "extrapolated")
+            },
+        }
+        notes = list(dict.fromkeys(area.notes))
+        areas.append(SubjectArea(subject=subject, samples=len(samples), notes=notes, **figures, **units))
     return areas

@@ -9,7 +9,8 @@ from dosestep.dosing.contract import Design, Engine, Recommendation
 from dosestep.dosing.earlier_rows import about_earlier_rows
 from dosestep.dosing.wording import listed
 from dosestep.errors import InputError, validated
-from dosestep.files.patients import LEAVE_OUT, read_file
+from dosestep.files.leaving_out import LEAVE_OUT
+from dosestep.files.patients import read_file
 from dosestep.files.reading import ImportOptions
 from dosestep.kinds.registry import figures_of, in_files, kind_of, read_design
 from dosestep.plots.view import TrialView
@@ -75,6 +76,7 @@ def _read_patients(
                 kind, file.content, name, design, documents, options.model_copy(update={"answers": answers})
             )
         notes += accept(file, reading)
+        warnings += reading.lost_dlts
         if changed := [s for s, new in reading.patients.items() if _overwrites(documents.get(s, {}), new)]:
             warnings.append(f"{name} replaces values that an earlier file gave for {listed(changed)}.")
         documents |= reading.patients

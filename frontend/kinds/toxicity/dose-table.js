@@ -2,6 +2,7 @@
 import { el } from "../../lib/dom.js";
 import { amount, levelName, percent, statedPercent } from "../../lib/format.js";
 import { badge, card, table } from "../../lib/parts.js";
+import { worded } from "./measure.js";
 
 /** @param {Values} row */
 const interval = (row) => `${percent(row.lower)} – ${percent(row.upper)}`;
@@ -40,7 +41,7 @@ export function doseTable(design, result, hypothetical = false) {
     { title: "Patients", numeric: true, cell: (row) => [row.patients, unevaluated(row)] },
     { title: "DLTs", numeric: true, cell: (row) => (row.dlts > 0 ? el("b", { class: "dlt" }, row.dlts) : 0) },
     {
-      title: exposureOnly ? "P(AUC over limit)" : estimateName(result),
+      title: exposureOnly ? worded(design, "P(AUC over limit)") : estimateName(result),
       numeric: true,
       cell: (row) => el("b", {}, percent(row.p_tox)),
     },
@@ -49,7 +50,11 @@ export function doseTable(design, result, hypothetical = false) {
     { title: "P(over target)", numeric: true, cell: (row) => percent(row.p_over_target) },
   ];
   if (rows[0].p_over_limit != null && !exposureOnly) {
-    columns.push({ title: "P(AUC over limit)", numeric: true, cell: (row) => percent(row.p_over_limit) });
+    columns.push({
+      title: worded(design, "P(AUC over limit)"),
+      numeric: true,
+      cell: (row) => percent(row.p_over_limit),
+    });
   }
   const bands = result.target_interval?.map(statedPercent);
   if (bands) {
@@ -75,7 +80,11 @@ export function doseTable(design, result, hypothetical = false) {
         )
       : el("p", { class: "hint spare" }, key),
     exposureOnly &&
-      el("p", { class: "hint" }, `P(AUC over limit) is the ${estimateName(result).toLowerCase()}.`),
+      el(
+        "p",
+        { class: "hint" },
+        worded(design, `P(AUC over limit) is the ${estimateName(result).toLowerCase()}.`),
+      ),
   );
 }
 

@@ -4,8 +4,9 @@ import { amount, counted, levelName, statedPercent } from "../../lib/format.js";
 import { levelChoice } from "../level-choice.js";
 import { doseTable, priorTable } from "./dose-table.js";
 import { lookAheadTab } from "./look-ahead.js";
+import { worded } from "./measure.js";
 import { patientColumns, patientFields } from "./patient.js";
-import { samplesTab } from "./samples.js";
+import { samplesTab } from "./samples-tab.js";
 import { sensitivityTab } from "./sensitivity.js";
 import { whatIfTab } from "./what-if.js";
 import { windowsCard } from "./windows.js";
@@ -15,6 +16,7 @@ export const kind = {
   essentials: [
     "doses",
     "dose_unit",
+    "exposure_measure",
     "auc_unit",
     "anticipated_mtd",
     "anticipated_auc",
@@ -30,7 +32,7 @@ export const kind = {
     const usesMtd = model.depends_on_scale || model.design_schema.properties?.reference_dose;
     return [
       ...(usesMtd ? [] : ["anticipated_mtd"]),
-      ...(model.uses_auc ? [] : ["auc_unit"]),
+      ...(model.uses_auc ? [] : ["exposure_measure", "auc_unit"]),
       ...(model.uses_auc && model.depends_on_scale ? [] : ["anticipated_auc"]),
     ];
   },
@@ -62,6 +64,7 @@ export const kind = {
     el("span", { class: "amount" }, amount(result.dose, design.dose_unit)),
   ],
 
+  worded,
   hasLeadingFigures: true,
   prior: priorTable,
   estimates: doseTable,

@@ -5,6 +5,7 @@ import { amount, levelName, rounded, withUnit } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 import { levelField, outcomeFields } from "../level-entry.js";
 import { dateFields, dosedColumn, outcomeDetail } from "./dates.js";
+import { worded } from "./measure.js";
 import { bySubject, computesAucs, samplesCell } from "./samples.js";
 
 const OUTCOMES = [
@@ -24,7 +25,7 @@ export function patientFields(design, patient) {
   const level = levelField(design, patient);
   const auc = numberField({
     name: "auc",
-    label: withUnit("AUC", design.auc_unit),
+    label: withUnit(worded(design, "AUC"), design.auc_unit),
     hint: "Leave it blank while it is awaited.",
     value: patient?.auc?.toString(),
   });
@@ -39,7 +40,8 @@ export function patientFields(design, patient) {
       asksAuc && auc.element,
       outcome.elements,
       dates.element,
-      !asksAuc && el("p", { class: "field hint" }, "The AUC is computed from the patient’s samples."),
+      !asksAuc &&
+        el("p", { class: "field hint" }, worded(design, "The AUC is computed from the patient’s samples.")),
     ),
     read(faults) {
       const given = level.read(faults);
@@ -67,7 +69,9 @@ export function patientColumns(design, { patients, result, live }) {
     },
     computes && result !== undefined && computedAuc(design, result),
     (!computes || patients.some(({ auc }) => auc != null)) && {
-      title: computes ? "Reported AUC, not used" : withUnit("AUC", design.auc_unit),
+      title: computes
+        ? worded(design, "Reported AUC, not used")
+        : withUnit(worded(design, "AUC"), design.auc_unit),
       numeric: true,
       cell: ({ auc }) =>
         auc == null ? !computes && muted("awaited") : computes ? muted(amount(auc)) : amount(auc),
@@ -91,7 +95,7 @@ export function patientColumns(design, { patients, result, live }) {
 function computedAuc(design, result) {
   const areas = bySubject(result?.areas);
   return {
-    title: withUnit("Computed AUC", design.auc_unit),
+    title: withUnit(worded(design, "Computed AUC"), design.auc_unit),
     numeric: true,
     cell({ subject, samples, withdrawn }) {
       const area = areas.get(subject);
@@ -100,7 +104,7 @@ function computedAuc(design, result) {
       return el(
         "span",
         { title: area.notes.join(" ") },
-        area.auc === null ? badge("caution", "No AUC") : rounded(area.auc),
+        area.auc === null ? badge("caution", worded(design, "No AUC")) : rounded(area.auc),
       );
     },
   };

@@ -1,24 +1,24 @@
 // A patient's samples: their plots, what they give, and the way to change them.
-/** @import { Child, Column, Patient, Tab, Values } from "../../types.js" */
+/** @import { Child, Column, Patient, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
 import { loading } from "../../audit/loading.js";
-import { hasStatus, request } from "../../lib/api.js";
+import { request } from "../../lib/api.js";
 import { openDialog } from "../../lib/dialog.js";
 import { el, fill } from "../../lib/dom.js";
-import { amount, counted, levelName, rounded, withUnit } from "../../lib/format.js";
-import { bullets, card, definitions, notice, table } from "../../lib/parts.js";
+import { amount, counted, rounded, withUnit } from "../../lib/format.js";
+import { bullets, definitions, notice, table } from "../../lib/parts.js";
 import { loadPlotly, plot } from "../../lib/plot.js";
-import { derived } from "../../trial/derived.js";
+import { worded } from "./measure.js";
 import { sampleForm } from "./sample-form.js";
 
 /** @param {Values} design */
 export const computesAucs = (design) => (design.auc_method ?? "reported") !== "reported";
 
 /** @param {number | null | undefined} value */
-const figure = (value) => (value == null ? "—" : rounded(value));
+export const figure = (value) => (value == null ? "—" : rounded(value));
 
 /** @param {number | null | undefined} share */
-const shareOf = (share) => (share == null ? "—" : `${(100 * share).toFixed(1)}%`);
+export const shareOf = (share) => (share == null ? "—" : `${(100 * share).toFixed(1)}%`);
 
 /** @param {number | "BLQ"} concentration */
 const reading = (concentration) => (concentration === "BLQ" ? "BLQ" : amount(concentration));
@@ -109,7 +109,11 @@ function profileView({ trial: { design }, patients }, subject, profile) {
   const scales = Object.entries({ "Linear scale": profile.linear, "Log scale": profile.log });
   const used = computesAucs(design) ? figure(area.auc) : area.auc === null ? "awaited" : amount(area.auc);
   const figures = definitions([
-    [withUnit(computesAucs(design) ? "Computed AUC" : "Reported AUC", design.auc_unit), el("b", {}, used)],
+    [
+      withUnit(worded(design, computesAucs(design) ? "Computed AUC" : "Reported AUC"), design.auc_unit),
+      el("b", {}, used),
+    ],
+    ["Highest concentration", area.cmax === null ? "—" : `${figure(area.cmax)} at time ${figure(area.tmax)}`],
     ["AUC to the last sample", figure(area.auc_last)],
     ["AUC to infinity", figure(area.auc_inf)],
     [withUnit("Terminal slope", time && `1/${time}`), figure(area.lambda_z)],
@@ -135,63 +139,4 @@ function profileView({ trial: { design }, patients }, subject, profile) {
       el("div", { class: "samples", tabindex: 0 }, table("Samples", columns, samples)),
     ),
   ];
-}
-
-/** @type {Tab} */
-export const samplesTab = {
-  name: "samples",
-  title: "Samples",
-  group: "Data",
-  open(live) {
-    const list = el("div");
-    const overview = derived(live, "Drawing the profiles…", async () => {
-      const revision = live.result?.revision ?? 0;
-      const none = { revision, content: el("p", { class: "muted" }, "No measurable sample is on record.") };
-      if (!live.result?.areas?.length) return none;
-      try {
-        const [drawn] = await Promise.all([request("GET", live.path("figures", "profiles")), loadPlotly()]);
-        const content = [plot(drawn.figure, drawn.title), el("p", { class: "hint" }, drawn.caption)];
-        return { revision: drawn.revision, content };
-      } catch (error) {
-        if (!hasStatus(error, 404)) throw error;
-        return none;
-      }
-    });
-    live.watch(() => fill(list, areaTable(live)));
-    return el(
-      "div",
-      { class: "stack" },
-      card("Concentrations by dose", overview.element),
-      card(withUnit("AUC from samples", live.trial.design.auc_unit), list),
-    );
-  },
-  restsOnDesign: true,
-};
-
-/** @param {LiveTrial} live */
-function areaTable(live) {
-  const patients = live.patients.filter(({ withdrawn }) => withdrawn === null);
-  if (patients.length === 0) return el("p", { class: "muted" }, "No patient has been entered yet.");
-  const areas = bySubject(live.finished?.areas);
-  const computes = computesAucs(live.trial.design);
-  /** @type {(title: string, name: string, write?: typeof figure) => Column<Patient>} */
-  const column = (title, name, write = figure) => ({
-    title,
-    numeric: true,
-    cell: ({ subject }) => (live.finished ? write(areas.get(subject)?.[name]) : "…"),
-  });
-  /** @type {Column<Patient>[]} */
-  const columns = [
-    { title: "Subject", cell: (patient) => patient.subject },
-    { title: "Level", numeric: true, cell: (patient) => levelName(live.trial.design, patient.dose_level) },
-    { title: "Samples", cell: (patient) => samplesCell(patient, live) },
-    ...(computes ? [column("Given to the model", "auc")] : []),
-    column("To last sample", "auc_last"),
-    column("To infinity", "auc_inf"),
-    column("Terminal slope", "lambda_z"),
-    column("Extrapolated", "extrapolated", shareOf),
-    { title: "Notes", cell: ({ subject }) => el("small", {}, areas.get(subject)?.notes.join(" ")) },
-  ];
-  const unused = "This design takes AUCs as reported, so the model uses none of these figures.";
-  return [!computes && el("p", { class: "hint" }, unused), table("AUC from samples", columns, patients)];
 }

@@ -5,10 +5,11 @@ import { request } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { readAll } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
-import { amount, counted, levelName, percent } from "../../lib/format.js";
+import { amount, counted, levelName, percent, withUnit } from "../../lib/format.js";
 import { badge, bullets, card, notice, table } from "../../lib/parts.js";
 import { derived } from "../../trial/derived.js";
 import { estimateName, isExposureOnly } from "./dose-table.js";
+import { worded } from "./measure.js";
 
 /** @type {Tab} */
 export const sensitivityTab = {
@@ -33,7 +34,7 @@ function open(live) {
 
   const limit = {
     name: "auc_limit",
-    label: design.auc_unit ? `AUC limit (${design.auc_unit})` : "AUC limit",
+    label: withUnit(worded(design, "AUC limit"), design.auc_unit),
     hint: "For PKLIM and PKCRM: the exposure held to be toxic.",
   };
   const skeleton = {
@@ -91,7 +92,7 @@ function comparison(design, alternatives) {
         label,
         " ",
         own && badge("estimate", "This trial"),
-        isExposureOnly(result) && el("small", {}, "P(AUC over limit)"),
+        isExposureOnly(result) && el("small", {}, worded(result, "P(AUC over limit)")),
         result.warnings.length > 0 && el("small", {}, ` ${counted(result.warnings.length, "warning")} below`),
       ],
     },
@@ -134,7 +135,7 @@ function comparison(design, alternatives) {
 /** @param {string} cause in the API's field names */
 function plainly(cause) {
   return cause
-    .replace("auc_limit: is required", "It needs an AUC limit (below)")
+    .replace("auc_limit: is required", "It needs a limit on exposure (below)")
     .replace(/skeleton: is required[^;]*/, "It needs a skeleton (below)")
     .replace("; It", ". It")
     .concat(".");

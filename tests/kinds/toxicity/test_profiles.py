@@ -8,7 +8,7 @@ from dosestep.kinds.toxicity.areas import area_of
 from dosestep.kinds.toxicity.figures.profiles import draw_profile, draw_profiles
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.pk.units import sample_units
-from tests.kinds.toxicity.plotted import design_of, view_of
+from tests.kinds.toxicity.plotted import design_of
 
 TIMES = [0, 1, 2, 4, 8, 12]
 ORAL = ["BLQ", *(10 * (math.exp(-0.2 * time) - math.exp(-1.5 * time)) for time in TIMES[1:])]
@@ -44,7 +44,7 @@ def test_without_a_measurable_sample_there_is_no_log_scale():
 
 def test_the_overview_groups_by_dose_and_never_joins_two_patients():
     patients = {"A": sampled([0, 4, 3]), "B": sampled([0, 8], level=2), "C": sampled(["BLQ", 5])}
-    shown = traces(draw_profiles(view_of(design_of(), patients)))
+    shown = traces(draw_profiles(design_of(), patients))
     assert {name: trace["y"] for name, trace in shown.items()} == {
         "Level 1 (12.6 mg)": [4, 3, None, 5, None],
         "Level 2 (34.65 mg)": [8, None],
@@ -52,7 +52,7 @@ def test_the_overview_groups_by_dose_and_never_joins_two_patients():
 
 
 def test_units_of_samples_come_from_the_aucs_unit_or_are_left_out():
-    for unit in ("ng*h/mL", "h*ng/mL", "ng·h/mL", "ng h/mL", "(ng/mL)*h", "ng/mL.h"):
+    for unit in ("ng*h/mL", "h*ng/mL", "ng·h/mL", "ng h/mL", "(ng/mL)*h", "ng/mL.h", "ng/mL"):
         assert sample_units(unit) == ("h", "ng/mL"), unit
-    for unit in (None, "units", "ng/mL", "ng/mL/h"):
+    for unit in (None, "units", "ng/mL/h"):
         assert sample_units(unit) == (None, None), unit

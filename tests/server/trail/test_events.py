@@ -29,7 +29,10 @@ def test_a_stored_recommendation_matches_the_digests_in_the_trail(trial):
         assert changes["inputs_digest"]["new"] == digest(fit.inputs)
         assert changes["result_digest"]["new"] == digest(fit.result)
         [entered] = fit.inputs["patients"]
-    assert (entered["subject"], {f: v for f, v in entered["values"].items() if v not in (None, [])}) == ("A", NO_DLT)
+        assert (entered["subject"], {f: v for f, v in entered["values"].items() if v not in (None, [])}) == (
+            "A",
+            NO_DLT,
+        )
         assert fit.result["versions"]
 
 

@@ -159,7 +159,13 @@ def test_a_filled_in_template_imports(service):
     [new] = preview(service, sheet + b"007,2,,,,1,40\n007,,,,,2,BLQ\n")["new"]
     assert [sample["concentration"] for sample in new["values"]["samples"]] == [40, "BLQ"]
     workbook = preview(service, service.get("/trials/T1/imports/template?format=xlsx").content, name="t.xlsx")
-    assert [column["field"] for column in workbook["columns"]][-3:] == ["not_evaluable", "time", "concentration"]
+    assert [column["field"] for column in workbook["columns"]][4:8] == [
+        "not_evaluable",
+        "time",
+        "concentration",
+        "dosed_on",
+    ]
+    assert all(column["field"] for column in workbook["columns"])
 
 
 @sqlite_only

@@ -35,25 +35,56 @@ def _translated(element: Element | None) -> str:
     return "" if element is None else (element.findtext("TranslatedText") or "").strip()
 
 
-class _Definitions:
-    """The names, code lists and units of the items, where the file has them."""
+def _versions(root: Element, study: str, version: str) -> list[Element]:
+    """The MetaDataVersion that some data name, after those that it includes."""
+    everything = {(s.get("OID"), v.get("OID")): v for s in root.findall("Study") for v in s.findall("MetaDataVersion")}
+    if not everything:
+        return [root]
+    wanted: tuple[str | None, str | None] = (study, version)
+    if wanted not in everything:
+        suiting = [name for name in everything if name[1] == version] or list(everything)
+        if len(suiting) > 1:
+            raise unreadable(
+                f"the ODM file has several MetaDataVersions, but not {version[:40]!r}, which its data name"
+            )
+        [wanted] = suiting
+    chain: list[Element] = []
+    while wanted in everything:
+        chain.insert(0, everything.pop(wanted))
+        if (included := chain[0].find("Include")) is not None:
+            wanted = included.get("StudyOID"), included.get("MetaDataVersionOID")
+    return chain
 
-    def __init__(self, root: Element) -> None:
-        self.units = {
-            u.get("OID"): _translated(u.find("Symbol")) or u.get("Name", "") for u in root.iter("MeasurementUnit")
-        }
+
+class _Definitions:
+    """The names, code lists and units of the items in one version of the metadata, where the file has them."""
+
+    def __init__(self, root: Element, study: str, version: str) -> None:
+        versions = _versions(root, study, version)
+
+        def latest(tag: str) -> dict[str, Element]:
+            return {found.get("OID", ""): found for within in versions for found in within.iter(tag)}
+
+        own = [found for found in root.findall("Study") if found.get("OID") == study]
+        units = (unit for within in (root, *own) for unit in within.iter("MeasurementUnit"))
+        self.units = {unit.get("OID"): _translated(unit.find("Symbol")) or unit.get("Name", "") for unit in units}
         lists = {
-            codes.get("OID"): {item.get("CodedValue"): _translated(item.find("Decode")) for item in codes}
-            for codes in root.iter("CodeList")
+            oid: {item.get("CodedValue"): _translated(item.find("Decode")) for item in codes}
+            for oid, codes in latest("CodeList").items()
+        }
+        self.repeating = {
+            (level, oid)
+            for level in _LEVELS[1:]
+            for oid, found in latest(f"{level}Def").items()
+            if found.get("Repeating") == "Yes"
         }
         self.names, self.codes, self.default_units = {}, {}, {}
-        for item in root.iter("ItemDef"):
-            oid = item.get("OID", "")
+        for oid, item in latest("ItemDef").items():
             self.names[oid] = [item.get("Name", ""), item.get("SASFieldName", ""), _translated(item.find("Question"))]
             if (reference := item.find("CodeListRef")) is not None:
-                self.codes[oid] = lists.get(reference.get("CodeListOID"), {})
-            if len(units := item.findall("MeasurementUnitRef")) == 1:
-                self.default_units[oid] = units[0].get("MeasurementUnitOID")
+                self.codes[oid] = lists.get(reference.get("CodeListOID", ""), {})
+            if len(references := item.findall("MeasurementUnitRef")) == 1:
+                self.default_units[oid] = references[0].get("MeasurementUnitOID")
 
     def value_of(self, item: Element) -> str | None:
         """None where the element only carries a query or a signature."""
@@ -74,14 +105,27 @@ def _is_removed(element: Element) -> bool:
     return element.get("TransactionType") == "Remove" or element.get("Deleted") == "Yes"
 
 
-def _play(element: Element, node: _Node, definitions: _Definitions, removed: set[str], depth: int = 0) -> None:
+def _amends(element: Element, transaction: str | None) -> bool:
+    stated = {inner.get("TransactionType") for inner in element.iter()} - {None}
+    return (
+        "TransactionType" in element.attrib
+        or bool(stated - {"Insert"})
+        or (not stated and transaction in ("Update", "Context"))
+    )
+
+
+def _play(
+    element: Element, node: _Node, definitions: _Definitions, removed: set[str], inherited: str | None, depth: int = 0
+) -> None:
+    """An element without a transaction type has that of the one around it."""
     seen: set[str] = set()
     for child in element:
+        transaction = child.get("TransactionType", inherited)
         level = child.tag.removesuffix("Data")
         if level in _LEVELS[depth:]:
             key = (level, child.get(f"{level}OID", ""), child.get(f"{level}RepeatKey", "1"))
-            # In one element, the same key twice and no transaction is a repeat whose key was left out.
-            if repr(key) in seen and "TransactionType" not in child.attrib and f"{level}RepeatKey" not in child.attrib:
+            # In one element, the same key twice and no change of what came before is a repeat whose key was left out.
+            if repr(key) in seen and f"{level}RepeatKey" not in child.attrib and not _amends(child, transaction):
                 key = (level, key[1], f"unnumbered {len(node.children)}")
             seen.add(repr(key))
             if _is_removed(child):
@@ -89,16 +133,14 @@ def _play(element: Element, node: _Node, definitions: _Definitions, removed: set
                 removed |= {item.get("ItemOID", "") for item in child.iter() if item.tag.startswith("ItemData")} or {""}
             else:
                 inner = node.children.setdefault(key, _Node(int(child.attrib[LINE])))
-                _play(child, inner, definitions, removed, _LEVELS.index(level) + 1)
+                _play(child, inner, definitions, removed, transaction, _LEVELS.index(level) + 1)
         elif child.tag.startswith("ItemData") and (oid := child.get("ItemOID")):
             value = "" if _is_removed(child) else definitions.value_of(child)
-            if value is None or (child.get("TransactionType") == "Context" and oid in node.items):
+            if value is None or (transaction == "Context" and oid in node.items):
                 continue
-            if not value and (
-                _is_removed(child) or child.get("TransactionType") == "Update" or any(node.items.get(oid, ()))
-            ):
+            if not value and (_is_removed(child) or transaction == "Update" or any(node.items.get(oid, ()))):
                 removed.add(oid)
-            if oid in seen and "TransactionType" not in child.attrib:
+            if oid in seen and "TransactionType" not in child.attrib and transaction in (None, "Insert"):
                 node.items[oid].append(value)
             else:
                 node.items[oid] = [value]
@@ -151,11 +193,13 @@ def read_odm(text: str) -> Table:
         raise unreadable(f"the file is XML or HTML (<{root.tag[:40]}>) but not CDISC ODM; save it as CSV or xlsx")
     if root.find("ClinicalData") is None:
         raise unreadable("the ODM file has no ClinicalData, so it holds no patients")
-    definitions = _Definitions(root)
+    versions: dict[tuple[str, str], _Definitions] = {}
     subjects: dict[tuple[str, str], _Node] = {}
     removed: dict[tuple[str, str], set[str]] = {}
     gone: list[str] = []
     for study in root.findall("ClinicalData"):
+        version = study.get(STUDY, ""), study.get("MetaDataVersionOID", "")
+        definitions = versions.get(version) or versions.setdefault(version, _Definitions(root, *version))
         for element in study.findall("SubjectData"):
             key = (study.get(STUDY, ""), element.get(SUBJECT, ""))
             subject = subjects.setdefault(key, _Node(int(element.attrib[LINE]), key[1]))
@@ -164,12 +208,13 @@ def read_odm(text: str) -> Table:
             if _is_removed(element):
                 gone.append(subjects.pop(key).name)
             else:
-                _play(element, subject, definitions, removed.setdefault(key, set()))
+                _play(element, subject, definitions, removed.setdefault(key, set()), element.get("TransactionType"))
     names = Counter((study, subject.name) for (study, _), subject in subjects.items())
     if twice := [name for (_, name), number in names.items() if number > 1]:
         raise unreadable(f"two subjects of the ODM file are both named {twice[0][:64]}")
 
-    repeating, records, cells = _repeating(list(subjects.values())), [], 0
+    repeating = _repeating(list(subjects.values())).union(*(version.repeating for version in versions.values()))
+    records, cells = [], 0
     for (study_oid, _), subject in subjects.items():
         own = {SUBJECT: subject.name, STUDY: study_oid}
         if not subject.children:
@@ -184,9 +229,8 @@ def read_odm(text: str) -> Table:
     kind = "transactional" if root.get("FileType") == "Transactional" else "snapshot"
     table = Table.of_records(f"CDISC ODM ({kind})", records, (SUBJECT, STUDY, *taken_back))
     for header in table.headers:
-        table.aliases[header] = [
-            name for name in (header.rpartition(".")[2], *definitions.names.get(header, ())) if name
-        ]
+        called = (name for version in versions.values() for name in version.names.get(header, ()))
+        table.aliases[header] = list(filter(None, dict.fromkeys([header.rpartition(".")[2], *called])))
     present = {subject.name for subject in subjects.values()}
     table.removals = [Removal(name, None) for name in gone if name not in present]
     table.removals += [Removal(s.name, oid) for key, s in subjects.items() for oid in sorted(removed[key])]

@@ -16,6 +16,7 @@ _CELL = re.compile(
     rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>((?:<(?:\w+:)?f\b[^<>]*(?:/>|>[^<]*<[^<>]*>))?)(?:<(?:\w+:)?v>([^<]*))?"
 )
 _WITHOUT_VALUE = re.compile(rb"</(?:\w+:)?f>(?!<(?:\w+:)?v>[^<])")
+_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)<(?:\w+:)?v>([^<]*)")
 # Such as 000 or "P"00 or 00\-000: a whole number that is shown as an identifier.
 _PADDING = re.compile(r'(?:"[^"]*"|\\.|[0-])+')
 
@@ -80,9 +81,11 @@ def padded(value: object, code: str) -> object:
     return "".join(next(fill) if piece == "0" else piece.strip('"').removeprefix("\\") for piece in pieces)
 
 
-def _marks(sheet: bytes, styles: dict[str, str]) -> Iterator[Mark]:
+def _marks(sheet: bytes, styles: dict[str, str], *, unsure: bool) -> Iterator[Mark]:
     """The parser gives an error such as #DIV/0! as an empty cell, which would pass for "pending"."""
-    if not (styles or b't="e"' in sheet or _WITHOUT_VALUE.search(sheet)):
+    # Libraries that cannot calculate store 0 for every formula, and ask the spreadsheet to do it on opening.
+    placeholders = unsure and {value for value in _RESULT.findall(sheet) if value} == {b"0"}
+    if not (styles or placeholders or b't="e"' in sheet or _WITHOUT_VALUE.search(sheet)):
         return
     for found in _CELL.finditer(sheet):
         if not (found[2] or b't="e"' in found[1] or (styles and b"s=" in found[1])):
@@ -94,7 +97,7 @@ def _marks(sheet: bytes, styles: dict[str, str]) -> Iterator[Mark]:
         column = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(place[1]))) - 1
         if cell.get("t") == "e":
             yield Mark(row, column, (found[3] or b"#ERROR").decode(errors="replace"))
-        elif found[2] and not found[3] and cell.get("t") != "str":
+        elif found[2] and (placeholders or (not found[3] and cell.get("t") != "str")):
             yield Mark(row, column, UNCALCULATED)
         elif cell.get("s") in styles:
             yield Mark(row, column, styles[cell["s"]], is_format=True)
@@ -107,5 +110,7 @@ def marks_by_sheet(parts: dict[str, bytes]) -> dict[str, list[Mark]]:
     sheets = {
         sheet.get("name", ""): paths.get(sheet.get("id"), "") for sheet in _elements(parts["xl/workbook.xml"], b"sheet")
     }
-    marks = {path: list(_marks(parts.get(path, b""), styles)) for path in set(sheets.values())}
+    [calculation, *_] = _elements(parts["xl/workbook.xml"], b"calcPr") or [{"fullCalcOnLoad": "1"}]
+    unsure = calculation.get("fullCalcOnLoad") in ("1", "true") or calculation.get("calcCompleted") in ("0", "false")
+    marks = {path: list(_marks(parts.get(path, b""), styles, unsure=unsure)) for path in set(sheets.values())}
     return {name: marks[path] for name, path in sheets.items()}

@@ -1,24 +1,22 @@
 """NONMEM-style data: doses and observations as events on one clock."""
 
-from bisect import bisect_left
-from itertools import pairwise
-from typing import NamedTuple
+import re
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
 
-from dosestep.dosing.wording import count, listed
-from dosestep.files.numbers import Quantity, plain_number
+from dosestep.dosing.wording import listed
+from dosestep.files.cells import is_blank, key
+from dosestep.files.dates import readings
+from dosestep.files.findings import Findings, name_rows, shown
+from dosestep.files.numbers import plain_number
 from dosestep.files.selection import groups_of
 from dosestep.files.sheet import Column, Rows, Sheet
-from dosestep.pk.profile import Route
+from dosestep.files.table import Table, typed
 
-MOST_DOSES = 1000
 RESET_AND_DOSE = 4
-
-
-class _Dose(NamedTuple):
-    # Counts the times that the subject's clock has started again.
-    period: int
-    time: float
-    row: int
+# The order of month, day and year under each of its headings.
+_DATES = {"date": "mdy", "dat1": "dmy", "dat2": "ymd", "dat3": "ydm"}
 
 
 def _codes(sheet: Sheet, name: str) -> dict[int, float]:
@@ -108,71 +106,81 @@ def keep_first_doses(sheet: Sheet) -> None:
     column.cells = cells
 
 
-def _periods(rows: Rows, times: dict[int, Quantity], doses: set[int]) -> dict[int, int]:
-    """A clock that goes back starts a new period, unless the rows are merely unsorted."""
-    periods = {rows[0]: 0}
-    for before, row in pairwise(rows):
-        periods[row] = periods[before] + (times[row].value < times[before].value)
-    dosed = {period for row, period in periods.items() if row in doses}
-    return periods if dosed == set(periods.values()) else dict.fromkeys(rows, 0)
+def _is_nonmem(table: Table) -> bool:
+    return bool({"amt", "evid", "mdv"} & set(map(key, table.headers)))
 
 
-def _doses_of(sheet: Sheet, own: list[_Dose], last: float, repeats: tuple[Column | None, Column | None]) -> list[_Dose]:
-    """With those that ADDL and II imply, up to the last sample."""
-    doses = {dose[:2]: dose for dose in reversed(own)}
-    for dose in own:
-        more, interval = ((plain_number(column.cells[dose.row]) if column else 0) or 0 for column in repeats)
-        if more > 0 and interval <= 0:
-            sheet.refuse(dose.row, "amt", "ADDL gives further doses, but II gives no interval")
-        elif more > 0:
-            number = int(max(0, min(more, (last - dose.time) / interval)))
-            if len(doses) + number > MOST_DOSES:
-                sheet.refuse(dose.row, "amt", f"a subject may have at most {MOST_DOSES:,} doses")
-                break
-            for step in range(1, number + 1):
-                time = dose.time + step * interval
-                doses.setdefault((dose.period, time), _Dose(dose.period, time, len(sheet.subjects)))
-    return sorted(doses.values())
+def without_comments(table: Table, findings: Findings) -> Table:
+    """A record is switched off by a # or a C before it, and with IGNORE=@ by any letter."""
+    first = table.columns[0]
+    marked = [row for row, cell in enumerate(first) if not is_blank(cell) and not re.match(r"[\d.+-]", cell)]
+    nonmem, flags = _is_nonmem(table), table.headers[0].upper() == "C"
+    if not marked or (len(marked) == len(first) and not flags):
+        return table
+    comment = re.compile("[Cc#]" if flags else r"[#@;]|[Cc]\s*\d*$" if nonmem else r"#\s*\d")
+    sure = [row for row in marked if comment.match(first[row])]
+    if nonmem and (doubtful := sorted(set(marked) - set(sure))) and 2 * len(marked) < len(first):
+        text = (
+            f"Most records begin with a number, but not {name_rows(table.numbers[row] for row in doubtful)}. "
+            "What are those?"
+        )
+        sure += doubtful * (findings.choose("lettered_records", text, ("data", "comments")) == "comments")
+    if not sure:
+        return table
+    findings.note(
+        f"Left out as records that are commented out: {name_rows(table.numbers[row] for row in sorted(sure))}."
+    )
+    kept = sorted(set(range(len(first))) - set(sure))
+    columns = [[cells[row] for row in kept] for cells in table.columns]
+    return replace(table, columns=columns, numbers=[table.numbers[row] for row in kept])
 
 
-def since_one_dose(sheet: Sheet, times: dict[int, Quantity], rows_of_doses: Rows, route: Route) -> dict[int, Quantity]:
-    """The observations from one dose up to the next, timed from that dose."""
-    is_dose, by_subject = set(rows_of_doses), dict[str, Rows]()
-    for row in sorted(times):
-        by_subject.setdefault(sheet.subjects[row], []).append(row)
-    repeats = sheet.standard("addl"), sheet.standard("ii")
-    windows: dict[int, dict[int, Quantity]] = {}
-    followed: set[int] = set()
-    for rows in by_subject.values():
-        periods = _periods(rows, times, is_dose)
-        own = [_Dose(periods[row], times[row].value, row) for row in rows if row in is_dose]
-        doses = _doses_of(sheet, own, max(times[row].value for row in rows), repeats) or [_Dose(0, 0.0, -1)]
-        for row in rows:
-            if row in is_dose:
-                continue
-            period, time = periods[row], times[row]
-            later = bisect_left(doses, (period, time.value, -2))
-            earlier = later - 1 if later and doses[later - 1].period == period else None
-            at_dose = later < len(doses) and doses[later][:2] == (period, time.value)
-            # At the very time of a dose, a sample ends one curve and starts the next. A bolus comes between the two.
-            is_peak = at_dose and route == "bolus" and row > doses[later].row
-            is_trough = at_dose and route == "bolus" and not is_peak and earlier is not None
-            numbers = [] if earlier is None or is_peak else [earlier]
-            followed.update(numbers)
-            if (earlier is None or at_dose) and not is_trough:
-                numbers.append(later)
-            for number in numbers:
-                start = doses[number].time
-                since = time._replace(value=round(time.value - start, 10)) if start else time
-                windows.setdefault(number, {})[row] = since
-    choices = {f"dose {number + 1}": number for number in sorted(followed or windows)}
-    if not choices:
-        return {}
-    chosen = next(iter(choices))
-    if len(choices) > 1 or (chosen != "dose 1" and sheet.findings.given("dose_number")):
-        chosen = sheet.findings.choose("dose_number", "Samples follow several doses. Which one counts?", list(choices))
-    window = windows[choices[chosen]]
-    others = len(times.keys() - is_dose) - len(window)
-    if (others or chosen != "dose 1") and not sheet.findings.undecided:
-        sheet.findings.note(f"The samples of {chosen} are read, timed from it. Left out: {count(others, 'other')}.")
-    return window
+def _day_number(cell: str, order: str) -> int | None:
+    parts = list(map(int, re.findall(r"\d{1,4}", cell)))
+    if re.fullmatch(r"-?\d{1,5}", cell):
+        return int(cell)
+    if len(set((found := readings(cell)).values())) == 1 and (
+        len(cell.split("-")[0]) == 4 or re.search("[A-Za-z]", cell)
+    ):
+        return next(iter(found.values())).toordinal()
+    named = dict(zip(order if len(parts) == len(order) else order.replace("y", ""), parts, strict=False))
+    with suppress(KeyError, ValueError):
+        year = named.get("y", 1)
+        return date(year + 2000 * (year < 100), named["m"], named["d"]).toordinal()
+    return None
+
+
+def read_clock(sheet: Sheet) -> None:
+    """With a DATE, or as hh:mm, TIME is a time of day. It becomes hours since the subject's first record."""
+    if not _is_nonmem(sheet.table) or not sheet.is_from("time", "time"):
+        return
+    heading = next((name for stem in _DATES for name in (stem, f"{stem}drop") if sheet.standard(name)), "")
+    cells, dates, hours = sheet.cells("time"), sheet.variable(heading or "date"), {}
+    if not heading and not any(":" in cell for cell in cells):
+        return
+    days = {cell: _day_number(cell, _DATES[heading[:4]]) if heading else 0 for cell in set(dates)}
+    times = {cell: _time_of_day(cell) for cell in set(cells)}
+    if heading and max(filter(None, times.values()), default=0) > 24 and not any(":" in cell for cell in cells):
+        sheet.findings.note("TIME goes beyond 24, so it is read as elapsed time, and the dates are not used.")
+        return
+    for own in sheet.by_subject(sheet.filled("time")).values():
+        start = None
+        for row in own:
+            if (day := days[dates[row]]) is None or (time := times[cells[row]]) is None:
+                sheet.refuse(
+                    row,
+                    "time",
+                    f"{shown(f'{dates[row]} {cells[row]}'.strip())} is not a date and time that NONMEM reads",
+                )
+                hours[row] = typed(0.0)
+            else:
+                start = start or (day, time)
+                hours[row] = typed(round(24 * (day - start[0]) + time - start[1], 10))
+    sheet.replace("time", hours)
+    sheet.columns["time"].unit = "h"
+    sheet.findings.note("Dates and clock times are read as hours since each subject's first record.")
+
+
+def _time_of_day(cell: str) -> float | None:
+    clock = re.fullmatch(r"(\d{0,4}):([0-5]\d)(?::([0-5]\d))?", cell)
+    return sum(int(part or 0) / 60**place for place, part in enumerate(clock.groups())) if clock else plain_number(cell)

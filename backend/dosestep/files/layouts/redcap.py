@@ -13,7 +13,7 @@ def refuse_dictionary(table: Table) -> None:
         raise unreadable("this is a REDCap data dictionary, which holds no patients; export the records")
 
 
-def _has_records(table: Table) -> bool:
+def has_records(table: Table) -> bool:
     return key(table.headers[0]) in ("recordid", "subjectkey") or any(
         key(header) in _OWN_COLUMNS or header.endswith(("_complete", "Complete?")) for header in table.headers
     )
@@ -22,7 +22,7 @@ def _has_records(table: Table) -> bool:
 def join_records(sheet: Sheet) -> None:
     """A subject's name stands on one form only, and the record's other rows take it from there."""
     table = sheet.table
-    if not _has_records(table):
+    if not has_records(table):
         return
     header, records = table.headers[0], table.columns[0]
     if "subject" not in sheet.columns:

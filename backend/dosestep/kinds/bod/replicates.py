@@ -7,11 +7,14 @@ from typing import Any
 from dosestep.dosing.fields import LARGEST
 from dosestep.files.contract import Documents
 from dosestep.files.conversion import convert
-from dosestep.files.layouts import nonmem, sdtm
+from dosestep.files.layouts import nonmem
 from dosestep.files.measured import in_one_unit, only_numbers, quantified
 from dosestep.files.numbers import Quantity
+from dosestep.files.occasions import one_occasion
+from dosestep.files.protocol import Protocol
+from dosestep.files.sample_times import settle_time
 from dosestep.files.samples import flagged_below_limit, read_times
-from dosestep.files.selection import ALL, one_occasion, one_substance
+from dosestep.files.selection import ALL, one_substance
 from dosestep.files.sheet import Rows, Sheet
 from dosestep.kinds.bod.design import LAST_HOUR, BodDesign
 
@@ -21,11 +24,12 @@ _OCCASION = f"Measurements come from several visits or doses. Which one counts? 
 
 def read_measurements(sheet: Sheet, design: BodDesign, recorded: Documents) -> dict[str, list[Measurement]]:
     """By subject, with those on record."""
+    sheet.protocol = Protocol("infusion", design.pkpd.infusion_hours)
     values = _read_values(sheet, design)
     rows = sorted({row for found in values.values() for row in found})
     if not rows:
         return {}
-    if "time" not in sheet.columns:
+    if not {"time", "drawn_at"} & sheet.columns.keys():
         name = next(name for name, found in values.items() if rows[0] in found)
         sheet.refuse(rows[0], name, "no column holds the time of these measurements")
         return {}
@@ -42,7 +46,6 @@ def _read_values(sheet: Sheet, design: BodDesign) -> dict[str, dict[int, float]]
     drawn: Rows = []
     below: set[int] = set()
     if "concentration" in sheet.columns:
-        sdtm.combine_results(sheet, "concentration", "pc")
         below = flagged_below_limit(sheet)
         drawn = sorted({*sheet.filled("concentration"), *below})
     effects = set(sheet.filled("effect"))
@@ -64,7 +67,7 @@ def _read_values(sheet: Sheet, design: BodDesign) -> dict[str, dict[int, float]]
 
 def _read_hours(sheet: Sheet, rows: Rows) -> dict[int, float]:
     doses = set(nonmem.dose_rows(sheet))
-    sdtm.settle_time(sheet, rows)
+    settle_time(sheet, rows)
     times, pre_dose = read_times(sheet, sorted({*rows, *doses}))
     times = convert(sheet, "time", times, "h").quantities | dict.fromkeys(pre_dose, Quantity(0.0))
     if pre_dose:

@@ -9,7 +9,9 @@ from dosestep.kinds.inhibition.result import InhibitionRecommendation
 from dosestep.plots.labels import number
 
 
-def individual_tables(design: InhibitionDesign, result: InhibitionRecommendation, columns: Columns) -> Iterator[Table]:
+def individual_tables(
+    design: InhibitionDesign, result: InhibitionRecommendation, _patients: object, columns: Columns
+) -> Iterator[Table]:
     for name in columns.keys() & {"doses", "concentrations", "responses"}:
         columns[name] = columns[name]._replace(title=f"No. of {name}")
     rows = [["Subject", "CL", "Q", "V1", "V2", "kout (per day)", titled("IC50", design.concentration_unit)]]

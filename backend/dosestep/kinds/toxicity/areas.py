@@ -1,39 +1,98 @@
-"""Each patient's AUC by the design's one definition. Definitions are never mixed across patients."""
+"""Each patient's exposure by the design's one measure. A value is that measure, or is missing with a reason."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from statistics import median
+from typing import NamedTuple
 
 from dosestep.dosing.fields import LARGEST, SMALLEST
-from dosestep.dosing.wording import listed
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.result import PatientArea
-from dosestep.pk.auc import NOTABLE_EXTRAPOLATION, Area, area_under
+from dosestep.pk.auc import Area, area_under
+from dosestep.pk.profile import Dosing
+from dosestep.pk.units import dosing_in, from_hours
 
 Patients = Mapping[str, ToxicityPatient]
+# Samples are not drawn on the minute.
+NEARLY = 0.9
+
+
+class Usual(NamedTuple):
+    """What the trial's profiles are like, so that one which lacks its end or its peak is known."""
+
+    end: float = 0.0
+    peak: float = math.inf
+
+    @classmethod
+    def of(cls, areas: Iterable[Area]) -> "Usual":
+        whole = [area for area in areas if area.auc_last]
+        if not whole:
+            return cls()
+        ends = sorted((area.profile.gone_by or area.last_time for area in whole), reverse=True)
+        firsts = (max(area.tmax or 0, _first_time(area)) for area in whole)
+        return cls(ends[(len(ends) - 1) // 4], median(firsts))
+
+
+def _first_time(area: Area) -> float:
+    times = area.profile.times
+    return float(times[times > 0][0])
+
+
+def dosing_of(design: ToxicityDesign, patient: ToxicityPatient) -> Dosing:
+    return dosing_in(design.sample_units[0], design.route, vars(design), vars(patient))
 
 
 def area_of(design: ToxicityDesign, patient: ToxicityPatient) -> Area:
-    """Where AUCs are reported, this is the linear area, for looking at only."""
-    method = "linear" if design.auc_method == "reported" else design.auc_method
-    return area_under(patient.samples, method, design.route, design.late_below_limit)
+    """Where exposure is reported or is the peak, this is the linear area, for looking at only."""
+    method = "linear" if design.auc_method == "reported" or design.exposure_measure == "cmax" else design.auc_method
+    return area_under(patient.samples, method, dosing_of(design, patient), design.late_below_limit)
 
 
-def _to_infinity(design: ToxicityDesign) -> bool:
-    return design.auc_method == "compartmental" or design.auc_extent == "infinity"
+def _peak(area: Area) -> float | None:
+    if not area.cmax:
+        area.notes.append("No Cmax: no concentration after the dose is measurable.")
+    elif area.tmax == area.last_time and area.profile.gone_by is None and area.tmax != (area.dosing.infusion or None):
+        area.notes.append("No Cmax: the last sample is the highest, so the peak may not have been seen.")
+    else:
+        return area.cmax
+    return None
 
 
-def modelled_auc(design: ToxicityDesign, area: Area) -> float | None:
-    return area.auc_inf if _to_infinity(design) else area.auc_last
+def measured(design: ToxicityDesign, area: Area, usual: Usual) -> float | None:
+    """If it is None, the area's last note says why."""
+    fitted, (route, infusion, interval, _) = design.auc_method == "compartmental", area.dosing
+    if area.tmax and area.tmax == _first_time(area) > 2 * usual.peak and route != "bolus":
+        area.notes.append(design.worded(f"No AUC: the samples begin at time {area.tmax:g}, well after the usual peak."))
+        return None
+    if design.exposure_measure == "cmax":
+        return _peak(area)
+    if fitted and route == "infusion" and not infusion:
+        area.notes.append("No AUC: the length of the infusion is neither in the design nor on record.")
+        return None
+    if design.window_hours:
+        return area.until(from_hours(design.window_hours, design.sample_units[0]), design.max_extrapolated)
+    if fitted or design.auc_extent == "infinity":
+        return area.until(interval, design.max_extrapolated) if interval else area.auc_inf
+    if interval and (design.interval_hours or area.last_time > interval):
+        return area.until(interval, design.max_extrapolated)
+    end = min(usual.end, interval or math.inf)
+    if area.profile.gone_by is None and area.last_time < NEARLY * end:
+        return area.until(end, design.max_extrapolated)
+    return area.auc_last
 
 
-def describe_area(design: ToxicityDesign, subject: str, patient: ToxicityPatient, area: Area) -> PatientArea:
-    auc = patient.auc if design.auc_method == "reported" else modelled_auc(design, area)
+def describe_area(
+    design: ToxicityDesign, subject: str, patient: ToxicityPatient, area: Area, usual: Usual
+) -> PatientArea:
+    area = replace(area, notes=list(area.notes))
+    auc = patient.auc if design.auc_method == "reported" else measured(design, area, usual)
     if auc is not None and not SMALLEST <= auc <= LARGEST:
         auc = None
-        area.notes.append("No AUC: the area is beyond any plausible value.")
-    figures = {name: getattr(area, name) for name in ("auc_last", "auc_inf", "lambda_z", "extrapolated", "notes")}
-    return PatientArea(subject=subject, auc=auc, **figures)
+        area.notes.append(design.worded("No AUC: it is beyond any plausible value."))
+    names = ("auc_last", "auc_inf", "cmax", "tmax", "lambda_z", "extrapolated", "notes")
+    return PatientArea(subject=subject, auc=auc, **{name: getattr(area, name) for name in names})
 
 
 def areas_of(design: ToxicityDesign, patients: Patients) -> dict[str, Area]:
@@ -41,7 +100,8 @@ def areas_of(design: ToxicityDesign, patients: Patients) -> dict[str, Area]:
 
 
 def describe_areas(design: ToxicityDesign, patients: Patients, computed: Mapping[str, Area]) -> list[PatientArea]:
-    return [describe_area(design, subject, patients[subject], area) for subject, area in computed.items()]
+    usual = Usual.of(computed.values())
+    return [describe_area(design, subject, patients[subject], area, usual) for subject, area in computed.items()]
 
 
 def with_their_aucs(design: ToxicityDesign, patients: Patients) -> Patients:
@@ -51,58 +111,8 @@ def with_their_aucs(design: ToxicityDesign, patients: Patients) -> Patients:
 
 
 def as_modelled(design: ToxicityDesign, patients: Patients, areas: list[PatientArea]) -> Patients:
-    """The patients with the AUC that the model sees."""
+    """The patients with the exposure that the model sees."""
     if design.auc_method == "reported":
         return patients
     computed = {area.subject: area.auc for area in areas}
     return {subject: p.model_copy(update={"auc": computed.get(subject)}) for subject, p in patients.items()}
-
-
-def _about_doubtful_areas(
-    design: ToxicityDesign, patients: Patients, areas: list[PatientArea], computed: Mapping[str, Area]
-) -> Iterator[str]:
-    # Those who clear the drug slowly are the ones whose tail gives no AUC, and the model would never hear of them.
-    limit = dict(design).get("auc_limit")
-    highest = max((area.auc for area in areas if area.auc), default=math.inf)
-    for subject in (area.subject for area in areas if area.auc is None):
-        least = area_under(patients[subject].samples, "linear", design.route, design.late_below_limit).auc_last or 0
-        if least > min(limit or math.inf, highest):
-            above = f"the limit of {limit:g}" if limit and least > limit else "every AUC that the model sees"
-            yield (
-                f"The AUC of {subject} is at least {least:.3g}, above {above}, but the model does not see it. "
-                "The estimates understate exposure: do not escalate on them alone."
-            )
-    used = {area.subject: computed[area.subject] for area in areas if area.auc}
-    if early := [subject for subject, area in used.items() if area.before_first_sample > NOTABLE_EXTRAPOLATION]:
-        yield f"Over {NOTABLE_EXTRAPOLATION:.0%} of the AUC lies before the first sample for {listed(early)}."
-    if _to_infinity(design) and (poor := [subject for subject, area in used.items() if area.poor_slope]):
-        yield f"The terminal slope fits poorly for {listed(poor)}."
-
-
-def about_the_areas(
-    design: ToxicityDesign, patients: Patients, areas: list[PatientArea], computed: Mapping[str, Area]
-) -> Iterator[str]:
-    if not design.uses_auc:
-        return
-    lacking = [area for area in areas if area.auc is None]
-    if design.auc_method == "reported":
-        if lacking:
-            yield (
-                f"The samples of {listed([area.subject for area in lacking])} are not used, because this design takes "
-                "AUCs as reported. To compute every AUC from samples, set its auc_method."
-            )
-        return
-    if reported := [subject for subject, patient in patients.items() if patient.auc is not None]:
-        yield f"The reported AUC of {listed(reported)} is not used: this design computes every AUC from samples."
-    for cause in dict.fromkeys(area.notes[-1] for area in lacking):
-        yield f"{listed([area.subject for area in lacking if area.notes[-1] == cause])}: {cause}"
-    yield from _about_doubtful_areas(design, patients, areas, computed)
-    far = [area.subject for area in areas if (area.extrapolated or 0) > NOTABLE_EXTRAPOLATION]
-    if far and _to_infinity(design):
-        yield f"Over {NOTABLE_EXTRAPOLATION:.0%} of the AUC is extrapolated for {listed(far)}."
-    ends = {s: max(sample.time for sample in p.samples) for s, p in patients.items() if p.samples}
-    if not _to_infinity(design) and (short := [s for s, end in ends.items() if end < max(ends.values()) / 2]):
-        yield (
-            f"Sampling ends early for {listed(short)}, at under half the longest profile. "
-            "An AUC to the last sample then understates exposure."
-        )

@@ -18,8 +18,9 @@ from dosestep.dosing.priors import Normal, support
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design_parts import ExposureMeasure, ProtocolRules, Scales
+from dosestep.kinds.toxicity.design_parts import ProtocolRules, Scales
 from dosestep.kinds.toxicity.follow_up import FollowUp
+from dosestep.kinds.toxicity.measure import ExposureMeasure
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 
 

@@ -6,9 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import ROUNDING, Count, Label, Positive, Probability
+from dosestep.dosing.fields import ROUNDING, Count, Positive, Probability
 from dosestep.errors import InputError
-from dosestep.pk.profile import LateBelowLimit, Route
 
 # Where the default priors expect the MTD and its AUC (Ursino et al. 2017).
 REFERENCE_MTD, REFERENCE_AUC = 60.8, 6.08
@@ -75,30 +74,6 @@ class ProtocolRules(Strict):
         limits = [StepLimit(ratio=self.max_step_ratio)] if self.max_step_ratio else []
         limits += [s for s in self.step_limits if dose * ROUNDING >= (s.from_dose or 0) and after_dlt >= s.after_dlt]
         return min(limits, key=lambda limit: limit.ratio, default=None)
-
-
-class ExposureMeasure(Strict):
-    """Which number stands for a patient's exposure."""
-
-    section: ClassVar[str] = "AUC from samples"
-
-    auc_unit: Label | None = Field(None, title="AUC unit", description="Such as mg*h/L.")
-    auc_method: Literal["reported", "linear", "log-down", "compartmental"] = Field(
-        "reported",
-        title="Source of the AUC",
-        description="As reported for each patient, or computed from everyone's samples by this method.",
-    )
-    auc_extent: Literal["last", "infinity"] = Field(
-        "last",
-        title="AUC up to",
-        description="For linear and log-down: the last measurable sample, or infinity. Compartmental is dose / CL.",
-    )
-    route: Route = Field("extravascular", title="Route", description="How a profile starts at time 0.")
-    late_below_limit: LateBelowLimit = Field(
-        "drop",
-        title="Late samples below the limit",
-        description="After the first measurable value, drop them or take them as zero. Earlier ones are zero.",
-    )
 
 
 class Scales(Strict):

@@ -17,7 +17,8 @@ from dosestep.dosing.verdicts import Decision, stop_among
 from dosestep.dosing.wording import listed, percent
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity import cautions, doubts, summary
-from dosestep.kinds.toxicity.areas import about_the_areas, areas_of, as_modelled, describe_areas, with_their_aucs
+from dosestep.kinds.toxicity.area_cautions import about_the_areas
+from dosestep.kinds.toxicity.areas import area_of, areas_of, as_modelled, describe_areas
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide, decide_at_a_glance, mtd_reached, open_for_backfill
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -25,6 +26,7 @@ from dosestep.kinds.toxicity.exposure import ExposureDesign
 from dosestep.kinds.toxicity.patient import OF_A_DLT, ToxicityPatient
 from dosestep.kinds.toxicity.result import ToxicityRecommendation
 from dosestep.kinds.toxicity.rules import without_a_model
+from dosestep.pk.auc import Area
 
 Patients = Mapping[str, ToxicityPatient]
 
@@ -72,6 +74,15 @@ def _fit(
     )
 
 
+def _worded(design: ToxicityDesign, result: ToxicityRecommendation, patients: Patients) -> ToxicityRecommendation:
+    result.exposure_measure = design.exposure_measure
+    for texts in (result.reasons, result.warnings):
+        texts[:] = [design.worded(text, patients) for text in texts]
+    for finding in result.rules:
+        finding.text = design.worded(finding.text)
+    return result
+
+
 class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommendation]):
     name = "toxicity"
     patient = ToxicityPatient
@@ -79,8 +90,12 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
 
     def updated(self, design: ToxicityDesign, recorded: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
         """What a write outdates goes with it, so that a DLT which is reported late is never refused for that."""
+        if design.exposure_measure == "cmax" and "auc" not in values:
+            values = {"auc" if name == "cmax" else name: value for name, value in values.items()}
         merged = super().updated(design, recorded, values)
         outdated = list(OF_A_DLT) if recorded.get("dlt") and merged.get("dlt") in (None, False) else []
+        if "auc" in values and values["auc"] is None:
+            outdated.append("auc_definition")
         if values.get("dlt_on") and str(values["dlt_on"]) < (recorded.get("followed_until") or ""):
             outdated.append("followed_until")
         return merged | {field: None for field in outdated if field not in values}
@@ -89,7 +104,12 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         super().check_amendment(old, new, patients)
         new.check_prior_is_kept(old, {self.highest_given(old, patient) for patient in patients.values()})
         if any(patient.auc is not None or patient.samples for patient in patients.values()):
-            keep_unit("auc_unit", old.auc_unit, new.auc_unit)
+            if old.exposure_measure == new.exposure_measure:
+                keep_unit("auc_unit", old.auc_unit, new.auc_unit)
+            elif any(patient.auc is not None for patient in patients.values()):
+                raise InputError.at("exposure_measure", "must stay that of the reported values on record")
+            elif old.auc_unit and old.sample_units != new.sample_units:
+                raise InputError.at("auc_unit", "must keep the units of the samples on record")
 
     def recommend(
         self,
@@ -122,26 +142,25 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             ]
             result.reasons.append(f"The model counts the follow-up so far of {listed(shares)}.")
         result.provisional = any(patient.pending for patient in patients.values())
-        return result
+        return _worded(design, result, patients)
 
     def limits(self, design: ToxicityDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
         data = design.data_of(patients.values())
         return [verdict.finding(design) for verdict in without_a_model(design, data)]
 
     def first_stop(self, design: ToxicityDesign, stages: Iterable[Patients]) -> PassedStop | None:
-        seen: dict[str, ToxicityPatient] = {}
-        modelled: dict[str, ToxicityPatient] = {}
+        seen: dict[str, tuple[ToxicityPatient, Area]] = {}
         for stage, patients in enumerate(stages):
-            changed = {subject: patient for subject, patient in patients.items() if seen.get(subject) is not patient}
-            seen |= changed
-            modelled |= with_their_aucs(design, changed)
-            data = design.data_of(modelled[subject] for subject in patients)
+            sampled = {s: p for s, p in patients.items() if p.samples and design.auc_method != "reported"}
+            seen |= {s: (p, area_of(design, p)) for s, p in sampled.items() if s not in seen or seen[s][0] is not p}
+            areas = describe_areas(design, patients, {subject: seen[subject][1] for subject in sampled})
+            data = design.data_of(as_modelled(design, patients, areas).values())
             try:
                 decision: Decision | None = decide_at_a_glance(design, data)
             except NotSettledError:
                 decision = stop_among(without_a_model(design, data), None)
             if decision and decision.action == "stop":
-                return PassedStop(stage, decision.reasons[0])
+                return PassedStop(stage, design.worded(decision.reasons[0]))
         return None
 
     def had_dlt(self, patient: ToxicityPatient) -> bool:
@@ -174,7 +193,7 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         result.reasons += notes
         result.warnings += cautions.about_the_design(design)
         result.engine = "exact"
-        return result
+        return _worded(design, result, {})
 
     def warm_up(self, design: ToxicityDesign) -> None:
         self.preview(design)

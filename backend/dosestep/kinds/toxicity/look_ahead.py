@@ -171,6 +171,6 @@ def look_ahead(
     return LookAhead(
         first_level=first,
         aucs=None if aucs is None else aucs.tolist(),
-        notes=notes,
+        notes=[design.worded(note, patients) for note in notes],
         branches=grow(now, first, assumed.cohorts) if first else [],
     )

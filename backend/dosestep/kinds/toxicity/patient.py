@@ -1,16 +1,17 @@
 """One patient of a toxicity trial."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from dosestep.dosing.contract import Patient
-from dosestep.dosing.fields import Count, Day, Positive, Remark
+from dosestep.dosing.fields import Count, Day, Hours, Label, NotAFlag, Positive, Remark
 from dosestep.dosing.series import MAX_SAMPLES, Sample, in_order
 from dosestep.errors import InputError
 
 OF_A_DLT = ("dlt_on", "dlt_description")
 IN_TIME = ("dosed_on", "followed_until", *OF_A_DLT, "backfill")
+OF_THE_EXPOSURE = ("auc_definition", "infusion_hours", "interval_hours", "doses_so_far")
 
 
 class ToxicityPatient(Patient):
@@ -31,6 +32,18 @@ class ToxicityPatient(Patient):
     dlt_description: Remark | None = Field(None, title="DLT description")
     backfill: bool | None = Field(
         None, title="Backfill", description="Enrolled at a lower level, beside the escalation."
+    )
+    auc_definition: Label | None = Field(
+        None, title="AUC definition", description="Of a reported value, such as AUC0-24 or AUCinf."
+    )
+    infusion_hours: Annotated[float, Field(ge=0, le=10_000), NotAFlag] | None = Field(
+        None, title="Infusion hours", description="Of the dose that the samples follow; 0 for a bolus."
+    )
+    interval_hours: Hours | None = Field(
+        None, title="Interval hours", description="Between doses, if the samples follow a later one."
+    )
+    doses_so_far: Annotated[Count, Field(ge=2)] | None = Field(
+        None, title="Doses so far", description="With that later one. Null is steady state."
     )
 
     @field_validator("samples")

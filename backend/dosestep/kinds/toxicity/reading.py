@@ -5,21 +5,26 @@ from typing import Any
 from dosestep.files.contract import Documents, KindInFiles
 from dosestep.files.fields import (
     AUC_FIELDS,
+    CMAX_FIELDS,
     DATE_FIELDS,
     DLT_FIELDS,
     DOSE_FIELDS,
+    INFUSION_FIELDS,
     PROFILE_FIELDS,
     SAMPLE_FIELDS,
     SUBJECT_FIELDS,
+    Field,
 )
 from dosestep.files.follow_up import add_follow_up
+from dosestep.files.infusions import read_infusions, read_own_intervals
 from dosestep.files.levels import read_levels_and_outcomes
 from dosestep.files.outcomes import marked_as_remark
+from dosestep.files.protocol import Protocol
 from dosestep.files.reported_auc import read_aucs
 from dosestep.files.samples import Profiles, read_samples
 from dosestep.files.sheet import Sheet
 from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.patient import IN_TIME
+from dosestep.kinds.toxicity.patient import IN_TIME, OF_THE_EXPOSURE
 from dosestep.pk.units import sample_units
 from dosestep.spreadsheets import Cell
 
@@ -28,7 +33,7 @@ def _profiles(sheet: Sheet, design: ToxicityDesign) -> Profiles:
     time, concentration = sample_units(design.auc_unit)
     units = (time, concentration) if time and concentration else None
     unknown = bool(design.auc_unit) and not units
-    profiles = read_samples(sheet, design.route, units, own_units=unknown)
+    profiles = read_samples(sheet, units, own_units=unknown)
     if unknown and profiles.concentration_unit:
         sheet.findings.refuse(
             f"{profiles.concentration_unit} cannot be converted, since the design's auc_unit, {design.auc_unit}, "
@@ -38,24 +43,48 @@ def _profiles(sheet: Sheet, design: ToxicityDesign) -> Profiles:
     return profiles
 
 
+def _fields(of_the_measure: tuple[Field, ...]) -> tuple[Field, ...]:
+    patients = (*SUBJECT_FIELDS, *DOSE_FIELDS, *DLT_FIELDS, *DATE_FIELDS)
+    return *patients, *PROFILE_FIELDS, *of_the_measure, *SAMPLE_FIELDS, *INFUSION_FIELDS
+
+
 class ToxicityInFiles(KindInFiles[ToxicityDesign]):
-    fields = (*SUBJECT_FIELDS, *DOSE_FIELDS, *DLT_FIELDS, *DATE_FIELDS, *PROFILE_FIELDS, *AUC_FIELDS, *SAMPLE_FIELDS)
+    fields = _fields(AUC_FIELDS)
     values = ("dose_level", "dose", "amt", "auc", "dlt", "not_evaluable", "evaluable", "concentration", *IN_TIME)
     contents = "a dose, an AUC, a DLT outcome, dates or concentrations"
     outcome = "dlt"
 
+    def fields_for(self, design: ToxicityDesign) -> tuple[Field, ...]:
+        return _fields(CMAX_FIELDS) if design.exposure_measure == "cmax" else self.fields
+
     def read(self, sheet: Sheet, design: ToxicityDesign, recorded: Documents) -> dict[str, dict[str, Any]]:
+        stated = (design.infusion_hours, design.interval_hours, design.window_hours, design.profile_day)
+        sheet.protocol = Protocol(design.route, *stated, computes=design.auc_method != "reported")
         patients = read_levels_and_outcomes(sheet, design, recorded)
         add_follow_up(sheet, patients, recorded)
-        for subject, auc in read_aucs(sheet, design.auc_unit).items():
-            patients.setdefault(subject, {})["auc"] = auc
+        if "concentration" not in sheet.columns or not sheet.filled("concentration"):
+            read_infusions(sheet, sheet.filled("dose") or sheet.filled("infusion_hours"))
+        extent = design.auc_extent
+        definition = {"last": None, "infinity": "AUCinf"}[extent] if isinstance(extent, str) else f"AUC0-{extent:g}"
+        for subject, values in read_aucs(sheet, design.auc_unit, definition).items():
+            patients.setdefault(subject, {}).update(values)
         for subject, profile in _profiles(sheet, design).by_subject.items():
             earlier = {
                 sample["time"]: sample["concentration"] for sample in recorded.get(subject, {}).get("samples", ())
             }
             samples = [{"time": time, "concentration": value} for time, value in (earlier | profile).items()]
             patients.setdefault(subject, {})["samples"] = samples
+        if sheet.is_from("infusion_hours", "infusionhours"):  # Our own export has it for those without samples too.
+            read_infusions(sheet, sheet.filled("infusion_hours"))
+        read_own_intervals(sheet)
+        for subject, dosing in sheet.dosing.items():
+            patients.setdefault(subject, {}).update(dosing)
         return patients
+
+    def heading(self, design: ToxicityDesign, name: str) -> str:
+        return (
+            name.replace("auc", "cmax") if design.exposure_measure == "cmax" and name in ("auc", "auc_unit") else name
+        )
 
     def units(self, design: ToxicityDesign) -> dict[str, str]:
         time, concentration = sample_units(design.auc_unit)
@@ -65,12 +94,16 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
     def rows(self, design: ToxicityDesign, patients: Documents) -> list[list[Cell]]:
         units = self.units(design)
         header = ["subject", "dose_level", "dose", "dose_unit", "auc", "auc_unit", "dlt", "not_evaluable"]
-        header += [name for name in IN_TIME if any(patient.get(name) is not None for patient in patients.values())]
+        header += [
+            name
+            for name in IN_TIME + OF_THE_EXPOSURE
+            if any(patient.get(name) is not None for patient in patients.values())
+        ]
         if any(patient.get("samples") for patient in patients.values()):
             header += ["time", "time_unit", "concentration", "concentration_unit"]
         header += ["dose_label"] * bool(design.dose_labels)
         header = [name for name in header if name in units or not name.endswith("_unit")]
-        rows: list[list[Cell]] = [list(header)]
+        rows: list[list[Cell]] = [[self.heading(design, name) for name in header]]
         for subject, patient in patients.items():
             own = {
                 **patient,

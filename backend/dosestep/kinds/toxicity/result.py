@@ -52,9 +52,11 @@ class PatientArea(BaseModel):
     """What one patient's samples give. A figure that cannot be had is null, and a note says why."""
 
     subject: str
-    auc: float | None = Field(description="The AUC that the model was given.")
+    auc: float | None = Field(description="The exposure that the model was given, by the design's measure.")
     auc_last: float | None
     auc_inf: float | None
+    cmax: float | None = None
+    tmax: float | None = None
     lambda_z: float | None
     extrapolated: float | None = Field(description="The share of auc_inf beyond the last measurable sample.")
     notes: list[str]
@@ -62,6 +64,7 @@ class PatientArea(BaseModel):
 
 class ToxicityRecommendation(LevelRecommendation):
     estimate: Literal["plug_in", "mean"] = Field("plug_in", description="Which estimate p_tox is.")
+    exposure_measure: Literal["auc", "cmax"] = "auc"
     mtd_reached: bool | None = Field(
         None, description="Of a complete trial: whether a DLT was seen at or above the dose named."
     )
@@ -78,7 +81,8 @@ class ToxicityRecommendation(LevelRecommendation):
     def tables(self) -> list[list[list[str]]]:
         if not self.doses:
             return []
-        chances = {"P(over target)": "p_over_target", "P(AUC over limit)": "p_over_limit"}
+        measure = "Cmax" if self.exposure_measure == "cmax" else "AUC"
+        chances = {"P(over target)": "p_over_target", f"P({measure} over limit)": "p_over_limit"}
         chances |= {"P(underdose)": "p_underdose", "P(target)": "p_target", "P(overdose)": "p_overdose"}
         shown = {title: name for title, name in chances.items() if getattr(self.doses[0], name) is not None}
         estimate = "Posterior mean" if self.estimate == "mean" else "Plug-in estimate"

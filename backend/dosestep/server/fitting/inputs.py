@@ -17,7 +17,7 @@ from dosestep.server.trials.records import design_document, patients_of
 from dosestep.server.trials.tables import PatientVersion, Trial
 
 # Events whose reason heads every recommendation's warnings, until someone signs a decision.
-PASSED_STOP, RULES_CORRECTED = "import.passed_stop", "rules.corrected"
+PASSED_STOP, LOST_DLT, RULES_CORRECTED = "import.passed_stop", "import.left_out_dlt", "rules.corrected"
 
 
 def present_data(session: Session, trial: Trial) -> Document:
@@ -64,7 +64,9 @@ def allowance(session: Session, trial: Trial) -> Document:
 def notices(session: Session, trial: Trial) -> list[str]:
     events = select(AuditEvent.reason).filter_by(trial=trial.code)
     signed = events.with_only_columns(func.coalesce(func.max(AuditEvent.id), 0)).filter_by(kind="decision.signed")
-    since = events.where(AuditEvent.kind.in_([PASSED_STOP, RULES_CORRECTED]), AuditEvent.id > session.scalar(signed))
+    since = events.where(
+        AuditEvent.kind.in_([PASSED_STOP, LOST_DLT, RULES_CORRECTED]), AuditEvent.id > session.scalar(signed)
+    )
     standing = [reason for reason in session.scalars(since.order_by(AuditEvent.id.desc())) if reason]
     if ahead := [p.subject for p in patients_of(session, trial) if not p.withdrawn and _dated_ahead(p)]:
         standing.append(f"The follow-up or DLT of {listed(ahead)} has a date later than the day of entry. Correct it.")

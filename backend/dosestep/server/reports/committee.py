@@ -44,7 +44,7 @@ def committee_report(session: Session, trial: Trial, actor: Actor) -> str:
         made_by=actor.name,
         head=chain_head(session),
         design=design,
-        design_lines=listing(design),
+        design_lines=[(design.worded(title), value) for title, value in listing(design)],
         design_titles=titles(type(design)),
         amendments=[version for version in designs if version.amendment],
         fit=fit,

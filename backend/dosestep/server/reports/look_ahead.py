@@ -54,7 +54,8 @@ def pathways(present: Present) -> Pathways:
     if found.aucs:
         aucs = "; ".join(f"{float(f'{auc:.4g}'):g}" for auc in found.aucs)
         found.notes.append(
-            f"The AUC assumed from the lowest level upward: {aucs} {design.auc_unit or ''}".rstrip() + "."
+            f"The {design.worded('AUC')} assumed from the lowest level upward: {aucs} {design.auc_unit or ''}".rstrip()
+            + "."
         )
     depth = max(map(len, found.pathways()))
     rows = [[*(f"Cohort {number}" for number in range(1, depth + 1)), "Then", "Limited by"]]

@@ -40,4 +40,4 @@ def _changes(design: Design, before: Patient | None, now: Patient) -> Iterator[s
     for field, change in differences(dict(before or {}), dict(now)).items():
         old, new = (len(value) or None if isinstance(value, list) else value for value in change.values())
         if field != "dose_level" and (old, new) != (None, None):
-            yield f"{named[field]}: {'' if old in (None, new) else f'{written(old)} → '}{written(new)}"
+            yield f"{design.worded(named[field])}: {'' if old in (None, new) else f'{written(old)} → '}{written(new)}"

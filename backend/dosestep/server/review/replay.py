@@ -12,7 +12,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.dosing.agreement import MOST_GAP
-from dosestep.dosing.editions import EDITION, corrections_between, edition_of
+from dosestep.dosing.editions import EDITION, corrections_between, edition_of, exposures_differ
 from dosestep.executors import LocalWorkers
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
@@ -93,7 +93,11 @@ def compare(stored: Stored, replayed: Document) -> Replay:
         if then != now
     ]
     older = edition_of(old) < EDITION
-    corrected = corrections_between(old, replayed) if older and dose and stored.intact else {}
+    corrected = (
+        corrections_between(old, replayed)
+        if older and (dose or exposures_differ(old, replayed)) and stored.intact
+        else {}
+    )
     then = old["versions"] if isinstance(old.get("versions"), dict) else {}
     now = replayed["versions"]
     # A close call shows the exact figures in place of PyMC's, and with other draws or rules other calls are close.

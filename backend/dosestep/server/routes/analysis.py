@@ -93,14 +93,12 @@ def read_figure(
     code: Code, name: Annotated[str, Path(examples=["toxicity"])], database: Db, _caller: MayRead
 ) -> SingleFigure:
     revision, view = _view(database, code)
-    figures = figures_of(view.design).named
-    if name not in figures:
-        raise NotFound.at("name", f"must be one of {', '.join(figures)}")
-    figure = figures[name]
-    drawn = figure.draw(view)
-    if drawn is None:
-        raise NotFound.at("name", "this figure does not apply to the trial's model or its data so far")
-    return SingleFigure(revision=revision, name=name, title=figure.title, caption=figure.caption_of(view), figure=drawn)
+    figures = figures_of(view.design)
+    if name not in figures.named:
+        raise NotFound.at("name", f"must be one of {', '.join(figures.named)}")
+    for drawn in figures.drawn(view, [name]):
+        return SingleFigure(revision=revision, **drawn)
+    raise NotFound.at("name", "this figure does not apply to the trial's model or its data so far")
 
 
 @router.post("/sensitivity")

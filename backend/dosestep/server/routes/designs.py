@@ -6,6 +6,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from dosestep.kinds.registry import DESIGNS, KINDS, figures_of, kind_of
+from dosestep.plots.view import worded
 from dosestep.server.accounts.access import MayBrowse
 from dosestep.server.routes.schemas import DesignBody
 from dosestep.server.web.fields import Design, Result
@@ -60,5 +61,5 @@ def preview_design(body: DesignBody, _caller: MayBrowse) -> Preview:
     return Preview(
         design=design.model_dump(mode="json"),
         prior=prior.model_dump(mode="json"),
-        figure=figures_of(design).draw_prior(design, prior),
+        figure=worded(design, figures_of(design).draw_prior(design, prior)),
     )

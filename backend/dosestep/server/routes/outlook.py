@@ -62,7 +62,7 @@ def outlook(present: Present, assumed: Assumptions) -> Outlook:
     elif found.first_level:
         found.notes.insert(0, f"The next cohort gets {design.name_dose(found.first_level)}, as {basis}.")
     rules = {rule for pathway in found.pathways() for branch in pathway for rule in branch.limited_by}
-    titles = {name: field.title for name, field in type(design).model_fields.items()}
+    titles = {name: design.worded(field.title or "") for name, field in type(design).model_fields.items()}
     return Outlook(
         **dict(found),
         revision=present.revision,

@@ -6,19 +6,22 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from dosestep.kinds.registry import kind_of, read_design
-from dosestep.kinds.toxicity.areas import area_of, describe_area
+from dosestep.kinds.toxicity.areas import Usual, area_of, areas_of, describe_area, describe_areas
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.exposure_summary import ExposureSummary, summarise_exposure
 from dosestep.kinds.toxicity.figures.profiles import draw_profile, name_definition
 from dosestep.kinds.toxicity.result import PatientArea
 from dosestep.pk.units import sample_units
 from dosestep.server.accounts.access import MayRead
+from dosestep.server.fitting.inputs import present_data, read_data
+from dosestep.server.routes.outlook import present_of
 from dosestep.server.routes.schemas import etag_of
 from dosestep.server.trials.records import design_document, get_patient, get_trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code, Subject
 from dosestep.server.web.refusals import Conflict
 
-router = APIRouter(prefix="/trials/{code}/patients", tags=["Patients"])
+router = APIRouter(prefix="/trials/{code}", tags=["Patients"])
 
 
 class PatientProfile(BaseModel):
@@ -33,12 +36,13 @@ class PatientProfile(BaseModel):
     log: dict[str, Any] | None = Field(description="The same on a log scale, if any sample is above 0.")
 
 
-@router.get("/{subject}/profile")
+@router.get("/patients/{subject}/profile")
 def read_profile(code: Code, subject: Subject, database: Db, _caller: MayRead) -> PatientProfile:
     """From the present samples and design, without waiting for a fit."""
     with database.reading() as session:
         trial = get_trial(session, code)
         design, version = read_design(design_document(session, trial.id)), get_patient(session, trial, subject)
+        _, others = read_data(present_data(session, trial))
     if not isinstance(design, ToxicityDesign):
         raise Conflict.at("", "This kind of trial has no AUCs from samples.")
     patient = kind_of(design).read_patient(design, version.document)
@@ -51,7 +55,23 @@ def read_profile(code: Code, subject: Subject, database: Db, _caller: MayRead) -
         time_unit=time_unit,
         concentration_unit=concentration_unit,
         definition=name_definition(design),
-        area=describe_area(design, subject, patient, area) if patient.samples else None,
+        area=describe_area(design, subject, patient, area, Usual.of(areas_of(design, others).values()))
+        if patient.samples
+        else None,
         linear=draw_profile(design, patient, area, log=False),
         log=draw_profile(design, patient, area, log=True),
     )
+
+
+class PresentExposure(ExposureSummary):
+    revision: int
+
+
+@router.get("/exposure")
+def read_exposure(code: Code, database: Db, _caller: MayRead) -> PresentExposure:
+    """Exposure by dose, and how nearly it is in proportion, without waiting for a fit."""
+    with database.reading() as session:
+        present = present_of(session, get_trial(session, code))
+    design, patients = present.design, present.patients
+    summary = summarise_exposure(design, patients, describe_areas(design, patients, areas_of(design, patients)))
+    return PresentExposure(revision=present.revision, **dict(summary))

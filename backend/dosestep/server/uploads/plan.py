@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 
 from dosestep.dosing.contract import MAX_PATIENTS, Design
 from dosestep.dosing.earlier_rows import about_earlier_rows
 from dosestep.dosing.wording import listed
 from dosestep.files.reading import FileProblem, ImportOptions, Reading
-from dosestep.kinds.registry import kind_of, read_design
+from dosestep.kinds.registry import figures_of, kind_of, read_design
+from dosestep.plots.view import Json
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
 from dosestep.server.revisions.patients import Change, State, written
@@ -24,6 +26,8 @@ from dosestep.server.uploads.schemas import (
     NewPatient,
 )
 from dosestep.server.uploads.settings import remembered
+
+MOST_DRAWN = 200
 
 
 @dataclass(frozen=True)
@@ -82,11 +86,25 @@ class Plan:
             changed=[_changed(change, change.before) for change in self.changes if change.before],
             unchanged=self.unchanged,
             problems=self.problems[:MOST_PROBLEMS],
+            figure=self._profiles(),
             format=self.reading.format,
             columns=self.reading.columns,
             fields=self.reading.fields,
             questions=self.reading.questions,
         )
+
+    def _profiles(self) -> Json | None:
+        """Of the first patients whose samples change."""
+        design = self.snapshot.design
+        drawn = (
+            c
+            for c in self.changes
+            if c.state.document.get("samples") != (c.before.document.get("samples") if c.before else [])
+        )
+        patients = {
+            c.subject: kind_of(design).read_patient(design, c.state.document) for c in islice(drawn, MOST_DRAWN)
+        }
+        return figures_of(design).draw_samples(design, patients)
 
 
 def _changed(change: Change, before: PatientVersion) -> ChangedPatient:
@@ -108,7 +126,7 @@ def plan_import(snapshot: Snapshot, reading: Reading) -> Plan:
         plan.problems.append(FileProblem(cause=f"this makes {last:,} patients; a trial holds at most {MAX_PATIENTS:,}"))
     if len(plan.changes) > 1 and not plan.problems:
         plan.passed_stop = _passed_stop(plan)
-    plan.warnings += filter(None, [plan.passed_stop, *_cautions(plan)])
+    plan.warnings += filter(None, [*reading.lost_dlts, plan.passed_stop, *_cautions(plan)])
     return plan
 
 

@@ -10,7 +10,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
 from dosestep.errors import Fault, InputError, validated
-from dosestep.files.patients import MAX_FILE_BYTES
+from dosestep.files.limits import MAX_FILE_BYTES
 from dosestep.server.uploads.schemas import Batch, UploadFields
 from dosestep.server.uploads.sources import BatchSource, FileSource
 from dosestep.server.web.bodies import MAX_BYTES, limited, media_type, read_json

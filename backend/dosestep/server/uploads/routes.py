@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Request, Response
 from pydantic import BaseModel
 
-from dosestep.files.patients import MAX_FILE_BYTES
+from dosestep.files.limits import MAX_FILE_BYTES
 from dosestep.files.reading import ImportOptions
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.trials.records import get_trial

@@ -63,6 +63,7 @@ class ImportPreview(ImportResult):
     changed: list[ChangedPatient]
     unchanged: list[str]
     problems: list[FileProblem] = Field(description=f"The first {MOST_PROBLEMS}. With any, nothing can be applied.")
+    figure: dict[str, Any] | None = Field(description="Plotly JSON: the concentration profiles as read.")
     format: str
     columns: list[FileColumn]
     fields: dict[str, str] = Field(description="What a column can be mapped to, with a title for each.")

@@ -3,7 +3,7 @@
 from dosestep.dosing.wording import listed
 from dosestep.errors import Fault, InputError
 from dosestep.server.database.connection import Database
-from dosestep.server.fitting.inputs import PASSED_STOP
+from dosestep.server.fitting.inputs import LOST_DLT, PASSED_STOP
 from dosestep.server.revisions.patients import enter_all
 from dosestep.server.revisions.revision import Revision, revising
 from dosestep.server.trail.actor import Actor
@@ -83,6 +83,8 @@ def _store(revision: Revision, plan: Plan, reason: str | None) -> None:
         new=how,
         reason=reason,
     )
-    if plan.passed_stop:
-        notice = f"Revision {revision.number} was imported. {plan.passed_stop}"
-        revision.add(revision.trial, PASSED_STOP, old={}, new={}, reason=notice)
+    for event, text in ((PASSED_STOP, plan.passed_stop), *((LOST_DLT, text) for text in reading.lost_dlts)):
+        if text:
+            revision.add(
+                revision.trial, event, old={}, new={}, reason=f"Revision {revision.number} was imported. {text}"
+            )

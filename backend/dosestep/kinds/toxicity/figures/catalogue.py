@@ -13,6 +13,7 @@ from dosestep.plots.view import Figure, TrialFigures
 
 FIGURES = TrialFigures(
     draw_prior=curve.draw_prior,
+    draw_samples=draw_profiles,
     leading=(("toxicity",), ("timeline", "allocation")),
     named={
         "toxicity": Figure(
@@ -49,7 +50,7 @@ FIGURES = TrialFigures(
         "profiles": Figure(
             "Concentrations by dose",
             "A line for each patient with samples. Zeros and samples below the limit are left out.",
-            draw_profiles,
+            lambda view: draw_profiles(view.design, view.patients),
         ),
         "exposure": Figure(
             "Exposure by dose",

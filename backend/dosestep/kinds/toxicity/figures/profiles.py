@@ -1,13 +1,14 @@
 """Concentration against time: one patient's samples with the fitted curve, and everybody's by dose."""
 
 import math
+from collections.abc import Mapping
 from itertools import cycle
 
 import numpy as np
 
 from dosestep.dosing.series import Sample
 from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.figures.common import ToxicityView, outcome_of
+from dosestep.kinds.toxicity.figures.common import outcome_of
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.pk.auc import Area
 from dosestep.pk.units import sample_units
@@ -23,16 +24,12 @@ PROFILE_HEIGHT = 300
 
 def name_definition(design: ToxicityDesign) -> str:
     if not design.uses_auc:
-        return f"{design.label} uses no AUC, so these figures are for information only."
+        return f"{design.label} does not use exposure, so these figures are for information only."
     if design.auc_method == "reported":
-        return (
-            "This design takes AUCs as reported. The figures from samples use linear trapezoids, and no fit uses them."
+        return design.worded(
+            "This design takes AUCs as reported. No fit uses the figures from samples, whose areas are linear."
         )
-    if design.auc_method == "compartmental":
-        return "The model is given dose / CL of a one-compartment fit, which is its AUC to infinity."
-    rule = "linear trapezoids" if design.auc_method == "linear" else "linear-up, log-down trapezoids"
-    end = "infinity" if design.auc_extent == "infinity" else "the last measurable sample"
-    return f"The model is given the AUC to {end}, by {rule}."
+    return f"The model is given {design.name_measure()}."
 
 
 def draw_profile(design: ToxicityDesign, patient: ToxicityPatient, area: Area, *, log: bool) -> Json | None:
@@ -42,10 +39,10 @@ def draw_profile(design: ToxicityDesign, patient: ToxicityPatient, area: Area, *
     times, values = [time for time, _ in shown], [value for _, value in shown]
     labels = [f"Time {number(time, 6)}: {number(value, 6)}" for time, value in shown]
     look = {"marker": {"size": 8, "color": style.INK}, "line": {"color": style.GREY, "width": 1}}
-    mode = "markers" if design.auc_method == "compartmental" else "lines+markers"
+    mode = "markers" if area.curve else "lines+markers"
     data = [style.trace("Measured", times, values, mode, cliponaxis=False, **look, **style.hover(labels))]
     if area.span:
-        data.insert(0, _fitted_curve(design, area, area.span, log))
+        data.insert(0, _fitted_curve(area, area.span, log))
     title = _titles(design)[1]
     # The fitted curve may peak above every sample, whereas its way up from 0 would stretch a log axis without end.
     highest = max([*values, *(data[0]["y"] if area.span else [])], default=0.0)
@@ -56,10 +53,9 @@ def draw_profile(design: ToxicityDesign, patient: ToxicityPatient, area: Area, *
     return style.figure(data, axis(_titles(design)[0]), y, height=PROFILE_HEIGHT)
 
 
-def draw_profiles(view: ToxicityView) -> Json | None:
-    design = view.design
+def draw_profiles(design: ToxicityDesign, patients: Mapping[str, ToxicityPatient]) -> Json | None:
     by_level: dict[int, list[tuple[str, list[tuple[float, float]]]]] = {}
-    for subject, patient in view.patients.items():
+    for subject, patient in patients.items():
         if points := _measured(patient.samples, log=True):
             name = f"<b>{style.literal(subject)}</b>: {outcome_of(patient).name}"
             by_level.setdefault(patient.dose_level, []).append((name, points))
@@ -85,12 +81,12 @@ def _measured(samples: list[Sample], log: bool) -> list[tuple[float, float]]:
     return [(time, value) for time, value in points if not isinstance(value, str) and (value > 0 or not log)]
 
 
-def _fitted_curve(design: ToxicityDesign, area: Area, span: tuple[float, float], log: bool) -> Json:
+def _fitted_curve(area: Area, span: tuple[float, float], log: bool) -> Json:
     # Closer together at the start, where absorption bends the curve most.
     times = span[0] + (span[1] - span[0]) * np.linspace(0, 1, CURVE_POINTS) ** 2
     curve = zip(times.tolist(), area.fitted(times).tolist(), strict=True)
     points = [(time, value) for time, value in curve if math.isfinite(value) and (value > 0 or not log)]
-    name = "One-compartment fit" if design.auc_method == "compartmental" else "Terminal slope"
+    name = "One-compartment fit" if area.curve else "Terminal slope"
     line = {"color": style.BLUE, "width": 2.5}
     return style.trace(name, [time for time, _ in points], [value for _, value in points], "lines", line=line)
 

@@ -89,7 +89,10 @@ def draw_outcomes(design: ToxicityDesign, patients: VirtualPatients) -> Json:
                 style.trace(outcome.name, x, aucs[chosen].tolist(), "markers", marker=marker, **style.hover(labels))
             )
     toxic = patients.scenario.toxic_auc
-    y = log_axis(with_unit("True AUC", design.auc_unit), (aucs.min(), aucs.max(), toxic))
+    y = log_axis(
+        with_unit("True AUC", design.auc_unit if design.exposure_measure == "auc" else None),
+        (aucs.min(), aucs.max(), toxic),
+    )
     return style.figure(data, level_axis(design), y, [style.threshold(f"Toxic AUC {number(toxic)}", "y", toxic)])
 
 

@@ -1,5 +1,6 @@
 """Virtual patients: their PK, their noisy concentrations, and their outcome at every dose."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -8,7 +9,7 @@ from scipy.special import exprel
 
 from dosestep.arrays import Array, Mask
 from dosestep.dosing.fields import LARGEST, SMALLEST
-from dosestep.kinds.toxicity.areas import modelled_auc
+from dosestep.kinds.toxicity.areas import Usual, measured
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.pk.auc import area_under
@@ -28,6 +29,13 @@ def oral_curve(times: Array, dose: float, ka: Array | float, clearance: Array | 
     return np.asarray(
         dose / volume * ka * times * np.exp(-np.minimum(ka, ke) * times) * exprel(-np.abs(ka - ke) * times)
     )
+
+
+def peak_of(ka: float, clearance: float, volume: float) -> float:
+    """For a dose of 1."""
+    ke = clearance / volume
+    time = 1 / ke if math.isclose(ka, ke) else math.log(ka / ke) / (ka - ke)
+    return math.exp(-ke * time) / volume
 
 
 @dataclass(frozen=True)
@@ -52,15 +60,22 @@ class VirtualPatients:
         """By the same code as a live trial's. None where the samples give no AUC."""
         method = self.scenario.auc_method
         auc: float | None
-        if method == "true":
+        if method == "true" and design.exposure_measure == "cmax":
+            auc = dose * peak_of(*(float(values[patient]) for values in (self.ka, self.clearance, self.volume)))
+        elif method == "true":
             auc = dose / float(self.clearance[patient])
+        elif design.exposure_measure == "cmax":
+            auc = area_under(self.samples(patient, dose)).cmax
         elif method == "trapezoid":
             auc = area_under(self.samples(patient, dose), "linear").auc_last
-        elif method == "compartmental" or design.auc_method == "reported":
+        elif method == "compartmental":
             auc = area_under(self.samples(patient, dose), "compartmental").auc_inf
+        elif design.auc_method == "reported":
+            area = area_under(self.samples(patient, dose), "compartmental")
+            auc = measured(design, area, Usual()) if design.window_hours else area.auc_inf
         else:
-            samples = self.samples(patient, dose)
-            auc = modelled_auc(design, area_under(samples, design.auc_method, design.route, design.late_below_limit))
+            area = area_under(self.samples(patient, dose), design.auc_method, late_below_limit=design.late_below_limit)
+            auc = measured(design, area, Usual())
         return auc if auc and SMALLEST <= auc <= LARGEST else None
 
     def rows(self, design: ToxicityDesign) -> list[dict[str, Cell]]:

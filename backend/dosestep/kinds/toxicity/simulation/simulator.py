@@ -11,7 +11,7 @@ from dosestep.errors import InputError, validated
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.simulation.figures import COMPARISONS, TRIALS
 from dosestep.kinds.toxicity.simulation.in_time import run_in_time
-from dosestep.kinds.toxicity.simulation.patients import virtual_patients
+from dosestep.kinds.toxicity.simulation.patients import peak_of, virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.kinds.toxicity.simulation.summary import ToxicitySummary, summarise
 from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, run_trial
@@ -49,8 +49,9 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         super().check(design, scenario)
         if scenario.calendar and not design.dlt_window_days:
             raise InputError.at("dlt_window_days", "is required in the design for a scenario in calendar time")
-        if design.route == "bolus" and design.auc_method != "reported" and scenario.auc_method is None:
-            raise InputError.at("auc_method", "must be stated: virtual patients are dosed by mouth, not by bolus")
+        otherwise = design.route != "extravascular" or design.interval_hours
+        if otherwise and design.auc_method != "reported" and scenario.auc_method is None:
+            raise InputError.at("auc_method", "must be stated: virtual patients get one dose by mouth")
 
     def run_trial(self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, number: int) -> ToxicityTrial:
         if scenario.calendar:
@@ -63,10 +64,13 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         return summarise(design, scenario, seed, trials)
 
     def ready_scenarios(self, design: ToxicityDesign) -> list[ToxicityScenario]:
-        """The paper's kinetics, moved to the design's scales so that AUCs are as it anticipates."""
-        scale = design.dose_scale / design.auc_scale
+        """The paper's kinetics, moved to the design's scales so that exposure is as it anticipates."""
+        auc_scale = design.auc_scale
+        if design.exposure_measure == "cmax":
+            auc_scale /= PAPER.clearance * peak_of(PAPER.ka, PAPER.clearance, PAPER.volume)
+        scale = design.dose_scale / auc_scale
         kinetics = PAPER.model_dump() | {"clearance": PAPER.clearance * scale, "volume": PAPER.volume * scale}
-        paper = {"name": "Toumazi et al. (2018)", "toxic_auc": PAPER.toxic_auc * design.auc_scale}
+        paper = {"name": "Toumazi et al. (2018)", "toxic_auc": PAPER.toxic_auc * auc_scale}
         margin = math.exp(-ndtri(design.target) * PAPER.omega_iiv) / kinetics["clearance"]
         thresholds = {
             f"MTD at level {design.level_name(level)}": dose * margin for level, dose in enumerate(design.doses, 1)

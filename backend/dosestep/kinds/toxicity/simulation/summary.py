@@ -101,6 +101,6 @@ def summarise(
         true_toxicity=truth.tolist(),
         true_mtd=mtd,
         errors=averages.errors,
-        notes=notes,
+        notes=list(map(design.worded, notes)),
         **averages.values,
     )
