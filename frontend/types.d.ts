@@ -43,6 +43,9 @@ export interface Model {
   label: string;
   summary: string;
   when_to_use: string;
+  suggested: boolean;
+  presets: Record<string, Values>;
+  needs_sampler: boolean;
   uses_auc: boolean;
   depends_on_scale: boolean;
   design_schema: Schema;
@@ -185,6 +188,8 @@ export interface Tab {
 
 /** What is particular to one kind of trial. */
 export interface Kind {
+  /** Answers “What does the trial seek?” */
+  seeks: string;
   /** Design fields that stay in view, in this order. */
   essentials: string[];
   /** Those of them that this model can do without, which fold away. */

@@ -6,8 +6,10 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing import get_context
 from multiprocessing.connection import Connection, wait
 from multiprocessing.context import SpawnContext, SpawnProcess
+from pathlib import Path
 from threading import Lock, Thread
 from types import ModuleType
 
@@ -49,12 +51,21 @@ class _Context(SpawnContext):
     Process = _Worker
 
 
+def _may_fork() -> bool:
+    """A fork spares each worker seconds of imports, and is safe only while no other thread can hold a lock."""
+    tasks = Path("/proc/self/task")
+    return tasks.is_dir() and len(list(tasks.iterdir())) == 1
+
+
 class LocalWorkers(ProcessPoolExecutor):
     def __init__(self, count: int = 1, *, niceness: int = 0) -> None:
         limit_blas_threads()
-        context = _Context()
+        forks = _may_fork()
+        context = get_context("fork") if forks else _Context()
         watched, self._lifeline = context.Pipe(duplex=False)
-        super().__init__(count, context, initializer=_follow_parent, initargs=(watched, niceness))
+        super().__init__(
+            count, context, initializer=_follow_parent, initargs=(watched, self._lifeline if forks else None, niceness)
+        )
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Ends the processes at once, even amid a compile. Their work is never the only copy of anything."""
@@ -62,11 +73,13 @@ class LocalWorkers(ProcessPoolExecutor):
         super().shutdown(wait, cancel_futures=cancel_futures)
 
 
-def _follow_parent(lifeline: Connection, niceness: int) -> None:
+def _follow_parent(lifeline: Connection, inherited_end: Connection | None, niceness: int) -> None:
     def exit_when_closed() -> None:
         wait([lifeline])  # The system closes the other end however the parent ends.
         os._exit(0)
 
+    if inherited_end:
+        inherited_end.close()
     if niceness and hasattr(os, "nice"):
         os.nice(niceness)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches all processes; the parent handles it.

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from dosestep.documents.tables import Columns, Table
+from dosestep.documents.tables import Columns
 from dosestep.dosing.contract import Design, TrialKind
+from dosestep.dosing.wording import Table
 from dosestep.files.contract import KindInFiles
 from dosestep.plots.view import TrialFigures
 from dosestep.simulation.contract import AnySimulator

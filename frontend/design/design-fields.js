@@ -20,6 +20,8 @@ export function designFields(first, present) {
   /** @type {Record<string, Control>} */
   let controls = {};
   let model = first;
+  /** @type {Values} */
+  let preset = {};
 
   /**
    * Undefined stands for the default. Another model's priors mean something else, so they are not carried over.
@@ -27,6 +29,7 @@ export function designFields(first, present) {
    * @param {Schema} schema
    */
   function initial(key, schema) {
+    if (key in preset) return preset[key];
     if (!present && schema.proposed !== undefined) return schema.proposed;
     const source = kindNamed(model.kind).workedOut[key];
     if (source && (!present || present[source] != null)) return null;
@@ -43,7 +46,7 @@ export function designFields(first, present) {
     const field = (key) => {
       const identity = JSON.stringify([key, schema.properties?.[key], schema.required?.includes(key)]);
       controls[key] =
-        made.get(identity) ??
+        (key in preset ? null : made.get(identity)) ??
         propertyControl(schema, "design", key, initial(key, schema.properties?.[key] ?? {}));
       made.set(identity, controls[key]);
       return controls[key].element;
@@ -51,13 +54,18 @@ export function designFields(first, present) {
     const [[firstTitle, essentials], ...folded] = sections(model, schema);
     fill(
       element,
-      card(firstTitle, el("div", { class: "fields" }, essentials.map(field))),
+      card(
+        firstTitle,
+        el("div", { class: "fields" }, essentials.map(field)),
+        Object.entries(model.presets).map(presetButton),
+      ),
       folded.map(([title, keys]) =>
         el(
           "details",
           {
             class: "card",
-            open: opened.includes(title) || keys.some((key) => schema.required?.includes(key)),
+            open:
+              opened.includes(title) || keys.some((key) => key in preset || schema.required?.includes(key)),
           },
           el("summary", {}, title),
           el("div", { class: "fields" }, keys.map(field)),
@@ -65,6 +73,18 @@ export function designFields(first, present) {
       ),
     );
     reword();
+  }
+
+  /** @param {[string, Values]} named */
+  function presetButton([name, values]) {
+    function click() {
+      preset = values;
+      show(model);
+      preset = {};
+      element.querySelector("input")?.focus();
+      element.dispatchEvent(new Event("input", { bubbles: true }));
+    }
+    return el("div", {}, el("button", { type: "button", click }, name));
   }
 
   /** Labels follow what has been chosen, such as the measure of exposure. */

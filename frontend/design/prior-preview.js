@@ -7,6 +7,7 @@ import { describe } from "../lib/form.js";
 import { messageOf } from "../lib/format.js";
 import { bullets, card, notice, waiting } from "../lib/parts.js";
 import { loadPlotly, plot } from "../lib/plot.js";
+import { decisionTables } from "./decision-tables.js";
 
 const TYPING_PAUSE_MS = 450;
 
@@ -30,7 +31,11 @@ export function priorPreview(fields, signal) {
     if (faults.length > 0) {
       return notice(
         "plain",
-        el("p", {}, "The prior curve is drawn here once the design is complete."),
+        el(
+          "p",
+          {},
+          `The ${fields.model().needs_sampler ? "prior curve is drawn" : "decision table is shown"} here once the design is complete.`,
+        ),
         listed(faults),
       );
     }
@@ -41,9 +46,10 @@ export function priorPreview(fields, signal) {
       ]);
       return [
         answer.prior.warnings.length > 0 && notice("caution", bullets(answer.prior.warnings)),
-        plot(answer.figure, "Prior curve"),
+        answer.figure && plot(answer.figure, "Prior curve"),
         el("p", { class: "hint" }, answer.prior.reasons.join(" ")),
-        kindNamed(fields.model().kind).prior(answer.design, answer.prior),
+        answer.figure && kindNamed(fields.model().kind).prior(answer.design, answer.prior),
+        decisionTables(answer.decision_tables),
       ];
     } catch (error) {
       return notice("danger", (error instanceof Problem && listed(error.faults)) || messageOf(error));

@@ -8,7 +8,7 @@ import { parseNumber, Unreadable } from "./numbers.js";
 
 /**
  * @param {Naming} naming
- * @param {HTMLInputElement | HTMLSelectElement} input
+ * @param {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} input
  */
 export function labelled({ name, label, hint, required }, input) {
   const id = newId();

@@ -36,6 +36,7 @@ export function designsCard(models, start, first, onOptions) {
     else copies.push(copy);
   }
   const list = el("div");
+  const usual = el("button", { type: "button", click: addUsual });
 
   const main = () => ({ name: firstName, design: options.design });
   const chosen = () => [main(), ...options.variants.filter(({ name }) => ticked.has(name)), ...copies];
@@ -103,7 +104,15 @@ export function designsCard(models, start, first, onOptions) {
     return el("div", {}, el("b", {}, name), el("small", {}, facts.join(" · ")));
   }
 
+  function addUsual() {
+    for (const name of options.usual) ticked.add(name);
+    draw();
+    list.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
   function draw() {
+    usual.hidden = options.usual.length === 0;
+    usual.textContent = `Compare with ${new Intl.ListFormat("en-GB").format(options.usual)}`;
     fill(
       list,
       line(described(main()), smallButton("Edit", editFirst, `Edit ${firstName}`)),
@@ -125,7 +134,12 @@ export function designsCard(models, start, first, onOptions) {
       "Designs",
       size.element,
       group({ name: "designs", label: "Designs to compare", hint }, list),
-      el("button", { type: "button", click: () => editCopy() }, "Add an edited copy"),
+      el(
+        "div",
+        { class: "actions" },
+        usual,
+        el("button", { type: "button", click: () => editCopy() }, "Add an edited copy"),
+      ),
     ),
     size,
     chosen,

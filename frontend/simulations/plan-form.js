@@ -72,7 +72,7 @@ export async function planForm(models, start) {
   /** @param {Fault[]} faults */
   function read(faults) {
     const size = designs.size.read(faults);
-    const truths = scenarios.chosen().map((scenario) => scenario.read(faults));
+    const truths = scenarios.chosen(faults).map((scenario) => scenario.read(faults));
     if (truths.length === 0)
       faults.push({ field: "scenarios", message: "tick at least one, or add your own" });
     return {

@@ -7,6 +7,7 @@ import { group, readAll, textField } from "../lib/fields.js";
 import { card } from "../lib/parts.js";
 import { ownPatients } from "./own-patients.js";
 import { alike, line, scenarioName, smallButton, tickBox } from "./parts.js";
+import { pastedScenarios } from "./pasted-scenarios.js";
 import { hasVirtualPatients } from "./virtual-patients.js";
 
 /** @typedef {{ path: string, read: (faults: Fault[]) => Values }} Chosen `path` names its fields in the form. */
@@ -26,6 +27,7 @@ export function scenariosCard(first, start, showPatients) {
   const own = new Set();
   const ready = el("div");
   const editors = el("div", { class: "stack" });
+  const pasted = pastedScenarios(() => options.design.doses);
   const changed = () => ready.dispatchEvent(new Event("input", { bubbles: true }));
 
   /** @type {(scenario: Values) => Chosen} */
@@ -85,6 +87,7 @@ export function scenariosCard(first, start, showPatients) {
       );
     });
     fill(ready, lines);
+    pasted.echo();
     changed();
   }
 
@@ -105,11 +108,16 @@ export function scenariosCard(first, start, showPatients) {
         smallButton("Tick all", () => tickAll(true)),
         smallButton("Tick none", () => tickAll(false)),
       ),
+      schema.properties?.p_tox && pasted.element,
     ),
     editors,
     offer,
-    /** @returns {Chosen[]} */
-    chosen: () => [...options.scenarios.filter(({ name }) => ticked.has(name)).map(fixed), ...own],
+    /** @type {(faults?: Fault[]) => Chosen[]} A pasted scenario has the kinetics of the ready ones. */
+    chosen: (faults = []) => [
+      ...options.scenarios.filter(({ name }) => ticked.has(name)).map(fixed),
+      ...pasted.scenarios(faults).map((row) => fixed({ ...options.scenarios[0], toxic_auc: null, ...row })),
+      ...own,
+    ],
   };
 }
 

@@ -8,6 +8,7 @@ export interface Options {
   scenario_schema: Schema;
   scenarios: Values[];
   variants: NamedDesign[];
+  usual: string[];
   most_trials: number;
 }
 

@@ -1,9 +1,10 @@
 /** @import { Child, Column, Model, Schema, Tab, Trial, Values } from "../types.js" */
 /** @import { LiveTrial } from "./live.js" */
+import { decisionTables } from "../design/decision-tables.js";
 import { sections } from "../design/design-fields.js";
 import { inlined, titleOf } from "../design/schema.js";
 import { kindNamed } from "../kinds/registry.js";
-import { listAll } from "../lib/api.js";
+import { listAll, request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime, messageOf } from "../lib/format.js";
 import { card, definitions, notice, table, waiting } from "../lib/parts.js";
@@ -55,7 +56,8 @@ function panel(live, models) {
     (trial) => trial.design_version,
     (/** @type {Values[]} */ versions) => amendments(models, versions),
   );
-  const reading = el("div", { class: "stack" }, present, history);
+  const tables = el("div");
+  const reading = el("div", { class: "stack" }, present, tables, history);
   const editing = el("div", { class: "stack" });
   const change = el("button", { click: edit });
   const insert = el("button", { click: () => insertDose(live) }, "Insert a dose");
@@ -80,6 +82,17 @@ function panel(live, models) {
     editing.querySelector("input")?.focus();
   }
 
+  /** @param {Trial} trial */
+  async function showTables({ model, design, design_version: asked }) {
+    fill(tables);
+    if (models.find(({ name }) => name === model)?.needs_sampler) return;
+    const shown = await request("POST", "/designs/preview", { body: { design } }).then(
+      (answer) => card("Decisions", decisionTables(answer.decision_tables)),
+      (error) => notice("danger", `The decision table could not be loaded. ${messageOf(error)}`),
+    );
+    if (asked === version) fill(tables, shown);
+  }
+
   live.watch(() => {
     const { trial } = live;
     change.hidden = !live.mayChange("decide");
@@ -87,6 +100,7 @@ function panel(live, models) {
     change.textContent = trial.state === "draft" ? "Edit design" : "Amend design";
     if (version === trial.design_version) return;
     version = trial.design_version;
+    showTables(trial);
     fill(
       present,
       models.filter(({ name }) => name === trial.model).map((model) => designSummary(model, trial, actions)),

@@ -71,7 +71,14 @@ function narrow({ data, layout }) {
     ...shape,
     showlegend: shape.type !== "rect",
   }));
-  const legend = { ...layout.legend, xref: "container", font: { size: 11 } };
+  const legend = {
+    ...layout.legend,
+    xref: "container",
+    yref: "container",
+    y: 1,
+    yanchor: "top",
+    font: { size: 11 },
+  };
   return {
     data,
     layout: { ...layout, shapes, legend, height: LEAD_HEIGHT, margin: { ...layout.margin, r: 4 } },

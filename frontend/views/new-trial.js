@@ -1,8 +1,9 @@
 /** @import { Fault, Model, OpenView } from "../types.js" */
 import { designFields, keepEnterFromSaving } from "../design/design-fields.js";
+import { modelChooser } from "../design/model-chooser.js";
 import { priorPreview } from "../design/prior-preview.js";
 import { hasStatus, listAll, Problem, request, trialPath } from "../lib/api.js";
-import { el, newId } from "../lib/dom.js";
+import { el } from "../lib/dom.js";
 import { readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { messageOf } from "../lib/format.js";
@@ -38,14 +39,7 @@ export async function newTrial(_, signal) {
       "div",
       { class: "stack" },
       card("Trial", el("div", { class: "names" }, names.code.element, names.title.element)),
-      card(
-        "Model",
-        el(
-          "div",
-          { class: "models", role: "radiogroup", "aria-label": "Model" },
-          models.map((model) => modelCard(model, model === models[0], choose)),
-        ),
-      ),
+      modelChooser(models, choose),
       el("div", { class: "design" }, design.element, preview.element),
     ),
     action: "Create trial",
@@ -64,28 +58,4 @@ export async function newTrial(_, signal) {
   });
   keepEnterFromSaving(element);
   return { title: "New trial", element: el("div", { class: "stack" }, el("h1", {}, "New trial"), element) };
-}
-
-/**
- * @param {Model} model
- * @param {boolean} checked
- * @param {(model: Model) => void} choose
- */
-function modelCard(model, checked, choose) {
-  const id = newId();
-  const naming = { "aria-label": model.label, "aria-describedby": id };
-  const radio = el("input", {
-    type: "radio",
-    name: "model",
-    checked,
-    change: () => choose(model),
-    ...naming,
-  });
-  const when = el("span", { class: "muted" }, el("b", {}, "When to use. "), model.when_to_use);
-  return el(
-    "label",
-    { class: "model" },
-    el("strong", {}, radio, model.label),
-    el("span", { id }, el("span", {}, model.summary), when),
-  );
 }

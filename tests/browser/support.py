@@ -113,7 +113,11 @@ def sign_in(within):
 
 
 def choose_model(page, model):
-    page.get_by_role("radio", name=model, exact=True).check()
+    radio, more = page.get_by_role("radio", name=model, exact=True), page.get_by_role("button", name="designs")
+    expect(more).to_be_visible()
+    if not radio.is_visible():
+        more.click()
+    radio.check()
 
 
 def start_design(page, model, code):

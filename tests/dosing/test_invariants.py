@@ -14,7 +14,7 @@ from dosestep.kinds.toxicity.patient import ToxicityPatient
 from tests.support import bod, toxicity
 
 quick = settings(max_examples=40, deadline=None, derandomize=True, database=None)
-pytestmark = pytest.mark.parametrize("model", [*toxicity.MODELS, "bod"])
+pytestmark = pytest.mark.parametrize("model", [*toxicity.MODELS, *toxicity.TABLES, "bod"])
 
 # A row is a level, an outcome, and how the AUC compares with the usual one (None while it is awaited).
 cohorts = st.tuples(
@@ -38,6 +38,7 @@ def patient(model, level, mark, scatter):
 
 
 def trial_of(model, rows, fields):
+    fields = fields | {"cohort_size": 3} if model == "3+3" else fields
     design = bod.design(**{"max_patients": None} | fields) if model == "bod" else toxicity.design(model, **fields)
     return design, {str(number): patient(model, *row) for number, row in enumerate(rows)}
 
@@ -60,7 +61,13 @@ def cap(model, rows, fields):
 @given(rows=histories, fields=options, random=st.randoms(use_true_random=False))
 def test_the_order_of_the_rows_matters_only_where_a_rule_names_the_current_level(model, rows, fields, random):
     first, second = decided(model, rows, fields), decided(model, random.sample(rows, len(rows)), fields)
-    if not any(verdict.rule == "exposure_not_rising" for verdict in first.verdicts):
+    if model in ("boin", "keyboard"):
+        assert (
+            max(first.level or 0, second.level or 0)
+            <= toxicity.DOSES.index(cap(model, rows, fields) or toxicity.DOSES[0]) + 1
+        )
+        assert (first.action == "stop") == (second.action == "stop")
+    elif not any(verdict.rule == "exposure_not_rising" for verdict in first.verdicts):
         assert first.outcome == second.outcome
 
 

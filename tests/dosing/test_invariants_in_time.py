@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dosestep.kinds.registry import kind_of, read_design
+from dosestep.kinds.registry import DESIGNS, kind_of, read_design
 from dosestep.kinds.toxicity.decision import decide_at_a_glance
-from tests.support.toxicity import DOSES, MODELS, dated, design
+from tests.support.toxicity import DOSES, MODELS, TABLES, dated, design
 
 quick = settings(max_examples=25, deadline=None, derandomize=True, database=None)
-pytestmark = pytest.mark.parametrize("model", MODELS)
+pytestmark = pytest.mark.parametrize("model", MODELS + TABLES)
 
 cohorts = st.tuples(
     st.integers(1, 6),
@@ -44,6 +44,10 @@ options = st.fixed_dictionaries(
 )
 
 
+def design_with(model, fields):
+    return design(model, **{name: value for name, value in fields.items() if name in DESIGNS[model].model_fields})
+
+
 def decided(trial, rows):
     return decide_at_a_glance(trial, trial.data_of(dated(rows).values()))
 
@@ -56,7 +60,7 @@ def cap(trial, patients):
 @quick
 @given(rows=histories, fields=options, random=st.randoms(use_true_random=False))
 def test_with_dates_the_order_of_the_rows_never_matters(model, rows, fields, random):
-    trial = design(model, **fields)
+    trial = design_with(model, fields)
     assert decided(trial, rows).outcome == decided(trial, random.sample(rows, len(rows))).outcome
 
 
@@ -65,14 +69,16 @@ def test_with_dates_the_order_of_the_rows_never_matters(model, rows, fields, ran
     rows=histories, fields=options, level=st.integers(1, 6), dosed=st.sampled_from([None, "2026-02-01", "2026-09-01"])
 )
 def test_a_patient_who_was_only_dosed_never_raises_the_dose(model, rows, fields, level, dosed):
-    trial, more = design(model, **fields), [*rows, (level, 0, None, None, {"auc": None, "dosed_on": dosed})]
+    if model == "boin":  # With partial follow-up, its published table counts whoever has been dosed.
+        fields["partial_follow_up"] = "ignore"
+    trial, more = design_with(model, fields), [*rows, (level, 0, None, None, {"auc": None, "dosed_on": dosed})]
     assert (decided(trial, more).level or 0) <= (decided(trial, rows).level or 0)
 
 
 @quick
 @given(rows=histories, fields=options)
 def test_turning_an_outcome_into_a_dlt_never_raises_a_cap(model, rows, fields):
-    trial = design(model, **fields)
+    trial = design_with(model, fields)
     for place, (level, dosed, dlt, *rest) in enumerate(rows):
         if dlt is False:
             worse = [*rows[:place], (level, dosed, True, *rest), *rows[place + 1 :]]
@@ -83,7 +89,7 @@ def test_turning_an_outcome_into_a_dlt_never_raises_a_cap(model, rows, fields):
 @given(rows=histories, fields=options, level=st.integers(2, 6), dose=st.sampled_from([8, 20, 40, 50, 90, 150]))
 def test_neither_follow_up_nor_a_new_dose_lifts_a_bar_and_the_mtd_was_given(model, rows, fields, level, dose):
     rows = [*[(level, 0, True, 3)] * 3, *(row for row in rows if row[0] != level or row[2] is not False)]
-    old = design(model, **fields)
+    old = design_with(model, fields)
     new, kind = read_design(old.on_doses(sorted([*DOSES, dose]))), kind_of(old)
     moved = [kind.read_patient(new, kind.moved(old, new, p.model_dump(mode="json"))) for p in dated(rows).values()]
     assert [new.doses[patient.dose_level - 1] for patient in moved] == [DOSES[row[0] - 1] for row in rows]

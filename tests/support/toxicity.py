@@ -11,7 +11,8 @@ from dosestep.kinds.toxicity.patient import ToxicityPatient
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 DOSES = [12.59972, 34.65492, 44.69007, 60.80685, 83.68946, 100.37111]
-MODELS = [name for name, design in DESIGNS.items() if design.kind == "toxicity"]
+MODELS = [name for name, design in DESIGNS.items() if design.kind == "toxicity" and design.needs_sampler]
+TABLES = [name for name, design in DESIGNS.items() if not design.needs_sampler]
 NEEDED = {"auc_limit": 15.09, "skeleton": [0.01, 0.05, 0.1, 0.2, 0.35, 0.45]}
 MODEL_ALONE = {"start_up": False, "observed_stop": None, "hold_above_target": False}
 

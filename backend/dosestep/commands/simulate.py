@@ -42,6 +42,9 @@ def simulate(
 
     With DOSESTEP_DASK_SCHEDULER set, the trials run on that cluster.
     """
+    from dosestep.executors import limit_blas_threads
+
+    limit_blas_threads()
     from dosestep.scripting import simulating
     from dosestep.scripting.inputs import naming
     from dosestep.simulation.sheets import trials_csv
@@ -52,10 +55,17 @@ def simulate(
 
     designs, errors = [design_file, *(compare or ())], Console(stderr=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as progress:
+    with Progress(
+        *columns, console=errors, transient=True, auto_refresh=False, disable=not errors.is_terminal
+    ) as progress:
         task = progress.add_task("Simulating", total=trials * len(designs))
         runs = simulating.compare(
-            designs, scenario_file, trials, seed, workers, lambda done: progress.update(task, completed=done)
+            designs,
+            scenario_file,
+            trials,
+            seed,
+            workers,
+            lambda done: progress.update(task, completed=done, refresh=True),
         )
 
     if as_json:

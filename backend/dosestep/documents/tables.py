@@ -1,15 +1,6 @@
-"""Tables of patients, to which a kind of trial may add."""
+"""Columns of the table of patients, to which a kind of trial may add."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
-
-
-class Table(NamedTuple):
-    title: str
-    lead: str
-    rows: list[list[str]]
-    """With the heading row first."""
-    notes: Sequence[str] = ()
 
 
 class Column(NamedTuple):

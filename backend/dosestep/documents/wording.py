@@ -35,7 +35,7 @@ def listing(model: BaseModel) -> list[tuple[str, str]]:
     for name, title in titles(type(model)).items():
         value = getattr(model, name)
         if isinstance(value, BaseModel):
-            lines += [(f"{title}: {key}", written(part)) for key, part in value]
+            lines += [(f"{title}: {key}", written(part)) for key, part in value if key in value.model_dump()]
         else:
             lines.append((title, written(value)))
     return lines

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic
 
 from dosestep.dosing.agreement import compare
 from dosestep.dosing.contract import Diagnostics, Engine
@@ -11,16 +11,14 @@ from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import NO_DOSE, Run, library_versions, sample_until_trusted
-from dosestep.dosing.verdicts import Decision, LevelRecommendation, Verdict, stop_among
-
-ResultT = TypeVar("ResultT", bound=LevelRecommendation)
+from dosestep.dosing.verdicts import Decision, ResultT, Verdict, decided, stop_among
 
 
 @dataclass(frozen=True)
 class CheckedFit(Generic[ResultT]):
     design: LevelDesign
     result: type[ResultT]
-    named: Callable[[int], str]  # What a complete trial has found in this level.
+    named: Callable[[int], str]
     exact: Callable[[], Exact]
     sample: Callable[[Run], Sampled]
     curves: Sequence[Curve]
@@ -42,7 +40,7 @@ class CheckedFit(Generic[ResultT]):
 
     def described(self, estimates: Estimates, remarks: Sequence[str] = ()) -> ResultT:
         decision = self.decide(estimates)
-        result = self._decided(decision)
+        result = decided(self.design, self.result, decision, self.named)
         result.parameters = dict(sorted(estimates.means.items()))
         result.p_stop = max(v.value or 0.0 for v in decision.verdicts if v.rule in ("stop_probability", "stop_after"))
         doubts = list(self.contradictions(estimates, decision))
@@ -51,28 +49,10 @@ class CheckedFit(Generic[ResultT]):
         self.describe(result, estimates, decision)
         return result
 
-    def _decided(self, decision: Decision) -> ResultT:
-        headline = "Stop the trial"
-        if level := decision.level:
-            lead = f"Trial complete: the {self.named(level)} is" if decision.action == "complete" else "Next dose:"
-            headline = f"{lead} {self.design.name_dose(level)}"
-        return self.result(
-            status="ready",
-            action=decision.action,
-            enrolment=decision.enrolment,
-            dose_level=level,
-            dose=self.design.doses[level - 1] if level else None,
-            dose_label=self.design.level_name(level) if level else None,
-            headline=headline,
-            model_level=decision.model_level,
-            reasons=decision.reasons,
-            rules=[verdict.finding(self.design, applies=verdict in decision.binding) for verdict in decision.verdicts],
-        )
-
     def _without_figures(self, causes: list[str]) -> ResultT:
         """No posterior can be trusted, so only a rule that needs no model can answer."""
         if stop := stop_among(self.without_a_model, None):
-            result = self._decided(stop)
+            result = decided(self.design, self.result, stop, self.named)
             result.warnings += [*causes, "The stop needs no model. No estimate is shown."]
             return result
         return self.result(status="failed", headline=NO_DOSE, reasons=causes)

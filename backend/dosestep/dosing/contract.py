@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeV
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from dosestep.dosing.fields import ROUNDING, Label, Positive
+from dosestep.dosing.wording import Table
 from dosestep.errors import InputError
 
 MAX_DOSES = 50
@@ -46,6 +47,11 @@ class Design(Strict):
     label: ClassVar[str]
     summary: ClassVar[str]
     when_to_use: ClassVar[str]
+    # Among the two or three that the form shows first for its kind of trial.
+    suggested: ClassVar[bool] = False
+    # By name, values that the form fills in at one click.
+    presets: ClassVar[dict[str, dict[str, Any]]] = {}
+    needs_sampler: ClassVar[bool] = True
 
     model: str
     doses: Annotated[list[Positive], Field(min_length=2, max_length=MAX_DOSES)] = Field(
@@ -84,6 +90,16 @@ class Design(Strict):
     def worded(self, text: str, keep: Iterable[str] = ()) -> str:
         """A sentence in this design's own terms."""
         return text
+
+    @property
+    def largest_size(self) -> int | None:
+        """The outcomes by which the trial has ended."""
+        size: int | None = vars(self)["max_patients"]
+        return size
+
+    def decision_tables(self) -> list[Table]:
+        """For a design that can be written out before the trial."""
+        return []
 
     def name_ladder(self) -> str:
         return ", ".join([*(f"{dose:.10g}" for dose in self.doses[:-1]), self.name_amount(self.doses[-1])])

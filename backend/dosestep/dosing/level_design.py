@@ -124,7 +124,7 @@ class Guards(Strict):
             off |= {"wait_for_pending": False, "mtd_must_be_tried": False}
         if values.get("partial_follow_up", "ignore") != "ignore":  # Its purpose is not to wait.
             off |= {"wait_for_pending": False}
-        return off | values
+        return {name: value for name, value in off.items() if name in cls.model_fields} | values
 
 
 class LevelDesign(Guards, Ladder):

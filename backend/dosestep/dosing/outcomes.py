@@ -9,6 +9,11 @@ from scipy.special import betainc
 from dosestep.arrays import Array, Indices, Mask
 
 
+def chance_above(limit: float, dlts: Array | Indices, evaluated: Array | int) -> Array:
+    """P(toxicity > limit) from the outcomes alone, under a Beta(1, 1) prior."""
+    return np.asarray(betainc(1 + evaluated - dlts, 1 + dlts, 1 - limit))
+
+
 class Timing(NamedTuple):
     """By patient. `dosed` is a day's number, or NaN. The `cleared` are pending, but followed for long enough."""
 
@@ -76,5 +81,4 @@ class Outcomes:
         return int(tried[-1]) + 1 if len(tried) else 0
 
     def chance_above(self, limit: float) -> Array:
-        """P(toxicity > limit) at each level from its outcomes alone, under a Beta(1, 1) prior."""
-        return np.asarray(betainc(1 + self.evaluated - self.dlts, 1 + self.dlts, 1 - limit))
+        return chance_above(limit, self.dlts, self.evaluated)

@@ -1,10 +1,11 @@
 """A posterior, as either engine hands it over."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.special import softmax
 
 from dosestep.arrays import Array
 from dosestep.dosing.quadrature.axis import Axis
@@ -37,6 +38,28 @@ class Exact:
         """Join an independent block of parameters."""
         own = len(self.means)
         return Exact(self.means | other.means, lambda u: self.transform(u[:own]) | other.transform(u[own:]))
+
+    @staticmethod
+    def mixed(parts: Sequence[tuple[float, "Exact"]]) -> "Exact":
+        """From each part's log weight. The first share picks the part, and what is left of it serves that part."""
+        logs, exacts = zip(*parts, strict=True)
+        if len(parts) == 1:
+            return parts[0][1]
+        weights = softmax(logs)
+        starts = weights.cumsum() - weights
+
+        def transform(shares: Array) -> dict[str, Array]:
+            draws: dict[str, Array] = {name: np.empty(shares.shape[1]) for name in means}
+            picked = starts.searchsorted(shares[0]) - 1
+            for place, exact in enumerate(exacts):
+                own = shares[:, picked == place]
+                own[0] = ((own[0] - starts[place]) / weights[place]).clip(1e-9, 1 - 1e-9)
+                for name, values in exact.transform(own).items():
+                    draws[name][picked == place] = values
+            return draws
+
+        means = {name: float(weights @ [exact.means[name] for exact in exacts]) for name in exacts[0].means}
+        return Exact(means, transform)
 
     @staticmethod
     def along(axis: Axis, name: str) -> "Exact":

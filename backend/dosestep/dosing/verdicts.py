@@ -1,6 +1,7 @@
 """Rules' verdicts and the decision made of them, for every kind of trial that recommends a level."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Callable
+from typing import Literal, NamedTuple, TypeVar
 
 from pydantic import Field
 
@@ -60,6 +61,29 @@ class LevelRecommendation(Recommendation):
     )
 
 
+ResultT = TypeVar("ResultT", bound=LevelRecommendation)
+
+
+def decided(design: LevelDesign, result: type[ResultT], decision: Decision, named: Callable[[int], str]) -> ResultT:
+    """`named` says what a complete trial has found in a level."""
+    headline = "Stop the trial"
+    if level := decision.level:
+        lead = f"Trial complete: the {named(level)} is" if decision.action == "complete" else "Next dose:"
+        headline = f"{lead} {design.name_dose(level)}"
+    return result(
+        status="ready",
+        action=decision.action,
+        enrolment=decision.enrolment,
+        dose_level=level,
+        dose=design.doses[level - 1] if level else None,
+        dose_label=design.level_name(level) if level else None,
+        headline=headline,
+        model_level=decision.model_level,
+        reasons=decision.reasons,
+        rules=[verdict.finding(design, applies=verdict in decision.binding) for verdict in decision.verdicts],
+    )
+
+
 def stop_when_too_toxic(design: LevelDesign, outcomes: Outcomes, curve: Curve, estimates: Estimates) -> Verdict:
     threshold, known = design.stop_probability, int(outcomes.known.sum())
     chance = estimates.chance_above(curve, curve.target, 1, threshold)
@@ -88,6 +112,10 @@ def lowest_cap(verdicts: list[Verdict], wanted: int) -> int:
     return min([wanted, *(verdict.cap for verdict in verdicts if verdict.cap is not None)])
 
 
+def at_the_sample_size(known: int) -> str:
+    return f"With {count(known, 'known outcome')} the trial has reached its sample size."
+
+
 def conclude(design: LevelDesign, outcomes: Outcomes, decision: Decision) -> Decision:
     """At the sample size, the next dose is the trial's answer."""
     known, pending, size = int(outcomes.known.sum()), int(outcomes.pending.sum()), design.max_patients
@@ -96,7 +124,7 @@ def conclude(design: LevelDesign, outcomes: Outcomes, decision: Decision) -> Dec
     if known < size:
         reason = f"Enrol nobody for now: {known} known and {pending} pending outcomes fill the sample size of {size}."
         return decision._replace(enrolment="wait", reasons=[*decision.reasons, reason])
-    reason = f"With {count(known, 'known outcome')} the trial has reached its sample size."
+    reason = at_the_sample_size(known)
     decision = decision._replace(action="complete", enrolment="closed", reasons=[*decision.reasons, reason])
     level = decision.level
     if not level or not design.mtd_must_be_tried or (tried := outcomes.highest_tried(level)) == level:

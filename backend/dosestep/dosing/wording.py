@@ -1,8 +1,17 @@
 """Figures and lists as they read in a sentence."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 NAMED_AT_MOST = 6
+
+
+class Table(NamedTuple):
+    title: str
+    lead: str
+    rows: list[list[str]]
+    """With the heading row first."""
+    notes: Sequence[str] = ()
 
 
 def percent(probability: float) -> str:

@@ -9,7 +9,7 @@ taken as a parabola and integrated exactly against the exponential, which holds 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy  # Loads its larger parts only when they are used.
 from scipy.special import gammainc
 
 from dosestep.arrays import Array
@@ -79,6 +79,6 @@ class SingleDose:
         found = np.full((len(kouts), len(fractions)), np.inf)
         for row, curve in zip(found, peaks, strict=True):
             fine = np.linspace(log_doses[0], log_doses[-1], 20 * len(log_doses))
-            reached = np.maximum.accumulate(CubicSpline(log_doses, curve)(fine))
+            reached = np.maximum.accumulate(scipy.interpolate.CubicSpline(log_doses, curve)(fine))
             row[:] = np.exp(np.interp(fractions, reached, fine, right=np.inf))
         return found

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy  # Loads its larger parts only when they are used.
 from scipy.special import chdtrc
 
 from dosestep.arrays import Array
@@ -58,7 +58,7 @@ def _fit(model: PkPd, design: Rates, measured: Measurements, free: int) -> Rates
 
     best = None
     for start in ((0, 0, 0, 0), *OTHER_STARTS):
-        found = least_squares(
+        found = scipy.optimize.least_squares(
             lambda shift: evaluate(shift)[0],
             np.array(start[:free], dtype=float),
             lambda shift: evaluate(shift)[1],

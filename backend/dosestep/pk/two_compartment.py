@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy  # Loads its larger parts only when they are used.
 from scipy.special import exprel
 
 from dosestep.arrays import Array
@@ -72,5 +72,7 @@ def fit_patient(typical: Exposure, omega: float, residual: float, days: Array, v
     def misfit(scores: Array) -> Array:
         return np.append(scores, np.log(values / (exposure(scores).at(days) + 1e-300)) / residual)
 
-    scores = least_squares(misfit, np.zeros(4), bounds=(-MOST_SDS, MOST_SDS)).x if len(days) else np.zeros(4)
+    scores = (
+        scipy.optimize.least_squares(misfit, np.zeros(4), bounds=(-MOST_SDS, MOST_SDS)).x if len(days) else np.zeros(4)
+    )
     return PatientFit(exposure(scores), scores, misfit(scores)[4:])

@@ -71,7 +71,7 @@ class TrialFigures:
 
     named: dict[str, Figure]
     # What a design believes before the first patient, from its kind's `preview`.
-    draw_prior: Callable[[Any, Any], Json]
+    draw_prior: Callable[[Any, Any], Json | None]
     # Of patients as an import would leave them, where a wrong time axis shows at once.
     draw_samples: Callable[[Any, Any], Json | None] = lambda *_: None
     # Whether the history holds whole results, which are slow to read.

@@ -2,8 +2,9 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import asynccontextmanager
+from functools import partial
 from importlib.metadata import version
 
 from fastapi import FastAPI
@@ -78,16 +79,19 @@ def create_app(
         await asyncio.to_thread(apply_corrected_rules, database)
         app.state.signals = Signals()
         app.state.dispatcher = Dispatcher(database, new_executor, engine, dask_scheduler())
+        by_table = Dispatcher(database, partial(ThreadPoolExecutor, 1), "exact", sampled=False)
         app.state.replayer = Replayer(new_executor)
         app.state.simulation_runner = SimulationRunner(database, new_workers)
         database.listeners.append(app.state.signals.announce)
         app.state.dispatcher.start()
+        by_table.start()
         app.state.simulation_runner.start()
         try:
             yield
         finally:
             app.state.replayer.close()
             await asyncio.to_thread(app.state.dispatcher.stop)
+            await asyncio.to_thread(by_table.stop)
             await asyncio.to_thread(app.state.simulation_runner.stop)
             database.listeners.clear()
             database.close()

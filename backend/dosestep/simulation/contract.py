@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -40,6 +40,12 @@ class SimulatedTrial(BaseModel):
         return {name: " ".join(map(str, v)) if isinstance(v, list) else v for name, v in self.model_dump().items()}
 
 
+class OverviewLine(NamedTuple):
+    title: str
+    by_dose: dict[float, str]
+    totals: dict[str, str]
+
+
 class Summary(BaseModel):
     """Operating characteristics. Shares are fractions."""
 
@@ -58,6 +64,13 @@ class Summary(BaseModel):
     def mean_text(self, name: str) -> str:
         return f"{getattr(self, name):.2f} ± {self.errors[name]:.2f}"
 
+    def truth_lines(self) -> list[OverviewLine]:
+        """The scenario's own lines of the table over all scenarios and designs."""
+        return []
+
+    def overview_lines(self) -> list[OverviewLine]:
+        return [OverviewLine("", {}, self.headlines())]
+
     @abstractmethod
     def headlines(self) -> dict[str, str]:
         """The few figures by which designs are compared, as text with their errors."""
@@ -70,6 +83,27 @@ class Summary(BaseModel):
 class LevelSummary(Summary):
     doses: list[float]
     dose_labels: list[str] | None = None
+    stopped: float
+    selected: list[float] = Field(description="Share of all trials; with `stopped` it sums to 1.")
+    allocated: list[float] = Field(description="Share of all patients treated.")
+    patients: float = Field(description="Mean per trial.")
+
+    @abstractmethod
+    def overview_totals(self) -> dict[str, str]: ...
+
+    def truth_line(self, title: str, shares: list[float], best: int | None) -> OverviewLine:
+        cells = (f"{round(100 * share, 1):g}{'*' * (level == best)}" for level, share in enumerate(shares, 1))
+        return OverviewLine(title, dict(zip(self.doses, cells, strict=True)), {})
+
+    def overview_lines(self) -> list[OverviewLine]:
+        def by_dose(shares: list[float], whole: float) -> dict[float, str]:
+            return {dose: f"{whole * share:.1f}" for dose, share in zip(self.doses, shares, strict=True)}
+
+        totals = {"Stops early, %": f"{100 * self.stopped:.1f}", "Size": f"{self.patients:.1f}"}
+        return [
+            OverviewLine("Selected, %", by_dose(self.selected, 100), totals | self.overview_totals()),
+            OverviewLine("Patients", by_dose(self.allocated, self.patients), {}),
+        ]
 
     def level_name(self, level: int) -> str:
         return self.dose_labels[level - 1] if self.dose_labels else str(level)
@@ -101,8 +135,7 @@ class Simulator(ABC, Generic[DesignT, ScenarioT, TrialT, SummaryT]):
 
     @staticmethod
     def sample_size(design: Design) -> int:
-        size: int | None = dict(design)["max_patients"]
-        if size is None:
+        if (size := design.largest_size) is None:
             raise InputError.at("max_patients", "is required in the design: a simulated trial must end")
         return size
 
@@ -116,6 +149,17 @@ class Simulator(ABC, Generic[DesignT, ScenarioT, TrialT, SummaryT]):
     @abstractmethod
     def ready_scenarios(self, design: DesignT) -> list[ScenarioT]:
         """Named scenarios, in the design's own doses and units."""
+
+    @abstractmethod
+    def describe(self, design: DesignT) -> list[str]:
+        """The design in sentences, for a protocol."""
+
+    def batch_for(self, design: DesignT) -> int:
+        return self.batch
+
+    def usual_designs(self, design: DesignT) -> dict[str, DesignT]:
+        """The established designs that a reviewer expects beside it."""
+        return {}
 
     def ready_variants(self, design: DesignT) -> dict[str, DesignT]:
         """Named changes to the design that are worth comparing with it."""

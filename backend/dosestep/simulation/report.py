@@ -9,6 +9,7 @@ from dosestep.documents.wording import NOTHING, listing
 from dosestep.dosing.wording import count
 from dosestep.plots.view import Json
 from dosestep.simulation.contract import Scenario
+from dosestep.simulation.overview import overview
 from dosestep.simulation.plots.drawing import draw_comparison
 from dosestep.simulation.run import AnyRun
 
@@ -65,7 +66,11 @@ def simulation_report(
         created_by=created_by,
         created_at=created_at,
         method=dict.fromkeys(paragraph for run in runs for paragraph in run.simulator.method),
-        designs=[(*design, lines) for design, lines in zip(designs, own_design_lines, strict=True)],
+        designs=[
+            (name, design, runs[0].simulator.describe(design), lines)
+            for (name, design), lines in zip(designs, own_design_lines, strict=True)
+        ],
+        overview=overview([section.runs for section in sections]),
         design_lines=design_lines,
         scenario_lines=scenario_lines,
         sections=sections,

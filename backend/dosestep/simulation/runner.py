@@ -49,7 +49,8 @@ def simulate(
     At most `in_flight` batches are queued at once, so that other work on a shared executor gets its turn.
     """
     check_request(simulator, design, scenario, trials, seed)
-    waiting = (range(n, min(n + simulator.batch, trials + 1)) for n in range(1, trials + 1, simulator.batch))
+    batch = simulator.batch_for(design)
+    waiting = (range(n, min(n + batch, trials + 1)) for n in range(1, trials + 1, batch))
     running: dict[Future[list[SimulatedTrial]], range] = {}
     done: dict[int, SimulatedTrial] = {}
     try:

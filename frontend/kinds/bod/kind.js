@@ -12,6 +12,7 @@ const BOUNDS = { max_toxicity: "Toxicity bound binds", min_efficiency: "Efficien
 
 /** @type {Kind} */
 export const kind = {
+  seeks: "The dose that works best without toxicity",
   essentials: [
     "doses",
     "dose_unit",

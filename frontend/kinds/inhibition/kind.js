@@ -5,6 +5,7 @@ import { estimates, priorTable, sequenceChoice, verdict } from "./sequence.js";
 
 /** @type {Kind} */
 export const kind = {
+  seeks: "Doses for a target inhibition",
   essentials: [
     "doses",
     "dose_unit",

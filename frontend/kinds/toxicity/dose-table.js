@@ -5,7 +5,13 @@ import { badge, card, table } from "../../lib/parts.js";
 import { worded } from "./measure.js";
 
 /** @param {Values} row */
-const interval = (row) => `${percent(row.lower)} – ${percent(row.upper)}`;
+const interval = (row) => (row.p_tox === null ? "–" : `${percent(row.lower)} – ${percent(row.upper)}`);
+
+/**
+ * Without a model there is no figure where there is no outcome.
+ * @param {number | null | undefined} chance
+ */
+export const percentIfAny = (chance) => (chance == null ? "–" : percent(chance));
 
 /**
  * @param {Values} design
@@ -27,6 +33,7 @@ export function doseTable(design, result, hypothetical = false) {
   const rows = result.doses;
   if (rows.length === 0) return null;
   const exposureOnly = isExposureOnly(result);
+  const limit = "six_at_mtd" in design ? "reference" : "target";
   const named = result.mtd_reached === false ? "Selected" : "MTD";
   const mark = hypothetical ? "Would be" : result.action === "complete" ? named : "Next";
   /** @param {Values} row */
@@ -43,11 +50,11 @@ export function doseTable(design, result, hypothetical = false) {
     {
       title: exposureOnly ? worded(design, "P(AUC over limit)") : estimateName(result),
       numeric: true,
-      cell: (row) => el("b", {}, percent(row.p_tox)),
+      cell: (row) => el("b", {}, percentIfAny(row.p_tox)),
     },
     { title: "95% interval", numeric: true, cell: interval },
-    { title: "0 to 100%", spare: true, cell: (row) => intervalBar(row, design.target) },
-    { title: "P(over target)", numeric: true, cell: (row) => percent(row.p_over_target) },
+    { title: "0 to 100%", spare: true, cell: (row) => row.p_tox !== null && intervalBar(row, design.target) },
+    { title: `P(over ${limit})`, numeric: true, cell: (row) => percentIfAny(row.p_over_target) },
   ];
   if (rows[0].p_over_limit != null && !exposureOnly) {
     columns.push({
@@ -68,7 +75,7 @@ export function doseTable(design, result, hypothetical = false) {
     );
   }
   const title = hypothetical ? "Hypothetical toxicity by dose" : "Toxicity by dose";
-  const key = `The dot is the estimate, the bar its 95% interval and the dashed line the target of ${statedPercent(design.target)}.`;
+  const key = `The dot is the estimate, the bar its 95% interval and the dashed line the ${limit} of ${statedPercent(design.target)}.`;
   return card(
     title,
     table(title, columns, rows, (row) => chosen(row) && "chosen"),
@@ -90,6 +97,7 @@ export function doseTable(design, result, hypothetical = false) {
 
 /** @param {Values} source a result or a design */
 export function estimateName({ estimate }) {
+  if (estimate === "isotonic") return "Isotonic estimate";
   return estimate === "mean" ? "Posterior mean" : "Plug-in estimate";
 }
 
@@ -117,7 +125,10 @@ export function priorTable(design, prior) {
  * @param {Values} result
  */
 export function isExposureOnly({ doses }) {
-  return doses.length > 0 && doses.every((/** @type {Values} */ row) => row.p_tox === row.p_over_limit);
+  return (
+    doses.length > 0 &&
+    doses.every((/** @type {Values} */ row) => row.p_tox !== null && row.p_tox === row.p_over_limit)
+  );
 }
 
 /** @param {Values} row */

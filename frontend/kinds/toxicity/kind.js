@@ -13,6 +13,7 @@ import { windowsCard } from "./windows.js";
 
 /** @type {Kind} */
 export const kind = {
+  seeks: "The maximum tolerated dose",
   essentials: [
     "doses",
     "dose_unit",
@@ -26,11 +27,15 @@ export const kind = {
     "indifference",
     "reference_dose",
     "target_interval",
+    "cohort_size",
+    "max_patients",
   ],
   dispensable(model) {
     // A reference dose falls back on the anticipated MTD, which must then stay in view.
     const usesMtd = model.depends_on_scale || model.design_schema.properties?.reference_dose;
     return [
+      ...(model.needs_sampler ? ["cohort_size", "max_patients"] : []),
+      ...(model.design_schema.required?.includes("target") ? [] : ["target"]),
       ...(usesMtd ? [] : ["anticipated_mtd"]),
       ...(model.uses_auc ? [] : ["exposure_measure", "auc_unit"]),
       ...(model.uses_auc && model.depends_on_scale ? [] : ["anticipated_auc"]),
@@ -53,7 +58,7 @@ export const kind = {
   },
 
   facts: (design) => [
-    `Target ${statedPercent(design.target)}`,
+    ...("six_at_mtd" in design ? [] : [`Target ${statedPercent(design.target)}`]),
     counted(design.doses.length, "dose level"),
     ...(design.dlt_window_days ? [`${design.dlt_window_days}-day DLT window`] : []),
   ],

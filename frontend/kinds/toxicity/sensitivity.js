@@ -5,10 +5,10 @@ import { request } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { readAll } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
-import { amount, counted, levelName, percent, withUnit } from "../../lib/format.js";
+import { amount, counted, levelName, withUnit } from "../../lib/format.js";
 import { badge, bullets, card, notice, table } from "../../lib/parts.js";
 import { derived } from "../../trial/derived.js";
-import { estimateName, isExposureOnly } from "./dose-table.js";
+import { estimateName, isExposureOnly, percentIfAny } from "./dose-table.js";
 import { worded } from "./measure.js";
 
 /** @type {Tab} */
@@ -80,7 +80,7 @@ function comparison(design, alternatives) {
     title: `Level ${levelName(design, index + 1)}`,
     numeric: true,
     cell({ result }) {
-      const estimate = result.doses[index] ? percent(result.doses[index].p_tox) : "–";
+      const estimate = percentIfAny(result.doses[index]?.p_tox);
       return result.dose_level === index + 1 ? el("b", { class: "boxed" }, estimate) : estimate;
     },
   }));
@@ -107,7 +107,7 @@ function comparison(design, alternatives) {
     {
       title: `P(level ${levelName(design, 1)} over target)`,
       numeric: true,
-      cell: ({ result }) => percent(result.p_stop),
+      cell: ({ result }) => percentIfAny(result.p_stop),
     },
   ];
   const reasons = run.map(({ label, result }) => [
@@ -120,7 +120,7 @@ function comparison(design, alternatives) {
     el(
       "p",
       { class: "hint" },
-      `${estimateName(design)} of the toxicity at each level; a box marks the level that the model would choose.`,
+      `${estimateName(design)} of the toxicity at each level, or the isotonic one for a design without a model; a box marks the level that the model would choose.`,
     ),
     bullets(
       others.map(({ label, unavailable, result }) => [

@@ -9,7 +9,6 @@ from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.plots.view import PastRecommendation, TrialView
 
 DOSES = [12.6, 34.65, 44.69, 60.8, 83.69, 100.37]
-MODELS = [name for name, design in DESIGNS.items() if design.kind == "toxicity"]
 
 
 def design_of(model="pktox", doses=DOSES, **values):

@@ -8,8 +8,9 @@ import pytest
 
 from dosestep.kinds.registry import PARTS, kind_of
 from dosestep.kinds.toxicity.patient import ToxicityPatient
-from tests.kinds.toxicity.plotted import DOSES, MODELS, design_of, past, simulated_patients, view_of
+from tests.kinds.toxicity.plotted import DOSES, design_of, past, simulated_patients, view_of
 from tests.support.figures import draw_all, draw_prior
+from tests.support.toxicity import MODELS, TABLES
 
 NAMES = ["toxicity", "density", "allocation", "exposure", "exposure-toxicity", "history"]
 
@@ -41,6 +42,16 @@ def test_every_model_has_valid_figures(model):
     for item in drawn:
         assert_valid(item["figure"])
     assert_valid(draw_prior(design, kind_of(design).preview(design)))
+
+
+@pytest.mark.parametrize("model", TABLES)
+@pytest.mark.parametrize("count", [0, 4, 15])
+def test_a_design_without_a_model_draws_no_posterior(model, count):
+    drawn = draw_all(view_of(design_of(model), simulated_patients(count=count)))
+    assert "density" not in [item["name"] for item in drawn]
+    assert ("exposure" in [item["name"] for item in drawn]) == bool(count)
+    for item in drawn:
+        assert_valid(item["figure"])
 
 
 @pytest.mark.parametrize(("levels", "count"), [(2, 1), (2, 6), (50, 300)])

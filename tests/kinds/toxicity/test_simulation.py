@@ -1,14 +1,19 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
 
 from dosestep.errors import InputError
 from dosestep.kinds.registry import read_scenario, simulator_of
+from dosestep.kinds.toxicity.decision import decide_at_a_glance
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.simulation.patients import oral_curve, virtual_patients
+from dosestep.simulation.overview import overview
+from dosestep.simulation.report import simulation_report
+from dosestep.simulation.run import Run
 from dosestep.simulation.runner import simulate
-from tests.support.toxicity import DOSES, MODELS, design, recommend
+from tests.support.toxicity import DOSES, MODELS, TABLES, design, patients, recommend
 
 
 def scenario(**fields):
@@ -74,6 +79,78 @@ def test_a_live_trial_takes_the_same_dose_at_every_step(model, cohort, toxic_auc
         last = recommend(trial, treated)
         assert (last.action, last.dose_level) == ("complete" if simulated.selected else "stop", simulated.selected)
         assert [row.p_tox for row in last.doses] == pytest.approx(simulated.p_tox, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("model", "fields"),
+    [*((model, {}) for model in TABLES), ("crm", {"hold_after_dlt": True}), ("boin", {"hold_after_dlt": True})],
+)
+def test_steps_that_trials_share_are_those_of_a_live_trial(model, fields):
+    trial = design(model, max_patients=12, cohort_size=3, **fields)
+    for simulated in run(trial, scenario(toxic_auc=5), 30).trials:
+        treated = patients((level, None, dlt) for level, dlt in zip(simulated.levels, simulated.dlts, strict=True))
+        for size, level in [*list(enumerate(simulated.levels))[::3], (len(treated), simulated.selected)]:
+            assert decide_at_a_glance(trial, trial.data_of(list(treated.values())[:size])).level == level
+
+
+@pytest.mark.parametrize("spreads", [(0.7, 0), (0.3, 1), (0, 0)])
+def test_a_scenario_by_probabilities(spreads):
+    p_tox = [0, 0.05, 0.2, 0.2, 0.6, 1]
+    truth = scenario(toxic_auc=None, p_tox=p_tox, omega_iiv=spreads[0], omega_alpha=spreads[1])
+    virtual = virtual_patients(truth, 1, 1, 40_000)
+    assert virtual.dlts(DOSES).mean(axis=0) == pytest.approx(p_tox, abs=0.008)
+    if spreads == (0.7, 0):
+        toxic = virtual.dlts(DOSES)[:, 2]
+        assert virtual.clearance[toxic].max() < virtual.clearance[~toxic].min()
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"toxic_auc": None}, "or else p_tox"),
+        ({"p_tox": [0.1] * 6}, "not both"),
+        ({"toxic_auc": None, "p_tox": [0.1, 0.2]}, "each of the 6 doses, not 2"),
+        ({"toxic_auc": None, "p_tox": [0.1, 0.2, 0.03, 0.4, 0.5, 0.6]}, "0.03 follows 0.2"),
+    ],
+)
+def test_a_scenario_needs_one_whole_truth(fields, cause):
+    with pytest.raises(InputError, match=cause):
+        run(design(max_patients=6), scenario(**fields), 1)
+
+
+def test_exposure_out_of_proportion_and_aucs_that_go_missing():
+    truth = scenario(dose_power=1.5, half_absorbed_at=30, missing_aucs=0.3, auc_method="true", toxic_auc=20)
+    virtual = virtual_patients(truth, 1, 1, 20_000)
+    aucs = np.array([virtual.auc(design(), patient, 60) for patient in range(20_000)], dtype=float)
+    assert (np.isnan(aucs).mean(), np.nanmedian(aucs) / (60**1.5 / 3 / 10)) == pytest.approx((0.3, 1), abs=0.02)
+    assert virtual.dlts(DOSES).mean(axis=0) == pytest.approx(truth.true_toxicity(DOSES), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("model", "fields"), [("3+3", {}), ("keyboard", {}), ("boin", {"partial_follow_up": "linear"})]
+)
+def test_tables_in_calendar_time(model, fields):
+    trial = design(model, max_patients=15, cohort_size=3, dlt_window_days=28, **fields)
+    summary, trials = run(trial, scenario(calendar={"patients_per_month": 6, "drop_out": 0.1}), 20)
+    assert summary.stopped + sum(summary.selected) == pytest.approx(1)
+    assert all(max(np.diff(simulated.levels), default=0) <= 1 for simulated in trials if model == "3+3")
+    assert summary.turned_away > 0
+
+
+def test_the_report_sets_the_usual_designs_in_one_plain_table():
+    trial = design("pktox", max_patients=9, cohort_size=3, dose_unit="mg")
+    simulator, truth = simulator_of(trial), scenario(toxic_auc=None, p_tox=[0.02, 0.05, 0.2, 0.3, 0.4, 0.5])
+    designs = {"Ours": trial} | simulator.usual_designs(trial)
+    runs = [Run(simulator, name, "<Low>", other, truth, *run(other, truth, 10)) for name, other in designs.items()]
+    heading, rows = overview([runs])
+    assert [row.cells[0] for row in rows if row.cells[0]] == ["<Low>", "Ours", "3+3", "BOIN", "CRM"]
+    assert rows[0].cells[2:8] == ["2", "5", "20*", "30", "40", "50"]
+    assert {len(row.cells) for row in rows} == {len(heading)}
+    assert rows[5].cells[heading.index("Size")] == f"{runs[2].summary.patients:.1f}"
+    page = simulation_report("Trial", runs, 10, 1, {}, "someone", datetime.now(UTC)).decode()
+    assert "Patients are treated in cohorts of 3, starting at level 1 (12.59972 mg)." in page
+    assert "at most 15.7%, and de-escalate if it exceeds 23.8%" in page
+    assert "<Low>" not in page.partition("<footer>")[0]
 
 
 def test_a_seed_gives_the_same_result_for_any_number_of_workers():

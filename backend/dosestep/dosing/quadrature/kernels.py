@@ -61,13 +61,16 @@ def summarise(log_p: Array, tolerance: float) -> tuple[float, float, bool]:
 
 @compiled
 def _accumulate(log_p: Array, cumulative: Array) -> None:
-    """Log-linear cells, which, unlike linear ones, do not widen a bell."""
+    """Log-linear cells, which, unlike linear ones, do not widen a bell. Their masses allow for the curvature."""
     peak = log_p.max()
     cumulative[0] = 0.0
     left = math.exp(log_p[0] - peak)
     for i in range(1, len(log_p)):
         right, rise = math.exp(log_p[i] - peak), log_p[i] - log_p[i - 1]
-        cumulative[i] = cumulative[i - 1] + ((right - left) / rise if abs(rise) > 1e-8 else left)
+        before, after = max(i - 1, 1), min(i + 1, len(log_p) - 1)
+        bend = (log_p[after] - log_p[after - 1] - log_p[before] + log_p[before - 1]) / (after - before)
+        mass = (right - left) / rise if abs(rise) > 1e-8 else left
+        cumulative[i] = cumulative[i - 1] + mass * (1 - min(max(bend, -3.0), 3.0) / 12)
         left = right
 
 

@@ -59,6 +59,7 @@ class BodDesign(LevelDesign):
     label = "Biologically optimal dose"
     summary = "Seeks the dose most likely to work without toxicity, and tells the site when to draw blood."
     when_to_use = "When efficacy shows as early as toxicity, and the PK/PD parameters must be learnt too."
+    suggested = True
 
     model: Literal["bod"]
     max_toxicity: Probability = Field(title="Toxicity bound", description="A dose's estimate must stay under it.")

@@ -57,6 +57,7 @@ class InhibitionDesign(Design):
     label = "Target inhibition"
     summary = "Each patient gets rising IV doses. A PK-PD model of a biomarker sets the next cohort's sequence."
     when_to_use = "When a biomarker shows the drug's effect and the PK is known. The model knows nothing of toxicity."
+    suggested = True
 
     model: Literal["inhibition"]
     first_sequence: list[Positive] = Field(

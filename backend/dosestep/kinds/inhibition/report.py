@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from dosestep.documents.tables import Columns, Table, titled
+from dosestep.documents.tables import Columns, titled
 from dosestep.documents.wording import NOTHING
+from dosestep.dosing.wording import Table
 from dosestep.kinds.inhibition.design import InhibitionDesign
 from dosestep.kinds.inhibition.result import InhibitionRecommendation
 from dosestep.plots.labels import number

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import spline_filter1d
+import scipy  # Loads its larger parts only when they are used.
 
 from dosestep.arrays import Array, Indices
 from dosestep.compiled import compiled
@@ -42,7 +42,7 @@ def tabulate(priors: InhibitionPriors, patients: list[Observed]) -> ResponseTabl
         axes.append(math.log(prior.median) + STEP * np.arange(-steps, steps + 1))
     logs = np.log(np.concatenate([response(p.exposure, p.days, *map(np.exp, axes)) for p in patients]))
     return ResponseTable(
-        spline_filter1d(spline_filter1d(logs, axis=1), axis=2),
+        scipy.ndimage.spline_filter1d(scipy.ndimage.spline_filter1d(logs, axis=1), axis=2),
         np.array([axis[0] for axis in axes]),
         np.repeat(np.arange(len(patients)), [len(p.days) for p in patients]),
         np.log(np.concatenate([p.fractions for p in patients])),

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
+import scipy  # Loads its larger parts only when they are used.
 
 from dosestep.dosing.estimates import INTERVAL
 from dosestep.kinds.inhibition.cohorts import Plan
@@ -72,7 +72,9 @@ def peak_inhibition(fit: Fit) -> PeakInhibition:
     doses = np.geomspace(fit.design.doses[0], fit.design.doses[-1], CURVE_DOSES)
     points = np.broadcast_arrays(draws["log_kout"][:, None], np.log(doses) - draws["log_ic50"][:, None])
     axes = [np.linspace(values.min(), values.max(), size) for values, size in zip(points, CURVE_NODES, strict=True)]
-    peaks = RegularGridInterpolator(axes, single.inhibition(*map(np.exp, axes)).max(axis=0))(tuple(points))
+    peaks = scipy.interpolate.RegularGridInterpolator(axes, single.inhibition(*map(np.exp, axes)).max(axis=0))(
+        tuple(points)
+    )
     lower, upper = np.quantile(peaks, INTERVAL, axis=0)
     median = single.inhibition(np.array([fit.median("kout")]), doses / fit.median("ic50")).max(axis=0)[0]
     return PeakInhibition(doses=doses.tolist(), median=median.tolist(), lower=lower.tolist(), upper=upper.tolist())

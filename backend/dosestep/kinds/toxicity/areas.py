@@ -1,8 +1,8 @@
 """Each patient's exposure by the design's one measure. A value is that measure, or is missing with a reason."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from statistics import median
 from typing import NamedTuple
 
@@ -27,12 +27,20 @@ class Usual(NamedTuple):
 
     @classmethod
     def of(cls, areas: Iterable[Area]) -> "Usual":
-        whole = [area for area in areas if area.auc_last]
-        if not whole:
+        return cls.among(map(cls.own, areas))
+
+    @classmethod
+    def own(cls, area: Area) -> "Usual | None":
+        if not area.auc_last:
+            return None
+        return cls(area.profile.gone_by or area.last_time, max(area.tmax or 0, _first_time(area)))
+
+    @classmethod
+    def among(cls, profiles: Iterable["Usual | None"]) -> "Usual":
+        if not (whole := list(filter(None, profiles))):
             return cls()
-        ends = sorted((area.profile.gone_by or area.last_time for area in whole), reverse=True)
-        firsts = (max(area.tmax or 0, _first_time(area)) for area in whole)
-        return cls(ends[(len(ends) - 1) // 4], median(firsts))
+        ends, peaks = zip(*whole, strict=True)
+        return cls(sorted(ends, reverse=True)[(len(ends) - 1) // 4], median(peaks))
 
 
 def _first_time(area: Area) -> float:
@@ -116,3 +124,29 @@ def as_modelled(design: ToxicityDesign, patients: Patients, areas: list[PatientA
         return patients
     computed = {area.subject: area.auc for area in areas}
     return {subject: p.model_copy(update={"auc": computed.get(subject)}) for subject, p in patients.items()}
+
+
+@dataclass
+class _Seen:
+    patient: ToxicityPatient
+    area: Area
+    own: Usual | None
+    modelled: dict[Usual, ToxicityPatient] = field(default_factory=dict)
+
+
+def modelled_in_stages(design: ToxicityDesign, stages: Iterable[Patients]) -> Iterator[Patients]:
+    """`with_their_aucs` for each of many sets of patients that differ little, with no area computed twice."""
+    if design.auc_method == "reported" or not design.uses_auc:
+        yield from stages
+        return
+    seen: dict[str, _Seen] = {}
+    for patients in stages:
+        for subject, patient in patients.items():
+            if subject not in seen or seen[subject].patient is not patient:
+                seen[subject] = _Seen(patient, area := area_of(design, patient), Usual.own(area))
+        usual = Usual.among(seen[subject].own for subject in patients)
+        for subject, patient in patients.items():
+            if usual not in (known := seen[subject]).modelled:
+                auc = describe_area(design, subject, patient, known.area, usual).auc
+                known.modelled[usual] = patient.model_copy(update={"auc": auc})
+        yield {subject: seen[subject].modelled[usual] for subject in patients}

@@ -11,13 +11,16 @@ from dosestep.arrays import Array
 from dosestep.dosing.escalation import about_those_beyond
 from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.fields import ROUNDING
+from dosestep.dosing.guards import LEAST_OUTCOMES
 from dosestep.dosing.level_design import about_missing_outcomes
 from dosestep.dosing.prior_bounds import piled_at_bounds
-from dosestep.dosing.wording import NAMED_AT_MOST, count, listed
+from dosestep.dosing.verdicts import Decision
+from dosestep.dosing.wording import NAMED_AT_MOST, count, listed, percent
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import mtd_reached
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.exposure import NU_FLOOR, ExposureDesign, ExposurePriors, least_squares
+from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.protocol_rules import last_cohort
 from dosestep.kinds.toxicity.windows import about_the_dates
@@ -27,6 +30,7 @@ THREEFOLD = math.log(3)
 OUTLIER_CHANCE = 0.002
 USUAL_MIDDLE_DOSE = 36
 MOST_PULL = 0.7
+FAR_ABOVE = 1.4
 
 
 def _ask_for_scales(design: ToxicityDesign) -> str:
@@ -42,16 +46,21 @@ def _ask_for_scales(design: ToxicityDesign) -> str:
     )
 
 
-def about_the_design(design: ToxicityDesign) -> Iterator[str]:
+def _about_the_scale(design: ModelDesign) -> Iterator[str]:
     x, defaults = design.log_doses, type(design.priors)()
     of_the_line = ExposurePriors.model_fields if isinstance(design, ExposureDesign) else {}
     tailored = any(prior != getattr(defaults, name) for name, prior in design.priors if name not in of_the_line)
     off_centre = abs((x[0] + x[-1]) / 2 - math.log(USUAL_MIDDLE_DOSE)) > THREEFOLD
-    if design.depends_on_scale and off_centre and not tailored and design.anticipated_mtd is None:
+    if off_centre and not tailored and design.anticipated_mtd is None:
         yield (
             f"The default priors suit doses near 10 to 100, but the model sees {math.exp(x[0]):.3g} to "
             f"{math.exp(x[-1]):.3g}, which changes the dose. {_ask_for_scales(design)}"
         )
+
+
+def about_the_design(design: ToxicityDesign) -> Iterator[str]:
+    if isinstance(design, ModelDesign) and design.depends_on_scale:
+        yield from _about_the_scale(design)
     for level, (dose, above) in enumerate(pairwise(design.doses), 1):
         always, limit = (design.step_limit(dose, after_dlt=seen) for seen in (False, True))
         if limit and above > dose * limit.ratio * ROUNDING:
@@ -79,6 +88,31 @@ def about_the_mtd(design: ToxicityDesign, data: TrialData, level: int) -> Iterat
         yield f"No DLT was seen at or above level {design.level_name(level)}, so the MTD was not reached."
     if not data.evaluated[level - 1]:
         yield f"No patient has an outcome at level {design.level_name(level)}."
+
+
+def about_the_rate(design: ToxicityDesign, data: TrialData, decision: Decision) -> Iterator[str]:
+    """A table can name a level, or come back to one, that its own counts would leave."""
+    if (level := decision.level) and data.evaluated[level - 1] >= LEAST_OUTCOMES:
+        rate = data.dlts[level - 1] / data.evaluated[level - 1]
+        if data.dlts[level - 1] > 1 and rate > FAR_ABOVE * design.target:
+            verb = "names" if decision.action == "complete" else "gives"
+            yield (
+                f"The design {verb} a level whose observed rate is well above the {design.limit_name}: "
+                f"{design.name_counts(data, level)} ({percent(rate)})."
+            )
+
+
+def about_the_cohort(design: ToxicityDesign, data: TrialData, level: int) -> Iterator[str]:
+    """A table is meant to be read after whole cohorts."""
+    enrolled = data.index[data.in_turn(data.known | data.pending)] + 1
+    if len(enrolled) and level > (last := int(enrolled[-1])):
+        others = (enrolled != last).nonzero()[0]
+        size, run = design.cohort_size_after(data), len(enrolled) - (others[-1] + 1 if len(others) else 0)
+        if run < size:
+            yield (
+                "This escalates in mid-cohort: "
+                f"level {design.level_name(last)} has had {run} of its next {size} patients."
+            )
 
 
 def about_the_patients(
@@ -124,7 +158,7 @@ def _outliers(design: ToxicityDesign, data: TrialData, subjects: list[str]) -> I
     rows = data.measured.nonzero()[0]
     names: list[str] = []
     while len(rows) >= 3 and len(names) < NAMED_AT_MOST:
-        if not (found := _worst_outlier(design.log_doses[data.index[rows]], np.log(data.auc[rows]))):
+        if not (found := _worst_outlier(np.log(design.doses)[data.index[rows]], np.log(data.auc[rows]))):
             break
         worst, distance = found
         fold = f"{math.exp(min(abs(distance), 50)):,.1f} times too {'high' if distance > 0 else 'low'}"
@@ -134,7 +168,7 @@ def _outliers(design: ToxicityDesign, data: TrialData, subjects: list[str]) -> I
         yield f"An AUC lies far from the line through the other patients: {listed(names)}. Check value and unit."
 
 
-def about_the_fit(design: ToxicityDesign, data: TrialData, estimates: Estimates) -> Iterator[str]:
+def about_the_fit(design: ModelDesign, data: TrialData, estimates: Estimates) -> Iterator[str]:
     if isinstance(design, ExposureDesign) and data.measured.any():
         x, z = design.exposures(data)
         sums, priors = least_squares(x, z), design.priors

@@ -1,6 +1,7 @@
 """From estimates to a dose. Live trials and simulated ones both decide here."""
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -13,10 +14,13 @@ from dosestep.dosing.wording import count, percent
 from dosestep.kinds.toxicity import rules
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.protocol_rules import wait_for_cohort
+from dosestep.kinds.toxicity.tables.design import TableDesign
 
 # Rounding must not break a true tie.
 TIE = 1e-12
+LEAST_CHANCE = 0.05
 
 
 def nearest_level(rising: Array, target: float) -> int:
@@ -29,7 +33,26 @@ def nearest_level(rising: Array, target: float) -> int:
     return below + int(rising[below] - target < target - rising[below - 1] - TIE)
 
 
-def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Estimates) -> Verdict:
+def _likeliest(
+    curve: Curve, design: ModelDesign, estimates: Estimates, interval: tuple[float, float], highest: int
+) -> Verdict:
+    """Of the levels up to `highest`, the one most likely to lie in the target interval."""
+    values, (low, high) = estimates.values(curve)[:, :highest], interval
+    chances = ((values >= low) & (values <= high)).mean(axis=0)
+    among = "level" if highest == len(design.doses) else "allowed level"
+    span = f"the target interval, {percent(low)} to {percent(high)}"
+    if chances.max() > LEAST_CHANCE:
+        level = int(chances.argmax()) + 1
+        text = f"it is the {among} most likely to lie in {span} ({percent(chances.max())})."
+    else:
+        below = (estimates.point(curve)[:highest] < low).nonzero()[0]
+        level = int(below[-1]) + 1 if len(below) else 1
+        text = f"no {among} is more than {percent(LEAST_CHANCE)} likely to lie in {span}, and this is the "
+        text += "highest whose estimate is below it." if len(below) else "lowest."
+    return Verdict("model", level, f"The model prefers level {design.level_name(level)}: {text}")
+
+
+def _choose(curve: Curve, design: ModelDesign, data: TrialData, estimates: Estimates) -> Verdict:
     """One curve's choice, as the verdict's cap."""
     values = estimates.point(curve)
     if curve.needs_rising_exposure and not estimates.exposure_rises:
@@ -42,6 +65,8 @@ def _choose(curve: Curve, design: ToxicityDesign, data: TrialData, estimates: Es
             f"the model {move} level {design.level_name(current)}, {whose}, where it is {percent(values[current - 1])}."
         )
         return Verdict("exposure_not_rising", level, text)
+    if interval := design.interval_sought():
+        return _likeliest(curve, design, estimates, interval, data.levels)
     level = nearest_level(values, curve.target)
     name = "posterior mean" if estimates.by_mean else "estimated"
     text = f"the {name} {curve.subject} there, {percent(values[level - 1])}, "
@@ -56,7 +81,7 @@ def mtd_reached(outcomes: Outcomes, level: int) -> bool:
     return bool(outcomes.dlts[level - 1 :].any())
 
 
-def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standing_stop: str | None = None) -> Decision:
+def decide(design: ModelDesign, data: TrialData, estimates: Estimates, standing_stop: str | None = None) -> Decision:
     curves = design.curves()
     choices = [_choose(curve, design, data, estimates) for curve in curves]
     model_level = lowest_cap(choices, data.levels)
@@ -79,6 +104,10 @@ def decide(design: ToxicityDesign, data: TrialData, estimates: Estimates, standi
         wanted += 1  # So that the top of the ladder is named as a limit too.
     elif choices[0].rule != "exposure_not_rising":
         wanted, reasons = choices[0].cap or wanted, [choices[0].text]
+        if (interval := design.interval_sought()) and (allowed := lowest_cap(verdicts, wanted)) < wanted:
+            within = _likeliest(curves[0], design, estimates, interval, allowed)
+            if within.cap and within.cap < allowed:
+                wanted, reasons = within.cap, [*(v.text for v in verdicts if v.cap == allowed), within.text]
     # What a DLT curve prefers bars no dose; a limit on exposure does.
     verdicts += [choice for choice in choices if choice.rule != "model"]
 
@@ -118,6 +147,9 @@ def open_for_backfill(design: ToxicityDesign, data: TrialData, level: int) -> li
 
 def decide_at_a_glance(design: ToxicityDesign, data: TrialData, standing_stop: str | None = None) -> Decision:
     """By the exact engine, for questions that take many fits. The reasons of a stop have their full precision."""
+    if isinstance(design, TableDesign):
+        return design.decide(data, standing_stop)
+    design = cast(ModelDesign, design)
     exact = design.exact(data)
     decision = decide(design, data, design.estimates(exact, data, glance=True), standing_stop)
     return decision if decision.level else decide(design, data, design.estimates(exact, data), standing_stop)

@@ -13,12 +13,12 @@ from dosestep.dosing.posterior import as_columns
 from dosestep.dosing.verdicts import Decision
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 
 
 def contradictions(
-    design: ToxicityDesign,
+    design: ModelDesign,
     data: TrialData,
     patients: Mapping[str, ToxicityPatient],
     estimates: Estimates,
@@ -38,7 +38,7 @@ def contradictions(
         yield from about_lingering(design, data, estimates.point(design.curves()[0]), decision.level)
 
 
-def odd_dlts(design: ToxicityDesign, data: TrialData, subjects: list[str], level: int) -> Iterator[str]:
+def odd_dlts(design: ModelDesign, data: TrialData, subjects: list[str], level: int) -> Iterator[str]:
     def without(subject: str) -> Iterator[Decision]:
         """As no DLT, and as no outcome. The rules keep their counts for the second, or a cohort would fall short."""
         tolerated, unknown = data.dlt.copy(), data.dlt.copy()

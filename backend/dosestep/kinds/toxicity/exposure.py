@@ -23,7 +23,7 @@ from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
 from dosestep.dosing.quadrature.axis import integrate
 from dosestep.dosing.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 
 # Identical or exactly collinear AUCs would push nu to 0.
 NU_FLOOR = 0.001
@@ -123,7 +123,7 @@ def _log_marginal(patients: int, singular: Array, along: Array, residual: float,
     return log_p
 
 
-class ExposureDesign(ToxicityDesign):
+class ExposureDesign(ModelDesign):
     """A design whose model includes the regression."""
 
     priors: ExposurePriors

@@ -1,14 +1,11 @@
-"""One recommendation for a toxicity trial: fit twice, compare, decide, explain."""
+"""A trial for the MTD, as the server and the commands see it."""
 
 from collections.abc import Iterable, Mapping
-from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from dosestep.dosing.checked import CheckedFit
 from dosestep.dosing.contract import Engine, Finding, PassedStop, keep_unit
-from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.level_kind import LevelKind
 from dosestep.dosing.posterior import Exact
 from dosestep.dosing.quadrature.axis import NotSettledError
@@ -16,62 +13,18 @@ from dosestep.dosing.sampling import compile_model, seed_from
 from dosestep.dosing.verdicts import Decision, stop_among
 from dosestep.dosing.wording import listed, percent
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity import cautions, doubts, summary
+from dosestep.kinds.toxicity import cautions
+from dosestep.kinds.toxicity.answers import by_model, by_table
 from dosestep.kinds.toxicity.area_cautions import about_the_areas
-from dosestep.kinds.toxicity.areas import area_of, areas_of, as_modelled, describe_areas
-from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.decision import decide, decide_at_a_glance, mtd_reached, open_for_backfill
+from dosestep.kinds.toxicity.areas import Patients, areas_of, as_modelled, describe_areas, modelled_in_stages
+from dosestep.kinds.toxicity.decision import decide_at_a_glance
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.exposure import ExposureDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.patient import OF_A_DLT, ToxicityPatient
 from dosestep.kinds.toxicity.result import ToxicityRecommendation
 from dosestep.kinds.toxicity.rules import without_a_model
-from dosestep.pk.auc import Area
-
-Patients = Mapping[str, ToxicityPatient]
-
-
-def _fit(
-    design: ToxicityDesign, patients: Patients, data: TrialData, standing_stop: str | None
-) -> CheckedFit[ToxicityRecommendation]:
-    def describe(result: ToxicityRecommendation, estimates: Estimates, decision: Decision) -> None:
-        result.doses = summary.dose_table(design, data, estimates)
-        result.estimate, result.target_interval = design.estimate, design.toxicity_bands()
-        result.exposure = summary.exposure_line(design, estimates)
-        result.exposure_toxicity = summary.exposure_toxicity(design, data, estimates)
-        if level := decision.level:
-            result.warnings += doubts.odd_dlts(design, data, list(patients), level)
-            if decision.action == "complete":
-                result.mtd_reached = mtd_reached(data, level)
-                result.warnings += cautions.about_the_mtd(design, data, level)
-            else:
-                result.warnings += cautions.about_the_step(design, data, list(patients), level)
-                result.backfill_levels = open_for_backfill(design, data, level)
-            if not patients and decision.model_level and decision.model_level < level:
-                result.warnings.append(
-                    f"The prior alone prefers level {design.level_name(decision.model_level)}, "
-                    "below the starting level."
-                )
-        result.warnings += cautions.about_the_fit(design, data, estimates)
-
-    def named(level: int) -> str:
-        if mtd_reached(data, level):
-            return design.goal
-        return "highest dose tried" if level == data.highest_tried() else "dose selected"
-
-    return CheckedFit(
-        design=design,
-        result=ToxicityRecommendation,
-        named=named,
-        exact=partial(design.exact, data),
-        sample=partial(design.sample, data),
-        curves=design.curves(),
-        decide=lambda estimates: decide(design, data, estimates, standing_stop),
-        without_a_model=without_a_model(design, data, standing_stop),
-        contradictions=partial(doubts.contradictions, design, data, patients),
-        describe=describe,
-        estimates=lambda posterior: design.estimates(posterior, data),
-    )
+from dosestep.kinds.toxicity.tables.design import TableDesign
 
 
 def _worded(design: ToxicityDesign, result: ToxicityRecommendation, patients: Patients) -> ToxicityRecommendation:
@@ -127,7 +80,10 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         of_the_areas = list(about_the_areas(design, patients, areas, computed))
         patients = as_modelled(design, patients, areas)
         data = design.data_of(patients.values())
-        result = _fit(design, patients, data, standing_stop).recommend(engine, seed)
+        if isinstance(design, TableDesign):
+            result = by_table(design, data, standing_stop)
+        else:
+            result = by_model(cast(ModelDesign, design), patients, data, standing_stop).recommend(engine, seed)
         result.warnings += [
             *cautions.about_the_patients(design, data, patients),
             *cautions.about_the_design(design),
@@ -136,7 +92,7 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         result.areas = areas
         if data.weight is not None and design.uses_dlts:
             result.follow_up_weights = {s: w for s, w in zip(patients, data.weight.tolist(), strict=True) if w}
-        if result.doses and (weights := result.follow_up_weights):
+        if design.needs_sampler and result.doses and (weights := result.follow_up_weights):
             shares = [
                 f"{subject} ({percent(weight)})" if weight < 1 else subject for subject, weight in weights.items()
             ]
@@ -149,12 +105,8 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         return [verdict.finding(design) for verdict in without_a_model(design, data)]
 
     def first_stop(self, design: ToxicityDesign, stages: Iterable[Patients]) -> PassedStop | None:
-        seen: dict[str, tuple[ToxicityPatient, Area]] = {}
-        for stage, patients in enumerate(stages):
-            sampled = {s: p for s, p in patients.items() if p.samples and design.auc_method != "reported"}
-            seen |= {s: (p, area_of(design, p)) for s, p in sampled.items() if s not in seen or seen[s][0] is not p}
-            areas = describe_areas(design, patients, {subject: seen[subject][1] for subject in sampled})
-            data = design.data_of(as_modelled(design, patients, areas).values())
+        for stage, patients in enumerate(modelled_in_stages(design, stages)):
+            data = design.data_of(patients.values())
             try:
                 decision: Decision | None = decide_at_a_glance(design, data)
             except NotSettledError:
@@ -167,7 +119,9 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         return bool(patient.dlt)
 
     def preview(self, design: ToxicityDesign) -> ToxicityRecommendation:
-        data = design.data_of([])
+        if isinstance(design, TableDesign):
+            return self.recommend(design, {})
+        design, data = cast(ModelDesign, design), design.data_of([])
         try:
             prior = design.exact(data)
         except NotSettledError as error:
@@ -181,8 +135,8 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
                 lambda u: prior.transform(u) | {n: np.full(u.shape[1], v) for n, v in line.items()},
             )
             notes = ["The band takes exposure to be as anticipated."]
-        result = _fit(design, {}, data, None).described(design.estimates(shown, data))
-        if (lowest := result.doses[0].p_tox) > design.target:
+        result = by_model(design, {}, data, None).described(design.estimates(shown, data))
+        if (lowest := result.estimated[0].p_tox) > design.target:
             result.warnings.append(
                 f"The prior's estimate is above the target at every level, from {percent(lowest)} "
                 f"at level {design.level_name(1)}. "
@@ -197,5 +151,5 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
 
     def warm_up(self, design: ToxicityDesign) -> None:
         self.preview(design)
-        for build in design.pymc_models():
+        for build in design.pymc_models() if isinstance(design, ModelDesign) else ():
             compile_model(build)

@@ -1,9 +1,9 @@
 """The parts of a trial for the maximum tolerated dose."""
 
+from dosestep.kinds.toxicity.catalogue import MODELS
 from dosestep.kinds.toxicity.demo import examples
 from dosestep.kinds.toxicity.figures.catalogue import FIGURES
 from dosestep.kinds.toxicity.kind import ToxicityKind
-from dosestep.kinds.toxicity.models.catalogue import MODELS
 from dosestep.kinds.toxicity.reading import ToxicityInFiles
 from dosestep.kinds.toxicity.report import area_tables
 from dosestep.kinds.toxicity.simulation.simulator import ToxicitySimulator

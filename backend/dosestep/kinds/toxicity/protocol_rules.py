@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from dosestep.arrays import Indices
 from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.fields import ROUNDING
-from dosestep.dosing.guards import bar_toxic_levels, barred_from
+from dosestep.dosing.guards import barred_from
 from dosestep.dosing.verdicts import Verdict
 from dosestep.dosing.wording import count, percent
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 
 
-def overdose_control(design: ToxicityDesign, estimates: Estimates) -> Iterator[Verdict]:
+def overdose_control(design: ModelDesign, estimates: Estimates) -> Iterator[Verdict]:
     if (control := design.overdose_control) is None:
         return
     curve, limit, most = design.curves()[0], control.toxicity, control.probability
@@ -28,10 +29,6 @@ def overdose_control(design: ToxicityDesign, estimates: Estimates) -> Iterator[V
             return
     text = f"Overdose control: no level is more than {percent(most)} likely to exceed {percent(limit)}.{basis}"
     yield Verdict("overdose_control", None, text, chance, most)
-
-
-def exclude_toxic_levels(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
-    return bar_toxic_levels("exclusion_probability", design.exclusion_probability, design, data)
 
 
 def last_cohort(design: ToxicityDesign, data: TrialData) -> Indices:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from dosestep.documents.tables import Column, Columns, Table, titled
+from dosestep.documents.tables import Column, Columns, titled
 from dosestep.documents.wording import NOTHING
+from dosestep.dosing.wording import Table
 from dosestep.kinds.toxicity.areas import Patients
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.exposure_summary import summarise_exposure

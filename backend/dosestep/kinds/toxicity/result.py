@@ -1,16 +1,22 @@
 """What a toxicity trial's recommendation holds."""
 
+from collections.abc import Iterable
 from typing import Literal
 
+import numpy as np
 from pydantic import BaseModel, Field
 
+from dosestep.dosing.contract import Design
+from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.verdicts import LevelRecommendation
 from dosestep.dosing.wording import cell
 
 DENSITY_BINS = 50
+Estimate = Literal["plug_in", "mean", "isotonic"]
+ESTIMATE_NAMES = {"plug_in": "Plug-in estimate", "mean": "Posterior mean", "isotonic": "Isotonic estimate"}
 
 
-class DoseEstimate(BaseModel):
+class DoseCounts(BaseModel):
     level: int
     label: str | None = Field(None, description="What the protocol calls this level.")
     dose: float
@@ -18,9 +24,37 @@ class DoseEstimate(BaseModel):
     evaluated: int = Field(description="Those with a known DLT outcome.")
     pending: int
     dlts: int
+
+
+def counts_by_dose(design: Design, data: Outcomes) -> list[DoseCounts]:
+    treated, pending = data.per_level(np.ones(len(data.index))), data.per_level(data.pending)
+    return [
+        DoseCounts(
+            level=i + 1,
+            label=design.level_name(i + 1),
+            dose=dose,
+            patients=treated[i],
+            evaluated=data.evaluated[i],
+            pending=pending[i],
+            dlts=data.dlts[i],
+        )
+        for i, dose in enumerate(design.doses)
+    ]
+
+
+class UntriedDose(DoseCounts):
+    """A design without a model has no estimate where there is no outcome."""
+
+    p_tox: None = None
+    lower: None = None
+    upper: None = None
+    p_over_target: None = None
+
+
+class DoseEstimate(DoseCounts):
     p_tox: float
-    lower: float = Field(description="2.5% posterior quantile.")
-    upper: float = Field(description="97.5% posterior quantile.")
+    lower: float = Field(description="2.5% posterior quantile, or the exact binomial bound of a design with no model.")
+    upper: float = Field(description="The same at 97.5%.")
     p_over_target: float = Field(description="Posterior probability that toxicity exceeds the target.")
     p_over_limit: float | None = Field(None, description="PKLIM and PKCRM: P(AUC > auc_limit).")
     mean: float | None = Field(None, description="Posterior mean of the toxicity, whichever estimate p_tox is.")
@@ -28,7 +62,7 @@ class DoseEstimate(BaseModel):
     p_underdose: float | None = Field(None, description="BLRM: the chance of a toxicity below the target interval.")
     p_target: float | None = None
     p_overdose: float | None = None
-    density: list[float] = Field(description=f"Posterior density in {DENSITY_BINS} equal bins from 0 to 1.")
+    density: list[float] = Field(description=f"Posterior density in {DENSITY_BINS} equal bins from 0 to 1, if a model.")
 
 
 class ExposureLine(BaseModel):
@@ -62,8 +96,12 @@ class PatientArea(BaseModel):
     notes: list[str]
 
 
+def _figures(row: DoseEstimate, chances: Iterable[str]) -> list[str]:
+    return [cell(row.p_tox), f"{cell(row.lower)} to {cell(row.upper)}", *(cell(getattr(row, name)) for name in chances)]
+
+
 class ToxicityRecommendation(LevelRecommendation):
-    estimate: Literal["plug_in", "mean"] = Field("plug_in", description="Which estimate p_tox is.")
+    estimate: Estimate = Field("plug_in", description="Which estimate p_tox is.")
     exposure_measure: Literal["auc", "cmax"] = "auc"
     mtd_reached: bool | None = Field(
         None, description="Of a complete trial: whether a DLT was seen at or above the dose named."
@@ -73,10 +111,14 @@ class ToxicityRecommendation(LevelRecommendation):
         default_factory=dict, description="By subject, how much a patient with no outcome counts as free of DLT."
     )
     target_interval: tuple[float, float] | None = None
-    doses: list[DoseEstimate] = Field(default_factory=list)
+    doses: list[DoseEstimate | UntriedDose] = Field(default_factory=list)
     exposure: ExposureLine | None = None
     exposure_toxicity: ExposureToxicity | None = None
     areas: list[PatientArea] = Field(default_factory=list, description="For each patient with samples.")
+
+    @property
+    def estimated(self) -> list[DoseEstimate]:
+        return [dose for dose in self.doses if isinstance(dose, DoseEstimate)]
 
     def tables(self) -> list[list[list[str]]]:
         if not self.doses:
@@ -84,14 +126,15 @@ class ToxicityRecommendation(LevelRecommendation):
         measure = "Cmax" if self.exposure_measure == "cmax" else "AUC"
         chances = {"P(over target)": "p_over_target", f"P({measure} over limit)": "p_over_limit"}
         chances |= {"P(underdose)": "p_underdose", "P(target)": "p_target", "P(overdose)": "p_overdose"}
-        shown = {title: name for title, name in chances.items() if getattr(self.doses[0], name) is not None}
-        estimate = "Posterior mean" if self.estimate == "mean" else "Plug-in estimate"
+        shown = {
+            title: name for title, name in chances.items() if any(getattr(d, name) is not None for d in self.estimated)
+        }
+        estimate = ESTIMATE_NAMES[self.estimate]
         backfill = ["Backfill"] if self.backfill_levels else []
         rows = [
             [
                 *(row.label or str(row.level), f"{row.dose:.10g}", str(row.patients), f"{row.dlts}/{row.evaluated}"),
-                *(cell(row.p_tox), f"{cell(row.lower)} to {cell(row.upper)}"),
-                *(cell(getattr(row, name)) for name in shown.values()),
+                *(_figures(row, shown.values()) if isinstance(row, DoseEstimate) else [""] * (2 + len(shown))),
                 *["open" * (row.level in self.backfill_levels)] * len(backfill),
             ]
             for row in self.doses

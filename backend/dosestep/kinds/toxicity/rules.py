@@ -8,10 +8,11 @@ from dosestep.dosing.verdicts import Verdict, standing, stop_when_too_toxic
 from dosestep.kinds.toxicity import protocol_rules
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 
 ON_THE_DATA: tuple[Callable[[ToxicityDesign, TrialData], Iterator[Verdict]], ...] = (
     *GUARDS,
-    protocol_rules.exclude_toxic_levels,
+    lambda design, data: design.excluded(data),
     protocol_rules.hold_after_dlt,
     protocol_rules.cap_the_step,
 )
@@ -21,6 +22,6 @@ def without_a_model(design: ToxicityDesign, data: TrialData, standing_stop: str 
     return [verdict for rule in ON_THE_DATA for verdict in rule(design, data)] + standing(standing_stop)
 
 
-def on_the_model(design: ToxicityDesign, data: TrialData, estimates: Estimates) -> list[Verdict]:
+def on_the_model(design: ModelDesign, data: TrialData, estimates: Estimates) -> list[Verdict]:
     stops = [stop_when_too_toxic(design, data, curve, estimates) for curve in design.stop_curves()]
     return [*stops, *protocol_rules.overdose_control(design, estimates)]

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from dosestep.errors import InputError, validated
+from dosestep.errors import InputError
+from dosestep.kinds.toxicity.catalogue import MODELS
+from dosestep.kinds.toxicity.comparators import recast
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.kind import ToxicityKind
-from dosestep.kinds.toxicity.models.catalogue import MODELS
-from dosestep.kinds.toxicity.models.crm import CrmDesign
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.result import Alternative
 
@@ -19,17 +19,12 @@ def alternatives(
     skeleton: Sequence[float] | None = None,
 ) -> list[Alternative]:
     extras = {name: value for name, value in (("auc_limit", auc_limit), ("skeleton", skeleton)) if value is not None}
-    stated = design.model_dump(exclude={"priors", "indifference"})
-    if isinstance(design, CrmDesign):
-        stated["skeleton"] = design.prior_guess
-    stated |= extras
     found = []
     for other in MODELS:
         model = other.name()
         alternative = Alternative(model=model, label=other.label, own=model == design.model)
-        values = {name: value for name, value in stated.items() if name in other.model_fields} | {"model": model}
         try:
-            variant = design if alternative.own else validated(other, values)
+            variant = design if alternative.own else recast(design, other, **extras)
         except InputError as error:
             if any(fault.field.split(".")[0] in extras for fault in error.faults):
                 raise

@@ -6,39 +6,31 @@ from dosestep.arrays import Array
 from dosestep.dosing.estimates import INTERVAL, Z_95, Estimates
 from dosestep.dosing.posterior import as_columns
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.exposure import ExposureDesign
-from dosestep.kinds.toxicity.result import DENSITY_BINS, DoseEstimate, ExposureLine, ExposureToxicity
+from dosestep.kinds.toxicity.model_design import ModelDesign
+from dosestep.kinds.toxicity.result import DENSITY_BINS, DoseEstimate, ExposureLine, ExposureToxicity, counts_by_dose
 
 CURVE_POINTS = 40
 CURVE_DRAWS = 2048
 LOG_REACH = 300.0
 
 
-def _by_band(design: ToxicityDesign, toxicity: Array) -> dict[str, float]:
+def _by_band(design: ModelDesign, toxicity: Array) -> dict[str, float]:
     if (bands := design.toxicity_bands()) is None:
         return {}
     under, over = float((toxicity < bands[0]).mean()), float((toxicity > bands[1]).mean())
     return {"p_underdose": under, "p_target": 1 - under - over, "p_overdose": over}
 
 
-def dose_table(design: ToxicityDesign, data: TrialData, estimates: Estimates) -> list[DoseEstimate]:
+def dose_table(design: ModelDesign, data: TrialData, estimates: Estimates) -> list[DoseEstimate]:
     curves = design.curves()
     values, p_tox = np.sort(estimates.values(curves[0]).T), estimates.point(curves[0])
     lower, upper = np.quantile(values, INTERVAL, axis=1)
     over_limit = next((estimates.point(curve) for curve in curves if curve.is_exposure_limit), None)
-    treated = data.per_level(np.ones(len(data.index)))
-    pending = data.per_level(data.pending)
     bins = np.minimum(values * DENSITY_BINS, DENSITY_BINS - 1).astype(int)
     return [
         DoseEstimate(
-            level=i + 1,
-            label=design.level_name(i + 1),
-            dose=dose,
-            patients=treated[i],
-            evaluated=data.evaluated[i],
-            pending=pending[i],
-            dlts=data.dlts[i],
+            **dict(counts),
             p_tox=p_tox[i],
             lower=lower[i],
             upper=upper[i],
@@ -49,11 +41,11 @@ def dose_table(design: ToxicityDesign, data: TrialData, estimates: Estimates) ->
             **_by_band(design, values[i]),
             density=(np.bincount(bins[i], minlength=DENSITY_BINS) * DENSITY_BINS / bins.shape[1]).round(4).tolist(),
         )
-        for i, dose in enumerate(design.doses)
+        for i, counts in enumerate(counts_by_dose(design, data))
     ]
 
 
-def exposure_line(design: ToxicityDesign, estimates: Estimates) -> ExposureLine | None:
+def exposure_line(design: ModelDesign, estimates: Estimates) -> ExposureLine | None:
     if not isinstance(design, ExposureDesign):
         return None
     mu, reach = design.mean_log_auc(estimates.means), Z_95 * estimates.means["nu"]
@@ -61,7 +53,7 @@ def exposure_line(design: ToxicityDesign, estimates: Estimates) -> ExposureLine 
     return ExposureLine(median=median.tolist(), lower=lower.tolist(), upper=upper.tolist())
 
 
-def exposure_toxicity(design: ToxicityDesign, data: TrialData, estimates: Estimates) -> ExposureToxicity | None:
+def exposure_toxicity(design: ModelDesign, data: TrialData, estimates: Estimates) -> ExposureToxicity | None:
     if not data.measured.any():
         return None
     auc = np.geomspace(np.nanmin(data.auc) / 1.5, np.nanmax(data.auc) * 1.5, CURVE_POINTS)

@@ -11,7 +11,7 @@ from dosestep.kinds.toxicity.areas import Patients, with_their_aucs
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.kind import ToxicityKind
 from dosestep.kinds.toxicity.patient import ToxicityPatient
-from dosestep.kinds.toxicity.result import DoseEstimate
+from dosestep.kinds.toxicity.result import DoseEstimate, Estimate, UntriedDose
 
 Values = dict[str, Any]
 
@@ -38,9 +38,9 @@ class HypotheticalOutcome(BaseModel):
     dose: float | None
     provisional: bool
     p_stop: float | None
-    estimate: Literal["plug_in", "mean"]
+    estimate: Estimate
     target_interval: tuple[float, float] | None
-    doses: list[DoseEstimate]
+    doses: list[DoseEstimate | UntriedDose]
     reasons: list[str]
     warnings: list[str]
 

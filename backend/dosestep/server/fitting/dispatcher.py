@@ -12,7 +12,7 @@ from sqlalchemy import select
 
 from dosestep.cluster import FIT_PRIORITY, Cluster, ClusterUnavailable
 from dosestep.dosing.contract import Engine
-from dosestep.kinds.registry import sample_designs
+from dosestep.kinds.registry import DESIGNS, sample_designs
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database, Write
 from dosestep.server.database.errors import DatabaseUnavailable
@@ -35,9 +35,19 @@ class _Stopping(BaseException):
 
 class Dispatcher:
     def __init__(
-        self, database: Database, new_executor: Callable[[], Executor], engine: Engine, scheduler: str | None = None
+        self,
+        database: Database,
+        new_executor: Callable[[], Executor],
+        engine: Engine,
+        scheduler: str | None = None,
+        *,
+        sampled: bool = True,
     ) -> None:
-        """With `scheduler`, that cluster takes the place of `new_executor`."""
+        """With `scheduler`, that cluster takes the place of `new_executor`.
+
+        It takes the designs that need a sampler, or those that need none, which must not wait behind the others.
+        """
+        self._sampled = sampled
         self.compiling = False
         self.cluster_fault: str | None = None
         self._scheduler = scheduler
@@ -100,17 +110,23 @@ class Dispatcher:
         return bool(held or design)
 
     def _needs_compiling(self, design: Document) -> bool:
-        return self._engine == "pymc" and design["model"] not in self._compiled | self._would_not_compile
+        done = self._compiled | self._would_not_compile
+        return self._engine == "pymc" and self._takes(design) and design["model"] not in done
+
+    def _takes(self, design: Document) -> bool:
+        return DESIGNS[design["model"]].needs_sampler == self._sampled
 
     def _next_fit(self) -> tuple[queue.Claim | None, Document | None]:
         """A fit that can start at once, or else the design that the oldest needs compiled."""
         with self._database.reading() as session:
-            if not queue.pending_fits(session):
+            if not any(self._takes(design_document(session, fit.trial_id)) for fit in queue.pending_fits(session)):
                 return None, None
         uncompiled = None
         with self._database.writing() as write:
             for fit in queue.waiting_fits(write):
                 design = design_document(write, fit.trial_id)
+                if not self._takes(design):
+                    continue
                 if not self._needs_compiling(design):
                     return queue.claim(write, fit, self._engine), None
                 uncompiled = uncompiled or design

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from dosestep.documents.tables import Column, Table, titled
+from dosestep.documents.tables import Column, titled
 from dosestep.documents.wording import NOTHING, titles, written
 from dosestep.dosing.contract import Design, Patient, Recommendation
+from dosestep.dosing.wording import Table
 from dosestep.kinds.registry import PARTS, kind_of
 from dosestep.kinds.toxicity.patient import IN_TIME, OF_THE_EXPOSURE
 from dosestep.server.trials.tables import PatientVersion

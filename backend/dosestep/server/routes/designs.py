@@ -21,16 +21,27 @@ class ModelDescription(BaseModel):
     label: str
     summary: str
     when_to_use: str
+    suggested: bool = Field(description="Among those shown first for its kind of trial.")
+    presets: dict[str, dict[str, Any]] = Field(description="By name, values for a usual set-up.")
+    needs_sampler: bool
     uses_auc: bool
     depends_on_scale: bool = Field(description="Whether its default priors need the anticipated MTD and AUC.")
     design_schema: dict[str, Any]
     patient_schema: dict[str, Any]
 
 
+class DecisionTable(BaseModel):
+    title: str
+    lead: str
+    rows: list[list[str]] = Field(description="The heading row first.")
+    notes: list[str]
+
+
 class Preview(BaseModel):
     design: Design = Field(description="Complete, with defaults and scales.")
     prior: Result = Field(description="What the design says before any patient.")
-    figure: dict[str, Any] = Field(description="Plotly JSON.")
+    figure: dict[str, Any] | None = Field(description="Plotly JSON. Null for a design without a model.")
+    decision_tables: list[DecisionTable]
 
 
 @router.get("/models")
@@ -43,6 +54,9 @@ def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
                 label=design.label,
                 summary=design.summary,
                 when_to_use=design.when_to_use,
+                suggested=design.suggested,
+                presets=design.presets,
+                needs_sampler=design.needs_sampler,
                 uses_auc=getattr(design, "uses_auc", False),
                 depends_on_scale=getattr(design, "depends_on_scale", False),
                 design_schema=design.model_json_schema(),
@@ -62,4 +76,5 @@ def preview_design(body: DesignBody, _caller: MayBrowse) -> Preview:
         design=design.model_dump(mode="json"),
         prior=prior.model_dump(mode="json"),
         figure=worded(design, figures_of(design).draw_prior(design, prior)),
+        decision_tables=[DecisionTable(**table._asdict()) for table in design.decision_tables()],
     )

@@ -24,12 +24,14 @@ def simulation_options(body: DesignBody, _caller: MayBrowse) -> SimulationOption
     """What can be simulated with this design. Stores nothing."""
     design = body.read_design()
     simulator = simulator_of(design)
-    variants = simulator.ready_variants(design).items()
+    usual = simulator.usual_designs(design)
+    variants = (usual | simulator.ready_variants(design)).items()
     return SimulationOptions(
         design=design.model_dump(mode="json"),
         scenario_schema=simulator.scenario.model_json_schema(),
         scenarios=[scenario.model_dump(mode="json") for scenario in simulator.ready_scenarios(design)],
         variants=[NamedDesign(name=name, design=variant.model_dump(mode="json")) for name, variant in variants],
+        usual=list(usual),
         most_trials=simulator.most_trials,
     )
 

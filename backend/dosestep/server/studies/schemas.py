@@ -31,6 +31,7 @@ class SimulationOptions(BaseModel):
     scenario_schema: dict[str, Any] = Field(description="JSON Schema of a scenario for this kind of trial.")
     scenarios: list[dict[str, Any]] = Field(description="Ready ones, in the design's doses and units.")
     variants: list[NamedDesign] = Field(description="Changes to the design that are worth comparing with it.")
+    usual: list[str] = Field(description="The variants that are established designs, such as BOIN.")
     most_trials: int
 
 

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.special import expit, logit
 
 from dosestep.dosing.quadrature.axis import NotSettledError
+from dosestep.dosing.sentences import about_the_guards, about_the_ladder, about_the_stop
+from dosestep.dosing.wording import percent
 from dosestep.errors import InputError
 from dosestep.kinds.bod.design import BodDesign, PkPdRates
 from dosestep.kinds.bod.simulation.figures import COMPARISONS, TRIALS
@@ -56,6 +58,19 @@ class BodSimulator(Simulator[BodDesign, BodScenario, BodTrial, BodSummary]):
 
     def summarise(self, design: BodDesign, scenario: BodScenario, seed: int, trials: Sequence[BodTrial]) -> BodSummary:
         return summarise(design, scenario, seed, trials)
+
+    def describe(self, design: BodDesign) -> list[str]:
+        choice = (
+            f"Among the levels whose estimated toxicity is under {percent(design.max_toxicity)} and whose efficiency "
+            f"is at least {design.min_efficiency:g}, the next dose has the highest chance of success less "
+            f"{design.toxicity_weight:g} times that of toxicity."
+        )
+        sentences = [*about_the_ladder(design), choice, f"Each patient gives {design.samples_per_patient} samples."]
+        if design.min_success:
+            sentences.append(
+                f"The trial stops if no safe level is likely to reach a success of {percent(design.min_success)}."
+            )
+        return [*sentences, about_the_stop(design, design.max_toxicity), *about_the_guards(design)]
 
     def ready_scenarios(self, design: BodDesign) -> list[BodScenario]:
         place = (np.array(design.doses) - design.doses[0]) / (design.doses[-1] - design.doses[0])

@@ -11,7 +11,7 @@ from dosestep.kinds.bod.design import BodDesign
 from dosestep.kinds.bod.simulation.trial import BodScenario, BodTrial
 from dosestep.pk.pkpd import Rates
 from dosestep.simulation.averages import Averages, level_counts
-from dosestep.simulation.contract import LevelSummary
+from dosestep.simulation.contract import LevelSummary, OverviewLine
 
 
 class BodSummary(LevelSummary):
@@ -19,11 +19,7 @@ class BodSummary(LevelSummary):
     true_toxicity: list[float]
     true_optimum: int | None = Field(description="The best truly safe level, whatever its efficiency.")
     true_rates: dict[str, float]
-    stopped: float
-    selected: list[float]
-    allocated: list[float]
-    patients: float = Field(description="Mean per trial, as are the next two.")
-    successes: float
+    successes: float = Field(description="Mean per trial, as is the next.")
     toxicities: float
     identified: float = Field(description="Share of trials that identified all four PK/PD parameters.")
     bias: list[float] | None = Field(description="Of ka, ke, emax and ec50 relative to the truth, in those trials.")
@@ -37,6 +33,13 @@ class BodSummary(LevelSummary):
             "Successes": self.mean_text("successes"),
             "Toxicities": self.mean_text("toxicities"),
         } | {f"RMSE of {name}": self.share_text("rmse", place) for place, name in enumerate(Rates._fields, 1)}
+
+    def truth_lines(self) -> list[OverviewLine]:
+        success = self.truth_line("True success, %", self.true_success, self.true_optimum)
+        return [success, self.truth_line("True toxicity, %", self.true_toxicity, self.true_optimum)]
+
+    def overview_totals(self) -> dict[str, str]:
+        return {"Successes": f"{self.successes:.1f}", "Toxicities": f"{self.toxicities:.1f}"}
 
     def tables(self) -> list[list[list[str]]]:
         truths = zip(self.doses, self.true_success, self.true_toxicity, strict=True)

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy  # Loads its larger parts only when they are used.
 
+from dosestep.dosing.wording import percent
 from dosestep.kinds.inhibition.design import InhibitionDesign
 from dosestep.kinds.inhibition.simulation.figures import COMPARISONS, TRIALS
 from dosestep.kinds.inhibition.simulation.summary import InhibitionSummary, summarise
@@ -32,7 +33,10 @@ def _truth(design: InhibitionDesign, peak_day: float, first_inhibition: float) -
     slow, fast = math.log(0.02 / design.interval_days), math.log(500 / design.interval_days)
     if not late_by(slow) > 0 > late_by(fast):
         return None
-    return {name: float(f"{value:.3g}") for name, value in truth(brentq(late_by, slow, fast, xtol=0.01)).items()}
+    return {
+        name: float(f"{value:.3g}")
+        for name, value in truth(scipy.optimize.brentq(late_by, slow, fast, xtol=0.01)).items()
+    }
 
 
 class InhibitionSimulator(Simulator[InhibitionDesign, InhibitionScenario, InhibitionTrial, InhibitionSummary]):
@@ -54,6 +58,16 @@ class InhibitionSimulator(Simulator[InhibitionDesign, InhibitionScenario, Inhibi
         self, design: InhibitionDesign, scenario: InhibitionScenario, seed: int, trials: Sequence[InhibitionTrial]
     ) -> InhibitionSummary:
         return summarise(design, scenario, seed, trials)
+
+    def describe(self, design: InhibitionDesign) -> list[str]:
+        return [
+            f"The doses that may be given are {design.name_ladder()}.",
+            f"Up to {design.max_patients} patients, in cohorts of {design.cohort_size}, each get a sequence of "
+            f"doses {design.interval_days:g} days apart. The first is {design.name_sequence(design.first_sequence)}.",
+            f"Later sequences aim at peak inhibitions of {', '.join(map(percent, design.fractions))}.",
+            f"No dose exceeds {design.max_fold:g} times the highest given at its place in the sequence, or "
+            f"{design.name_amount(design.max_dose or design.doses[-1])}.",
+        ]
 
     def ready_scenarios(self, design: InhibitionDesign) -> list[InhibitionScenario]:
         """Each truth twice, with two responses per dose and with one, as Retout et al. compare them."""

@@ -18,7 +18,7 @@ FIGURES = TrialFigures(
     named={
         "toxicity": Figure(
             "Toxicity by dose",
-            "The model's estimate at each level with its 95% credible interval, "
+            "The estimate at each level with its 95% interval, "
             "beside the observed DLT rate. Counts are DLTs out of the patients evaluated.",
             curve.draw_toxicity,
             explain_estimate,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dosestep.kinds.toxicity.areas import as_modelled
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.patient import ToxicityPatient
-from dosestep.kinds.toxicity.result import ToxicityRecommendation
+from dosestep.kinds.toxicity.result import ESTIMATE_NAMES, ToxicityRecommendation
 from dosestep.plots import style
 from dosestep.plots.labels import dose_name, number
 from dosestep.plots.marks import DLT, NO_DLT, NOT_EVALUABLE, PENDING, Outcome
@@ -78,17 +78,19 @@ def risk_title(design: ToxicityDesign) -> str:
 
 
 def estimate_name(result: ToxicityRecommendation) -> str:
-    return "Posterior mean" if result.estimate == "mean" else "Plug-in estimate"
+    return ESTIMATE_NAMES[result.estimate]
 
 
 def explain_estimate(view: ToxicityView) -> str:
+    if view.result.estimate == "isotonic":
+        return "There is no model: the estimate is the observed rate, pooled where it falls, with an exact interval."
     if view.result.estimate == "mean":
         return "The estimate is the posterior mean."
     return "The estimate is the plug-in: the curve at the parameters' posterior means."
 
 
 def target_line(design: ToxicityDesign, axis: str) -> Json:
-    return style.threshold(f"Target {number(100 * design.target)}%", axis, design.target)
+    return style.threshold(f"{design.limit_name.capitalize()} {number(100 * design.target)}%", axis, design.target)
 
 
 def recommended_stripe(result: ToxicityRecommendation, axis: str) -> list[Json]:

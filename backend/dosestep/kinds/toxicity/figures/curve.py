@@ -20,13 +20,15 @@ MOST_LABELLED_LEVELS = 12
 
 
 def draw_toxicity(view: ToxicityView) -> Json | None:
-    if not view.result.doses:
+    if not view.result.estimated:
         return None
-    return _draw(view.design, view.result.doses, estimate_name(view.result), recommended_stripe(view.result, "x"))
+    return _draw(view.design, view.result.estimated, estimate_name(view.result), recommended_stripe(view.result, "x"))
 
 
-def draw_prior(design: ToxicityDesign, result: ToxicityRecommendation) -> Json:
-    return _draw(design, result.doses, "Prior mean" if result.estimate == "mean" else "Prior plug-in estimate", [])
+def draw_prior(design: ToxicityDesign, result: ToxicityRecommendation) -> Json | None:
+    if not result.estimated:
+        return None
+    return _draw(design, result.estimated, "Prior mean" if result.estimate == "mean" else "Prior plug-in estimate", [])
 
 
 def describe_estimate(design: ToxicityDesign, dose: DoseEstimate) -> str:
@@ -41,12 +43,12 @@ def _draw(design: ToxicityDesign, doses: Sequence[DoseEstimate], name: str, stri
     levels = [dose.level for dose in doses]
     size = 8 if len(doses) <= MOST_LABELLED_LEVELS else 4
     data = [
-        style.band("95% interval", levels, [dose.lower for dose in doses], [dose.upper for dose in doses]),
+        _intervals(doses) if design.needs_sampler else _whiskers(doses),
         style.trace(
             name,
             levels,
             [dose.p_tox for dose in doses],
-            "lines+markers",
+            "lines+markers" if design.needs_sampler else "markers",
             line={"color": style.BLUE, "width": 2.5},
             marker={"size": size},
             legendrank=1,
@@ -59,7 +61,7 @@ def _draw(design: ToxicityDesign, doses: Sequence[DoseEstimate], name: str, stri
         title = "Probability"
         data[1]["name"] = f"{name} of DLT"
         data.append(_over_limit(design, doses, size))
-        limit_target = next(curve.target for curve in design.curves() if curve.is_exposure_limit)
+        limit_target = dict(design).get("limit_target") or design.target
         if limit_target != design.target:
             label = f"Exposure target {number(100 * limit_target)}%"
             shapes.append(style.threshold(label, "y", limit_target, style.PURPLE))
@@ -68,7 +70,7 @@ def _draw(design: ToxicityDesign, doses: Sequence[DoseEstimate], name: str, stri
         data[1]["name"] = "AUC over the limit"
     if observed := [dose for dose in doses if dose.evaluated]:
         data.append(_observed(design, observed, size + 3))
-    highest = max(*(max(trace["y"]) for trace in data), *(2 * shape["y0"] for shape in shapes))
+    highest = max(*(y or 0 for trace in data for y in trace["y"]), *(2 * shape["y0"] for shape in shapes))
     risk = probability_axis(title, highest)
     if observed and len(doses) <= MOST_LABELLED_LEVELS:
         # A row under zero, where no curve can run through the counts.
@@ -76,6 +78,18 @@ def _draw(design: ToxicityDesign, doses: Sequence[DoseEstimate], name: str, stri
         risk |= {"tickvals": [step * risk["dtick"] for step in range(11) if step * risk["dtick"] < 1.01]}
         data.append(_counts(observed, -0.08 * risk["range"][1]))
     return style.figure(data, level_axis(design), risk, [*shapes, *stripe])
+
+
+def _intervals(doses: Sequence[DoseEstimate]) -> Json:
+    return style.band("95% interval", [d.level for d in doses], [d.lower for d in doses], [d.upper for d in doses])
+
+
+def _whiskers(doses: Sequence[DoseEstimate]) -> Json:
+    """No band: without a model, nothing is known between the levels that were tried."""
+    x = [value for dose in doses for value in (dose.level, dose.level, None)]
+    y = [value for dose in doses for value in (dose.lower, dose.upper, None)]
+    line = {"color": style.tint(style.BLUE, 0.3), "width": 10}
+    return style.trace("95% interval", [], [], "lines", line=line) | {"x": x, "y": y}
 
 
 def _counts(doses: Sequence[DoseEstimate], height: float) -> Json:

@@ -20,14 +20,14 @@ ROW_PIXELS = 16
 
 def draw_density(view: ToxicityView) -> Json | None:
     design, result = view.design, view.result
-    if not result.doses:
+    if not design.needs_sampler or not result.doses:
         return None
     data = []
     for name, colour, start, end in (
         ("Below the target", style.BLUE, 0.0, design.target),
         ("Above the target", style.VERMILION, design.target, 1.0),
     ):
-        for dose in result.doses:
+        for dose in result.estimated:
             x, heights = _outline(dose.density, start, end)
             data.append(
                 style.trace(
@@ -45,11 +45,11 @@ def draw_density(view: ToxicityView) -> Json | None:
     data.append(
         style.trace(
             estimate_name(result),
-            [dose.p_tox for dose in result.doses],
-            [dose.level - HALF_RIDGE for dose in result.doses],
+            [dose.p_tox for dose in result.estimated],
+            [dose.level - HALF_RIDGE for dose in result.estimated],
             "markers",
             marker={"color": style.INK, "size": 8, "line": {"color": style.WHITE, "width": 1}},
-            **style.hover([describe_estimate(design, dose) for dose in result.doses]),
+            **style.hover([describe_estimate(design, dose) for dose in result.estimated]),
         )
     )
     count = len(result.doses)

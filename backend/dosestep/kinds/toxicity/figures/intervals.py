@@ -31,7 +31,7 @@ def name_bound(view: ToxicityView) -> str:
 
 
 def draw_intervals(view: ToxicityView) -> Json | None:
-    design, doses, interval = view.design, view.result.doses, view.result.target_interval
+    design, doses, interval = view.design, view.result.estimated, view.result.target_interval
     if not doses or interval is None:
         return None
     low, high = map(_share, interval)

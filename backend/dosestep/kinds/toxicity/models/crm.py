@@ -19,6 +19,7 @@ from dosestep.errors import InputError
 from dosestep.kinds.toxicity import skeleton as power
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 
 
 class CrmPriors(Strict):
@@ -39,10 +40,11 @@ def logistic_model() -> Any:
     return model
 
 
-class CrmDesign(ToxicityDesign):
+class CrmDesign(ModelDesign):
     label = "CRM"
     summary = "One parameter bends your prior guess of the DLT probabilities to the data. It needs no AUC."
     when_to_use = "The standard model-based design, and the one that reviewers will ask you to compare with."
+    suggested = True
     uses_auc = False
     depends_on_scale = False
 

@@ -14,7 +14,7 @@ from dosestep.dosing.pymc_parts import column, log_phi, observe, prior_data, ter
 from dosestep.dosing.quadrature.regression import binary_regression
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 
 
 class DtoxPriors(Strict):
@@ -31,7 +31,7 @@ def dtox_model() -> Any:
     return model
 
 
-class DtoxDesign(ToxicityDesign):
+class DtoxDesign(ModelDesign):
     label = "DTOX"
     summary = "The risk of a DLT follows the dose alone, on a probit curve. AUCs are kept but not used."
     when_to_use = "When no PK is available, or as the yardstick for what exposure adds."

@@ -16,7 +16,7 @@ from dosestep.dosing.quadrature.regression import Surface, binary_regression
 from dosestep.dosing.sampling import ModelBuilder, Run
 from dosestep.dosing.terms import Terms
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 
 
 class PkcovPriors(Strict):
@@ -40,7 +40,7 @@ def pkcov_model() -> Any:
     return model
 
 
-class PkcovDesign(ToxicityDesign):
+class PkcovDesign(ModelDesign):
     label = "PKCOV"
     summary = "The risk of a DLT follows the dose, adjusted for how a patient's AUC compares with others at it."
     when_to_use = "When dose is the main driver and exposure explains differences between patients."

@@ -24,6 +24,7 @@ class PkcrmDesign(ExposureLimitDesign):
     label = "PKCRM"
     summary = "A CRM on the DLTs, capped by the dose at which too many patients would exceed an AUC limit."
     when_to_use = "When a safe exposure limit is known and the DLTs must count as well."
+    suggested = True
 
     model: Literal["pkcrm"]
     skeleton: list[Probability] = Field(

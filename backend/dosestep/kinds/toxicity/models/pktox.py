@@ -28,6 +28,7 @@ class PktoxDesign(OwnExposureDesign):
     label = "PKTOX"
     summary = "Dose drives exposure, and each patient's own AUC drives the risk of a DLT, on a probit curve."
     when_to_use = "The usual choice when toxicity is thought to follow exposure and AUC is measured in everyone."
+    suggested = True
     link = "probit"
 
     model: Literal["pktox"]

@@ -81,13 +81,14 @@ def draw_path(run: ToxicityRun, trial: ToxicityTrial) -> Json:
 
 def draw_final_curve(run: ToxicityRun, trial: ToxicityTrial) -> Json:
     design, levels, truth = run.design, levels_of(run), run.summary.true_toxicity
-    estimates = [f"{dose_name(design, n)}<br>Estimate {percent(p)}" for n, p in enumerate(trial.p_tox, 1)]
+    p_tox = {level: p for level, p in enumerate(trial.p_tox, 1) if p is not None}
+    estimates = [f"{dose_name(design, level)}<br>Estimate {percent(p)}" for level, p in p_tox.items()]
     name = "Final estimate" if design.uses_dlts else f"Final estimate ({OTHER_RISK})"
     true_look = {"line": {"color": style.INK, "width": 1.5}, "marker": {"symbol": "square", "size": 7}}
     look = {"line": {"color": style.BLUE, "width": 2.5}, "marker": {"size": 9}}
     data = [
         style.trace("True toxicity", levels, truth, "lines+markers", **true_look, **style.hover(_truths(run))),
-        style.trace(name, levels, trial.p_tox, "lines+markers", **look, **style.hover(estimates)),
+        style.trace(name, list(p_tox), list(p_tox.values()), "lines+markers", **look, **style.hover(estimates)),
         _observed(design, trial),
     ]
     shapes = [target_line(design, "y"), *true_level_stripes([run], true_mtd)]
@@ -105,8 +106,8 @@ def outcome_marker(outcome: Outcome, size: int) -> Json:
 def _boxes(slot: Slot) -> Json | None:
     """Quantiles only, so that the figure's size does not grow with the number of trials."""
     run = slot.run
-    finals = [trial.p_tox for trial in run.trials if trial.selected]
-    if not finals:
+    finals = np.array([trial.p_tox for trial in run.trials if trial.selected], dtype=float)
+    if not len(finals) or not run.design.needs_sampler:
         return None
     quantiles = np.quantile(finals, list(BOX.values()), axis=0).round(5).tolist()
     return {
@@ -157,7 +158,8 @@ COMPARISONS: dict[str, SimulationFigure[[Any]]] = {
     "estimates": SimulationFigure(
         "Final estimates against the truth",
         "Simulated trials that did not stop early, with designs in the order of the legend. "
-        "Boxes show the median and quartiles, and whiskers the middle 95% of trials.",
+        "Boxes show the median and quartiles, and whiskers the middle 95% of trials. "
+        "Designs without a model are left out.",
         draw_estimates,
     ),
 }
@@ -170,7 +172,7 @@ TRIALS: dict[str, SimulationFigure[[Any, Any]]] = {
     ),
     "curve": SimulationFigure(
         "The final curve against the truth",
-        "The model's last estimate in this simulated trial. Counts are DLTs out of the patients treated.",
+        "The last estimates in this simulated trial. Counts are DLTs out of the patients treated.",
         draw_final_curve,
     ),
 }

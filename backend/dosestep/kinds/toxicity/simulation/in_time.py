@@ -13,13 +13,12 @@ import numpy as np
 from dosestep.dosing.outcomes import Timing
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.simulation.patients import virtual_patients
+from dosestep.kinds.toxicity.simulation.patients import ARRIVALS, COURSES, virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import Calendar, ToxicityScenario
-from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, ended, judge
+from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, ended, judge, last_step
 from dosestep.simulation.contract import generator
 
 DAYS_A_MONTH = 365.25 / 12
-ARRIVALS, COURSES = 3, 4  # Streams of random numbers, beside those of the virtual patients.
 
 
 def _arrivals(calendar: Calendar, random: np.random.Generator) -> Iterator[int]:
@@ -71,7 +70,7 @@ def run_in_time(
     outcomes, day, arrived, lost, turned_away = patients.dlts(design.doses), 0, next(arrivals), 0, 0
     while True:
         data = ward.on(day)
-        estimates, decision = judge(design, data)
+        decision, estimates = judge(design, data)
         reported = max((dosed + calendar.lab_days for _, _, dosed, _, _ in ward.rows), default=0)
         if decision.action == "complete" and design.uses_auc and day < reported:
             day = reported  # The MTD is named on all the AUCs.
@@ -94,8 +93,8 @@ def run_in_time(
             arrived, turned_away = next(arrivals), lost
             if arrived > day and not _may_close(design, len(ward.rows), size):
                 day = int(min(arrived, ward.next_outcome(day, dlts_only=True)))
-    trial = ended(design, outcomes[:size], data, estimates, decision)
-    trial.without_auc = sum(math.isnan(auc) for _, auc, *_ in ward.rows) if design.uses_auc else 0
+    history = (data.index + 1).tolist(), (data.dlt == 1).astype(int).tolist(), [auc for _, auc, *_ in ward.rows]
+    trial = ended(design, outcomes[:size], last_step(decision, estimates), *history)
     trial.duration_days, trial.turned_away = day, turned_away
     trial.dosed_on_day = [dosed for _, _, dosed, _, _ in ward.rows]
     trial.without_outcome = ((~data.known).nonzero()[0] + 1).tolist()
@@ -104,4 +103,4 @@ def run_in_time(
 
 def _may_close(design: ToxicityDesign, dosed: int, size: int) -> bool:
     """Whether one more pending patient can make enrolment wait. Otherwise a dose alone needs no new fit."""
-    return design.wait_for_cohort or dosed >= size
+    return design.wait_for_cohort or not design.needs_sampler or dosed >= size

@@ -35,11 +35,12 @@ def draw_concentrations(design: ToxicityDesign, patients: VirtualPatients) -> Js
     times = patients.scenario.times[-1] * np.linspace(0, 1, CURVE_POINTS)[1:] ** 2
     curves = oral_curve(times, 1.0, patients.ka[:, None], patients.clearance[:, None], patients.volume[:, None])
     median, shown = np.median(curves, axis=0), curves[: MOST_LINES // len(design.doses)]
-    y = _concentration_axis(design, np.vstack([shown, median]), design.doses[0], design.doses[-1])
+    amounts = patients.scenario.absorbed(np.array(design.doses))
+    y = _concentration_axis(design, np.vstack([shown, median]), amounts.min(), amounts.max())
     if y is None:
         return None
     count, lines, medians = len(design.doses), [], []
-    for level, (dose, colour, symbol) in enumerate(zip(design.doses, style.ramp(count), cycle(SYMBOLS)), 1):
+    for level, (dose, colour, symbol) in enumerate(zip(amounts, style.ramp(count), cycle(SYMBOLS)), 1):
         name = dose_name(design, level)
         thin = {"line": {"color": style.tint(colour, 0.2), "width": 0.8}, "showlegend": False}
         lines.append(_lines(f"{name}, each patient", times, dose * shown) | thin | {"legendgroup": str(level)})
@@ -57,7 +58,7 @@ def draw_concentrations(design: ToxicityDesign, patients: VirtualPatients) -> Js
 
 def draw_samples(design: ToxicityDesign, patients: VirtualPatients) -> Json | None:
     level = nearest_level(patients.scenario.true_toxicity(design.doses), design.target)
-    times, dose = np.array(patients.scenario.times), design.doses[level - 1]
+    times, dose = np.array(patients.scenario.times), patients.scenario.absorbed(design.doses[level - 1])
     measured = patients.per_unit_dose[: min(MOST_LINES, MOST_MARKS // len(times))]
     y = _concentration_axis(design, measured, dose, dose)
     if y is None:
@@ -73,7 +74,7 @@ def draw_samples(design: ToxicityDesign, patients: VirtualPatients) -> Json | No
 
 def draw_outcomes(design: ToxicityDesign, patients: VirtualPatients) -> Json:
     dlts = patients.dlts(design.doses)[: MOST_MARKS // len(design.doses)]
-    aucs = np.array(design.doses) / patients.clearance[: len(dlts), None]
+    aucs = patients.scenario.absorbed(np.array(design.doses)) / patients.clearance[: len(dlts), None]
     # Each patient keeps one place within every level.
     offsets = 0.6 * ((np.arange(len(dlts)) + 0.5) / len(dlts) - 0.5)
     data = []
@@ -91,9 +92,10 @@ def draw_outcomes(design: ToxicityDesign, patients: VirtualPatients) -> Json:
     toxic = patients.scenario.toxic_auc
     y = log_axis(
         with_unit("True AUC", design.auc_unit if design.exposure_measure == "auc" else None),
-        (aucs.min(), aucs.max(), toxic),
+        (aucs.min(), aucs.max(), toxic or aucs.max()),
     )
-    return style.figure(data, level_axis(design), y, [style.threshold(f"Toxic AUC {number(toxic)}", "y", toxic)])
+    shapes = [style.threshold(f"Toxic AUC {number(toxic)}", "y", toxic)] if toxic else []
+    return style.figure(data, level_axis(design), y, shapes)
 
 
 def _lines(name: str, times: Array, rows: Array) -> Json:
@@ -131,7 +133,8 @@ FIGURES: dict[str, SimulationFigure[[Any, Any]]] = {
     ),
     "outcomes": SimulationFigure(
         "Exposure and outcome at every dose",
-        "A simulated patient has a DLT when the true AUC times their sensitivity reaches the toxic AUC. "
+        "A simulated patient has a DLT when the true AUC times their sensitivity reaches the toxic AUC, "
+        "or the value that gives the dose its stated probability. "
         "Of a large group, only the first patients are drawn.",
         draw_outcomes,
     ),

@@ -1,11 +1,13 @@
 """Virtual patients: their PK, their noisy concentrations, and their outcome at every dose."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import exprel
+from scipy.special import exprel, ndtri
 
 from dosestep.arrays import Array, Mask
 from dosestep.dosing.fields import LARGEST, SMALLEST
@@ -16,6 +18,8 @@ from dosestep.pk.auc import area_under
 from dosestep.pk.profile import BLQ
 from dosestep.simulation.contract import generator
 from dosestep.spreadsheets import Cell
+
+ASSAY, PICKS, ARRIVALS, COURSES, LOSSES = range(1, 6)  # A trial's streams of random numbers.
 
 
 class Measured(NamedTuple):
@@ -45,25 +49,43 @@ class VirtualPatients:
     clearance: Array
     volume: Array
     alpha: Array
-    per_unit_dose: Array  # Noisy concentrations, [patient, time].
+    frailty: Array  # log(alpha / CL), standardised.
+    stream: Callable[[int], np.random.Generator]
+
+    @cached_property
+    def per_unit_dose(self) -> Array:
+        """Noisy concentrations, [patient, time]."""
+        times, own = np.array(self.scenario.times), (self.ka[:, None], self.clearance[:, None], self.volume[:, None])
+        noise = self.stream(ASSAY).standard_normal((len(self.ka), len(times)))
+        return oral_curve(times, 1.0, *own) * (1 + self.scenario.proportional_error * noise)
+
+    @cached_property
+    def _lost(self) -> Mask:
+        return self.stream(LOSSES).random(len(self.ka)) < self.scenario.missing_aucs
 
     def dlts(self, doses: list[float]) -> Mask:
         """[patient, level]"""
-        return np.asarray(self.alpha[:, None] * doses / self.clearance[:, None] >= self.scenario.toxic_auc)
+        if (toxic := self.scenario.toxic_auc) is None:
+            return np.asarray(self.frailty[:, None] > -ndtri(self.scenario.p_tox))
+        return np.asarray(
+            self.alpha[:, None] * self.scenario.absorbed(np.array(doses)) / self.clearance[:, None] >= toxic
+        )
 
     def samples(self, patient: int, dose: float) -> list[Measured]:
         """A value that the noise took to zero or below is what a lab would report as below the limit."""
-        values = (dose * self.per_unit_dose[patient]).tolist()
+        values = (self.scenario.absorbed(dose) * self.per_unit_dose[patient]).tolist()
         return [Measured(t, c if c > 0 else BLQ) for t, c in zip(self.scenario.times, values, strict=True)]
 
     def auc(self, design: ToxicityDesign, patient: int, dose: float) -> float | None:
         """By the same code as a live trial's. None where the samples give no AUC."""
-        method = self.scenario.auc_method
+        if self.scenario.missing_aucs and self._lost[patient]:
+            return None
+        method, amount = self.scenario.auc_method, self.scenario.absorbed(dose)
         auc: float | None
         if method == "true" and design.exposure_measure == "cmax":
-            auc = dose * peak_of(*(float(values[patient]) for values in (self.ka, self.clearance, self.volume)))
+            auc = amount * peak_of(*(float(values[patient]) for values in (self.ka, self.clearance, self.volume)))
         elif method == "true":
-            auc = dose / float(self.clearance[patient])
+            auc = amount / float(self.clearance[patient])
         elif design.exposure_measure == "cmax":
             auc = area_under(self.samples(patient, dose)).cmax
         elif method == "trapezoid":
@@ -87,7 +109,7 @@ class VirtualPatients:
                 **{name: float(getattr(self, name)[i]) for name in ("clearance", "volume", "ka", "alpha")},
                 "dose_level": level,
                 "dose": dose,
-                "true_auc": dose / float(self.clearance[i]),
+                "true_auc": self.scenario.absorbed(dose) / float(self.clearance[i]),
                 "auc": self.auc(design, i, dose),
                 "dlt": bool(dlts[i, level - 1]),
                 **{f"concentration at {time:g}": value for time, value in self.samples(i, dose)},
@@ -101,12 +123,14 @@ def virtual_patients(scenario: ToxicityScenario, seed: int, trial: int, size: in
     """The first patients are the same whatever `size` is, so designs of any size can share them."""
     scores = generator(seed, trial).standard_normal((size, 3))
     if scenario.patients:
-        picks = (generator(seed, trial, 2).random(size) * len(scenario.patients)).astype(int)
+        picks = (generator(seed, trial, PICKS).random(size) * len(scenario.patients)).astype(int)
         own = (scenario.patients[pick] for pick in picks)
         ka, clearance, volume, alpha = np.array([(p.ka or scenario.ka, p.clearance, p.volume, p.alpha) for p in own]).T
     else:
         ka, alpha = np.full(size, scenario.ka), np.exp(scenario.omega_alpha * scores[:, 2])
         clearance, volume = (np.exp(scenario.omega_iiv * scores[:, :2]) * [scenario.clearance, scenario.volume]).T
-    noise = 1 + scenario.proportional_error * generator(seed, trial, 1).standard_normal((size, len(scenario.times)))
-    curves = oral_curve(np.array(scenario.times), 1.0, ka[:, None], clearance[:, None], volume[:, None])
-    return VirtualPatients(scenario, ka, clearance, volume, alpha, curves * noise)
+    spread = math.hypot(scenario.omega_iiv, scenario.omega_alpha)
+    frailty = (
+        (scenario.omega_alpha * scores[:, 2] - scenario.omega_iiv * scores[:, 0]) / spread if spread else scores[:, 2]
+    )
+    return VirtualPatients(scenario, ka, clearance, volume, alpha, frailty, partial(generator, seed, trial))

@@ -2,20 +2,22 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self, TypeVar, cast
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 from scipy.special import ndtr
 
 from dosestep.arrays import Array
-from dosestep.dosing.contract import Strict
+from dosestep.dosing.contract import MAX_DOSES, Strict
 from dosestep.dosing.fields import NotAFlag, Positive
+from dosestep.errors import InputError
 from dosestep.simulation.contract import Scenario
 
 PAPER_TIMES = (0.511, 1.021, 1.532, 2.043, 2.553, 4.085, 9.191, 13.787, 18.894, 24.0)
 MOST_OWN_PATIENTS = 5000
 
+AmountT = TypeVar("AmountT", float, Array)
 Days = Annotated[int, Field(ge=0, le=3650), NotAFlag]
 Spread = Annotated[float, Field(ge=0, le=3), NotAFlag]
 
@@ -49,7 +51,24 @@ class ToxicityScenario(Scenario):
     volume: Positive = Field(100.0, title="Volume", description="The median.")
     omega_iiv: Spread = Field(0.7, title="Variation in PK", description="SD of log clearance and of log volume.")
     omega_alpha: Spread = Field(0.0, title="Variation in sensitivity", description="SD of log alpha.")
-    toxic_auc: Positive = Field(title="Toxic AUC", description="A DLT occurs when alpha times the AUC reaches it.")
+    toxic_auc: Positive | None = Field(
+        None, title="Toxic AUC", description="A DLT occurs when alpha times the AUC reaches it."
+    )
+    p_tox: list[Annotated[float, Field(ge=0, le=1), NotAFlag]] | None = Field(
+        None,
+        max_length=MAX_DOSES,
+        title="True DLT probabilities",
+        description="One for each dose, in place of the toxic AUC.",
+    )
+    dose_power: Annotated[float, Field(ge=0.1, le=3), NotAFlag] = Field(
+        1.0, title="Power of the dose", description="Exposure follows the dose raised to this. 1 is in proportion."
+    )
+    half_absorbed_at: Positive | None = Field(
+        None, title="Dose of which half is absorbed", description="For exposure that saturates."
+    )
+    missing_aucs: Annotated[float, Field(ge=0, le=1), NotAFlag] = Field(
+        0.0, title="Share of AUCs missing", description="At random, and for good."
+    )
     auc_method: Literal["true", "trapezoid", "compartmental"] | None = Field(
         None,
         title="AUC seen by the model",
@@ -77,8 +96,25 @@ class ToxicityScenario(Scenario):
             raise ValueError("must rise strictly")
         return times
 
+    @model_validator(mode="after")
+    def _has_one_truth(self) -> Self:
+        if (self.toxic_auc is None) == (self.p_tox is None):
+            raise InputError.at("toxic_auc", "is required, or else p_tox, but not both")
+        for before, after in pairwise(self.p_tox or ()):
+            if after < before:
+                raise InputError.at("p_tox", f"must not fall with dose, but {after:g} follows {before:g}")
+        if self.p_tox and self.patients:
+            raise InputError.at("p_tox", "cannot go with your own patients, whose DLTs follow from toxic_auc")
+        return self
+
+    def absorbed(self, dose: AmountT) -> AmountT:
+        """The amount to which exposure is in proportion."""
+        return cast(AmountT, dose**self.dose_power / (1 + dose / (self.half_absorbed_at or math.inf)))
+
     def true_toxicity(self, doses: list[float]) -> Array:
-        amounts = np.array(doses)
+        if self.toxic_auc is None:
+            return np.array(self.p_tox)
+        amounts = self.absorbed(np.array(doses))
         if self.patients:
             clearance, alpha = np.array([(p.clearance, p.alpha) for p in self.patients]).T[..., None]
             return np.asarray((alpha * amounts / clearance >= self.toxic_auc).mean(axis=0))

@@ -8,7 +8,9 @@ from scipy.special import ndtri
 
 from dosestep.dosing.level_design import Guards
 from dosestep.errors import InputError, validated
+from dosestep.kinds.toxicity.comparators import usual_designs
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.sentences import in_sentences
 from dosestep.kinds.toxicity.simulation.figures import COMPARISONS, TRIALS
 from dosestep.kinds.toxicity.simulation.in_time import run_in_time
 from dosestep.kinds.toxicity.simulation.patients import peak_of, virtual_patients
@@ -18,7 +20,8 @@ from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, run_trial
 from dosestep.simulation.contract import Simulator, changed
 
 # The scenario that Toumazi et al. (2018) simulate.
-PAPER = ToxicityScenario(ka=2, clearance=10, volume=100, omega_iiv=0.7, omega_alpha=0, toxic_auc=10.96)
+TOXIC_AUC = 10.96
+PAPER = ToxicityScenario(ka=2, clearance=10, volume=100, omega_iiv=0.7, omega_alpha=0, toxic_auc=TOXIC_AUC)
 
 
 class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTrial, ToxicitySummary]):
@@ -30,7 +33,9 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
     method = (
         "Concentrations follow one compartment with first-order absorption. Clearance, volume and sensitivity "
         "(alpha) are log-normal, unless the scenario supplies its own patients. A DLT occurs when alpha times dose "
-        "/ clearance reaches the toxic AUC (Toumazi et al. 2018). Samples carry a proportional assay error. Unless "
+        "/ clearance reaches the toxic AUC (Toumazi et al. 2018). Where a scenario states the probabilities, a dose "
+        "gives a DLT to that share of patients who have the highest alpha / clearance. Samples carry a "
+        "proportional assay error. Unless "
         "the scenario says which AUC the model sees, it is computed by the design's method, or by a compartmental "
         "fit if the design takes reported AUCs. Posteriors are computed by numerical integration.",
         "The true MTD is the level whose true toxicity is nearest the target. The benchmark, or complete "
@@ -47,11 +52,24 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
 
     def check(self, design: ToxicityDesign, scenario: ToxicityScenario) -> None:
         super().check(design, scenario)
+        if scenario.p_tox is not None and len(scenario.p_tox) != len(design.doses):
+            raise InputError.at(
+                "p_tox", f"must have a value for each of the {len(design.doses)} doses, not {len(scenario.p_tox)}"
+            )
         if scenario.calendar and not design.dlt_window_days:
             raise InputError.at("dlt_window_days", "is required in the design for a scenario in calendar time")
         otherwise = design.route != "extravascular" or design.interval_hours
         if otherwise and design.auc_method != "reported" and scenario.auc_method is None:
             raise InputError.at("auc_method", "must be stated: virtual patients get one dose by mouth")
+
+    def batch_for(self, design: ToxicityDesign) -> int:
+        return self.batch if design.needs_sampler else 10 * self.batch
+
+    def describe(self, design: ToxicityDesign) -> list[str]:
+        return in_sentences(design)
+
+    def usual_designs(self, design: ToxicityDesign) -> dict[str, ToxicityDesign]:
+        return usual_designs(design)
 
     def run_trial(self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, number: int) -> ToxicityTrial:
         if scenario.calendar:
@@ -70,7 +88,7 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
             auc_scale /= PAPER.clearance * peak_of(PAPER.ka, PAPER.clearance, PAPER.volume)
         scale = design.dose_scale / auc_scale
         kinetics = PAPER.model_dump() | {"clearance": PAPER.clearance * scale, "volume": PAPER.volume * scale}
-        paper = {"name": "Toumazi et al. (2018)", "toxic_auc": PAPER.toxic_auc * auc_scale}
+        paper = {"name": "Toumazi et al. (2018)", "toxic_auc": TOXIC_AUC * auc_scale}
         margin = math.exp(-ndtri(design.target) * PAPER.omega_iiv) / kinetics["clearance"]
         thresholds = {
             f"MTD at level {design.level_name(level)}": dose * margin for level, dose in enumerate(design.doses, 1)
@@ -90,4 +108,4 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
             partial = {"partial_follow_up": "linear", "min_follow_up_days": math.ceil(window / 2)}
             changes["Each cohort waits for its outcomes"] = waiting | {"wait_for_cohort": True}
             changes["Partial follow-up, no waiting"] = partial | {"wait_for_cohort": False, "wait_for_pending": False}
-        return changed(design, changes)
+        return changed(design, {n: c for n, c in changes.items() if c.keys() <= type(design).model_fields.keys()})

@@ -12,7 +12,7 @@ from dosestep.kinds.toxicity.simulation.in_time import DAYS_A_MONTH
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial
 from dosestep.simulation.averages import Averages, level_counts
-from dosestep.simulation.contract import LevelSummary
+from dosestep.simulation.contract import LevelSummary, OverviewLine
 
 ROUNDING = 1e-4
 
@@ -20,15 +20,11 @@ ROUNDING = 1e-4
 class ToxicitySummary(LevelSummary):
     true_toxicity: list[float]
     true_mtd: int = Field(description="The level whose true toxicity is nearest the target.")
-    stopped: float
-    selected: list[float] = Field(description="Share of all trials; with `stopped` it sums to 1.")
-    allocated: list[float] = Field(description="Share of all patients treated.")
     benchmark: list[float] = Field(description="Selection with every patient's outcome known at every dose.")
     selected_above_mtd: float
-    patients: float = Field(description="Mean per trial, as are the next two.")
-    dlts: float
+    dlts: float = Field(description="Mean per trial, as is the next.")
     patients_above_mtd: float
-    bias: list[float] | None = Field(description="Of the final estimates, in trials that did not stop.")
+    bias: list[float] | None = Field(description="Of a model's final estimates, in trials that did not stop.")
     rmse: list[float] | None
     duration_months: float | None = Field(
         None, description="In calendar time, the mean per trial; so are the next two."
@@ -48,9 +44,19 @@ class ToxicitySummary(LevelSummary):
             "Stops early": self.share_text("stopped"),
         } | {title: self.mean_text(name) for title, name in means.items()}
 
+    def truth_lines(self) -> list[OverviewLine]:
+        return [self.truth_line("True toxicity, %", self.true_toxicity, self.true_mtd)]
+
+    def overview_totals(self) -> dict[str, str]:
+        return {
+            "Selects above MTD, %": f"{100 * self.selected_above_mtd:.1f}",
+            "Patients above MTD": f"{self.patients_above_mtd:.1f}",
+            "DLTs": f"{self.dlts:.1f}",
+        } | ({} if self.duration_months is None else {"Months": f"{self.duration_months:.1f}"})
+
     def tables(self) -> list[list[list[str]]]:
         columns = {"Selected": "selected", "Benchmark": "benchmark", "Patients": "allocated"}
-        columns |= {"Bias": "bias", "RMSE": "rmse"}
+        columns |= {"Bias": "bias", "RMSE": "rmse"} if self.bias else {}
         rows = [
             [
                 self.level_name(level),
@@ -68,7 +74,7 @@ def summarise(
 ) -> ToxicitySummary:
     levels, truth = len(design.doses), scenario.true_toxicity(design.doses)
     mtd, counts = nearest_level(truth, design.target), level_counts([trial.levels for trial in trials], levels)
-    misses = np.array([trial.p_tox for trial in trials if trial.selected]).reshape(-1, levels) - truth
+    misses = np.array([t.p_tox for t in trials if t.selected and design.needs_sampler]).reshape(-1, levels) - truth
     averages = Averages()
     averages.course([trial.selected for trial in trials], counts)
     averages.selection("benchmark", [trial.benchmark for trial in trials], levels)

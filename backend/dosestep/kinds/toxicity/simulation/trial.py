@@ -1,20 +1,26 @@
 """One simulated trial, with the posteriors and the rules of a live one."""
 
-from typing import Any
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
-from dosestep.arrays import Mask
-from dosestep.dosing.estimates import Estimates
+from dosestep.arrays import Array, Mask
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.verdicts import Decision
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide, nearest_level
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.simulation.patients import VirtualPatients
+from dosestep.kinds.toxicity.tables.design import TableDesign
 from dosestep.simulation.contract import SimulatedTrial
+
+MOST_REMEMBERED = 100_000
 
 
 class ToxicityTrial(SimulatedTrial):
@@ -23,7 +29,7 @@ class ToxicityTrial(SimulatedTrial):
     without_auc: int = Field(description="Patients whose samples gave no AUC.")
     levels: list[int]
     dlts: list[int]
-    p_tox: list[float] = Field(description="The last estimates.")
+    p_tox: list[float | None] = Field(description="The last estimates. Without a model, null where nobody was treated.")
     # In calendar time only.
     duration_days: int | None = Field(None, description="From the first dose to the end.")
     turned_away: int | None = None
@@ -35,39 +41,76 @@ class ToxicityTrial(SimulatedTrial):
         return {name: value for name, value in serialize(self).items() if value is not None or name == "selected"}
 
 
-def judge(design: ToxicityDesign, data: TrialData) -> tuple[Estimates, Decision]:
+class Step(NamedTuple):
+    """The next cohort, or with a `size` of 0 the trial's answer and its last estimates."""
+
+    level: int | None
+    size: int
+    p_tox: list[float | None]
+
+
+def judge(design: ToxicityDesign, data: TrialData) -> tuple[Decision, Callable[[], Array]]:
+    """The decision, and a way to the estimates, which only the last one needs."""
+    if isinstance(design, TableDesign):
+        return design.decide(data), lambda: design.estimates(data)
+    model = cast(ModelDesign, design)
     try:
-        estimates = design.estimates(design.exact(data), data, glance=True)
+        estimates = model.estimates(model.exact(data), data, glance=True)
     except NotSettledError as error:
         raise InputError.at("priors", f"after {len(data.index)} simulated patients, {error}") from None
-    return estimates, decide(design, data, estimates)
+    return decide(model, data, estimates), lambda: estimates.point(model.curves()[0])
+
+
+def last_step(decision: Decision, estimates: Callable[[], Array]) -> Step:
+    return Step(decision.level, 0, [None if math.isnan(p) else p for p in estimates().round(5).tolist()])
 
 
 def ended(
-    design: ToxicityDesign, outcomes: Mask, data: TrialData, estimates: Estimates, decision: Decision
+    design: ToxicityDesign, outcomes: Mask, last: Step, levels: list[int], dlts: list[int], aucs: list[float]
 ) -> ToxicityTrial:
     """`outcomes` are those of the sample size's patients at every dose."""
     return ToxicityTrial(
-        selected=decision.level,
-        benchmark=nearest_level(outcomes.mean(axis=0), design.target),
-        without_auc=int((~data.measured).sum()) if design.uses_auc else 0,
-        levels=(data.index + 1).tolist(),
-        dlts=(data.dlt == 1).astype(int).tolist(),
-        p_tox=estimates.point(design.curves()[0]).round(5).tolist(),
+        selected=last.level,
+        benchmark=nearest_level(outcomes.sum(axis=0) / len(outcomes), design.target),
+        without_auc=sum(map(math.isnan, aucs)) if design.uses_auc else 0,
+        levels=levels,
+        dlts=dlts,
+        p_tox=last.p_tox,
     )
 
 
+def _step(design: ToxicityDesign, levels: list[int], dlts: list[int], aucs: list[float]) -> Step:
+    index, pending = np.array(levels, dtype=np.int64) - 1, np.zeros(len(levels), dtype=bool)
+    data = TrialData(len(design.doses), index, np.array(dlts, dtype=float), pending, np.array(aucs, dtype=float))
+    decision, estimates = judge(design, data)
+    if decision.action == "dose":
+        return Step(decision.level, design.cohort_size_after(data), [])
+    return last_step(decision, estimates)
+
+
+@lru_cache(maxsize=2)
+def _steps_taken(design: str) -> dict[tuple[int, ...], Step]:
+    return {}
+
+
 def run_trial(design: ToxicityDesign, patients: VirtualPatients) -> ToxicityTrial:
-    outcomes = patients.dlts(design.doses)
-    size, treated = len(outcomes), 0
-    index, auc, dlt = np.zeros(size, dtype=np.int64), np.full(size, np.nan), np.zeros(size)
-    pending = np.zeros(size, dtype=bool)
+    """Without exposure the rules read only the counts and the last cohort, which many trials have in common."""
+    outcomes, steps = patients.dlts(design.doses), {} if design.uses_auc else _steps_taken(design.model_dump_json())
+    toxic, counts = outcomes.astype(int).tolist(), [0] * 2 * len(design.doses)
+    levels: list[int] = []
+    dlts: list[int] = []
+    aucs: list[float] = []
+    if len(steps) > MOST_REMEMBERED:
+        steps.clear()
     while True:
-        data = TrialData(len(design.doses), index[:treated], dlt[:treated], pending[:treated], auc[:treated])
-        estimates, decision = judge(design, data)
-        if decision.action != "dose" or decision.level is None:
-            return ended(design, outcomes, data, estimates, decision)
-        for patient in range(treated, treated := min(treated + design.cohort_size_after(data), size)):
-            index[patient], dlt[patient] = decision.level - 1, outcomes[patient, decision.level - 1]
-            if design.uses_auc:
-                auc[patient] = patients.auc(design, patient, design.doses[decision.level - 1]) or np.nan
+        state = (*counts, *levels[-1:], design.hold_after_dlt and sum(dlts[-design.cohort_size :]))
+        if (step := steps.get(state)) is None:
+            step = steps[state] = _step(design, levels, dlts, aucs)
+        if not step.size or not step.level:
+            return ended(design, outcomes, step, levels, dlts, aucs)
+        for patient in range(len(levels), min(len(levels) + step.size, len(toxic))):
+            levels.append(step.level)
+            dlts.append(toxic[patient][step.level - 1])
+            counts[2 * step.level - 1 - dlts[-1]] += 1
+            auc = patients.auc(design, patient, design.doses[step.level - 1]) if design.uses_auc else None
+            aucs.append(auc or math.nan)

@@ -1,4 +1,4 @@
-"""Every toxicity model."""
+"""Every design for the MTD."""
 
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.models.blrm import BlrmDesign
@@ -10,6 +10,9 @@ from dosestep.kinds.toxicity.models.pklim import PklimDesign
 from dosestep.kinds.toxicity.models.pklogit import PklogitDesign
 from dosestep.kinds.toxicity.models.pkpop import PkpopDesign
 from dosestep.kinds.toxicity.models.pktox import PktoxDesign
+from dosestep.kinds.toxicity.tables.boin import BoinDesign
+from dosestep.kinds.toxicity.tables.keyboard import KeyboardDesign
+from dosestep.kinds.toxicity.tables.three_plus_three import ThreePlusThreeDesign
 
 MODELS: tuple[type[ToxicityDesign], ...] = (
     PktoxDesign,
@@ -21,4 +24,7 @@ MODELS: tuple[type[ToxicityDesign], ...] = (
     DtoxDesign,
     CrmDesign,
     BlrmDesign,
+    BoinDesign,
+    KeyboardDesign,
+    ThreePlusThreeDesign,
 )

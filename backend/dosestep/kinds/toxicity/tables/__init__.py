@@ -1,0 +1,1 @@
+"""Designs that follow a table of counts, and need no model."""

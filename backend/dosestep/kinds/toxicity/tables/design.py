@@ -1,0 +1,79 @@
+# mypy: disable-error-code="misc"
+"""What the designs that follow a table share. A field that cannot apply is a class constant, so no form shows it."""
+
+import math
+from abc import abstractmethod
+from typing import Any, ClassVar, Literal
+
+from pydantic import model_validator
+
+from dosestep.arrays import Array
+from dosestep.dosing.verdicts import STOP, Decision, Verdict, at_the_sample_size, conclude, stop_among
+from dosestep.errors import InputError
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.rules import without_a_model
+from dosestep.kinds.toxicity.tables.isotonic import isotonic
+
+
+class TableDesign(ToxicityDesign):
+    needs_sampler = False
+    uses_auc = False
+    depends_on_scale = False
+
+    start_up: ClassVar[bool] = False
+    stop_probability: ClassVar[float] = 1.0
+    stop_after: ClassVar[int] = 1
+    estimate: ClassVar[Literal["plug_in"]] = "plug_in"
+    stop_toxicity: ClassVar[None] = None
+    overdose_control: ClassVar[None] = None
+    mtd_must_be_tried: ClassVar[bool] = True
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_the_constants(cls, values: Any) -> Any:
+        """Stating what holds anyway, such as cohorts of three, is no fault."""
+        if not isinstance(values, dict):
+            return values
+        constants = [name for name in values if name in ToxicityDesign.model_fields and name not in cls.model_fields]
+        for name in constants:
+            if values[name] != getattr(cls, name):
+                raise InputError.at(name, f"does not apply to {cls.label}; leave it out")
+        return {name: value for name, value in values.items() if name not in constants}
+
+    @abstractmethod
+    def next_step(self, data: TrialData, verdicts: list[Verdict]) -> Decision:
+        """Of a trial that no rule stops, whatever its sample size."""
+
+    @abstractmethod
+    def mtd(self, data: TrialData, verdicts: list[Verdict]) -> tuple[int | None, str]:
+        """The level to name at the end, if any, and why."""
+
+    def decide(self, data: TrialData, standing_stop: str | None = None) -> Decision:
+        verdicts = without_a_model(self, data, standing_stop)
+        if stop := stop_among(verdicts, None):
+            return stop
+        decision = self.next_step(data, verdicts)
+        if decision.action != "dose":
+            return decision
+        if (known := int(data.known.sum())) >= (self.max_patients or math.inf):
+            return self.ended(data, verdicts, at_the_sample_size(known))
+        return conclude(self, data, decision)
+
+    def ended(self, data: TrialData, verdicts: list[Verdict], cause: str) -> Decision:
+        level, reason = self.mtd(data, verdicts)
+        decision = Decision("complete", level, level, [cause, reason], verdicts, [], "closed")
+        if level is None:
+            text = f"{cause} The MTD was not established: {reason}"
+            return decision.stopped_by(Verdict("mtd_must_be_tried", STOP, text))
+        return decision
+
+    def highest_left(self, data: TrialData) -> int:
+        """The highest level that its DLTs have not ruled out."""
+        return min((v.cap for v in self.excluded(data) if v.cap is not None), default=data.levels)
+
+    def estimates(self, data: TrialData) -> Array:
+        """NaN at a level with no outcome. Levels that are ruled out do not move the estimates of the others."""
+        rates, left = isotonic(data.dlts, data.evaluated), self.highest_left(data)
+        rates[:left] = isotonic(data.dlts[:left], data.evaluated[:left])
+        return rates
