@@ -24,6 +24,8 @@ services:
       DOSESTEP_DATABASE_URL: postgresql+psycopg://dosestep@database/dosestep
       # Outside the URL, where some characters would need escaping.
       PGPASSWORD: *password
+      # The proxy as the container sees it, which is the gateway of its network. See docs/operations.md.
+      FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-127.0.0.1}
       # tcp://scheduler:8786 with the dask profile.
       DOSESTEP_DASK_SCHEDULER: ${DOSESTEP_DASK_SCHEDULER:-}
     networks: [default, cluster]

@@ -85,7 +85,14 @@ export interface Decision {
   recommended: string;
   revision: number;
   result_digest: string;
-  signature: { name: string; username: string; role: string; signed_at: string; meaning: string };
+  signature: {
+    name: string;
+    username: string;
+    role: string;
+    signed_at: string;
+    meaning: string;
+    note: string | null;
+  };
   standing: "in_force" | "replaced" | "stopped" | "lapsed";
   barred: string | null;
   newer_data: boolean;
@@ -201,6 +208,8 @@ export interface Kind {
   /** One of our own texts, in the terms of this design. */
   worded?(design: Values, text: string): string;
   facts(design: Values): string[];
+  /** A table of figures that marks no dose. */
+  unconfirmed?(design: Values, figures: Values): Child;
   prior(design: Values, result: Recommendation): Child;
   /** The recommendation in large type, unless the trial stops. */
   verdict(design: Values, result: Recommendation): Child;

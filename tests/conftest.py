@@ -1,8 +1,14 @@
 """Databases for any test: empty ones, on both engines."""
 
+import os
+from pathlib import Path
+
 import pytest
 
 from tests.support.postgres import postgres_server
+
+# All workers and servers of a run share their compiled models, and none lands in the user's own cache.
+os.environ.setdefault("DOSESTEP_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "dosestep"))
 
 
 @pytest.fixture(scope="session")

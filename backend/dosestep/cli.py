@@ -1,5 +1,7 @@
 """The `dosestep` command."""
 
+import gc
+import io
 import sys
 
 import typer
@@ -33,6 +35,10 @@ app.add_typer(user.app, name="user")
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # Loading the libraries makes many objects and hardly any garbage.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # JSON is UTF-8 by its standard. Other text suits the console, which may lack a sign.
+        sys.stdout.reconfigure(encoding="utf-8" if "--json" in sys.argv else None, errors="replace")
     try:
         app()
     except InputError as error:

@@ -1,6 +1,7 @@
 """Numba, with the same settings everywhere."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,5 +10,9 @@ FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 
 def compiled(function: FunctionT) -> FunctionT:
-    """Compile on first use and keep the result on disk."""
-    return cast(FunctionT, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    """Compile on first use, and keep the result on disk if there is anywhere to write."""
+    jit = partial(numba.njit, nogil=True, error_model="numpy")
+    try:
+        return cast(FunctionT, jit(cache=True)(function))
+    except RuntimeError:
+        return cast(FunctionT, jit()(function))

@@ -1,9 +1,11 @@
 """What the environment can set."""
 
+import os
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 
-from platformdirs import user_data_path
+from platformdirs import user_cache_path, user_data_path
 from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
@@ -12,7 +14,11 @@ from dosestep.errors import Fault, InputError
 
 def data_folder() -> Path:
     folder = user_data_path("dosestep", appauthor=False)
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        advice = "Name a database in DOSESTEP_DATABASE_URL, or another place in XDG_DATA_HOME"
+        raise InputError.at(str(folder), f"cannot be made the data folder ({error.strerror}). {advice}") from None
     return folder
 
 
@@ -26,6 +32,7 @@ class Settings(BaseSettings):
     database_url: str = ""
     idle_minutes: float = Field(15, gt=0, le=720)
     dask_scheduler: str | None = None
+    cache_dir: Path | None = None
 
 
 def _settings() -> Settings:
@@ -46,3 +53,14 @@ def database_url() -> str:
 
 def dask_scheduler() -> str | None:
     return _settings().dask_scheduler
+
+
+def cache_folder() -> Path:
+    return _settings().cache_dir or user_cache_path("dosestep", appauthor=False)
+
+
+def home() -> Path:
+    """A container's user may have none."""
+    with suppress(RuntimeError):
+        return Path.home()
+    return Path(os.devnull) / "home"

@@ -84,7 +84,7 @@ function what({ id, at, hash, kind, trial, revision, subject, record_id: record 
 /** @param {AuditEvent} event */
 function who({ actor, actor_type: type, role, source, source_detail: detail, source_hash: fileHash }) {
   return [
-    el("p", {}, actor),
+    el("p", {}, type === "token" ? `Token “${actor}”` : actor),
     el("small", {}, [words(type), role?.replaceAll("_", " ")].filter(Boolean).join(", ")),
     source !== "system" && el("small", {}, [SOURCES[source] ?? source, detail].filter(Boolean).join(": ")),
     fileHash && el("small", {}, `SHA-256 ${fileHash}`),

@@ -82,9 +82,9 @@ function marks({ lifts_stop: lifts, as_recommended: follows, newer_data: newer, 
 }
 
 /** @param {Decision} decision */
-function corrections({ flags }) {
+function corrections({ flags, signature: { note } }) {
   const heading = el("b", {}, "Data that this decision rested on were corrected afterwards.");
-  return flags.length > 0 && notice("caution", heading, bullets(flags));
+  return [note && notice("caution", note), flags.length > 0 && notice("caution", heading, bullets(flags))];
 }
 
 /** @type {Tab} */

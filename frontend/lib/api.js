@@ -1,6 +1,7 @@
 /** @import { Fault, Session, Values } from "../types.js" */
 
 const PATIENCE_MS = 30_000;
+const MOST_TRIES = 10;
 
 /** A refusal, with the fields at fault. The status is 0 when no answer came. */
 export class Problem extends Error {
@@ -66,7 +67,22 @@ export const session = new (class extends EventTarget {
 /** @typedef {{ body?: Values | FormData, headers?: Record<string, string>, patience?: number }} Options */
 
 /**
- * One request, with no second try.
+ * A busy server has done nothing and says when to ask again, so the page just goes on waiting.
+ * @param {string} url
+ * @param {RequestInit} init
+ * @param {number} patience for each try
+ */
+async function fetchWhenFree(url, init, patience) {
+  for (let tries = 1; ; tries += 1) {
+    const response = await fetch(url, { ...init, signal: AbortSignal.timeout(patience) });
+    const seconds = response.status === 429 && Number(response.headers.get("Retry-After"));
+    if (!seconds || tries === MOST_TRIES) return response;
+    await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+  }
+}
+
+/**
+ * One request, with no second try unless the server was too busy to begin it.
  * @template [T=Values]
  * @param {string} method
  * @param {string} path
@@ -79,17 +95,20 @@ export async function send(method, path, { body, headers, patience = PATIENCE_MS
   let response;
   let text;
   try {
-    response = await fetch(`/api/v1${path}`, {
-      method,
-      body: isForm ? body : body && JSON.stringify(body),
-      cache: "no-store",
-      headers: {
-        ...(body && !isForm && { "Content-Type": "application/json" }),
-        ...(token && { "X-CSRF-Token": token }),
-        ...headers,
+    response = await fetchWhenFree(
+      `/api/v1${path}`,
+      {
+        method,
+        body: isForm ? body : body && JSON.stringify(body),
+        cache: "no-store",
+        headers: {
+          ...(body && !isForm && { "Content-Type": "application/json" }),
+          ...(token && { "X-CSRF-Token": token }),
+          ...headers,
+        },
       },
-      signal: AbortSignal.timeout(patience),
-    });
+      patience,
+    );
     text = await response.text();
   } catch {
     throw new Problem(0, "The server cannot be reached.");

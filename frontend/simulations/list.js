@@ -26,7 +26,7 @@ const COLUMNS = [
       each.status === "running" && ` ${Math.floor((100 * each.done) / each.total)}%`,
     ],
   },
-  { title: "By", cell: (each) => each.created_by },
+  { title: "By", cell: (each) => each.started_by },
   { title: "Started", cell: (each) => el("span", { class: "muted" }, dateTime(each.created_at)) },
 ];
 

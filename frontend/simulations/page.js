@@ -95,7 +95,7 @@ export async function simulationPage({ id }, signal) {
   }
 
   await follow();
-  const { title, designs, scenarios, trials, seed, created_by: by, created_at: at } = simulation;
+  const { title, designs, scenarios, trials, seed, started_by: by, created_at: at } = simulation;
   const facts = [
     counted(designs.length, "design"),
     counted(scenarios.length, "scenario"),

@@ -28,7 +28,7 @@ export interface Simulation extends Plan {
   done: number;
   total: number;
   cause: string | null;
-  created_by: string;
+  started_by: string;
   created_at: string;
   finished_at: string | null;
   versions: Record<string, string>;

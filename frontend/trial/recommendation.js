@@ -6,6 +6,7 @@ import { form } from "../lib/form.js";
 import { counted, dateTime, levelName } from "../lib/format.js";
 import { badge, bullets, notice } from "../lib/parts.js";
 import { progress } from "./status.js";
+import { unconfirmedFigures } from "./unconfirmed.js";
 
 const CAPTIONS = {
   dose: "Recommended next dose",
@@ -29,6 +30,7 @@ export function resultsPanel(live, figure) {
     el(
       "div",
       { class: "stack" },
+      unconfirmedFigures(live),
       figure ? [el("div", { class: "estimates" }, figure, estimates), cautions] : [cautions, estimates],
     ),
   );

@@ -2,10 +2,11 @@
 /** @import { LiveTrial } from "./live.js" */
 import { cancelButton, openDialog } from "../lib/dialog.js";
 import { el, fill } from "../lib/dom.js";
-import { textField } from "../lib/fields.js";
+import { passwordField, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { words } from "../lib/format.js";
 import { badge, notice } from "../lib/parts.js";
+import { may } from "../lib/permissions.js";
 
 /** @typedef {{ verb: string, from: Trial["state"][], to: Trial["state"], effect: string }} Move */
 
@@ -29,7 +30,14 @@ const MOVES = [
     from: ["draft", "active", "paused"],
     to: "closed",
     effect:
-      "This cannot be undone. No entry, correction, amendment or decision is accepted afterwards, so enter any awaited results first.",
+      "No entry, correction, amendment or decision is accepted afterwards, so enter any awaited results first. Reopening needs a password.",
+  },
+  {
+    verb: "Reopen",
+    from: ["closed"],
+    to: "paused",
+    effect:
+      "Data are accepted again, such as a late DLT. The trial is then paused, so nobody is enrolled until it is resumed.",
   },
 ];
 
@@ -59,7 +67,7 @@ export function stateButtons(live) {
   return MOVES.map((move) => {
     const button = el("button", { click: () => confirmMove(live, move) }, move.verb);
     live.watch(() => {
-      button.hidden = !live.mayChange("decide") || !move.from.includes(live.trial.state);
+      button.hidden = !may(live.trial, "decide") || !move.from.includes(live.trial.state);
     });
     return button;
   });
@@ -71,14 +79,18 @@ export function stateButtons(live) {
  */
 function confirmMove(live, { verb, to, effect }) {
   const reason = textField({ name: "reason", label: "Reason", required: verb !== "Activate" });
+  const password =
+    verb === "Reopen"
+      ? passwordField({ name: "password", label: "Your password" }, "current-password")
+      : null;
   const dialog = openDialog(
     `${verb} ${live.trial.code}`,
     notice(to === "closed" ? "danger" : "plain", effect),
     form({
-      content: reason.element,
+      content: [reason.element, password?.element],
       action: `${verb} trial`,
       beside: cancelButton(),
-      read: (faults) => ({ state: to, reason: reason.read(faults) }),
+      read: (faults) => ({ state: to, reason: reason.read(faults), password: password?.read(faults) }),
       async save(body) {
         await live.write("PUT", ["state"], { body });
         dialog.close();

@@ -17,13 +17,13 @@ WITHOUT_PYMC = [sys.executable, "-P", str(Path(__file__).with_name("exact_server
 START_SECONDS = 180
 
 
-def _environment(database_url, extra=None):
+def environment(database_url, extra=None):
     return {**os.environ, "DOSESTEP_DATABASE_URL": str(database_url), **(extra or {})}
 
 
 def run_dosestep(database_url, *arguments):
     return subprocess.run(
-        [*DOSESTEP, *arguments], env=_environment(database_url), capture_output=True, text=True, timeout=120
+        [*DOSESTEP, *arguments], env=environment(database_url), capture_output=True, text=True, timeout=120
     )
 
 
@@ -64,7 +64,7 @@ def running_server(database_url, *, command="serve", options=(), env=None, engin
         with log.open("w") as output:
             process = subprocess.Popen(
                 [*program, command, "--port", "0", *options],
-                env=_environment(database_url, env),
+                env=environment(database_url, env),
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,

@@ -72,6 +72,7 @@ class Service(TestClient):
     def __init__(self, database, engine, **options):
         self.database = database
         self.worker = Worker()
+        options.setdefault("new_reader", lambda: ThreadPoolExecutor(1))
         app = create_app(database, new_executor=self.worker.executor, engine=engine, **options)
         super().__init__(app, base_url="http://testserver/api/v1")
         self.headers.update(self.token("edc", "statistician"))

@@ -1,7 +1,9 @@
 """`dosestep audit`."""
 
 import gc
-from contextlib import closing
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +12,8 @@ import typer
 from dosestep.errors import InputError
 
 if TYPE_CHECKING:
+    from sqlalchemy import URL
+
     from dosestep.server.database.connection import Database
     from dosestep.server.review.verification.report import Verification
 
@@ -30,10 +34,9 @@ def verify(
     from dosestep.server.review.verification import verify as verification
     from dosestep.server.review.verification.chain import read_head
     from dosestep.server.upkeep.migrate import migrate
-    from dosestep.settings import database_url
 
     given = None if head is None else read_head(head)
-    with closing(Database(database_url())) as database:
+    with _address() as url, closing(Database(url)) as database:
         _require_trail(database)
         migrate(database)
         gc.disable()  # The events form no cycles, and the collector would search them again and again.
@@ -47,13 +50,30 @@ def verify(
     raise typer.Exit(0 if result.ok else 1)
 
 
+@contextmanager
+def _address() -> Iterator["URL"]:
+    """A backup or a read-only file is verified through a copy, so that it stays as it is."""
+    from dosestep.server.database.connection import Database
+    from dosestep.server.upkeep.backup import checked_copy, is_kept_aside, url_of
+    from dosestep.settings import database_url
+
+    with closing(Database(database_url())) as database:
+        url = database.engine.url
+    file, sqlite = Path(url.database or ""), url.get_backend_name() == "sqlite"
+    if sqlite and not file.is_file():
+        raise InputError.at("", f"there is no database at {url.database}. Check DOSESTEP_DATABASE_URL.")
+    if sqlite and is_kept_aside(file):
+        with checked_copy(file, Path(tempfile.gettempdir()) / file.name) as copy:
+            yield url_of(copy)
+    else:
+        yield url
+
+
 def _require_trail(database: "Database") -> None:
     """Migrating would make an empty trail at a mistyped address, and that would verify."""
     from sqlalchemy import inspect
 
     url = database.engine.url
-    if url.get_backend_name() == "sqlite" and not Path(url.database or "").is_file():
-        raise InputError.at("", f"there is no database at {url.database}. Check DOSESTEP_DATABASE_URL.")
     with database.reading() as session:
         if not inspect(session.connection()).has_table("audit_events"):
             raise InputError.at("", f"the database {url.database} has no table audit_events, so no audit trail.")

@@ -21,11 +21,11 @@ def backup(file: Annotated[Path, typer.Argument(help="A new file to write.")]) -
     """Copy the SQLite database to one file. The server may keep running."""
     from dosestep.server.database.connection import Database
     from dosestep.server.trail.events import chain_head, record
-    from dosestep.server.upkeep.backup import checked_copy, put_in_place, sqlite_file
+    from dosestep.server.upkeep.backup import checked_copy, put_in_place, sqlite_file, url_of
     from dosestep.settings import database_url
 
     with checked_copy(sqlite_file(database_url()), file) as copy:
-        with closing(Database(f"sqlite:///{copy}")) as snapshot, snapshot.reading() as session:
+        with closing(Database(url_of(copy))) as snapshot, snapshot.reading() as session:
             head = chain_head(session)
         put_in_place(copy, file)
     typer.echo(f"Backed up to {file}. The head of its audit trail is {head}")
@@ -45,7 +45,7 @@ def restore(
 ) -> None:
     """Make a backup the SQLite database. Stop the server first."""
     from dosestep.server.trail.events import chain_head, record
-    from dosestep.server.upkeep.backup import checked_copy, put_in_place, set_aside, sqlite_file
+    from dosestep.server.upkeep.backup import checked_copy, put_in_place, set_aside, sqlite_file, url_of
     from dosestep.server.upkeep.migrate import open_database
     from dosestep.settings import database_url
 
@@ -53,7 +53,7 @@ def restore(
     if target.exists() and not replace:
         raise InputError.at(str(target), "exists already. With --replace it is set aside, not deleted")
     with checked_copy(file, target) as copy:
-        with open_database(f"sqlite:///{copy}") as database, database.writing() as write:
+        with open_database(url_of(copy)) as database, database.writing() as write:
             head = chain_head(write)
             record(write, operator(), "database.restored", new=_described(file) | {"head": head})
         if kept := set_aside(target):

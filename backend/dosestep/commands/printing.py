@@ -1,8 +1,12 @@
 """Results on the terminal."""
 
 import typer
+from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
+
+WIDEST_CELL = 32
 
 
 def plain_console() -> Console:
@@ -12,10 +16,21 @@ def plain_console() -> Console:
 
 def print_tables(console: Console, tables: list[list[list[str]]]) -> None:
     for heading, *rows in tables:
-        table = Table(*heading)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
+        for title, *cells in zip(heading, *rows, strict=True):
+            # Headings and long texts break between words. A table that is still too wide runs past the edge.
+            whole = [part for cell in cells for part in (cell.split() if cell_len(cell) > WIDEST_CELL else [cell])]
+            table.add_column(title, min_width=max(map(cell_len, [*title.split(), *whole]), default=0))
         for row in rows:
             table.add_row(*row)
-        console.print(table)
+        width, needed = console.width, sum(2 + (column.min_width or 0) for column in table.columns)
+        natural = console.measure(table, options=console.options.update_width(10_000)).maximum
+        if natural > width:
+            for column in table.columns:
+                column.width = column.min_width
+        console.width = max(width, needed)
+        console.print(table, "")
+        console.width = width
 
 
 def print_notes(notes: list[str]) -> None:

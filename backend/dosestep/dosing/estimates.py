@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing.posterior import Posterior, as_columns
 
@@ -10,9 +12,10 @@ INTERVAL = (0.025, 0.975)
 Z_95 = 1.959964
 # Exactly flat AUCs leave a trace of the prior's slope, which must not pass for a rise.
 FLAT_SLOPE = 1e-4
-GLANCE_DRAWS = 256
-# About seven standard errors of so many random draws at a probability of 0.9, and these are spread evenly.
-GLANCE_MARGIN = 0.125
+# By the number of draws, how far from its threshold a chance must be, and from a tie two posterior means, for more
+# draws to be needless. That is several times their error, as the draws are spread evenly.
+CHANCE_MARGINS = {256: 0.06, 2048: 0.012}
+MEAN_MARGINS = {256: 0.005, 2048: 0.001}
 # A half-space that holds the mean of a log-concave posterior holds at least 1/e of it (Grünbaum). So a curve that is
 # well under a limit at the means cannot be this likely to exceed it. benchmarks/simulation_error.py counts misses.
 HIGH_THRESHOLD, WELL_UNDER = 0.8, 0.5
@@ -40,29 +43,38 @@ class Estimates:
         self.posterior, self.glance, self.by_mean, self.held = posterior, glance, by_mean, held
         self.means = posterior.means
         self._points: dict[str, Array] = {}
-        self._values: dict[tuple[str, bool, bool], Array] = {}
-        self._draws: dict[bool, dict[str, Array]] = {}
+        self._values: dict[tuple[str, int | None, bool], Array] = {}
+        self._draws: dict[int | None, dict[str, Array]] = {}
 
     @property
     def exposure_rises(self) -> bool:
         return self.means["beta1"] > FLAT_SLOPE
 
     def point(self, curve: Curve) -> Array:
+        """At a glance, a posterior mean is only as precise as the choice of the nearest level needs."""
         if curve.subject not in self._points:
-            found = self.values(curve, held=True).mean(axis=0) if self.by_mean else curve.at(self.means)
-            self._points[curve.subject] = found
+            self._points[curve.subject] = self._mean(curve) if self.by_mean else curve.at(self.means)
         return self._points[curve.subject]
 
-    def draws(self, *, few: bool = False) -> dict[str, Array]:
-        if few not in self._draws:
-            self._draws[few] = self.posterior.draws(GLANCE_DRAWS) if few else self.posterior.draws()
-        return self._draws[few]
+    def _mean(self, curve: Curve) -> Array:
+        ranks = self.glance and (not curve.needs_rising_exposure or self.exposure_rises)
+        for size, margin in MEAN_MARGINS.items() if ranks else ():
+            rough: Array = self.values(curve, size, held=True).mean(axis=0)
+            ordered = np.sort(rough)
+            if abs(ordered[1:] + ordered[:-1] - 2 * curve.target).min() > 2 * margin and (ordered == rough).all():
+                return rough
+        return np.asarray(self.values(curve, held=True).mean(axis=0))
 
-    def values(self, curve: Curve, *, few: bool = False, held: bool = False) -> Array:
+    def draws(self, size: int | None = None) -> dict[str, Array]:
+        if size not in self._draws:
+            self._draws[size] = self.posterior.draws(size) if size else self.posterior.draws()
+        return self._draws[size]
+
+    def values(self, curve: Curve, size: int | None = None, *, held: bool = False) -> Array:
         """The curve as [draw, dose level]."""
         fixed = {name: self.means[name] for name in self.held if held}
-        if (key := (curve.subject, few, bool(fixed))) not in self._values:
-            self._values[key] = curve.at({**as_columns(self.draws(few=few)), **fixed})
+        if (key := (curve.subject, size, bool(fixed))) not in self._values:
+            self._values[key] = curve.at({**as_columns(self.draws(size)), **fixed})
         return self._values[key]
 
     def chance_above(self, curve: Curve, limit: float, level: int, threshold: float, *, held: bool = False) -> float:
@@ -70,7 +82,8 @@ class Estimates:
         if self.glance:
             if threshold >= HIGH_THRESHOLD and self.point(curve)[level - 1] < WELL_UNDER * limit:
                 return 0.0
-            rough = float((self.values(curve, few=True, held=held)[:, level - 1] > limit).mean())
-            if abs(rough - threshold) > GLANCE_MARGIN:
-                return rough
+            for size, margin in CHANCE_MARGINS.items():
+                rough = float((self.values(curve, size, held=held)[:, level - 1] > limit).mean())
+                if abs(rough - threshold) > margin:
+                    return rough
         return float((self.values(curve, held=held)[:, level - 1] > limit).mean())

@@ -1,6 +1,7 @@
 """The counts by level that the rules read. They never read the last row: real trials are entered out of order."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,7 @@ class Outcomes:
     def per_level(self, values: Array | Mask) -> Array:
         return np.bincount(self.index, weights=values, minlength=self.levels).astype(float, copy=False)
 
-    @property
+    @cached_property
     def tolerated_from(self) -> Array:
         """Patients free of DLT at each level or above it."""
         return (self.evaluated - self.dlts)[::-1].cumsum()[::-1]

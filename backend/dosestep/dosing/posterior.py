@@ -1,6 +1,6 @@
 """A posterior, as either engine hands it over."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -12,16 +12,31 @@ from dosestep.dosing.quadrature.axis import Axis
 from dosestep.dosing.quadrature.regression import Surface
 
 EXACT_DRAWS = 2**14
-MOST_PARAMETERS = 6
+# Joe and Kuo's polynomials and first numbers, for dimensions 2 to 6. scipy.stats has them, but takes a second to load.
+SOBOL = ((0b11, (1,)), (0b111, (1, 3)), (0b1011, (1, 3, 1)), (0b1101, (1, 1, 1)), (0b10011, (1, 1, 3, 3)))
+
+
+def _directions(polynomial: int, first: tuple[int, ...], bits: int) -> list[int]:
+    found, degree = list(first), len(first)
+    while len(found) < bits:
+        number = found[-degree]
+        for back in range(1, degree + 1):
+            number ^= (polynomial >> degree - back & 1) * (found[-back] << back)
+        found.append(number)
+    return found[:bits]
 
 
 @cache
-def even_shares() -> Array:
-    """Sobol points, a row per dimension. They are not random, and any first 2^k are spread evenly too."""
-    from scipy.stats import qmc
-
-    points: Array = qmc.Sobol(MOST_PARAMETERS, scramble=False).random(EXACT_DRAWS) + 0.5 / EXACT_DRAWS
-    return np.ascontiguousarray(points.T)
+def even_shares(size: int = EXACT_DRAWS) -> Array:
+    """Sobol points, a row per dimension. `size` is a power of two."""
+    bits, numbers = size.bit_length() - 1, np.arange(size)
+    points = np.zeros((1 + len(SOBOL), size), dtype=np.int64)
+    for row, directions in enumerate(
+        [[1] * bits, *(_directions(polynomial, first, bits) for polynomial, first in SOBOL)]
+    ):
+        for bit, direction in enumerate(directions):
+            points[row] ^= ((numbers ^ numbers >> 1) >> bit & 1) * (direction << bits - 1 - bit)
+    return (points + 0.5) / size
 
 
 @dataclass(frozen=True)
@@ -30,14 +45,23 @@ class Exact:
 
     means: dict[str, float]
     transform: Callable[[Array], dict[str, Array]]
+    blocks: tuple["Exact", ...] = ()  # Independent of each other, so that one can be drawn alone.
 
     def draws(self, size: int = EXACT_DRAWS) -> dict[str, Array]:
-        return self.transform(even_shares()[:, :size])
+        return self.transform(even_shares(size))
+
+    def holding(self, names: Iterable[str]) -> "Exact":
+        """With these parameters at their means."""
+        means = {name: self.means[name] for name in names}
+        free = next((block for block in self.blocks if {*block.means, *means} == self.means.keys()), self)
+        return Exact(self.means, lambda u: free.transform(u) | {n: np.full(u.shape[1], v) for n, v in means.items()})
 
     def beside(self, other: "Exact") -> "Exact":
         """Join an independent block of parameters."""
         own = len(self.means)
-        return Exact(self.means | other.means, lambda u: self.transform(u[:own]) | other.transform(u[own:]))
+        return Exact(
+            self.means | other.means, lambda u: self.transform(u[:own]) | other.transform(u[own:]), (self, other)
+        )
 
     @staticmethod
     def mixed(parts: Sequence[tuple[float, "Exact"]]) -> "Exact":
@@ -86,6 +110,9 @@ class Sampled:
 
     def draws(self, size: int | None = None) -> dict[str, Array]:
         return {name: series[:: max(len(series) // size, 1) if size else 1] for name, series in self.values.items()}
+
+    def holding(self, names: Iterable[str]) -> "Sampled":
+        return Sampled(self.values | {n: np.full_like(self.values[n], self.means[n]) for n in names}, self.centres)
 
     def beside(self, other: "Sampled") -> "Sampled":
         return Sampled(self.values | other.values, self.centres | other.centres)

@@ -3,6 +3,7 @@
 PyMC is imported inside functions here and in the models: it takes seconds, and the web process never needs it.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,8 @@ from scipy.special import logit
 from dosestep.arrays import Array
 from dosestep.dosing.priors import Normal, Prior
 from dosestep.dosing.terms import Terms
+
+TAIL = 20.0
 
 
 def column(name: str) -> Any:
@@ -28,6 +31,18 @@ def uniform_prior(name: str) -> Any:
     return pm.Deterministic(name, bounds[0] + (bounds[1] - bounds[0]) * pm.Uniform(f"{name}_share", 0, 1))
 
 
+def uniform_about(name: str, centre: Any) -> Any:
+    """The same prior, in a coordinate that moves with `centre`. A shear changes no density."""
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    bounds = column(f"{name}_prior")
+    shift = pt.log((pt.softplus(centre - bounds[0]) + 1) / (pt.softplus(bounds[1] - centre) + 1))
+    odds = pm.Flat(f"{name}_score") + shift
+    pm.Potential(f"{name}_density", log_expit(odds) + log_expit(-odds))
+    return pm.Deterministic(name, bounds[0] + (bounds[1] - bounds[0]) * pt.sigmoid(odds))
+
+
 def normal_prior(name: str) -> Any:
     import pymc as pm
 
@@ -40,9 +55,12 @@ def prior_data(**priors: Prior) -> dict[str, tuple[float, float]]:
 
 
 def log_phi(eta: Any) -> Any:
-    import pymc as pm
+    """PyMC's own calls into SciPy by an address, which no later process could load."""
+    import pytensor.tensor as pt
 
-    return pm.logcdf(pm.Normal.dist(0, 1), eta, warn_rvs=False)
+    near, far = pt.maximum(eta, -TAIL), pt.minimum(eta, -TAIL)
+    series = pt.log1p(3 / far**4 - 1 / far**2) - far**2 / 2 - pt.log(-far * math.sqrt(2 * math.pi))
+    return pt.switch(eta > -TAIL, pt.log(pt.erfc(-near / math.sqrt(2))) - math.log(2), series)
 
 
 def log_expit(eta: Any) -> Any:

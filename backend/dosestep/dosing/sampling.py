@@ -2,8 +2,7 @@
 
 import hashlib
 import json
-import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
@@ -12,19 +11,19 @@ from typing import Any
 import numpy as np
 
 from dosestep.arrays import Array
+from dosestep.dosing.compiling import ModelBuilder, compile_model
 from dosestep.dosing.contract import Design, Diagnostics, Patient
 from dosestep.dosing.editions import EDITION
 from dosestep.dosing.posterior import Sampled
 
 NO_DOSE = "No dose: the fit could not be trusted"
-# Raised with any change to a PyMC model or to sampling, after which a seed gives other draws.
+# Raised with any change to a PyMC model, to sampling or to quadrature, after which a seed gives other figures.
 SAMPLER = "2"
 CHAINS = 4
+POINT_AND_GRADIENT = ("unconstrained_draw", "gradient")
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
 MOST_DIVERGENT_SHARE = 0.001
-
-ModelBuilder = Callable[[], Any]
 
 
 @dataclass(frozen=True)
@@ -37,16 +36,6 @@ class Effort:
 # NUTS's default of 0.8 diverges on posteriors after many DLTs.
 USUAL = Effort(tune=400, draws=2000, target_accept=0.95)
 LONGER = Effort(tune=2000, draws=8000, target_accept=0.99)
-
-
-@cache
-def compile_model(build: ModelBuilder) -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Notices of these libraries to their own developers.
-        import arviz  # noqa: F401
-        import nutpie
-
-        return nutpie.compile_pymc_model(build())
 
 
 @cache
@@ -64,10 +53,16 @@ def seed_from(design: Design, patients: Mapping[str, Patient]) -> int:
     return int.from_bytes(hashlib.sha256(json.dumps(values, sort_keys=True).encode()).digest()[:4]) >> 1
 
 
-def _without_noise(values: Array, gradients: Array) -> Array:
-    """The log posterior's gradient has mean zero, so what it explains of a draw is noise (Mira et al. 2013)."""
-    slopes = np.linalg.lstsq(gradients - gradients.mean(axis=0), values - values.mean(), rcond=None)[0]
-    centred: Array = values - gradients @ slopes
+def _zero_mean_terms(points: Array, gradients: Array) -> Array:
+    """The log posterior's gradient has mean zero, and so has its product with a coordinate, plus that one's slope."""
+    products = (points - points.mean(axis=0))[:, :, None] * gradients[:, None, :] + np.eye(points.shape[1])
+    return np.hstack([gradients, products.reshape(len(points), -1)])
+
+
+def _without_noise(values: Array, terms: Array) -> Array:
+    """What terms of mean zero explain of a draw is noise (Mira et al. 2013)."""
+    slopes = np.linalg.lstsq(terms - terms.mean(axis=0), values - values.mean(), rcond=None)[0]
+    centred: Array = values - terms @ slopes
     return centred
 
 
@@ -84,10 +79,11 @@ class Run:
     def __post_init__(self) -> None:
         self.random = np.random.default_rng([self.seed, self.effort.draws])
 
-    def trace(self, build: ModelBuilder, data: Mapping[str, Any], *, gradients: bool = False) -> Any:
-        """The caller puts the parameters that the diagnostics should cover into `chains`."""
+    def trace(self, build: ModelBuilder, data: Mapping[str, Any], *, gradients: bool = False) -> dict[str, Array]:
+        """Each variable as [chain, draw, ...]. The caller puts those that the diagnostics cover into `chains`."""
         model = compile_model(build).with_data(**data)
         import nutpie
+        import pyarrow
 
         trace = nutpie.sample(
             model,
@@ -97,19 +93,27 @@ class Run:
             target_accept=self.effort.target_accept,
             seed=int(self.random.integers(2**31)),
             store_gradient=gradients,
-            save_warmup=False,
+            store_unconstrained=gradients,
             progress_bar=False,
+            return_raw_trace=True,  # ArviZ objects take as long to build as the draws.
         )
-        self.divergences += int(trace.sample_stats["diverging"].sum())
-        return trace
+        draws, statistics = trace.get_arrow_trace()
+
+        def kept(batches: list[Any], name: str, shape: Sequence[int]) -> Array:
+            columns = (pyarrow.array(batch.column(name))[self.effort.tune :] for batch in batches)
+            values = [(c.flatten() if hasattr(c, "flatten") else c).to_numpy(zero_copy_only=False) for c in columns]
+            return np.reshape(values, (CHAINS, self.effort.draws, *shape))
+
+        self.divergences += int(kept(statistics, "diverging", ()).sum())
+        found = {name: kept(draws, name, shape) for name, shape in model.shapes.items()}
+        return found | {name: kept(statistics, name, (-1,)) for name in POINT_AND_GRADIENT if gradients}
 
     def sample(self, build: ModelBuilder, data: Mapping[str, Any], names: tuple[str, ...]) -> Sampled:
         trace = self.trace(build, data, gradients=True)
-        chains = {name: trace.posterior[name].to_numpy() for name in names}
-        self.chains |= chains
-        values = {name: series.ravel() for name, series in chains.items()}
-        gradients = trace.sample_stats["gradient"].to_numpy().reshape(CHAINS * self.effort.draws, -1)
-        return Sampled(values, {name: _without_noise(series, gradients) for name, series in values.items()})
+        self.chains |= {name: trace[name] for name in names}
+        values = {name: trace[name].ravel() for name in names}
+        terms = _zero_mean_terms(*(trace[name].reshape(CHAINS * self.effort.draws, -1) for name in POINT_AND_GRADIENT))
+        return Sampled(values, {name: _without_noise(series, terms) for name, series in values.items()})
 
     def diagnostics(self) -> Diagnostics:
         import arviz

@@ -28,6 +28,11 @@ def cell(probability: float) -> str:
     return "<0.1%" if probability < 0.0005 else ">99.9%" if probability > 0.9995 else f"{probability:.1%}"
 
 
+def rough(amount: float) -> str:
+    """To two figures, which is all that an estimate of an amount deserves."""
+    return f"{float(f'{amount:.2g}'):,.10g}"
+
+
 def count(number: float, noun: str) -> str:
     return f"{number:.0f} {noun}{'' if number == 1 else 's'}"
 

@@ -7,6 +7,8 @@ from dosestep.files.reading import FileProblem, ImportOptions, Question
 
 MAX_PROBLEMS = 200
 CHOICES_NAMED = 24
+LEAVE_OUT = "leave_out"
+"""An offer, and no problem itself. Its answer names subjects, so a remembered one never hides somebody new."""
 
 
 def shown(cell: str) -> str:
@@ -69,7 +71,11 @@ class Findings:
 
     @property
     def problems(self) -> list[FileProblem]:
-        unanswered = [self._as_problem(question) for question in self.questions.values() if question.answer is None]
+        unanswered = [
+            self._as_problem(question)
+            for question in self.questions.values()
+            if question.answer is None and question.name != LEAVE_OUT
+        ]
         rest = [FileProblem(cause=f"{self._unlisted:,} more problems are not listed")] if self._unlisted else []
         distinct = {str(problem): problem for problem in self._problems}.values()
         return [*unanswered, *sorted(distinct, key=lambda problem: problem.row or 0), *rest]

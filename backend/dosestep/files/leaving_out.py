@@ -5,12 +5,11 @@ from typing import TypeVar
 
 from dosestep.dosing.wording import listed
 from dosestep.files.cells import yes_or_no
+from dosestep.files.findings import LEAVE_OUT
 from dosestep.files.reading import Question
 from dosestep.files.sheet import Sheet
 
 T = TypeVar("T")
-LEAVE_OUT = "leave_out"
-"""The question whose answer names them, parted by commas. So a remembered one never hides somebody new."""
 MOST_PASSES = 3
 
 

@@ -8,7 +8,8 @@ from dosestep.dosing.contract import MAX_PATIENTS, Design
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.files.contract import Documents, KindInFiles
-from dosestep.files.leaving_out import LEAVE_OUT, named_in, without_the_faulty
+from dosestep.files.findings import LEAVE_OUT
+from dosestep.files.leaving_out import named_in, without_the_faulty
 from dosestep.files.opening import close_sheet, open_sheet, read_rows, refuse_for_lack_of
 from dosestep.files.reading import ImportOptions, Reading
 from dosestep.files.sheet import Sheet

@@ -1,9 +1,9 @@
 """Every kind of trial and every model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 from dosestep.dosing.contract import Design, TrialKind
 from dosestep.errors import InputError, validated
@@ -14,9 +14,37 @@ from dosestep.simulation.contract import AnySimulator, Scenario
 
 FOLDERS = ("toxicity", "bod", "inhibition")
 
-PARTS: dict[str, Parts] = {name: import_module(f"dosestep.kinds.{name}.parts").PARTS for name in FOLDERS}
-KINDS = {name: parts.kind for name, parts in PARTS.items()}
-DESIGNS: dict[str, type[Design]] = {design.name(): design for parts in PARTS.values() for design in parts.designs}
+T = TypeVar("T")
+
+
+@cache
+def _parts(folder: str) -> Parts:
+    parts: Parts = import_module(f"dosestep.kinds.{folder}.parts").PARTS
+    return parts
+
+
+class _OnDemand(Mapping[str, T]):
+    """Loads the kinds in turn until it finds the key, so that a command pays only for what it uses."""
+
+    def __init__(self, entries: Callable[[Parts], dict[str, T]]) -> None:
+        self._of = cache(lambda folder: entries(_parts(folder)))
+
+    def __getitem__(self, key: str) -> T:
+        for entries in map(self._of, FOLDERS):
+            if key in entries:
+                return entries[key]
+        raise KeyError(key)
+
+    def __iter__(self) -> Iterator[str]:
+        return (key for folder in FOLDERS for key in self._of(folder))
+
+    def __len__(self) -> int:
+        return sum(len(self._of(folder)) for folder in FOLDERS)
+
+
+PARTS = _OnDemand(lambda parts: {parts.kind.name: parts})
+KINDS = _OnDemand(lambda parts: {parts.kind.name: parts.kind})
+DESIGNS = _OnDemand(lambda parts: {design.name(): design for design in parts.designs})
 
 
 def read_design(values: object) -> Design:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 from dosestep.errors import Fault, InputError
+from dosestep.files.findings import LEAVE_OUT
 from dosestep.files.limits import MAX_FILE_BYTES
 from dosestep.files.mapping import same_header
 from dosestep.files.reading import ImportOptions, Reading
@@ -103,6 +104,8 @@ def accept(source: Source, reading: Reading) -> list[str]:
         if problem.cause.startswith("no column"):
             hint = f". Use --column HEADER=FIELD, or columns= in Python; the fields are {', '.join(reading.fields)}."
         faults.append(Fault(source.name, f"{problem}{hint}"))
+    for offer in (q for q in reading.questions if faults and q.name == LEAVE_OUT and q.answer is None):
+        faults.append(Fault(source.name, f"{offer.text} To do so, add --answer '{LEAVE_OUT}={offer.choices[0]}'."))
     if faults:
         raise InputError(*faults)
     return [f"{source.name}: {note}" for note in reading.notes]

@@ -9,7 +9,7 @@ from dosestep.dosing.contract import Design, Engine, Recommendation
 from dosestep.dosing.earlier_rows import about_earlier_rows
 from dosestep.dosing.wording import listed
 from dosestep.errors import InputError, validated
-from dosestep.files.leaving_out import LEAVE_OUT
+from dosestep.files.findings import LEAVE_OUT
 from dosestep.files.patients import read_file
 from dosestep.files.reading import ImportOptions
 from dosestep.kinds.registry import figures_of, in_files, kind_of, read_design

@@ -13,19 +13,23 @@ from dosestep.dosing.contract import Engine
 from dosestep.executors import LocalWorkers
 from dosestep.server.accounts import admin_routes
 from dosestep.server.accounts import routes as accounts
+from dosestep.server.accounts.clock import ClockWatch
 from dosestep.server.accounts.hashing import new_secret
+from dosestep.server.accounts.sessions import end_those_from_the_future
 from dosestep.server.database.connection import Database
 from dosestep.server.decisions import routes as decisions
 from dosestep.server.fitting import routes as recommendations
 from dosestep.server.fitting.dispatcher import Dispatcher
 from dosestep.server.fitting.signals import Signals
+from dosestep.server.load.costly import Lanes
+from dosestep.server.load.lanes import reading_process
 from dosestep.server.reports import routes as reports
 from dosestep.server.review import routes as audit
 from dosestep.server.review.replay import Replayer
 from dosestep.server.routes import analysis as analysis_routes
 from dosestep.server.routes import conduct as conduct_routes
 from dosestep.server.routes import designs as design_routes
-from dosestep.server.routes import follow_up, look_ahead, trials
+from dosestep.server.routes import follow_up, look_ahead, trials, unconfirmed
 from dosestep.server.routes import patients as patient_routes
 from dosestep.server.routes import samples as sample_routes
 from dosestep.server.studies import patient_routes as virtual_patients
@@ -38,6 +42,7 @@ from dosestep.server.uploads import routes as imports
 from dosestep.server.web import api_docs, health
 from dosestep.server.web.bodies import CheckBodies
 from dosestep.server.web.headers import SecurityHeaders
+from dosestep.server.web.methods import HeadAsGet
 from dosestep.server.web.pages import serve_pages
 from dosestep.server.web.problems import answer_with_problems
 from dosestep.settings import dask_scheduler, idle_limit
@@ -50,6 +55,7 @@ API_ROUTERS = (
     imports.router,
     export_routes.router,
     recommendations.router,
+    unconfirmed.router,
     decisions.router,
     conduct_routes.router,
     reports.router,
@@ -71,13 +77,15 @@ def create_app(
     new_executor: Callable[[], Executor] = LocalWorkers,
     engine: Engine = "pymc",
     new_workers: NewWorkers = background_workers,
+    new_reader: Callable[[], Executor] = reading_process,
 ) -> FastAPI:
     """`database` must be migrated. `new_executor` is called again whenever the last one broke."""
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         await asyncio.to_thread(apply_corrected_rules, database)
-        app.state.signals = Signals()
+        await asyncio.to_thread(end_those_from_the_future, database)
+        app.state.signals, app.state.lanes = Signals(), Lanes(new_reader)
         app.state.dispatcher = Dispatcher(database, new_executor, engine, dask_scheduler())
         by_table = Dispatcher(database, partial(ThreadPoolExecutor, 1), "exact", sampled=False)
         app.state.replayer = Replayer(new_executor)
@@ -90,6 +98,7 @@ def create_app(
             yield
         finally:
             app.state.replayer.close()
+            app.state.lanes.reading.close()
             await asyncio.to_thread(app.state.dispatcher.stop)
             await asyncio.to_thread(by_table.stop)
             await asyncio.to_thread(app.state.simulation_runner.stop)
@@ -106,10 +115,13 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.database = database
+    app.state.clock = ClockWatch()
+    app.state.listed_trials = {}
     app.state.idle_limit = idle_limit()
     app.state.setup_token = new_secret()
     app.add_middleware(CheckBodies, uploads=imports.UPLOADS)
     app.add_middleware(SecurityHeaders)
+    app.add_middleware(HeadAsGet)
     answer_with_problems(app)
     for router in API_ROUTERS:
         app.include_router(router, prefix="/api/v1")

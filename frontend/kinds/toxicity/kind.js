@@ -73,6 +73,7 @@ export const kind = {
   hasLeadingFigures: true,
   prior: priorTable,
   estimates: doseTable,
+  unconfirmed: doseTable,
   choiceFields: levelChoice,
   patientFields,
   patientColumns,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dosestep.dosing.sampling import compile_model
+from dosestep.dosing.compiling import compile_model
 from dosestep.errors import InputError
 from dosestep.kinds.inhibition.patient import InhibitionPatient
 from dosestep.kinds.inhibition.sequence import fold_limits, rounded

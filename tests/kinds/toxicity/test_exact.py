@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 from scipy.special import expit, log_expit, log_ndtr, softmax
+from scipy.stats import qmc
 
 from dosestep.dosing.links import mean_expit
+from dosestep.dosing.posterior import even_shares
 from dosestep.dosing.quadrature.axis import finer_grid
 from tests.support.toxicity import DOSES, MODEL_ALONE, MODELS, design, history, paper_rows, patients, recommend
 
@@ -101,3 +103,8 @@ def test_data_far_outside_a_normal_prior():
     trial = design("pkcrm", skeleton=[0.19, 0.25, 0.3, 0.4, 0.5, 0.6], priors={"beta_crm": {"mean": 0, "sd": 0.02}})
     result = recommend(trial, patients([(1, None, i % 3 > 0) for i in range(1800)]))
     assert result.parameters["beta_crm"] == pytest.approx(weights @ beta, abs=1e-4)
+
+
+@pytest.mark.parametrize("size", [256, 2**14])
+def test_the_even_shares_are_scipys_sobol_points(size):
+    assert (qmc.Sobol(6, scramble=False).random(size) + 0.5 / size == even_shares(size).T).all()

@@ -1,5 +1,7 @@
 """The PyMC engine. One file, so that one process compiles each model once."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -7,10 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dosestep.dosing import sampling
+import dosestep
+from dosestep.dosing import compiling, model_cache, sampling
 from dosestep.dosing.posterior import Sampled
 from dosestep.kinds.toxicity.models.dtox import DtoxDesign
 from tests.support.toxicity import (
+    EXAMPLES,
     MODEL_ALONE,
     MODELS,
     dated,
@@ -158,3 +162,19 @@ def test_the_logistic_crm_and_the_protocols_rules_by_pymc():
     trial, treated = design("crm", form="logistic", **rules), patients(paper_rows())
     result = recommend(trial, treated, "pymc")
     assert (result.runs[-1].problems, result.dose_level) == ([], recommend(trial, treated).dose_level)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_compiled_model_is_kept_on_disk(model):
+    for build in design(model).pymc_models():
+        assert (
+            compiling.compile_model(build).n_dim == compiling._unpacked(model_cache.fetch(compiling._name(build))).n_dim
+        )
+
+
+def test_a_later_process_gives_the_same_figures_without_loading_pymc():
+    files = [str(EXAMPLES / name) for name in ("pktox.json", "dfpk-patients.csv")]
+    here = dosestep.recommend(*files)
+    script = f"import dosestep, sys; print(dosestep.recommend(*{files}).parameters, 'pymc' in sys.modules)"
+    later = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert later.stdout.strip() == f"{here.parameters} False"

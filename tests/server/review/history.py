@@ -11,7 +11,7 @@ from dosestep.server.accounts.grants import set_trial_roles
 from dosestep.server.accounts.hashing import hash_password
 from dosestep.server.accounts.links import issue_link
 from dosestep.server.accounts.roles import Role
-from dosestep.server.accounts.sessions import open_session
+from dosestep.server.accounts.sessions import open_session, sign_out
 from dosestep.server.accounts.tokens import issue_token, revoke_token, set_token_role
 from dosestep.server.accounts.users import as_actor, change_user, create_user, set_active, set_password
 from dosestep.server.decisions.schemas import Proposal
@@ -34,9 +34,11 @@ def write_history(service):
     with database.writing() as write:
         ada = create_user(write, operator(), "ada", "Test Signer", Role.STATISTICIAN, hash_password("first"))
         set_password(write, operator(), ada, hash_password("second"))
+        sign_out(write, as_actor(ada, None), open_session(write, ada, None).secret)
         open_session(write, ada, None)
         bo = create_user(write, operator(), "bo", "Test Reader", None)
-        issue_link(write, operator(), bo)
+        for _ in range(2):
+            issue_link(write, operator(), bo)
         change_user(write, operator(), bo, {"name": "Test Auditor", "may_create_trials": True})
         for role in (Role.DATA_ENTRY, Role.AUDITOR):
             set_trial_roles(write, operator(), bo, {"T1": role})

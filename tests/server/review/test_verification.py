@@ -90,6 +90,10 @@ DAMAGE = [
     ("DELETE FROM grants WHERE id = 2", "Role grant 2 is in the trail"),
     ("UPDATE browser_sessions SET user_id = 2", "The session of account 2"),
     ("UPDATE password_links SET user_id = 1", "The password link of account 1"),
+    ("UPDATE browser_sessions SET ended_at = NULL", "ended_early is null"),
+    ("UPDATE browser_sessions SET secret_hash = 'planted' WHERE id = 1", "fingerprint is"),
+    ("UPDATE password_links SET secret_hash = 'planted' WHERE id = 2", "fingerprint is"),
+    ("UPDATE patient_versions SET id = 999 WHERE subject = 'X'", "renumbered out of order"),
     ("DROP TABLE decisions", "The table decisions is missing"),
     ("ALTER TABLE trials DROP COLUMN title", "lacks title"),
 ]
@@ -131,12 +135,47 @@ def test_each_kind_of_damage_is_named(database):
         assert "could not be checked" not in found, damage
 
 
+# docs/audit-trail.md says why these are not verified.
+EXEMPT = {"claim", "lease_until", "lost_workers", "failed_sign_ins", "locked_until", "done", "interruptions"}
+EXEMPT |= {"csrf_token", "active_at"}
+# Nothing refers to these tables' ids, so only their order counts.
+ONLY_IN_ORDER = {"patient_versions", "design_versions", "import_settings", "simulation_results"}
+ONLY_IN_ORDER |= {"browser_sessions", "password_links"}
+
+
+def other_value(column):
+    """Of the column's own type, so that only the comparison with the trail can find it."""
+    name, kind = column.name, type(column.type).__name__
+    if kind == "Boolean":
+        return f"NOT {name}"
+    if kind in ("Integer", "BigInteger"):
+        return f"coalesce({name}, 0) + 1000"
+    if kind == "UtcTime":
+        return f"CASE WHEN {name} IS NULL OR {int(not column.nullable)} THEN {ELSEWHEN} END"
+    if kind == "JSON":
+        return f"json_set(CASE WHEN json_type({name}) = 'object' THEN {name} ELSE '{{}}' END, '$.planted', 1)"
+    return f"coalesce({name}, '') || 'x'"
+
+
+@pytest.mark.parametrize("recorded_url", ["sqlite"], indirect=True)
+def test_a_single_change_to_any_column_of_any_table_is_found(database):
+    missed = []
+    for name, table in METADATA.tables.items():
+        for column in table.columns:
+            if column.name in EXEMPT or (column.name == "id" and name in ONLY_IN_ORDER):
+                continue
+            for end in ("min", "max"):
+                row = f"id = (SELECT {end}(id) FROM {name})"
+                with tampered(database, f"UPDATE {name} SET {column.name} = {other_value(column)} WHERE {row}"):
+                    missed += [(name, column.name, end)] * verify(database).ok
+    assert missed == []
+
+
 @pytest.mark.parametrize("recorded_url", ["sqlite"], indirect=True)
 def test_garbage_in_any_column_is_a_fault_and_no_crash(database):
-    unchecked = {"claim", "lease_until", "lost_workers", "failed_sign_ins", "locked_until", "done", "interruptions"}
     garbage = ["x'00ff'", "CAST(x'1bff' AS text)", "9e999"]
     for name in METADATA.tables.keys() - {"browser_sessions", "password_links"}:
-        for index, column in enumerate(sorted(set(METADATA.tables[name].columns.keys()) - {"id", *unchecked})):
+        for index, column in enumerate(sorted(set(METADATA.tables[name].columns.keys()) - {"id", *EXEMPT})):
             with tampered(database, f"UPDATE {name} SET {column} = {garbage[index % 3]} WHERE id = 2"):
                 result = verify(database)
             assert not result.ok, (name, column)

@@ -1,10 +1,11 @@
 """A posterior along one parameter."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from dosestep.arrays import Array
 from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior, log_density, support
 from dosestep.dosing.quadrature import kernels
 
+LEAST_CELLS = 22  # Under the mass. With fewer, a peak could hide between two nodes.
+MANY_NODES = 257
 tolerance: ContextVar[float] = ContextVar("tolerance", default=2e-4)
 
 
@@ -48,7 +51,7 @@ class Axis:
     log_mass: float
     mean: float
 
-    @property
+    @cached_property
     def weights(self) -> Array:
         weights: Array = _simpson(len(self.nodes)) * np.exp(self.log_p - self.log_p.max())
         return weights / float(weights.sum())
@@ -65,17 +68,19 @@ class Axis:
         return self.at(self.places(shares))
 
 
-def integrate(log_density: Callable[[Array], Array], low: float, high: float) -> Axis:
-    """Integrate a density with one peak. Its last call is on the nodes of the result."""
-    size = kernels.FIRST_NODES
+def integrate(log_density: Callable[[Array], Array], low: float, high: float, size: int = kernels.FIRST_NODES) -> Axis:
+    """Integrate a density with one peak. Its last call is on the nodes of the result.
+
+    A density that is cheap at many nodes starts with a larger `size`, and mostly needs no second call.
+    """
     for _ in range(kernels.MOST_ZOOMS):
         nodes = low + (high - low) * _unit_nodes(size)
         log_p = log_density(nodes)
         closer_low, closer_high, worthwhile = kernels.closer_bounds(low, high, log_p)
-        if not worthwhile and size > kernels.FIRST_NODES:
+        if (closer_high - closer_low) / (high - low) * (size - 1) >= LEAST_CELLS:
             log_mass, mean, settled = kernels.summarise(log_p, tolerance.get())
             if settled:
-                return Axis(nodes, log_p, log_mass + float(np.log(high - low)), low + mean * (high - low))
+                return Axis(nodes, log_p, log_mass + math.log(high - low), low + mean * (high - low))
         if not worthwhile or closer_high - closer_low > (high - low) / 4:
             size = max(size, 2 * kernels.FIRST_NODES - 1) if worthwhile else 2 * size - 1
         if size > kernels.MOST_NODES:
@@ -84,10 +89,10 @@ def integrate(log_density: Callable[[Array], Array], low: float, high: float) ->
     raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
 
 
-def integrate_over(prior: Prior, log_likelihood: Callable[[Array], Array]) -> Axis:
+def integrate_over(prior: Prior, log_likelihood: Callable[[Array], Array], size: int = MANY_NODES) -> Axis:
     """The posterior under a prior. A normal prior's range grows while the data push the mass to its edge."""
     for reach in (NORMAL_REACH, 10 * NORMAL_REACH, 1000 * NORMAL_REACH):
-        axis = integrate(lambda nodes: log_likelihood(nodes) + log_density(prior, nodes), *support(prior, reach))
+        axis = integrate(lambda nodes: log_likelihood(nodes) + log_density(prior, nodes), *support(prior, reach), size)
         if not isinstance(prior, Normal) or max(axis.log_p[0], axis.log_p[-1]) < axis.log_p.max() - kernels.DEPTH / 2:
             return axis
     raise NotSettledError("the data lie too far from the prior for the exact posterior; widen the priors")

@@ -17,6 +17,7 @@ MOST_NODES = 1025
 MOST_ZOOMS = 40
 # Mass is left out where the log density is this far below its peak (under one part in a million).
 DEPTH = 14.0
+CERTAIN = 5.5  # A probit beyond this leaves a doubt of one in 50 million.
 TABLE_REACH = 16.0
 TABLE_STEPS_PER_UNIT = 128
 
@@ -101,8 +102,8 @@ def _log_link(eta: float, table: Array, probit: bool) -> float:
     if eta <= -TABLE_REACH:
         return -0.5 * eta * eta - math.log(-eta * math.sqrt(2 * math.pi)) - 1 / (eta * eta) if probit else eta
     place = (eta + TABLE_REACH) * TABLE_STEPS_PER_UNIT
-    cell = int(place)
-    return float(table[cell] + (place - cell) * (table[cell + 1] - table[cell]))
+    cell = np.uint32(place)  # Unsigned, which spares every look-up the test for a negative index.
+    return float(table[cell] + (place - cell) * (table[cell + np.uint32(1)] - table[cell]))
 
 
 @compiled
@@ -137,7 +138,7 @@ def _evaluate(
                 eta = first + i * rise
                 own = _log_mean_expit(eta, spread, mixture) if spread > 0 else _log_link(eta, table, probit)
                 log_p[i] += count * (math.log1p(weight * math.expm1(own)) if weight < 1 else own)
-        else:
+        elif not probit or min(first, first + rise * (len(log_p) - 1)) < CERTAIN:
             for i in range(len(log_p)):
                 log_p[i] += count * _log_link(first + i * rise, table, probit)
 

@@ -66,6 +66,8 @@ def binary_regression(
     inner_shift: Callable[[Array], Array] | None = None,
 ) -> Surface:
     """`inner_shift` moves the mean of a normal inner prior with the outer value, which correlates the two."""
+    # The nodes close in on a normal prior's mass first; a uniform one's range is mostly filled.
+    size = kernels.FIRST_NODES if isinstance(outer, Normal) else 2 * kernels.FIRST_NODES - 1
     counts = np.array([terms.patients, terms.weight])
     latest: list[tuple[Array, Array, Indices]] = []
 
@@ -77,7 +79,7 @@ def binary_regression(
         latest[:] = [kernels.integrate_rows(lines, counts, priors, _tabulated(link), tolerance.get())]
         return latest[0][0][:, 2]
 
-    surface = Surface(integrate_over(outer, log_marginal), *latest[0])
+    surface = Surface(integrate_over(outer, log_marginal, size), *latest[0])
     if not surface.summary[:, 4].all() and surface.outer.weights @ surface.summary[:, 4] < 0.999:
         raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
     return surface

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dosestep.dosing.checked import CheckedFit
+from dosestep.dosing.compiling import compile_model
 from dosestep.dosing.contract import Engine, Finding, PassedStop, keep_unit
 from dosestep.dosing.escalation import about_those_beyond
 from dosestep.dosing.estimates import INTERVAL, Z_95, Estimates
@@ -16,7 +17,7 @@ from dosestep.dosing.level_kind import LevelKind
 from dosestep.dosing.posterior import as_columns
 from dosestep.dosing.prior_bounds import piled_at_bounds
 from dosestep.dosing.quadrature.axis import NotSettledError
-from dosestep.dosing.sampling import compile_model, seed_from
+from dosestep.dosing.sampling import seed_from
 from dosestep.dosing.verdicts import Decision, stop_among
 from dosestep.errors import InputError
 from dosestep.kinds.bod import doubts, responses

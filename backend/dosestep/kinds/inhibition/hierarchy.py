@@ -8,10 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from dosestep.arrays import Array
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.contract import Diagnostics
 from dosestep.dosing.posterior import Sampled
 from dosestep.dosing.pymc_parts import column
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.sampling import Run
 from dosestep.kinds.inhibition.design import MOST_PATIENTS, InhibitionPriors
 from dosestep.kinds.inhibition.response_table import STEP, Observed, misfit, misfit_op, tabulate
 from dosestep.pk.indirect_response import response
@@ -86,13 +87,11 @@ class Hierarchy:
         scales, used = np.array([[priors.omega_kout], [priors.omega_ic50]]), np.arange(self.capacity) < size
         data = self.table._asdict() | {"centres": centres, "sds": [[priors.kout.log_sd], [priors.ic50.log_sd]]}
         data |= {"scales": scales, "residual_scale": priors.residual, "used": used, "patients": size}
-        drawn = run.trace(model_for(self.capacity), data | {"responses": len(self.table.patient)}).posterior
-        omega = scales * drawn["omega_scores"].to_numpy()
-        typical, own, _, _ = _population(
-            centres + drawn["shift"].to_numpy(), omega, drawn["scores"].to_numpy(), used, size
-        )
+        drawn = run.trace(model_for(self.capacity), data | {"responses": len(self.table.patient)})
+        omega = scales * drawn["omega_scores"]
+        typical, own, _, _ = _population(centres + drawn["shift"], omega, drawn["scores"], used, size)
         series = [*np.moveaxis(np.concatenate([typical, omega], axis=2)[..., 0], 2, 0)]
-        run.chains |= dict(zip(NAMES, [*series, priors.residual * drawn["residual_score"].to_numpy()], strict=True))
+        run.chains |= dict(zip(NAMES, [*series, priors.residual * drawn["residual_score"]], strict=True))
         values = {name: run.chains[name].ravel() for name in NAMES}
         return Sampled(values | {"own": own[..., :size].reshape(-1, 2, size)}, values)
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from pydantic import Field
 
+from dosestep.dosing.compiling import compile_model
 from dosestep.dosing.contract import Choice, Engine, Finding, PassedStop, Strict, TrialKind, keep_unit
 from dosestep.dosing.fields import Positive
-from dosestep.dosing.sampling import NO_DOSE, compile_model, library_versions, seed_from
+from dosestep.dosing.sampling import NO_DOSE, library_versions, seed_from
 from dosestep.dosing.verdicts import standing
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError, validated

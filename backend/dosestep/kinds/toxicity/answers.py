@@ -54,6 +54,7 @@ def by_model(
         result.estimate, result.target_interval = design.estimate, design.toxicity_bands()
         result.exposure = summary.exposure_line(design, estimates)
         result.exposure_toxicity = summary.exposure_toxicity(design, data, estimates)
+        summary.add_amounts(result, design, data, estimates)
         if level := decision.level:
             result.warnings += doubts.odd_dlts(design, data, list(patients), level)
             if decision.action == "dose":

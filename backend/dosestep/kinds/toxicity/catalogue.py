@@ -9,12 +9,14 @@ from dosestep.kinds.toxicity.models.pkcrm import PkcrmDesign
 from dosestep.kinds.toxicity.models.pklim import PklimDesign
 from dosestep.kinds.toxicity.models.pklogit import PklogitDesign
 from dosestep.kinds.toxicity.models.pkpop import PkpopDesign
+from dosestep.kinds.toxicity.models.pkstep import PkstepDesign
 from dosestep.kinds.toxicity.models.pktox import PktoxDesign
 from dosestep.kinds.toxicity.tables.boin import BoinDesign
 from dosestep.kinds.toxicity.tables.keyboard import KeyboardDesign
 from dosestep.kinds.toxicity.tables.three_plus_three import ThreePlusThreeDesign
 
 MODELS: tuple[type[ToxicityDesign], ...] = (
+    PkstepDesign,
     PktoxDesign,
     PklogitDesign,
     PkpopDesign,

@@ -19,7 +19,7 @@ from dosestep.dosing.wording import NAMED_AT_MOST, count, listed, percent
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import mtd_reached
 from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.exposure import NU_FLOOR, ExposureDesign, ExposurePriors, least_squares
+from dosestep.kinds.toxicity.exposure import NU_FLOOR, ExposureDesign, ExposurePriors, LineDesign, least_squares
 from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.protocol_rules import last_cohort
@@ -169,9 +169,9 @@ def _outliers(design: ToxicityDesign, data: TrialData, subjects: list[str]) -> I
 
 
 def about_the_fit(design: ModelDesign, data: TrialData, estimates: Estimates) -> Iterator[str]:
-    if isinstance(design, ExposureDesign) and data.measured.any():
+    if isinstance(design, LineDesign) and data.measured.any():
         x, z = design.exposures(data)
-        sums, priors = least_squares(x, z), design.priors
+        sums, priors = least_squares(x, z), design.line
         if not sums.spread_x:
             yield "All AUCs so far are from one dose level, so the slope of exposure on dose rests on the prior."
         if not estimates.exposure_rises and not sums.spread_x:
@@ -191,7 +191,7 @@ def about_the_fit(design: ModelDesign, data: TrialData, estimates: Estimates) ->
                 "are too narrow. Check that they are measured values."
             )
         offset = float(np.median(z - priors.beta0.mean - priors.beta1.mean * x))
-        if abs(offset) >= TENFOLD:
+        if abs(offset) >= TENFOLD and isinstance(design, ExposureDesign):
             yield (
                 f"The AUCs are about {math.exp(min(abs(offset), 50)):.3g} times {'higher' if offset > 0 else 'lower'} "
                 f"than the prior expects, which can change the dose. Check their unit. {_ask_for_scales(design)}"

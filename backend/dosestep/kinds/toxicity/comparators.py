@@ -17,6 +17,8 @@ def recast(design: ToxicityDesign, other: type[ToxicityDesign], **more: Any) -> 
     """With the rules that both have, and the other's default priors."""
     stated = design.model_dump(exclude={"priors", "indifference"})
     stated |= {"cohort_size": design.cohort_size, "wait_for_cohort": design.wait_for_cohort}
+    if (own := type(design).model_fields.get("estimate")) is None or design.estimate == own.default:
+        stated.pop("estimate", None)
     if isinstance(design, CrmDesign):
         stated["skeleton"] = design.prior_guess
     # Elimination is a part of the designs that have it by default, not a rule of the protocol's own.

@@ -1,6 +1,7 @@
 """From estimates to a dose. Live trials and simulated ones both decide here."""
 
 import math
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
@@ -25,12 +26,14 @@ LEAST_CHANCE = 0.05
 
 def nearest_level(rising: Array, target: float) -> int:
     """Compares only the two levels around the target, so that estimates which underflow to 0 do not tie."""
-    if (rising[1:] < rising[:-1] - TIE).any():  # A posterior mean can dip where the exposure slope is in doubt.
+    values: list[float] = rising.tolist()
+    # A posterior mean can dip where the exposure slope is in doubt.
+    if any(after < before - TIE for before, after in pairwise(values)):
         return int(abs(rising - target).argmin()) + 1
-    below = int((rising <= target).sum())
-    if below in (0, len(rising)):
+    below = sum(value <= target for value in values)
+    if below in (0, len(values)):
         return max(below, 1)
-    return below + int(rising[below] - target < target - rising[below - 1] - TIE)
+    return below + int(values[below] - target < target - values[below - 1] - TIE)
 
 
 def _likeliest(
@@ -45,7 +48,7 @@ def _likeliest(
         level = int(chances.argmax()) + 1
         text = f"it is the {among} most likely to lie in {span} ({percent(chances.max())})."
     else:
-        below = (estimates.point(curve)[:highest] < low).nonzero()[0]
+        below = ((values.mean(axis=0) if estimates.by_mean else estimates.point(curve)[:highest]) < low).nonzero()[0]
         level = int(below[-1]) + 1 if len(below) else 1
         text = f"no {among} is more than {percent(LEAST_CHANCE)} likely to lie in {span}, and this is the "
         text += "highest whose estimate is below it." if len(below) else "lowest."

@@ -45,6 +45,12 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, LevelDesi
     def check_model(self) -> None:
         """Raise `InputError` where a model's own fields do not fit the rest."""
 
+    @property
+    def reads_the_last_cohort(self) -> bool:
+        """Whether a design without exposure can tell apart two tidy trials with the same counts."""
+        steps = self.max_step_levels or self.max_step_ratio or self.step_limits
+        return bool(steps or self.hold_after_dlt or not self.needs_sampler)
+
     def excluded(self, data: TrialData) -> Iterator[Verdict]:
         """The design's own bar on levels with too many DLTs."""
         return bar_toxic_levels("exclusion_probability", self.exclusion_probability, self, data)

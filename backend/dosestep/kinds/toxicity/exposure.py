@@ -1,4 +1,4 @@
-"""The regression of log AUC on log dose, which five models share.
+"""The regression of log AUC on log dose, which six models share.
 
 Given nu the coefficients are normal, so both engines integrate them out and only nu is left. A sampler would
 otherwise wander the ridge that a single dose level leaves. The engines do so by different algebra (centred
@@ -6,7 +6,7 @@ sums for PyMC, singular values for quadrature), so that each checks the other.
 """
 
 import math
-from functools import partial
+from abc import abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,14 +14,15 @@ from pydantic import Field, field_validator
 from scipy.special import ndtri
 
 from dosestep.arrays import Array, Parameters
-from dosestep.compiled import compiled
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.estimates import Curve
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, PositiveRange, uniform
 from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
-from dosestep.dosing.quadrature.axis import integrate
+from dosestep.dosing.quadrature.axis import MANY_NODES, integrate
 from dosestep.dosing.sampling import Run
+from dosestep.dosing.terms import Terms
+from dosestep.kinds.toxicity import line_kernels
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.model_design import ModelDesign
 
@@ -45,6 +46,24 @@ class ExposurePriors(Strict):
     @property
     def floored_nu(self) -> tuple[float, float]:
         return max(self.nu[0], NU_FLOOR), self.nu[1]
+
+
+class LinePriors(NamedTuple):
+    """Within its bounds nu is uniform, unless its logarithm has a normal prior."""
+
+    beta0: Normal
+    beta1: Normal
+    nu: tuple[float, float]
+    log_nu: Normal | None = None
+
+    @property
+    def log_bounds(self) -> tuple[float, float]:
+        return math.log(self.nu[0]), math.log(self.nu[1])
+
+    @property
+    def shape(self) -> tuple[float, float]:
+        """The log density of log nu is the first times it, less the second times half its square."""
+        return (self.log_nu.mean / self.log_nu.sd**2, self.log_nu.sd**-2) if self.log_nu else (1.0, 0.0)
 
 
 class Sums(NamedTuple):
@@ -104,36 +123,28 @@ def exposure_model() -> Any:
     import pymc as pm
 
     with pm.Model() as model:
-        nu, values = uniform_prior("nu"), column("sums")
+        log_nu, shape, values = uniform_prior("log_nu"), column("shape"), column("sums")
+        nu = pm.Deterministic("nu", pm.math.exp(log_nu))
+        pm.Potential("prior", (shape[0] - shape[1] * log_nu / 2) * log_nu)
         sums = Sums(*(values[i] for i in range(len(Sums._fields))))
         line = _given_nu(nu, sums, column("beta0_prior"), column("beta1_prior"))
-        pm.Potential("log_auc", -sums.n * pm.math.log(nu) - (pm.math.log(line.determinant) + line.misfit) / 2)
+        pm.Potential("log_auc", -sums.n * log_nu - (pm.math.log(line.determinant) + line.misfit) / 2)
     return model
 
 
-@compiled
-def _log_marginal(patients: int, singular: Array, along: Array, residual: float, log_nu: Array) -> Array:
-    """The posterior density of log nu, with the coefficients integrated out along the singular vectors."""
-    log_p = np.empty(len(log_nu))
-    for i in range(len(log_nu)):
-        variance = math.exp(2 * log_nu[i])
-        first, second = singular[0] ** 2 + variance, singular[1] ** 2 + variance
-        misfit = math.log(first * second) + along[0] ** 2 / first + along[1] ** 2 / second + residual / variance
-        log_p[i] = (3 - patients) * log_nu[i] - misfit / 2
-    return log_p
-
-
-class ExposureDesign(ModelDesign):
+class LineDesign(ModelDesign):
     """A design whose model includes the regression."""
 
-    priors: ExposurePriors
+    @property
+    @abstractmethod
+    def line(self) -> LinePriors: ...
 
     def curves(self) -> tuple[Curve, ...]:
         return (Curve("DLT probability", self.toxicity, self.target, needs_rising_exposure=True),)
 
     def unknown_so_far(self, data: TrialData) -> tuple[str, ...]:
         """Until two levels have AUCs every other level is either harmless or lethal, and none could ever be tried."""
-        vague = self.priors.beta1.sd > VAGUE_SLOPE_SD
+        vague = self.line.beta1.sd > VAGUE_SLOPE_SD
         return ("beta0", "beta1") if vague and np.count_nonzero(data.per_level(data.measured)) < 2 else ()
 
     def mean_log_auc(self, parameters: Parameters) -> Array:
@@ -148,8 +159,8 @@ class ExposureDesign(ModelDesign):
 
     def sample_exposure(self, data: TrialData, run: Run) -> Sampled:
         sums = least_squares(*self.exposures(data))
-        priors = prior_data(beta0=self.priors.beta0, beta1=self.priors.beta1, nu=self.priors.floored_nu)
-        scatter = run.sample(exposure_model, {"sums": sums, **priors}, ("nu",))
+        priors = prior_data(beta0=self.line.beta0, beta1=self.line.beta1, log_nu=self.line.log_bounds)
+        scatter = run.sample(exposure_model, {"sums": sums, "shape": self.line.shape, **priors}, ("nu",))
         nu = scatter.values["nu"]
         line = _given_nu(nu, sums, priors["beta0_prior"], priors["beta1_prior"])
         noise = run.random.standard_normal((2, len(nu)))
@@ -162,36 +173,37 @@ class ExposureDesign(ModelDesign):
         ).beside(scatter)
 
     def exact_exposure(self, data: TrialData) -> Exact:
-        x, z = self.exposures(data)
-        beta0, beta1 = self.priors.beta0, self.priors.beta1
-        prior_mean, prior_sd = np.array([beta0.mean, beta1.mean]), np.array([beta0.sd, beta1.sd])
-        # Along the singular vectors of the design, in units of the prior, the coefficients are independent.
-        # Two empty rows give the decomposition its full size whatever the number of patients.
-        regressors, surprise = np.zeros((len(x) + 2, 2)), np.zeros(len(x) + 2)
-        regressors[2:, 0], regressors[2:, 1], surprise[2:] = (
-            beta0.sd,
-            beta1.sd * x,
-            z - beta0.mean - beta1.mean * x,
-        )
-        left, singular, right = np.linalg.svd(regressors, full_matrices=False)
-        informed = np.arange(2) < len(set(x.tolist()))
-        singular, along = singular * informed, (surprise @ left) * informed
-        residual = float(np.square(surprise - left @ along).sum())
-        back = right * prior_sd
+        (x, z), priors = self.exposures(data), self.line
+        beta0, beta1, (tilt, precision) = priors.beta0, priors.beta1, priors.shape
+        singular, along, back, residual = line_kernels.decompose(x, z - beta0.mean - beta1.mean * x, beta0.sd, beta1.sd)
 
-        def coefficients(nu: Array, noise: Array | float) -> Array:
-            total = singular**2 + nu[:, None] ** 2
-            lines: Array = prior_mean + (singular * along / total + noise * nu[:, None] / np.sqrt(total)) @ back
-            return lines
+        def log_density(log_nu: Array) -> Array:
+            prior = (tilt - precision / 2 * log_nu) * log_nu if precision else log_nu
+            return prior + line_kernels.log_likelihood(len(x), singular, along, residual, log_nu)
 
         def transform(shares: Array) -> dict[str, Array]:
             nu = np.exp(axis.quantiles(shares[0]))
-            lines = coefficients(nu, ndtri(shares[1:3].T))
-            return {"beta0": lines[:, 0], "beta1": lines[:, 1], "nu": nu}
+            total = singular[:, None] ** 2 + nu**2
+            moves = back.T @ ((singular * along)[:, None] / total + ndtri(shares[1:3]) * nu / np.sqrt(total))
+            return {"beta0": beta0.mean + moves[0], "beta1": beta1.mean + moves[1], "nu": nu}
 
-        axis = integrate(
-            partial(_log_marginal, len(x), singular, along, residual), *map(math.log, self.priors.floored_nu)
-        )
-        nodes, weights = np.exp(axis.nodes), axis.weights
-        intercept, slope = (weights @ coefficients(nodes, 0.0)).tolist()
-        return Exact({"beta0": intercept, "beta1": slope, "nu": float(weights @ nodes)}, transform)
+        low, high = priors.log_bounds
+        axis = integrate(log_density, low, high, MANY_NODES)
+        intercept, slope, nu = line_kernels.means(singular, along, back, axis.nodes, axis.weights)
+        return Exact({"beta0": beta0.mean + intercept, "beta1": beta1.mean + slope, "nu": nu}, transform)
+
+    def own_exposures(self, data: TrialData, exposure: Parameters) -> tuple[Terms, Array, Array]:
+        """With each term's log AUC and its SD. An awaited AUC is the regression's, at its means."""
+        terms = data.by_patient()
+        z = np.where(data.measured, self.log_auc(data.auc), self.mean_log_auc(exposure)[data.index])
+        return terms, z[terms.place], np.where(data.measured, 0.0, exposure["nu"])[terms.place]
+
+
+class ExposureDesign(LineDesign):
+    """With the priors of the published models."""
+
+    priors: ExposurePriors
+
+    @property
+    def line(self) -> LinePriors:
+        return LinePriors(self.priors.beta0, self.priors.beta1, self.priors.floored_nu)

@@ -3,13 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
-import numpy as np
-
+from dosestep.dosing.compiling import compile_model
 from dosestep.dosing.contract import Engine, Finding, PassedStop, keep_unit
 from dosestep.dosing.level_kind import LevelKind
-from dosestep.dosing.posterior import Exact
 from dosestep.dosing.quadrature.axis import NotSettledError
-from dosestep.dosing.sampling import compile_model, seed_from
+from dosestep.dosing.sampling import seed_from
 from dosestep.dosing.verdicts import Decision, stop_among
 from dosestep.dosing.wording import listed, percent
 from dosestep.errors import InputError
@@ -129,11 +127,7 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         shown, notes = prior, []
         if isinstance(design, ExposureDesign):
             # The line's vague prior would fill the whole band and hide what the toxicity priors say.
-            line = {name: prior.means[name] for name in ("beta0", "beta1")}
-            shown = Exact(
-                prior.means,
-                lambda u: prior.transform(u) | {n: np.full(u.shape[1], v) for n, v in line.items()},
-            )
+            shown = prior.holding(("beta0", "beta1"))
             notes = ["The band takes exposure to be as anticipated."]
         result = by_model(design, {}, data, None).described(design.estimates(shown, data))
         if (lowest := result.estimated[0].p_tox) > design.target:
@@ -144,7 +138,7 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             )
         if result.action == "stop":
             result.warnings += ["On its prior alone this design stops before the first patient.", *result.reasons]
-        result.reasons += notes
+        result.reasons += [*notes, *map(design.worded, design.priors_in_words())]
         result.warnings += cautions.about_the_design(design)
         result.engine = "exact"
         return _worded(design, result, {})

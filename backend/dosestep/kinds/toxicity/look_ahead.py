@@ -18,7 +18,7 @@ from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide_at_a_glance, mtd_reached
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.design_parts import REFERENCE_AUC, REFERENCE_MTD
-from dosestep.kinds.toxicity.exposure import ExposureDesign
+from dosestep.kinds.toxicity.exposure import LineDesign
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 
 MOST_PATHWAYS = 512
@@ -83,7 +83,7 @@ def _has_room(decision: Decision) -> bool:
 
 def expected_aucs(design: ToxicityDesign, data: TrialData) -> Array:
     """The fitted median. Without a regression, the mean at that level, or else in proportion to dose."""
-    if isinstance(design, ExposureDesign):
+    if isinstance(design, LineDesign):
         return np.asarray(
             design.auc_scale * np.exp(design.mean_log_auc(design.exact_exposure(data).means).clip(-25, 25))
         )

@@ -8,11 +8,12 @@ import numpy as np
 from pydantic import model_validator
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.priors import Normal, support
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.sampling import Run
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -82,6 +83,13 @@ class ModelDesign(ToxicityDesign):
         by_mean = self.estimate == "mean"
         held = self.unknown_so_far(data) if by_mean or self.overdose_control else ()
         return Estimates(self.for_the_rules(posterior), glance=glance, by_mean=by_mean, held=held)
+
+    def priors_in_words(self) -> list[str]:
+        return []
+
+    def mtd_draws(self, draws: Parameters) -> tuple[Array, Array] | None:
+        """For models that estimate the MTD between the doses: its log amount, and the log AUC with the target risk."""
+        return None
 
     def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array | None:
         """For models that link a patient's own AUC to a DLT."""

@@ -82,6 +82,14 @@ class ExposureToxicity(BaseModel):
     upper: list[float]
 
 
+class Amount(BaseModel):
+    """A posterior median with its 95% interval."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+
 class PatientArea(BaseModel):
     """What one patient's samples give. A figure that cannot be had is null, and a note says why."""
 
@@ -112,6 +120,8 @@ class ToxicityRecommendation(LevelRecommendation):
     )
     target_interval: tuple[float, float] | None = None
     doses: list[DoseEstimate | UntriedDose] = Field(default_factory=list)
+    mtd: Amount | None = Field(None, description="PKSTEP: the amount with the target risk. No recommendation.")
+    target_exposure: Amount | None = Field(None, description="PKSTEP: the AUC at which a patient's risk is the target.")
     exposure: ExposureLine | None = None
     exposure_toxicity: ExposureToxicity | None = None
     areas: list[PatientArea] = Field(default_factory=list, description="For each patient with samples.")

@@ -25,6 +25,7 @@ def _about_the_model(design: ModelDesign) -> Iterator[str]:
     if design.start_up:
         yield "Until the first DLT, the dose rises one level at a time."
     yield f"The priors are: {written(design.priors.model_dump(exclude_none=True))}."
+    yield from design.priors_in_words()
     if skeleton := getattr(design, "prior_guess", None) or getattr(design, "skeleton", None):
         yield f"The skeleton is {', '.join(f'{guess:.3g}' for guess in skeleton)}."
     if control := design.overdose_control:

@@ -5,10 +5,19 @@ import numpy as np
 from dosestep.arrays import Array
 from dosestep.dosing.estimates import INTERVAL, Z_95, Estimates
 from dosestep.dosing.posterior import as_columns
+from dosestep.dosing.wording import rough
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.exposure import ExposureDesign
+from dosestep.kinds.toxicity.exposure import LineDesign
 from dosestep.kinds.toxicity.model_design import ModelDesign
-from dosestep.kinds.toxicity.result import DENSITY_BINS, DoseEstimate, ExposureLine, ExposureToxicity, counts_by_dose
+from dosestep.kinds.toxicity.result import (
+    DENSITY_BINS,
+    Amount,
+    DoseEstimate,
+    ExposureLine,
+    ExposureToxicity,
+    ToxicityRecommendation,
+    counts_by_dose,
+)
 
 CURVE_POINTS = 40
 CURVE_DRAWS = 2048
@@ -46,7 +55,7 @@ def dose_table(design: ModelDesign, data: TrialData, estimates: Estimates) -> li
 
 
 def exposure_line(design: ModelDesign, estimates: Estimates) -> ExposureLine | None:
-    if not isinstance(design, ExposureDesign):
+    if not isinstance(design, LineDesign):
         return None
     mu, reach = design.mean_log_auc(estimates.means), Z_95 * estimates.means["nu"]
     median, lower, upper = design.auc_scale * np.exp(np.clip([mu, mu - reach, mu + reach], -LOG_REACH, LOG_REACH))
@@ -63,3 +72,24 @@ def exposure_toxicity(design: ModelDesign, data: TrialData, estimates: Estimates
         return None
     lower, upper = np.quantile(band, INTERVAL, axis=0)
     return ExposureToxicity(auc=auc.tolist(), p_tox=p_tox.tolist(), lower=lower.tolist(), upper=upper.tolist())
+
+
+def add_amounts(result: ToxicityRecommendation, design: ModelDesign, data: TrialData, estimates: Estimates) -> None:
+    if not data.known.any() or (found := design.mtd_draws(estimates.draws())) is None:
+        return
+
+    def amount(logs: Array) -> tuple[Amount, str]:
+        figures = np.exp(np.quantile(logs, (0.5, *INTERVAL)).clip(-LOG_REACH, LOG_REACH)).tolist()
+        estimate, lower, upper = figures
+        return Amount(estimate=estimate, lower=lower, upper=upper), f"(95% interval {rough(lower)} to {rough(upper)})"
+
+    result.mtd, interval = amount(found[0])
+    beyond = ", beyond every dose tried" * (result.mtd.estimate > design.doses[data.highest_tried() - 1])
+    value = f"{rough(result.mtd.estimate)} {design.dose_unit or ''}".rstrip()
+    result.reasons.append(
+        f"The model puts the MTD at {value} {interval}{beyond}. That is an estimate, not a dose to give."
+    )
+    if data.measured.any():
+        result.target_exposure, interval = amount(found[1])
+        value = f"{rough(result.target_exposure.estimate)} {design.auc_unit or ''}".rstrip()
+        result.reasons.append(f"A patient's own risk reaches the target at an AUC of {value} {interval}.")

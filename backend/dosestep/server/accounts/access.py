@@ -52,12 +52,14 @@ def address_of(request: Request) -> str | None:
 
 
 def browser_session(database: Database, request: Request) -> sessions.SignedIn | None:
+    if request.app.state.clock.went_back():
+        sessions.end_all_sessions(database)
     return sessions.resume(database, request.cookies.get(COOKIE), request.app.state.idle_limit)
 
 
 def _token_holder(database: Database, request: Request, secret: str) -> Caller:
     with database.reading() as session:
-        token = token_for(session, secret)
+        token = token_for(session, secret, address_of(request))
         if token is None:
             raise NotSignedIn.at("", "This token is unknown or revoked.")
         actor = Actor(token.name, "token", "api", token.id, token.role, address_of(request))

@@ -13,7 +13,7 @@ from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import record
 from dosestep.server.web.refusals import Conflict, Forbidden
 
-LIFETIME = timedelta(hours=48)
+LIFETIME = timedelta(hours=48)  # Verification holds every stored one to this.
 
 
 def issue_link(write: Write, actor: Actor, user: User, reason: str | None = None) -> str:
@@ -25,6 +25,7 @@ def issue_link(write: Write, actor: Actor, user: User, reason: str | None = None
     secret, expires_at = new_secret(), write.now + LIFETIME
     old = {"has_password": user.password_hash != NO_PASSWORD, "fingerprint": fingerprint(user.password_hash)}
     new = {"has_password": False, "fingerprint": fingerprint(NO_PASSWORD), "link_expires_at": str(expires_at)}
+    new["link_fingerprint"] = fingerprint(hash_secret(secret))
     record(write, actor, "user.link_issued", record_id=user.id, old=old, new=new, reason=reason)
     end_sessions_and_links(write, actor, user, "password reset")
     user.password_hash = NO_PASSWORD

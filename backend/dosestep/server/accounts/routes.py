@@ -14,6 +14,7 @@ from dosestep.server.accounts.roles import Permission, Role, server_permissions
 from dosestep.server.accounts.schemas import NewPassword, Text, Username
 from dosestep.server.accounts.signing import confirm_password
 from dosestep.server.accounts.users import as_actor, create_user, get_user, set_password, setup_needed
+from dosestep.server.load.costly import costly
 from dosestep.server.trail.actor import Actor
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Title
@@ -89,6 +90,7 @@ def read_session(request: Request, database: Db) -> SessionState:
 
 
 @router.post("/session")
+@costly("passwords")
 def sign_in(body: Credentials, request: Request, response: Response, database: Db) -> SessionState:
     signed_in = sessions.sign_in(database, body.username, body.password, address_of(request))
     return _welcome(signed_in, request, response)
@@ -114,6 +116,7 @@ def report_activity(request: Request, database: Db, caller: MayBrowse) -> Sessio
 
 
 @router.put("/session/password")
+@costly("passwords")
 def change_own_password(
     body: PasswordChange, request: Request, response: Response, database: Db, caller: MayBrowse
 ) -> SessionState:
@@ -140,6 +143,7 @@ def check_password_link(body: LinkToken, database: Db) -> LinkOwner:
 
 
 @router.post("/password-link")
+@costly("passwords")
 def use_password_link(body: ChosenPassword, request: Request, response: Response, database: Db) -> SessionState:
     """Sets the password of the link's account, and signs in. Works once."""
     with database.reading() as session:

@@ -7,16 +7,17 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.errors import InputError
-from dosestep.server.accounts.hashing import hash_secret, new_secret, password_matches
+from dosestep.server.accounts.clock import TOLERATED_SECONDS
+from dosestep.server.accounts.hashing import fingerprint, hash_secret, new_secret, password_matches
 from dosestep.server.accounts.lock_out import minutes_locked, note_failure
 from dosestep.server.accounts.tables import BrowserSession, User
-from dosestep.server.accounts.users import as_actor, find_user
+from dosestep.server.accounts.users import as_actor, end_session, find_user
 from dosestep.server.database.connection import Database, Write
-from dosestep.server.trail.actor import Actor
-from dosestep.server.trail.events import record
+from dosestep.server.trail.actor import SYSTEM, Actor
+from dosestep.server.trail.events import TIME_FORMAT, last_event_at, record
 from dosestep.server.web.refusals import NotSignedIn
 
-LIFETIME = timedelta(hours=12)
+LIFETIME = timedelta(hours=12)  # Verification holds every stored one to this.
 ACTIVITY_STEPS = 60  # Activity is stored at most this often in one idle limit, since each time is a commit.
 
 
@@ -66,7 +67,13 @@ def open_session(write: Write, user: User, address: str | None) -> SignedIn:
             expires_at=signed_in.expires_at,
         )
     )
-    record(write, as_actor(user, address), "session.started", record_id=user.id)
+    record(
+        write,
+        as_actor(user, address),
+        "session.started",
+        record_id=user.id,
+        new={"fingerprint": fingerprint(hash_secret(signed_in.secret))},
+    )
     return signed_in
 
 
@@ -118,5 +125,20 @@ def note_activity(database: Database, signed_in: SignedIn, idle_limit: timedelta
 
 def sign_out(write: Write, actor: Actor, secret: str, reason: str | None = None) -> None:
     if opened := _open(write, secret):
-        opened.ended_at = write.now
-        record(write, actor, "session.ended", record_id=opened.user_id, reason=reason)
+        end_session(write, actor, opened, reason)
+
+
+def end_all_sessions(database: Database) -> None:
+    """For a clock that was set back."""
+    with database.writing() as write:
+        for opened in write.scalars(select(BrowserSession).filter_by(ended_at=None)).all():
+            if opened.expires_at > write.now:
+                end_session(write, SYSTEM, opened, "the clock was set back")
+
+
+def end_those_from_the_future(database: Database) -> None:
+    """At a start, since the clock may have been set back while no server watched it."""
+    with database.reading() as session:
+        last = last_event_at(session)
+    if last > (datetime.now(UTC) + timedelta(seconds=TOLERATED_SECONDS)).strftime(TIME_FORMAT):
+        end_all_sessions(database)

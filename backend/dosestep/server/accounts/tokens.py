@@ -1,5 +1,6 @@
 """Tokens for EDC systems and scripts."""
 
+import logging
 from collections.abc import Mapping
 
 from sqlalchemy import select
@@ -17,6 +18,8 @@ from dosestep.server.web.refusals import Conflict, NotFound
 
 PREFIX = "dosestep_"  # Lets secret scanners and people recognise one.
 MAX_NAME = 100
+
+log = logging.getLogger(__name__)
 
 
 def create_token(
@@ -55,8 +58,12 @@ def all_tokens(session: Session) -> list[Token]:
     return list(session.scalars(select(Token).order_by(Token.id)))
 
 
-def token_for(session: Session, secret: str) -> Token | None:
-    return session.scalar(select(Token).where(Token.secret_hash == hash_secret(secret), Token.revoked_at.is_(None)))
+def token_for(session: Session, secret: str, address: str | None = None) -> Token | None:
+    token = session.scalar(select(Token).where(Token.secret_hash == hash_secret(secret)))
+    if token and token.revoked_at:
+        log.warning("The revoked token %d (%r) was used from %s", token.id, token.name, address)
+        return None
+    return token
 
 
 def get_token(session: Session, token_id: int) -> Token:

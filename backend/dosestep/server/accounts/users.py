@@ -107,9 +107,14 @@ def set_password(write: Write, actor: Actor, user: User, password_hash: str, rea
     end_sessions_and_links(write, actor, user, "password changed")
 
 
+def end_session(write: Write, actor: Actor, opened: BrowserSession, reason: str | None) -> None:
+    opened.ended_at, new = write.now, {"fingerprint": fingerprint(opened.secret_hash)}
+    record(write, actor, "session.ended", record_id=opened.user_id, new=new, reason=reason)
+
+
 def end_sessions_and_links(write: Write, actor: Actor, user: User, reason: str) -> None:
     for opened in write.scalars(select(BrowserSession).filter_by(user_id=user.id, ended_at=None)).all():
-        opened.ended_at = write.now
         if opened.expires_at > write.now:
-            record(write, actor, "session.ended", record_id=user.id, reason=reason)
+            end_session(write, actor, opened, reason)
+        opened.ended_at = write.now
     write.execute(update(PasswordLink).filter_by(user_id=user.id, ended_at=None).values(ended_at=write.now))

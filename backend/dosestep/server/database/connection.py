@@ -1,11 +1,13 @@
 """Transactions. Writers take turns, because all of them extend the one audit chain."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from functools import partial
+from pathlib import Path
 from threading import Lock
 
 from sqlalchemy import URL, Engine, create_engine, event, exc, func, make_url, select, text
@@ -111,8 +113,19 @@ def _engine(address: str | URL) -> Engine:
         json_serializer=_compact_json,
         connect_args={"timeout": PATIENCE_SECONDS},
     )
+    event.listen(engine, "do_connect", lambda *_: _keep_private(Path(str(url.database))))
     event.listen(engine, "connect", _prepare_sqlite)
     return engine
+
+
+def _keep_private(file: Path) -> None:
+    """SQLite gives new side files the database's mode. An open file is never opened here: closing it drops locks."""
+    with suppress(OSError):
+        os.close(os.open(file, os.O_CREAT | os.O_EXCL, 0o600))
+    for path in (Path(f"{file}{end}") for end in ("", "-wal", "-shm", "-journal")):
+        with suppress(OSError):
+            if (mode := path.stat().st_mode) & 0o077 and path.is_file():
+                path.chmod(mode & 0o700)
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:

@@ -19,7 +19,7 @@ from dosestep.server.trials.records import design_document
 from dosestep.server.trials.tables import PatientVersion, Trial
 
 STOPS = {"trial.stopped": True, "trial.stop_lifted": False}
-PAUSES = {"trial.paused": True, "trial.resumed": False}
+PAUSES = {"trial.paused": True, "trial.resumed": False, "trial.reopened_paused": True, "trial.reopened": False}
 
 
 class Circumstances(NamedTuple):

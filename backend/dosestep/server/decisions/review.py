@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from dosestep.dosing.wording import listed
 from dosestep.kinds.registry import KINDS, kind_of, read_design
+from dosestep.server.decisions.resets import reset_notes
 from dosestep.server.decisions.schemas import DecisionRecord, Signature
 from dosestep.server.fitting.bars import choice_now
 from dosestep.server.fitting.standing import standing_of
@@ -27,6 +28,7 @@ def review_decisions(session: Session, trial: Trial, limit: int | None = None) -
     standing, bar = standing_of(session, trial, decisions[0])
     design, now = read_design(design_document(session, trial.id)), choice_now(session, trial, decisions[0])
     carried = {"choice_now": now, "label_now": now and kind_of(design).name_choice(design, now)}
+    notes = reset_notes(session, trial)
     return [
         DecisionRecord.model_validate(
             {
@@ -34,7 +36,9 @@ def review_decisions(session: Session, trial: Trial, limit: int | None = None) -
                 **(carried if decision is decisions[0] else dict.fromkeys(carried)),
                 "reason": decision.reason,
                 "recommendation": decision.recommendation_id,
-                "signature": Signature.model_validate(decision, from_attributes=True),
+                "signature": Signature.model_validate(decision, from_attributes=True).model_copy(
+                    update={"note": notes.get(decision.id)}
+                ),
                 "standing": standing if decision is decisions[0] else "replaced",
                 "barred": bar if decision is decisions[0] else None,
                 "newer_data": changed > decision.revision,

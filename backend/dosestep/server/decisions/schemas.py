@@ -33,6 +33,7 @@ class Signature(BaseModel):
     role: str
     signed_at: datetime
     meaning: str
+    note: str | None = Field(None, description="That someone else had reset the signer's password, if so.")
 
 
 class DecisionRecord(BaseModel):

@@ -5,6 +5,7 @@ from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of
 from dosestep.server.accounts.signing import Signer
 from dosestep.server.database.base import Document
+from dosestep.server.decisions.resets import note_resets
 from dosestep.server.decisions.schemas import Proposal
 from dosestep.server.fitting.bars import hold_against_the_rules
 from dosestep.server.fitting.inputs import allowance
@@ -67,6 +68,7 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
     )
     write.add(decision)
     write.flush()
+    note_resets(write, revision.actor, trial, decision.id)
     record(
         write,
         revision.actor,

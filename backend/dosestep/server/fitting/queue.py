@@ -84,21 +84,26 @@ def waiting_fits(write: Write) -> list[Fit]:
     return [fit for fit in pending if fit.trial_id not in busy]
 
 
+def inputs_for(session: Session, trial: Trial, fit: Fit, engine: Engine) -> Document:
+    """Of the trial's latest fit."""
+    inputs = {**present_data(session, trial), "engine": engine, "seed": fit.seed}
+    if carried := carried_over(session, trial):
+        inputs["carried"] = carried
+    if to_note := notices(session, trial):
+        inputs["notices"] = to_note
+    if trial.standing_stop is None and (past := overtaken(session, trial)):
+        inputs["overtaken"] = past
+        if overruled := overruled_evidence(session, trial):
+            past["revisions"] = [s.revision for s in stages(inputs) if evidence(s.design, s.patients) != overruled]
+    return inputs
+
+
 def claim(write: Write, fit: Fit, engine: Engine) -> Claim:
     """A waiting fit is always its trial's latest, so the present data are its data."""
     trial = write.get_one(Trial, fit.trial_id)
     fit.claim, fit.lease_until = secrets.token_hex(16), write.now + LEASE
     write.changed_trials.add(trial.code)
-    inputs = {**present_data(write, trial), "engine": engine, "seed": fit.seed}
-    if carried := carried_over(write, trial):
-        inputs["carried"] = carried
-    if to_note := notices(write, trial):
-        inputs["notices"] = to_note
-    if trial.standing_stop is None and (past := overtaken(write, trial)):
-        inputs["overtaken"] = past
-        if overruled := overruled_evidence(write, trial):
-            past["revisions"] = [s.revision for s in stages(inputs) if evidence(s.design, s.patients) != overruled]
-    return Claim(fit.id, fit.claim, inputs)
+    return Claim(fit.id, fit.claim, inputs_for(write, trial, fit, engine))
 
 
 def renew(write: Write, held: Claim) -> None:

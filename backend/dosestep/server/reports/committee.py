@@ -18,7 +18,7 @@ from dosestep.server.reports.since import patients_since
 from dosestep.server.revisions.amendments import design_history
 from dosestep.server.routes.outlook import Present, present_of
 from dosestep.server.routes.views import view_of
-from dosestep.server.trail.actor import Actor
+from dosestep.server.trail.actor import Actor, named
 from dosestep.server.trail.events import chain_head, digest
 from dosestep.server.trials.records import patients_of
 from dosestep.server.trials.tables import Trial
@@ -41,7 +41,7 @@ def committee_report(session: Session, trial: Trial, actor: Actor) -> str:
         draws_figures=bool(leading or figures),
         trial=trial,
         made_at=datetime.now(UTC),
-        made_by=actor.name,
+        made_by=named(actor.name, actor.type),
         head=chain_head(session),
         design=design,
         design_lines=[(design.worded(title), value) for title, value in listing(design)],

@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse
 
 from dosestep.server.accounts.access import MayRead
+from dosestep.server.load.costly import costly
 from dosestep.server.reports.committee import committee_report
 from dosestep.server.reports.download import as_download
 from dosestep.server.trail.exports import record_export
@@ -15,6 +16,7 @@ router = APIRouter(prefix="/trials/{code}", tags=["Reports"])
 
 
 @router.get("/report", response_class=HTMLResponse)
+@costly("reading")
 def download_report(code: Code, database: Db, caller: MayRead) -> Response:
     """The committee's report as one HTML file. The trail records it as an export."""
     with database.reading() as session:

@@ -101,7 +101,7 @@ def compare(stored: Stored, replayed: Document) -> Replay:
     then = old["versions"] if isinstance(old.get("versions"), dict) else {}
     now = replayed["versions"]
     # A close call shows the exact figures in place of PyMC's, and with other draws or rules other calls are close.
-    redrawn = bool(old.get("runs")) and any(then.get(name) != now.get(name) for name in OF_THE_DRAWS)
+    redrawn = any(then.get(name) != now.get(name) for name in (OF_THE_DRAWS if old.get("runs") else ("sampler",)))
     tolerance = MOST_GAP if redrawn or (older and old.get("close") != replayed["close"]) else 0.0
     skipped = OF_THE_RULES if older else ("close",) * redrawn
     compared = [field for field in old if field not in NOT_FIGURES and field not in skipped]

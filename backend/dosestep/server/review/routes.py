@@ -11,6 +11,7 @@ from fastapi.concurrency import run_in_threadpool
 from dosestep.errors import InputError
 from dosestep.server.accounts.access import MayAudit, MayAuditAll
 from dosestep.server.database.connection import Database
+from dosestep.server.load.costly import costly
 from dosestep.server.review.as_of import PastRevision, trial_as_of
 from dosestep.server.review.replay import Replay, Replayer, Stored, record_replay, stored_fit
 from dosestep.server.review.verification.chain import read_head
@@ -80,6 +81,7 @@ def _export(database: Database, actor: Actor, filters: Filters, format: Format, 
 
 
 @router.get("/audit/events")
+@costly("browsing")
 def list_all_events(_caller: MayAuditAll, filters: Anywhere, paging: Paging, database: Db) -> Page[EventRecord]:
     """The whole trail, with accounts and sign-ins, newest first."""
     return _page(database, filters, paging)
@@ -92,18 +94,21 @@ def list_all_filter_values(_caller: MayAuditAll, database: Db) -> Choices:
 
 
 @router.get("/audit/export", response_class=Response, responses=FILE)
+@costly("reading")
 def export_all_events(caller: MayAuditAll, filters: Anywhere, database: Db, format: Format = "csv") -> Response:
     """Oldest first. The export itself becomes an event."""
     return _export(database, caller.actor, filters, format, None)
 
 
 @router.get("/audit/verification")
+@costly("reading")
 def verify_trail(_caller: MayAuditAll, database: Db, head: GivenHead = None) -> Verification:
     """The same checks as `dosestep audit verify`. Faults are a result, not an error: look at `ok`."""
     return verify(database, None if head is None else read_head(head))
 
 
 @router.get("/trials/{code}/audit/events")
+@costly("browsing")
 def list_events(_caller: MayAudit, filters: WithinTrial, paging: Paging, database: Db) -> Page[EventRecord]:
     """Newest first."""
     return _page(database, filters, paging)
@@ -116,12 +121,14 @@ def list_filter_values(_caller: MayAudit, code: Code, database: Db) -> Choices:
 
 
 @router.get("/trials/{code}/audit/export", response_class=Response, responses=FILE)
+@costly("reading")
 def export_events(caller: MayAudit, filters: WithinTrial, database: Db, format: Format = "csv") -> Response:
     """Oldest first. The export itself becomes an event."""
     return _export(database, caller.actor, filters, format, filters.trial)
 
 
 @router.get("/trials/{code}/audit/verification")
+@costly("reading")
 def verify_trail_of_trial(_caller: MayAudit, code: Code, database: Db, head: GivenHead = None) -> Verification:
     """All trials share one chain, so all is checked. Faults outside this trial are counted but not described."""
     with inspecting(database) as session:
@@ -131,6 +138,7 @@ def verify_trail_of_trial(_caller: MayAudit, code: Code, database: Db, head: Giv
 
 
 @router.get("/trials/{code}/revisions/{revision}")
+@costly("browsing")
 def read_past_revision(_caller: MayAudit, code: Code, revision: Number, database: Db) -> PastRevision:
     """The trial as it stood until the next revision. For review, never for dosing."""
     with database.reading() as session:

@@ -20,6 +20,7 @@ from dosestep.server.trail.events import differences
 from dosestep.server.trials.records import RENUMBERED, design_versions, patients_of
 from dosestep.server.trials.tables import DesignVersion, Trial
 from dosestep.server.web import fields
+from dosestep.server.web.methods import names_tag
 from dosestep.server.web.refusals import Outdated
 
 
@@ -51,7 +52,7 @@ def _with_a_proposal(old: Design, values: Document, fault: Fault) -> Fault:
 
 
 def change_design(revision: Revision, stated: Design, reason: str | None, *, based_on: str | None = None) -> None:
-    """`based_on` is the version that the change was made from, so that it cannot undo a colleague's."""
+    """`based_on` names the version that the change was made from, so that it cannot undo a colleague's."""
     old, kind, draft = revision.design, kind_of(revision.design), revision.trial.state == "draft"
     if stated.kind != old.kind:
         raise InputError.at("design.model", f"belongs to another kind of trial ({stated.kind}, not {old.kind})")
@@ -60,7 +61,7 @@ def change_design(revision: Revision, stated: Design, reason: str | None, *, bas
     repeated = present.amendment and present.reason == reason
     if design == old or (repeated and kind.amended(read_design(earlier[-1].document), stated) == old):
         return
-    if based_on not in (None, str(present.version)):
+    if based_on is not None and not names_tag(based_on, str(present.version)):
         raise Outdated.at("", "The design has changed since you read it. Nothing was stored; read it again first.")
     try:
         _check_against_the_record(revision, design)

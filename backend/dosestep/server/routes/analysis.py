@@ -17,6 +17,7 @@ from dosestep.server.database.connection import Database
 from dosestep.server.fitting.inputs import present_data, read_data
 from dosestep.server.fitting.results import latest_fit
 from dosestep.server.fitting.tables import Fit
+from dosestep.server.load.costly import costly
 from dosestep.server.routes.views import view_of
 from dosestep.server.trials.records import get_trial
 from dosestep.server.web.context import Db
@@ -68,6 +69,7 @@ def _view(database: Database, code: str) -> tuple[int, AnyView]:
 
 
 @router.get("/figures")
+@costly("browsing", reuse=True)
 def list_figures(code: Code, database: Db, _caller: MayRead) -> Figures:
     """The figures of the present recommendation, or 409 unless it is ready."""
     revision, view = _view(database, code)
@@ -75,6 +77,7 @@ def list_figures(code: Code, database: Db, _caller: MayRead) -> Figures:
 
 
 @router.get("/recommendations/{id}/overview")
+@costly("browsing", reuse=True)
 def list_leading_figures(
     code: Code, id: Annotated[int, Path(ge=1, le=LARGEST_INTEGER)], database: Db, _caller: MayRead
 ) -> Figures:
@@ -89,6 +92,7 @@ def list_leading_figures(
 
 
 @router.get("/figures/{name}")
+@costly("browsing", reuse=True)
 def read_figure(
     code: Code, name: Annotated[str, Path(examples=["toxicity"])], database: Db, _caller: MayRead
 ) -> SingleFigure:
@@ -102,6 +106,7 @@ def read_figure(
 
 
 @router.post("/sensitivity")
+@costly("reading", reuse=True)
 def compare_models(code: Code, database: Db, _caller: MayRead, body: MissingFields | None = None) -> Sensitivity:
     """What the other models would say on the same data. A sensitivity analysis, never a recommendation."""
     with database.reading() as session:

@@ -6,14 +6,18 @@ from fastapi import APIRouter, Header
 from pydantic import BaseModel, Field
 
 from dosestep.dosing.contract import Strict
+from dosestep.dosing.editions import EDITION, edition_of
 from dosestep.dosing.fields import Positive
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.errors import InputError
 from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.access import MayDecide, MayRead
+from dosestep.server.accounts.signing import confirm_password
+from dosestep.server.fitting.inputs import RULES_CORRECTED
+from dosestep.server.fitting.results import latest_fit
 from dosestep.server.revisions import amendments
 from dosestep.server.revisions.amendments import DesignRecord
-from dosestep.server.revisions.revision import revising
+from dosestep.server.revisions.revision import Revision, revising
 from dosestep.server.routes.schemas import DesignChange, StateChange
 from dosestep.server.trials import states
 from dosestep.server.trials.records import design_versions, get_trial
@@ -41,9 +45,24 @@ class ProposedDesign(BaseModel):
 
 @router.put("/state")
 def change_state(code: Code, body: StateChange, database: Db, caller: MayDecide) -> PresentState:
-    """Activates, pauses, resumes or closes the trial. Closing is final."""
+    """Activates, pauses, resumes, closes or reopens the trial."""
+    if body.password is not None:
+        confirm_password(database, caller, body.password)
     with database.writing() as write:
-        states.change_state(write, caller.actor, get_trial(write, code), body.state, body.reason)
+        trial = get_trial(write, code)
+        was_closed = trial.state == "closed"
+        states.change_state(write, caller.actor, trial, body.state, body.reason, signed=body.password is not None)
+        # An upgrade leaves closed trials alone, so the last answer may be that of rules corrected since.
+        if (
+            was_closed
+            and trial.state != "closed"
+            and (last := latest_fit(write, trial).result)
+            and edition_of(last) < EDITION
+        ):
+            revision = Revision(write, trial, caller.actor)
+            reason = "The trial was reopened, and is fitted anew under the present dose rules."
+            revision.add(trial, RULES_CORRECTED, old={}, new={"rules": EDITION}, reason=reason)
+            revision.close()
     return PresentState(state=body.state)
 
 
@@ -56,10 +75,9 @@ def change_design(
     if_match: Annotated[str | None, Header(description="The `design_version` that you last read.")] = None,
 ) -> DesignRecord:
     """Replaces the whole design and starts a fit. After the draft, this is a numbered amendment."""
-    based_on = None if if_match in (None, "*") else str(if_match).removeprefix("W/").strip('"')
     with revising(database, code, caller.actor) as revision:
         design = amendments.read_amendment(revision.design, body.design)
-        amendments.change_design(revision, design, body.reason, based_on=based_on)
+        amendments.change_design(revision, design, body.reason, based_on=if_match)
         return amendments.design_history(revision.write, revision.trial)[-1]
 
 

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from dosestep.kinds.registry import DESIGNS, KINDS, figures_of, kind_of
 from dosestep.plots.view import worded
 from dosestep.server.accounts.access import MayBrowse
+from dosestep.server.load.costly import costly
 from dosestep.server.routes.schemas import DesignBody
 from dosestep.server.web.fields import Design, Result
 from dosestep.server.web.paging import Page, Paging
@@ -45,6 +46,7 @@ class Preview(BaseModel):
 
 
 @router.get("/models")
+@costly("browsing")
 def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
     return paging.cut(
         [
@@ -68,6 +70,7 @@ def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
 
 
 @router.post("/designs/preview")
+@costly("browsing")
 def preview_design(body: DesignBody, _caller: MayBrowse) -> Preview:
     """Checks a design and shows its prior. Stores nothing."""
     design = body.read_design()

@@ -6,6 +6,7 @@ from dosestep.kinds.toxicity.look_ahead import Assumptions
 from dosestep.kinds.toxicity.what_if import Supposition, WhatIf, what_if
 from dosestep.server.accounts.access import MayRead
 from dosestep.server.database.connection import Database
+from dosestep.server.load.costly import costly
 from dosestep.server.routes.outlook import Outlook, Present, outlook, present_of
 from dosestep.server.trials.records import get_trial
 from dosestep.server.web.context import Db
@@ -20,12 +21,14 @@ def _present(database: Database, code: str) -> Present:
 
 
 @router.post("/look-ahead")
+@costly("reading", reuse=True)
 def look_ahead(code: Code, database: Db, _caller: MayRead, body: Assumptions | None = None) -> Outlook:
     """For each number of DLTs in the next cohorts, the dose that would follow. A standing stop leaves no pathway."""
     return outlook(_present(database, code), body or Assumptions())
 
 
 @router.post("/what-if")
+@costly("reading", reuse=True)
 def ask_what_if(code: Code, body: Supposition, database: Db, _caller: MayRead) -> WhatIf:
     """What the rules would say with patients edited, removed or added. Hypothetical, never a recommendation."""
     present = _present(database, code)

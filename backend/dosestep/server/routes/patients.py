@@ -16,6 +16,7 @@ from dosestep.server.trials.records import design_document, find_patient, get_pa
 from dosestep.server.trials.tables import PatientVersion, Trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code, Subject
+from dosestep.server.web.methods import names_tag
 from dosestep.server.web.paging import Page, Paging
 from dosestep.server.web.refusals import Outdated
 
@@ -48,9 +49,7 @@ class Preconditions:
 
 
 def _matches(header: str, patient: PatientVersion | None) -> bool:
-    # Proxies that compress mark tags as weak, and people leave out the quotes.
-    tags = {tag.strip().removeprefix("W/").strip('"') for tag in header.split(",")}
-    return patient is not None and not tags.isdisjoint({"*", etag_of(patient).strip('"')})
+    return patient is not None and names_tag(header, etag_of(patient))
 
 
 Conditions = Annotated[Preconditions, Depends()]

@@ -68,7 +68,8 @@ class DesignChange(DesignBody):
 
 class StateChange(contract.Strict):
     state: TrialState = Field(examples=["active"])
-    reason: OptionalRemark = Field(None, description="Needed to pause, resume or close.")
+    reason: OptionalRemark = Field(None, description="Needed to pause, resume, close or reopen.")
+    password: str | None = Field(None, max_length=1000, repr=False, description="Your own, to reopen a closed trial.")
 
 
 class PatientEntry(BaseModel):

@@ -3,7 +3,6 @@
 from urllib.parse import quote
 
 from fastapi import APIRouter, Request, Response
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.kinds.registry import DESIGNS, completed
@@ -12,6 +11,8 @@ from dosestep.server.accounts.creators import admit_creator, check_code
 from dosestep.server.accounts.roles import Permission
 from dosestep.server.decisions.review import review_decisions
 from dosestep.server.fitting.results import history
+from dosestep.server.load.costly import costly
+from dosestep.server.load.reuse import last_changes
 from dosestep.server.revisions import creation
 from dosestep.server.routes.schemas import NewTrial, TrialRecord
 from dosestep.server.trials.records import design_versions, get_trial
@@ -49,12 +50,18 @@ def _describe(session: Session, trial: Trial, caller: Caller) -> TrialRecord:
 
 
 @router.get("")
-def list_trials(paging: Paging, database: Db, caller: MayBrowse) -> Page[TrialRecord]:
+@costly("browsing")
+def list_trials(paging: Paging, request: Request, database: Db, caller: MayBrowse) -> Page[TrialRecord]:
     """The trials that you may read, newest first."""
+    listed: dict[str, tuple[int, TrialRecord]] = request.app.state.listed_trials
     with database.reading() as session:
-        trials = session.scalars(select(Trial).order_by(Trial.id.desc()))
-        page = paging.cut([trial.code for trial in trials if caller.may(Permission.READ, trial.code)])
-        return paging.page([_describe(session, get_trial(session, code), caller) for code in page.items], page.total)
+        changes = session.execute(last_changes().order_by(Trial.id.desc()))
+        page = paging.cut([(code, last) for code, last in changes if caller.may(Permission.READ, code)])
+        for code, last in page.items:
+            if code not in listed or listed[code][0] != last:
+                listed[code] = last, _describe(session, get_trial(session, code), caller)
+    items = [listed[code][1].model_copy(update={"permissions": caller.permissions_in(code)}) for code, _ in page.items]
+    return Page[TrialRecord](items=items, total=page.total, limit=page.limit, offset=page.offset)
 
 
 @router.post("", status_code=201, responses={200: {"model": TrialRecord, "description": "It existed already."}})

@@ -10,6 +10,7 @@ from dosestep.kinds.toxicity.simulation.patient_figures import USUAL_SIZE, draw_
 from dosestep.kinds.toxicity.simulation.patients import virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.server.accounts.access import MayBrowse
+from dosestep.server.load.costly import costly
 from dosestep.server.studies.result_routes import CSV, csv_download
 from dosestep.server.studies.schemas import OwnPatients, PatientRows, PatientsRequest, PatientsText
 from dosestep.server.trail.exports import record_export
@@ -38,6 +39,7 @@ def _generate(body: PatientsRequest) -> tuple[ToxicityDesign, ToxicityScenario, 
 
 
 @router.post("")
+@costly("reading")
 def list_virtual_patients(body: PatientsRequest, _caller: MayBrowse) -> PatientRows:
     """The patients that one simulated trial meets, each with an outcome at every dose."""
     design, scenario, rows = _generate(body)
@@ -47,6 +49,7 @@ def list_virtual_patients(body: PatientsRequest, _caller: MayBrowse) -> PatientR
 
 
 @router.post("/export", response_class=Response, responses=CSV)
+@costly("reading")
 def download_virtual_patients(body: PatientsRequest, database: Db, caller: MayBrowse) -> Response:
     """The same rows as CSV. The trail records it as an export."""
     _, _, rows = _generate(body)

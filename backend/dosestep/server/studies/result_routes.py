@@ -6,6 +6,7 @@ from fastapi import APIRouter, Path, Query, Response
 from fastapi.responses import HTMLResponse
 
 from dosestep.server.accounts.access import MayBrowse
+from dosestep.server.load.costly import costly
 from dosestep.server.reports.download import as_download
 from dosestep.server.studies.plans import Plan
 from dosestep.server.studies.records import SimulationId, get_simulation, stored_results, stored_runs, summary_of
@@ -29,6 +30,7 @@ def csv_download(content: bytes, name: str) -> Response:
 
 
 @router.get("/results")
+@costly("browsing")
 def list_simulation_results(id: SimulationId, database: Db, caller: MayBrowse) -> SimulationOutcomes:
     """Each design under each scenario, as far as they are finished."""
     with database.reading() as session:
@@ -52,6 +54,7 @@ def list_simulation_results(id: SimulationId, database: Db, caller: MayBrowse) -
 
 
 @router.get("/figures")
+@costly("reading")
 def list_simulation_figures(
     id: SimulationId, database: Db, caller: MayBrowse, scenario: Index = 0
 ) -> SimulationFigures:
@@ -62,6 +65,7 @@ def list_simulation_figures(
 
 
 @router.get("/trials/{number}")
+@costly("reading")
 def read_simulated_trial(
     id: SimulationId,
     number: Annotated[int, Path(description="From 1.")],
@@ -83,6 +87,7 @@ def read_simulated_trial(
 
 
 @router.get("/export", response_class=Response, responses=CSV)
+@costly("reading")
 def download_simulation(
     id: SimulationId, database: Db, caller: MayBrowse, what: Literal["summary", "trials"] = "summary"
 ) -> Response:
@@ -97,6 +102,7 @@ def download_simulation(
 
 
 @router.get("/report", response_class=HTMLResponse)
+@costly("reading")
 def download_simulation_report(id: SimulationId, database: Db, caller: MayBrowse) -> Response:
     """One HTML file for a protocol's appendix, or 409 unless the simulation is done."""
     with database.reading() as session:
@@ -105,6 +111,6 @@ def download_simulation_report(id: SimulationId, database: Db, caller: MayBrowse
             raise Conflict.at("", f"Only a simulation that is done has a report. This one's status is {found.status}.")
         runs = stored_runs(session, found)
     trials, seed = found.request["trials"], found.request["seed"]
-    html = simulation_report(found.title, runs, trials, seed, found.versions, found.created_by, found.created_at)
+    html = simulation_report(found.title, runs, trials, seed, found.versions, found.started_by, found.created_at)
     record_export(database, caller.actor, trial=None, what=f"report of simulation {id}", content=html)
     return as_download(html.decode(), f"simulation-{id}-report.html")

@@ -56,6 +56,7 @@ class SimulationRecord(BaseModel):
     designs: list[NamedDesign]
     scenarios: list[dict[str, Any]]
     created_by: str
+    started_by: str = Field(description="The same in words, which tell a token from a person.")
     created_at: datetime
     finished_at: datetime | None
     versions: dict[str, str]

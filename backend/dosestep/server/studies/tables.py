@@ -4,6 +4,7 @@ from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from dosestep.server.database.base import Base, Document
+from dosestep.server.trail.actor import named
 
 UNFINISHED = ("queued", "running")
 
@@ -29,6 +30,10 @@ class Simulation(Base):
     finished_at: Mapped[datetime | None]
     versions: Mapped[Document]
     request: Mapped[Document] = mapped_column(deferred=True)  # Complete designs and scenarios, trials and seed.
+
+    @property
+    def started_by(self) -> str:
+        return named(self.created_by, self.owner.partition(":")[0])
 
 
 class SimulationResult(Base):

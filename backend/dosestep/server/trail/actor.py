@@ -5,6 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 
+def named(name: str, type: str) -> str:
+    """A token or a login on the server may bear any name, also a person's."""
+    return {"token": f"the token “{name}”", "operator": f"the server login “{name}”"}.get(type, name)
+
+
 @dataclass(frozen=True)
 class Actor:
     name: str

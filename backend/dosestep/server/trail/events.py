@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -15,6 +16,8 @@ from dosestep.server.trail.tables import AuditEvent
 GENESIS = "0" * 64
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
 _ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), allow_nan=False)
+
+log = logging.getLogger(__name__)
 
 
 def canonical(value: object) -> str:
@@ -38,9 +41,14 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, dic
     }
 
 
-def _last(session: Session) -> tuple[int, str]:
-    last = session.execute(select(AuditEvent.id, AuditEvent.hash).order_by(AuditEvent.id.desc()).limit(1)).first()
-    return (last.id, last.hash) if last else (0, GENESIS)
+def _last(session: Session) -> tuple[int, str, str]:
+    columns = select(AuditEvent.id, AuditEvent.hash, AuditEvent.at)
+    last = session.execute(columns.order_by(AuditEvent.id.desc()).limit(1)).first()
+    return (last.id, last.hash, str(last.at)) if last else (0, GENESIS, "")
+
+
+def last_event_at(session: Session) -> str:
+    return _last(session)[2]
 
 
 def chain_head(session: Session) -> str:
@@ -78,12 +86,14 @@ def record(
 def record_all(
     write: Write, actor: Actor, entries: Iterable[Entry], *, trial: str | None = None, revision: int | None = None
 ) -> None:
-    last_id, last_hash = _last(write)
+    last_id, last_hash, last_at = _last(write)
+    if (now := write.now.strftime(TIME_FORMAT)) < last_at:
+        log.warning("The clock has gone back: it is %s, and event %d is from %s", now, last_id, last_at)
     rows = []
     for number, entry in enumerate(entries, last_id + 1):
         columns = {
             "id": number,
-            "at": write.now.strftime(TIME_FORMAT),
+            "at": now,
             "actor": actor.name,
             "actor_type": actor.type,
             "actor_id": actor.id,

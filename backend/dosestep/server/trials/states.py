@@ -18,23 +18,33 @@ EVENTS = {
     ("draft", "closed"): "trial.closed",
     ("active", "closed"): "trial.closed",
     ("paused", "closed"): "trial.closed",
+    ("closed", "active"): "trial.reopened",
+    ("closed", "paused"): "trial.reopened_paused",
 }
 
 
 def refuse_if_closed(trial: Trial) -> None:
     if trial.state == "closed":
-        raise Conflict.at("", f"Trial {trial.code} is closed and accepts no changes. Nothing was stored.")
+        raise Conflict.at(
+            "", f"Trial {trial.code} is closed and accepts no changes until it is reopened. Nothing was stored."
+        )
 
 
-def change_state(write: Write, actor: Actor, trial: Trial, state: TrialState, reason: str | None) -> None:
+def change_state(
+    write: Write, actor: Actor, trial: Trial, state: TrialState, reason: str | None, *, signed: bool = False
+) -> None:
+    """`signed` says that the actor is a person who has just given their password."""
     if state == trial.state:
         return
-    refuse_if_closed(trial)
+    if trial.state == "closed" and not signed:
+        raise Conflict.at(
+            "", f"Trial {trial.code} is closed. Only a person can reopen it, with a reason and their password."
+        )
     event = EVENTS.get((trial.state, state))
     if event is None:
         raise Conflict.at("state", f"cannot go from {trial.state} to {state}")
     if not reason and event != "trial.activated":
-        raise InputError.at("reason", "is required to pause, resume or close a trial")
+        raise InputError.at("reason", "is required to pause, resume, close or reopen a trial")
     _move(write, actor, trial, state, trial.revision, reason)
 
 

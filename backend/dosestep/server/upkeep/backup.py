@@ -8,6 +8,8 @@ from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
+from sqlalchemy import URL
+
 from dosestep.errors import InputError
 from dosestep.server.database.connection import Database
 
@@ -17,6 +19,23 @@ def sqlite_file(url: str) -> Path:
         if database.engine.dialect.name != "sqlite":
             raise InputError.at("", "this command is for SQLite. For PostgreSQL use pg_dump and pg_restore.")
         return Path(str(database.engine.url.database))
+
+
+def url_of(file: Path) -> URL:
+    """As text, a percent sign or a question mark in the path would mean something else."""
+    return URL.create("sqlite", database=str(file))
+
+
+def is_kept_aside(file: Path) -> bool:
+    """Read-only, or a backup: opening it as a live database would change it."""
+    with _naming(file), file.open("rb") as opened:
+        in_write_ahead_mode = opened.read(20)[18:] == b"\x02\x02"
+    return not (in_write_ahead_mode and os.access(file, os.W_OK) and os.access(file.parent, os.W_OK))
+
+
+def _open_to_copy(source: Path) -> sqlite3.Connection:
+    frozen = not os.access(source.parent, os.W_OK) and not Path(f"{source}-wal").exists()
+    return sqlite3.connect(source.resolve().as_uri() + "?immutable=1" * frozen, timeout=30, uri=True)
 
 
 @contextmanager
@@ -35,7 +54,7 @@ def checked_copy(source: Path, destination: Path) -> Iterator[Path]:
     with _naming(destination), tempfile.TemporaryDirectory(dir=destination.parent, prefix=".dosestep-") as folder:
         copy = Path(folder) / "copy.sqlite3"
         copy.touch(mode=0o600)
-        with closing(sqlite3.connect(source, timeout=30)) as original, closing(sqlite3.connect(copy)) as snapshot:
+        with closing(_open_to_copy(source)) as original, closing(sqlite3.connect(copy)) as snapshot:
             with _naming(source):
                 if not original.execute("SELECT 1 FROM sqlite_master WHERE name = 'audit_events'").fetchone():
                     raise InputError.at(str(source), "is not a Dosestep database")

@@ -10,6 +10,7 @@ from dosestep.files.template import template
 from dosestep.kinds.registry import in_files, read_design
 from dosestep.server.accounts.access import MayRead
 from dosestep.server.fitting.inputs import present_data, read_data
+from dosestep.server.load.costly import costly
 from dosestep.server.trail.exports import record_export
 from dosestep.server.trials.records import design_document, get_trial
 from dosestep.server.web.context import Db
@@ -31,6 +32,7 @@ def _download(content: bytes, name: str, format: str) -> Response:
 
 
 @router.get("/export", response_class=Response, responses=FILE)
+@costly("reading")
 def download_patients(
     caller: MayRead, code: Code, database: Db, format: Literal["csv", "xlsx", "json"] = "csv"
 ) -> Response:

@@ -12,6 +12,7 @@ from dosestep.server.uploads.plan import Plan, Snapshot
 from dosestep.server.uploads.schemas import ImportPreview, ImportResult
 from dosestep.server.uploads.settings import overlaid, remember, remembered
 from dosestep.server.uploads.sources import Source
+from dosestep.server.web.methods import names_tag
 from dosestep.server.web.refusals import Conflict, Outdated
 
 ATTEMPTS = 3
@@ -30,7 +31,7 @@ def apply_import(database: Database, code: str, actor: Actor, source: Source, if
         snapshot = Snapshot.take(database, code)
         plan = source.plan(snapshot)
         # With nothing to change, an outdated preview is harmless: so a request whose answer was lost can be repeated.
-        if if_match is not None and (plan.changes or plan.problems) and _tag(snapshot, source) not in if_match:
+        if if_match is not None and (plan.changes or plan.problems) and not names_tag(if_match, _tag(snapshot, source)):
             raise Outdated.at("", MOVED)
         _refuse_faults(plan, source)
         with revising(database, code, source.attribute(actor)) as revision:

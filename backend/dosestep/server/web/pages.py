@@ -10,12 +10,13 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from dosestep.resources import FRONTEND, VENDOR, vendor_content
+from dosestep.server.web.methods import names_tag
 from dosestep.server.web.refusals import NotFound
 
 router = APIRouter(include_in_schema=False)
 
 
-@router.api_route("/", methods=["GET", "HEAD"])
+@router.get("/")
 def index() -> FileResponse:
     return FileResponse(FRONTEND / "index.html")
 
@@ -27,7 +28,7 @@ def vendor_file(name: str, request: Request) -> Response:
     packed, etag = _packed(name)
     headers = {"ETag": etag, "Vary": "Accept-Encoding"}
     media_type = mimetypes.guess_type(name)[0]
-    if request.headers.get("if-none-match") == etag:
+    if names_tag(request.headers.get("if-none-match", ""), etag):
         return Response(status_code=304, headers=headers)
     if "gzip" in request.headers.get("accept-encoding", ""):
         return Response(packed, headers={**headers, "Content-Encoding": "gzip"}, media_type=media_type)

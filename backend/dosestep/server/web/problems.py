@@ -12,7 +12,8 @@ from starlette.exceptions import HTTPException
 
 from dosestep.errors import Fault, InputError
 from dosestep.server.database.errors import DatabaseUnavailable
-from dosestep.server.web.refusals import Refusal
+from dosestep.server.web.methods import allowed
+from dosestep.server.web.refusals import Busy, Refusal
 
 MEDIA_TYPE = "application/problem+json"
 log = logging.getLogger(__name__)
@@ -41,7 +42,10 @@ def problem(
 
 def refuse(error: InputError) -> JSONResponse:
     status = error.status if isinstance(error, Refusal) else 422
-    return problem(status, str(error), error.faults, {"WWW-Authenticate": "Bearer"} if status == 401 else None)
+    headers = (
+        {"WWW-Authenticate": "Bearer"} if status == 401 else {"Retry-After": "3"} if isinstance(error, Busy) else None
+    )
+    return problem(status, str(error), error.faults, headers)
 
 
 def answer_with_problems(app: FastAPI) -> None:
@@ -55,8 +59,9 @@ def answer_with_problems(app: FastAPI) -> None:
         return refuse(InputError.from_pydantic({**e, "loc": e["loc"][1:] or e["loc"]} for e in error.errors()))
 
     @app.exception_handler(HTTPException)
-    async def no_such_route(_request: Request, error: HTTPException) -> JSONResponse:
-        return problem(error.status_code, error.detail, headers=error.headers)
+    async def no_such_route(request: Request, error: HTTPException) -> JSONResponse:
+        headers = {"Allow": allowed(request)} if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED else error.headers
+        return problem(error.status_code, error.detail, headers=headers)
 
     @app.exception_handler(DatabaseUnavailable)
     async def no_database(_request: Request, error: DatabaseUnavailable) -> JSONResponse:

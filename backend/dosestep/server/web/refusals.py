@@ -43,3 +43,7 @@ class NotJson(Refusal):
 
 class LockedOut(Refusal):
     status = 429
+
+
+class Busy(Refusal):
+    status = 429

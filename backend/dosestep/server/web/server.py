@@ -2,6 +2,7 @@
 
 import logging
 import socket
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -39,6 +40,8 @@ def run(app: FastAPI, listener: socket.socket, on_ready: Callable[[], None]) -> 
             app.state.signals.close()
             await super().shutdown(sockets)
 
+    # An entry gives up the interpreter at each query, and would wait 5 ms each time behind a thread that computes.
+    sys.setswitchinterval(0.0005)
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("dosestep").setLevel(logging.INFO)
     # No access log: its lines would hold subjects, and the audit trail has every write.

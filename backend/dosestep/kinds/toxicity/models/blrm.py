@@ -8,13 +8,14 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import NotAFlag, Positive, Probability
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, support
 from dosestep.dosing.pymc_parts import column, log_expit, observe, terms_data
 from dosestep.dosing.quadrature.regression import binary_regression
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.sampling import Run
 from dosestep.dosing.terms import Terms
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData

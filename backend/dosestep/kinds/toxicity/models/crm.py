@@ -8,13 +8,14 @@ from scipy.special import expit, log_expit, logit, ndtri
 
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing import pymc_parts
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import Count, NotAFlag, Probability
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.priors import Normal
 from dosestep.dosing.pymc_parts import column, normal_prior, observe, prior_data, terms_data
 from dosestep.dosing.quadrature.axis import integrate_over
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.sampling import Run
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity import skeleton as power
 from dosestep.kinds.toxicity.data import TrialData

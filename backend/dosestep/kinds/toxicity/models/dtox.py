@@ -7,12 +7,13 @@ from pydantic import Field
 from scipy.special import ndtr
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import PositiveRange, Range, uniform
 from dosestep.dosing.pymc_parts import column, log_phi, observe, prior_data, terms_data, uniform_prior
 from dosestep.dosing.quadrature.regression import binary_regression
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.model_design import ModelDesign
 

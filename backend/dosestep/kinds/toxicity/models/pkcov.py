@@ -7,13 +7,14 @@ from pydantic import Field, TypeAdapter, field_validator
 from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Bound, PositiveRange, Range, uniform
 from dosestep.dosing.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
 from dosestep.dosing.quadrature.axis import integrate
 from dosestep.dosing.quadrature.regression import Surface, binary_regression
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.sampling import Run
 from dosestep.dosing.terms import Terms
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.model_design import ModelDesign

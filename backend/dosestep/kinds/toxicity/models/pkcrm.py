@@ -5,11 +5,12 @@ from typing import Any, Literal
 from pydantic import Field
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.estimates import Curve
 from dosestep.dosing.fields import Probability
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.sampling import Run
 from dosestep.kinds.toxicity import skeleton as crm
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.exposure import ExposurePriors, exposure_model

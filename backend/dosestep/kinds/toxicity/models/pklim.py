@@ -8,10 +8,11 @@ from pydantic import Field
 from scipy.special import ndtr
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.estimates import Curve
 from dosestep.dosing.fields import Positive
 from dosestep.dosing.posterior import Exact, Sampled
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.exposure import ExposureDesign, ExposurePriors, exposure_model
 

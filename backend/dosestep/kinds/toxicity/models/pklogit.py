@@ -6,13 +6,14 @@ import numpy as np
 from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.links import logistic_mixture, mean_expit
 from dosestep.dosing.posterior import Sampled
-from dosestep.dosing.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.pymc_parts import column, log_expit, observe, terms_data
+from dosestep.dosing.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.exposure import exposure_model
-from dosestep.kinds.toxicity.own_exposure import OwnExposureDesign
+from dosestep.kinds.toxicity.own_exposure import OwnExposureDesign, curve_priors
 
 
 def pklogit_model() -> Any:
@@ -20,7 +21,7 @@ def pklogit_model() -> Any:
 
     weights, scales = logistic_mixture()
     with pm.Model() as model:
-        beta2, beta3 = uniform_prior("beta2"), uniform_prior("beta3")
+        beta2, beta3 = curve_priors()
         observe(lambda sign: log_expit(sign * (-beta2 + beta3 * column("z"))))
         eta, variance = -beta2 + beta3 * column("awaited_z"), (beta3 * column("awaited_z_sd")) ** 2
 
@@ -54,7 +55,7 @@ class PklogitDesign(OwnExposureDesign):
         awaited = z_sd > 0
         values: dict[str, Any] = {"z": z[~awaited], "awaited_z": z[awaited], "awaited_z_sd": z_sd[awaited]}
         values |= terms_data(terms.among(~awaited)) | terms_data(terms.among(awaited), "awaited")
-        values |= prior_data(beta2=self.priors.beta2, beta3=self.priors.beta3)
+        values |= self.curve_data(terms, z)
         return exposure.beside(run.sample(pklogit_model, values, ("beta2", "beta3")))
 
     def pymc_models(self) -> tuple[ModelBuilder, ...]:

@@ -7,11 +7,12 @@ from pydantic import Field
 from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import PositiveRange, Range, uniform
 from dosestep.dosing.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
 from dosestep.dosing.quadrature.regression import binary_regression
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.exposure import ExposureDesign, ExposurePriors, exposure_model
 

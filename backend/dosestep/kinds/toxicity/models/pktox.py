@@ -6,19 +6,20 @@ import numpy as np
 from scipy.special import ndtr
 
 from dosestep.arrays import Array, Parameters
+from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.posterior import Sampled
-from dosestep.dosing.pymc_parts import column, log_phi, observe, prior_data, terms_data, uniform_prior
-from dosestep.dosing.sampling import ModelBuilder, Run
+from dosestep.dosing.pymc_parts import column, log_phi, observe, terms_data
+from dosestep.dosing.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.exposure import exposure_model
-from dosestep.kinds.toxicity.own_exposure import OwnExposureDesign
+from dosestep.kinds.toxicity.own_exposure import OwnExposureDesign, curve_priors
 
 
 def pktox_model() -> Any:
     import pymc as pm
 
     with pm.Model() as model:
-        beta2, beta3 = uniform_prior("beta2"), uniform_prior("beta3")
+        beta2, beta3 = curve_priors()
         eta = (-beta2 + beta3 * column("z")) / pm.math.sqrt(1 + (beta3 * column("z_sd")) ** 2)
         observe(lambda sign: log_phi(sign * eta))
     return model
@@ -43,8 +44,7 @@ class PktoxDesign(OwnExposureDesign):
     def sample(self, data: TrialData, run: Run) -> Sampled:
         exposure = self.sample_exposure(data, run)
         terms, z, z_sd = self.own_exposures(data, exposure.means)
-        priors = prior_data(beta2=self.priors.beta2, beta3=self.priors.beta3)
-        values = {"z": z, "z_sd": z_sd, **terms_data(terms), **priors}
+        values = {"z": z, "z_sd": z_sd, **terms_data(terms), **self.curve_data(terms, z)}
         return exposure.beside(run.sample(pktox_model, values, ("beta2", "beta3")))
 
     def pymc_models(self) -> tuple[ModelBuilder, ...]:

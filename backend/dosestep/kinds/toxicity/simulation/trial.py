@@ -97,13 +97,14 @@ def run_trial(design: ToxicityDesign, patients: VirtualPatients) -> ToxicityTria
     """Without exposure the rules read only the counts and the last cohort, which many trials have in common."""
     outcomes, steps = patients.dlts(design.doses), {} if design.uses_auc else _steps_taken(design.model_dump_json())
     toxic, counts = outcomes.astype(int).tolist(), [0] * 2 * len(design.doses)
+    last = design.cohort_size if design.reads_the_last_cohort else 0
     levels: list[int] = []
     dlts: list[int] = []
     aucs: list[float] = []
     if len(steps) > MOST_REMEMBERED:
         steps.clear()
     while True:
-        state = (*counts, *levels[-1:], design.hold_after_dlt and sum(dlts[-design.cohort_size :]))
+        state = (*counts, levels[-1], sum(dlts[-last:]) * design.hold_after_dlt) if last and levels else (*counts,)
         if (step := steps.get(state)) is None:
             step = steps[state] = _step(design, levels, dlts, aucs)
         if not step.size or not step.level:

@@ -2,11 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
 from sqlalchemy.orm import Session
 
 from dosestep.server.accounts.hashing import fingerprint
+from dosestep.server.accounts.links import LIFETIME as LINK_LIFETIME
+from dosestep.server.accounts.sessions import LIFETIME as SESSION_LIFETIME
 from dosestep.server.accounts.tables import BrowserSession, Grant, PasswordLink, Token, User
 from dosestep.server.accounts.users import NO_PASSWORD
 from dosestep.server.review.verification.chain import Chain, Event
@@ -71,21 +75,58 @@ def grants(session: Session, chain: Chain) -> Iterator[Discrepancy]:
 
 
 def sessions(session: Session, chain: Chain) -> Iterator[Discrepancy]:
-    return _ways_in(session, chain, BrowserSession, "session.started", "The session")
+    """The first release's events have no fingerprint. Its sessions are held to their time limit alone."""
+    ends = {e.new.get("fingerprint"): e.at for e in reversed(chain.about("session")) if e.kind == "session.ended"}
+    implied = []
+    for event in (e for e in chain.about("session") if e.kind == "session.started"):
+        columns: Row = {"expires_at": (expires_at := _after(event, SESSION_LIFETIME))}
+        if mark := event.new.get("fingerprint"):
+            columns |= {"fingerprint": mark, "ended_early": _early(ends.get(mark), expires_at)}
+        implied.append(Implied(event, columns))
+    return _ways_in(session, implied, BrowserSession, "The session")
 
 
 def links(session: Session, chain: Chain) -> Iterator[Discrepancy]:
-    return _ways_in(session, chain, PasswordLink, "user.link_issued", "The password link")
+    implied, ends = [], dict[Any, str]()
+    for event in reversed(chain.about("user")):
+        if event.kind == "user.link_issued":
+            expires_at, mark = _after(event, LINK_LIFETIME), event.new.get("link_fingerprint")
+            columns = {"expires_at": expires_at, "ended_early": _early(ends.get(event.record_id), expires_at)}
+            implied.append(Implied(event, columns | ({"fingerprint": mark} if mark else {})))
+        if event.kind in ("user.link_issued", "user.password_changed", "user.disabled"):
+            ends[event.record_id] = event.at
+    return _ways_in(session, implied[::-1], PasswordLink, "The password link")
+
+
+def _after(event: Event, lifetime: timedelta) -> str:
+    with suppress(ValueError, OverflowError):  # A damaged time is named by the event's hash.
+        return f"{datetime.fromisoformat(event.at) + lifetime:%Y-%m-%d %H:%M:%S.%f}"
+    return ""
+
+
+def _early(ended_at: object, expires_at: object) -> object:
+    """An end after the time limit changes nothing, and is not always an event."""
+    return None if isinstance(ended_at, str) and ended_at >= str(expires_at) else ended_at
 
 
 def _ways_in(
-    session: Session, chain: Chain, model: type[BrowserSession | PasswordLink], kind: str, name: str
+    session: Session, wanted: list[Implied], model: type[BrowserSession | PasswordLink], name: str
 ) -> Iterator[Discrepancy]:
-    """A planted one would let somebody act under another's name."""
-    events = (((event.record_id, event.at), event) for event in chain.events if event.kind == kind)
-    implied = {key: Implied(event, {}) for key, event in _numbered(events)}
+    """One that is planted, revived or given another secret would let somebody act under another's name."""
+    implied = dict(_numbered(((each.event.record_id, each.event.at), each) for each in wanted))
     stored = _numbered(((row["user_id"], row["created_at"]), row) for row in stored_rows(session, model))
-    rows = ((key, None, row) for key, row in stored)
+    rows = (
+        (
+            key,
+            None,
+            row
+            | {
+                "fingerprint": fingerprint(str(row["secret_hash"])),
+                "ended_early": _early(row["ended_at"], row["expires_at"]),
+            },
+        )
+        for key, row in stored
+    )
     yield from match(model.__tablename__, implied, rows, lambda key: f"{name} of account {key[0]} from {key[1]}")
 
 

@@ -50,6 +50,7 @@ class Chain:
         self.count = 0
         self.head = Head(0, GENESIS)
         self.events: list[Event] = []
+        self.backwards: list[tuple[Event, Event]] = []
         self._families: dict[str, list[Event]] = defaultdict(list)
 
     def about(self, family: str) -> list[Event]:
@@ -92,6 +93,8 @@ class Chain:
             yield f"Event {number} does not match its hash: it was edited or moved."
         self.head = Head(number, str(row["hash"]))
         if event := _read(row):
+            if self.events and event.at < self.events[-1].at:
+                self.backwards.append((self.events[-1], event))
             self.events.append(event)
             self._families[event.kind.partition(".")[0]].append(event)
         else:

@@ -73,14 +73,19 @@ def patients(session: Session, chain: Chain) -> Iterator[Discrepancy]:
         implied[*patient, versions[patient]] = Implied(event, columns, document)
 
     last: dict[tuple[Any, Any], Any] = {}
+    in_order: dict[str | None, list[int]] = defaultdict(list)
 
     def rows() -> Iterator[tuple[tuple[Any, ...], str | None, Row]]:
         for code, row in _with_trial(session, PatientVersion):
             last[code, row["subject"]] = row["version"]
+            in_order[code] += [row["revision"]] * isinstance(row["revision"], int)
             yield (code, row["subject"], row["version"]), code, row
 
     yield from match("patient_versions", implied, rows(), lambda key: "Trial {}, subject {}, version {}".format(*key))
     # The row with the highest id counts as the present one, so renumbering alone could undo a correction.
+    for code, revisions in in_order.items():
+        if revisions != sorted(revisions):
+            yield fault("patient_versions", f"Trial {code}: its patient versions were renumbered out of order.", code)
     for (code, subject), version in last.items():
         if version != versions.get((code, subject), version):
             message = f"Trial {code}, subject {subject}: version {version} stands last instead of version"

@@ -35,6 +35,7 @@ RECONCILERS: dict[str, tuple[Reconciler, ...]] = {
     "password_links": (accounts.links,),
 }
 
+MOST_CLOCK_WARNINGS = 20
 _one_at_a_time = Lock()  # Each holds the whole trail in memory.
 
 
@@ -43,7 +44,7 @@ def verify(database: Database, head: Head | None = None) -> Verification:
     chain = Chain()
     with _one_at_a_time, inspecting(database) as session:
         faults = list(_missing_parts(session)) or [*chain.walk(session, head), *_reconcile(session, chain)]
-        warnings = list(missing_triggers(session))
+        warnings = [*missing_triggers(session), *_about_the_clock(chain)]
     return Verification(
         ok=not faults,
         events=chain.count,
@@ -54,6 +55,14 @@ def verify(database: Database, head: Head | None = None) -> Verification:
         warnings=warnings,
         verified_at=datetime.now(UTC),
     )
+
+
+def _about_the_clock(chain: Chain) -> Iterator[str]:
+    """No fault, since the chain is whole and could otherwise never verify again."""
+    for before, after in chain.backwards[:MOST_CLOCK_WARNINGS]:
+        yield f"Time runs backwards: event {after.id} is from {after.at!a:.40}, after one from {before.at!a:.40}."
+    if more := len(chain.backwards[MOST_CLOCK_WARNINGS:]):
+        yield f"Time runs backwards at {more:,} more events."
 
 
 def _missing_parts(session: Session) -> Iterator[Discrepancy]:

@@ -1,0 +1,52 @@
+"""The arithmetic of the exposure line's exact posterior, compiled because a simulation needs it for every patient."""
+
+import math
+
+import numpy as np
+
+from dosestep.arrays import Array
+from dosestep.compiled import compiled
+
+
+@compiled
+def decompose(x: Array, surprise: Array, sd0: float, sd1: float) -> tuple[Array, Array, Array, float]:
+    """The regressors in units of the prior, turned so that the coefficients are independent (one Jacobi rotation).
+
+    Gives the singular values, the data along each, the way back to the coefficients, and the sum of squares left.
+    """
+    first, second, cross = len(x) * sd0**2, (x**2).sum() * sd1**2, x.sum() * sd0 * sd1
+    angle = 0.5 * math.atan2(2 * cross, first - second)
+    cos, sin = math.cos(angle), math.sin(angle)
+    back = np.array([[cos * sd0, sin * sd1], [-sin * sd0, cos * sd1]])
+    singular, along, left = np.zeros(2), np.zeros(2), surprise.copy()
+    # Rounding must not invent a second dose.
+    for k in range(0 if not len(x) else 1 if x.min() == x.max() else 2):
+        column = back[k, 0] + back[k, 1] * x
+        singular[k] = math.sqrt((column**2).sum())
+        along[k] = (column * left).sum() / singular[k]
+        left -= along[k] / singular[k] * column
+    return singular, along, back, (left**2).sum()
+
+
+@compiled
+def log_likelihood(patients: int, singular: Array, along: Array, residual: float, log_nu: Array) -> Array:
+    """With the coefficients integrated out."""
+    log_p = np.empty(len(log_nu))
+    for i in range(len(log_nu)):
+        variance = math.exp(2 * log_nu[i])
+        first, second = singular[0] ** 2 + variance, singular[1] ** 2 + variance
+        misfit = math.log(first * second) + along[0] ** 2 / first + along[1] ** 2 / second + residual / variance
+        log_p[i] = (2 - patients) * log_nu[i] - misfit / 2
+    return log_p
+
+
+@compiled
+def means(singular: Array, along: Array, back: Array, log_nu: Array, weights: Array) -> tuple[float, float, float]:
+    """How far the intercept and the slope move from their priors, and nu."""
+    first = second = mean_nu = 0.0
+    for i in range(len(log_nu)):
+        nu = math.exp(log_nu[i])
+        first += weights[i] * singular[0] * along[0] / (singular[0] ** 2 + nu**2)
+        second += weights[i] * singular[1] * along[1] / (singular[1] ** 2 + nu**2)
+        mean_nu += weights[i] * nu
+    return first * back[0, 0] + second * back[1, 0], first * back[0, 1] + second * back[1, 1], mean_nu

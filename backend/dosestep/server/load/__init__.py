@@ -1,0 +1,1 @@
+"""Keeps costly requests out of the way of entries."""

@@ -1,0 +1,85 @@
+"""Requests of one cost take turns, so that no number of them can hold up an entry."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import TypeVar
+
+from fastapi import Request
+
+from dosestep.executors import LocalWorkers
+from dosestep.server.web.refusals import Busy
+
+MOST_IN_LINE = 32
+LOOK_SECONDS = 0.2
+# What is left of abandoned work after this long costs more than a new process.
+GRACE_SECONDS = 2
+LIMIT_SECONDS = 600
+NICENESS = 10
+
+T = TypeVar("T")
+NewExecutor = Callable[[], Executor]
+reading_process: NewExecutor = partial(LocalWorkers, 1, niceness=NICENESS)
+
+
+async def _while_wanted(work: "asyncio.Future[T]", request: Request) -> T:
+    while not (await asyncio.wait([work], timeout=LOOK_SECONDS))[0]:
+        if await request.is_disconnected():
+            raise Busy.at("", "The client has left.")
+    return work.result()
+
+
+class Lane:
+    def __init__(self) -> None:
+        self._turn = asyncio.Lock()
+        self._in_line = 0
+
+    @asynccontextmanager
+    async def turn(self, request: Request) -> AsyncIterator[None]:
+        if self._in_line >= MOST_IN_LINE:
+            raise Busy.at("", f"The server is busy with {MOST_IN_LINE} requests like this one. Try again shortly.")
+        self._in_line += 1
+        waiting = asyncio.ensure_future(self._turn.acquire())
+        try:
+            await _while_wanted(waiting, request)
+            if await request.is_disconnected():
+                raise Busy.at("", "The client has left.")
+            yield
+        finally:
+            self._in_line -= 1
+            if not waiting.cancel():
+                self._turn.release()
+
+
+class ProcessLane(Lane):
+    """Its process starts with the first request, and gives way to fits."""
+
+    def __init__(self, new_executor: NewExecutor) -> None:
+        super().__init__()
+        self._new_executor = new_executor
+        self._executor: Executor | None = None
+
+    async def run(self, task: Callable[[], T], request: Request) -> T:
+        """Only in its turn. A process that died while idle is replaced at once."""
+        try:
+            return await self._attempt(task, request)
+        except BrokenExecutor:
+            self.close()
+            return await self._attempt(task, request)
+
+    async def _attempt(self, task: Callable[[], T], request: Request) -> T:
+        self._executor = self._executor or self._new_executor()
+        work = asyncio.wrap_future(self._executor.submit(task))
+        try:
+            return await asyncio.wait_for(_while_wanted(work, request), LIMIT_SECONDS)
+        finally:
+            if not (await asyncio.wait([work], timeout=GRACE_SECONDS))[0]:
+                work.cancel()
+                self.close()
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.shutdown(wait=False, cancel_futures=True)
+        self._executor = None

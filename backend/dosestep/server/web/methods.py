@@ -1,0 +1,37 @@
+"""HEAD, Allow and entity tags as RFC 9110 has them."""
+
+from fastapi import Request
+from starlette.routing import Match
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
+
+
+class HeadAsGet:
+    """The server that reads the original request leaves out the body."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self.app({**scope, "method": "GET"} if scope.get("method") == "HEAD" else scope, receive, send)
+
+
+def allowed(request: Request) -> str:
+    """Of all the routes at this path."""
+
+    def serves(method: str) -> bool:
+        scope = {"type": "http", "method": method, "path": request.scope["path"], "root_path": "", "headers": []}
+        return any(route.matches(scope)[0] == Match.FULL for route in request.app.routes)
+
+    methods = ["GET"] if request.url.path.startswith("/static/") else list(filter(serves, METHODS))
+    return ", ".join([*methods, *["HEAD"] * ("GET" in methods)])
+
+
+def names_tag(header: str, tag: str) -> bool:
+    """Proxies that compress mark tags as weak, and people leave out the quotes."""
+
+    def bare(text: str) -> str:
+        return text.strip().removeprefix("W/").strip('"')
+
+    return not {"*", bare(tag)}.isdisjoint(map(bare, header.split(",")))

@@ -1,0 +1,95 @@
+"""This checkout beside an earlier one, in the same run: python -m benchmarks.against_release FOLDER
+
+FOLDER holds the earlier checkout, such as one made by `git worktree add FOLDER f69539d`. Both use this environment.
+"""
+
+import argparse
+import compileall
+import json
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import httpx
+
+from benchmarks.live_entry import PAPER, enter, recommendation, start_trial
+from tests.support.server import DOSESTEP, create_token, environment, running_server
+from tests.support.toxicity import DOSES, EXAMPLES, NEEDED
+
+TRIALS_LISTED, REPEATS = 200, 11
+
+
+def timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def commands(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
+    def run(*arguments: object) -> float:
+        command = [*DOSESTEP, *map(str, arguments), "--json"]
+        return timed(lambda: subprocess.run(command, env=environment("", env), check=True, capture_output=True))
+
+    crm = {"model": "crm", "doses": DOSES, "target": 0.2, "skeleton": NEEDED["skeleton"], "max_patients": 30}
+    (folder / "crm.json").write_text(json.dumps(crm))
+    for name, design in (("PKTOX", EXAMPLES / "pktox-30.json"), ("CRM", folder / "crm.json")):
+        run("simulate", design, EXAMPLES / "scenario.json", "--trials", 4)
+        yield f"1,000 {name} trials of 30", run("simulate", design, EXAMPLES / "scenario.json")
+    yield "dosestep next", run("next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv")
+
+
+def served(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
+    url = f"sqlite:///{folder}/benchmark.sqlite3"
+    headers = {"Authorization": f"Bearer {create_token(url)}"}
+    with running_server(url, env=env, engine="exact") as server, client(server.url, headers) as api:
+        for number in range(1, TRIALS_LISTED):
+            api.post("/trials", json={"code": f"T{number}", "title": "Simulated", "design": PAPER.design})
+        api.post("/trials", json={"code": "T", "title": "T", "design": PAPER.design})
+        api.get("/trials/T/recommendation?wait=600")
+        yield (
+            f"the list of {TRIALS_LISTED} trials, the first time",
+            timed(lambda: api.get("/trials").raise_for_status()),
+        )
+        yield "the same again", statistics.median(timed(lambda: api.get("/trials")) for _ in range(REPEATS))
+    started = time.perf_counter()
+    with running_server(url, env=env) as server, client(server.url, headers) as api:
+        enter(api, "T", "P01", next(iter(PAPER.patients.values())))
+        recommendation(api, "T")
+        yield "start to the first checked recommendation", time.perf_counter() - started
+        start_trial(api, "W", PAPER.design)
+
+        def correct(repeat: int) -> None:
+            enter(api, "W", "P15", {"auc": 5.2 + repeat / 1000, "reason": "Benchmark"})
+            recommendation(api, "W")
+
+        yield (
+            "entry to checked recommendation",
+            statistics.median(timed(lambda n=n: correct(n)) for n in range(REPEATS)),
+        )
+
+
+def client(url: str, headers: dict[str, str]) -> httpx.Client:
+    return httpx.Client(base_url=f"{url}/api/v1", headers=headers, timeout=620, trust_env=False)
+
+
+def measure(checkout: Path) -> dict[str, float]:
+    compileall.compile_dir(checkout / "backend", quiet=1)  # As an install does.
+    env = {"PYTHONPATH": str(checkout.resolve() / "backend")}
+    with tempfile.TemporaryDirectory() as folder:
+        return dict([*commands(env, Path(folder)), *served(env, Path(folder))])
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    earlier = parser.parse_args().folder
+    # Any start but the first.
+    subprocess.run(
+        [*DOSESTEP, "next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv"], capture_output=True, check=True
+    )
+    now, then = measure(Path(__file__).parents[1]), measure(earlier)
+    for work, seconds in now.items():
+        print(f"{work:45} {then[work]:7.3f} s, now {seconds:7.3f} s: {then[work] / seconds:.1f} times as fast")

@@ -1,0 +1,124 @@
+"""Costly requests wait for each other, and nothing else waits for them."""
+
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from types import SimpleNamespace
+
+import pytest
+
+from dosestep.server.load import lanes
+from dosestep.server.load.lanes import Lane, ProcessLane, reading_process
+from dosestep.server.web.refusals import Busy
+from tests.support.service import NO_DLT, TRIAL, eventually, running_service
+
+
+class HeldReader(ThreadPoolExecutor):
+    def __init__(self):
+        super().__init__(1)
+        self.open, self.tasks = Event(), 0
+
+    def submit(self, task):
+        self.tasks += 1
+        return super().submit(lambda: self.open.wait(60) and task())
+
+
+@pytest.fixture
+def url(tmp_path):
+    return f"sqlite:///{tmp_path / 'dosestep.sqlite3'}"
+
+
+def test_entries_and_fits_go_on_behind_a_full_lane(url, monkeypatch):
+    monkeypatch.setattr(lanes, "MOST_IN_LINE", 45)
+    reader = HeldReader()
+    with running_service(url, new_reader=lambda: reader) as service, ThreadPoolExecutor(50) as clients:
+        service.post("/trials", json=TRIAL)
+        asked = [clients.submit(service.post, "/trials/T1/look-ahead") for _ in range(50)]
+        eventually(lambda: sum(each.done() for each in asked) == 5)
+        service.enter("A", **NO_DLT)
+        assert service.recommendation()["dose_level"] == 2
+        reader.open.set()
+        answers = [each.result() for each in asked]
+    assert sorted(answer.status_code for answer in answers) == [200] * 45 + [429] * 5
+    assert {answer.headers.get("Retry-After") for answer in answers} == {None, "3"}
+
+
+def test_an_answer_is_reused_until_the_trial_changes(url):
+    reader = HeldReader()
+    reader.open.set()
+    with running_service(url, new_reader=lambda: reader) as service:
+        service.post("/trials", json=TRIAL)
+        service.recommendation()
+
+        def first_level(**body):
+            return service.post("/trials/T1/look-ahead", json=body).json()["first_level"]
+
+        assert (first_level(), first_level(), reader.tasks) == (1, 1, 1)
+        assert (first_level(first_level=3), reader.tasks) == (3, 2)
+        assert service.get("/trials").json()["items"][0]["patients"] == 0
+        service.enter("A", **NO_DLT)
+        assert first_level() == 2
+        service.recommendation()
+        assert service.get("/trials").json()["items"] == [service.get("/trials/T1").json()]
+
+
+def test_a_real_process_reads_refuses_and_records(url):
+    with running_service(url, new_reader=reading_process) as service:
+        service.post("/trials", json=TRIAL)
+        assert (
+            service.post("/trials/T1/look-ahead", json={"first_level": 9}).json()["errors"][0]["field"] == "first_level"
+        )
+        assert "the token “edc”" in service.get("/trials/T1/report").text
+        assert len(service.events("export.created")) == 1
+
+
+def client(*, gone):
+    async def is_disconnected():
+        return gone
+
+    return SimpleNamespace(is_disconnected=is_disconnected)
+
+
+def test_a_client_that_left_loses_its_place_and_its_work(monkeypatch):
+    monkeypatch.setattr(lanes, "GRACE_SECONDS", 0)
+
+    async def scene():
+        lane = Lane()
+        async with lane.turn(client(gone=False)):
+            with pytest.raises(Busy):
+                await lane.turn(client(gone=True)).__aenter__()
+        async with lane.turn(client(gone=False)):
+            reader = HeldReader()
+            with pytest.raises(Busy):
+                await ProcessLane(lambda: reader).run(int, client(gone=True))
+            reader.open.set()
+            with pytest.raises(RuntimeError, match="shutdown"):
+                reader.submit(int)
+
+    asyncio.run(scene())
+
+
+def test_exact_figures_are_shown_apart_while_a_fit_is_pending(url):
+    with running_service(url) as service:
+        service.post("/trials", json=TRIAL)
+        service.recommendation()
+        service.worker.open.clear()
+        service.enter("A", **NO_DLT)
+        early, pending = service.get("/trials/T1/recommendation/unconfirmed").json(), service.recommendation(wait=0)
+        assert (pending["status"], pending["dose_level"], pending["doses"]) == ("pending", None, [])
+        assert (early["confirmed"], early["recommendation"]) == (False, pending["id"])
+        assert "level 2" in early["statement"]
+        service.worker.open.set()
+        assert service.recommendation()["doses"] == early["figures"]["doses"]
+        assert service.get("/trials/T1/recommendation/unconfirmed").json()["figures"] is None
+
+
+def test_a_table_design_never_waits_for_the_sampler(url):
+    with running_service(url) as service:
+        service.worker.open.clear()
+        service.post("/trials", json=TRIAL | {"code": "T2"})
+        service.post("/trials", json=TRIAL | {"design": {"model": "3+3", "doses": [1, 2, 3]}})
+        for subject in "ABC":
+            service.enter(subject, **NO_DLT)
+        assert (service.recommendation()["dose_level"], service.recommendation(0, "T2")["status"]) == (2, "pending")
+        assert "Treat three more here" in service.get("/trials/T1/report").text
