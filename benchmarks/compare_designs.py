@@ -1,6 +1,6 @@
 """PKSTEP against PKTOX, CRM, BOIN and 3+3 on random scenarios: python -m benchmarks.compare_designs
 
-Seed 1 was used to choose PKSTEP's defaults. The manual reports seed 2, which was not.
+Seeds 1 and 2 were seen before PKSTEP's defaults were fixed. The manual reports seed 3, which was not.
 """
 
 import argparse
@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.random_scenarios import FAMILIES, PAPER, WITH_AN_MTD, draw_case
+from benchmarks.random_scenarios import FAMILIES, PAPER, PAPER_TRUE, WITH_AN_MTD, draw_case
 from dosestep.executors import simulation_workers
 from dosestep.kinds.registry import read_design, read_scenario, simulator_of
 from dosestep.kinds.toxicity.decision import nearest_level
@@ -51,8 +51,8 @@ def report(title: str, cases: list[dict]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=2)
-    parser.add_argument("--scenarios", type=int, default=50, help="of a family; more of the first and the last")
+    parser.add_argument("--seed", type=int, default=3)
+    parser.add_argument("--scenarios", type=int, default=50, help="of a family; more of the first and the last two")
     parser.add_argument("--trials", type=int, default=8, help="for each scenario")
     parser.add_argument("--variants", type=json.loads, default={"PKSTEP": {}}, help="PKSTEP's fields, by name")
     parser.add_argument("--others", nargs="*", default=OTHERS)
@@ -61,7 +61,7 @@ def main() -> None:
     with simulation_workers() as (executor, _):
         for family in (FAMILIES[place] for place in options.families):
             run = partial(run_case, family, options.seed, options.trials, options.variants, options.others)
-            size = options.scenarios * (5 if family == PAPER else WITH_AN_MTD.get(family, 1))
+            size = options.scenarios * (5 if family in (PAPER, PAPER_TRUE) else WITH_AN_MTD.get(family, 1))
             cases = list(executor.map(run, range(size), chunksize=2))
             pooled += cases if family in WITH_AN_MTD else []
             report(family, cases)

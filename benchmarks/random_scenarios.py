@@ -17,10 +17,11 @@ WRONG_GUESS = "The guess is ten times off"
 MISSING = "Half of the AUCs are missing"
 LATE = "AUCs come 90 days late"
 ALL_TOXIC = "Every dose is too toxic"
-PAPER = "The scenario of Toumazi et al."
+PAPER = "The scenario of Toumazi et al., with AUCs from noisy samples"
+PAPER_TRUE = "The scenario of Toumazi et al., with true AUCs"
 # With the share of the scenarios that each gets.
 WITH_AN_MTD = {PROPORTIONAL: 4, UNRELATED: 1, SATURATING: 1, SUPRA: 1, WRONG_GUESS: 1, MISSING: 1, LATE: 1}
-FAMILIES = [*WITH_AN_MTD, ALL_TOXIC, PAPER]
+FAMILIES = [*WITH_AN_MTD, ALL_TOXIC, PAPER, PAPER_TRUE]
 
 
 class Case(NamedTuple):
@@ -30,8 +31,9 @@ class Case(NamedTuple):
 
 
 def draw_case(family: str, seed: int, number: int) -> Case:
-    if family == PAPER:
-        return Case({"doses": DOSES, "target": 0.2, "max_patients": PATIENTS}, {"toxic_auc": 10.96})
+    if family in (PAPER, PAPER_TRUE):
+        truth = {"toxic_auc": 10.96, "auc_method": "true" if family == PAPER_TRUE else None}
+        return Case({"doses": DOSES, "target": 0.2, "max_patients": PATIENTS}, truth)
     random = np.random.default_rng([seed, FAMILIES.index(family), number])
     levels, target = int(random.integers(4, 9)), float(random.choice([0.2, 0.25, 0.3, 0.33]))
     steps = np.linspace(random.uniform(1.4, 2.2), random.uniform(1.25, 1.8), levels - 1)

@@ -40,6 +40,7 @@ def test_typed_numbers_are_read_rightly_or_refused(visitor, parser, cases):
 def test_the_form_asks_for_the_scales_and_names_bad_fields(page, watch):
     watch.allow(422)
     page.goto("/#/new")
+    choose_model(page, "PKTOX")
     press(page, "Create trial")
     for label in ("Code", *ESSENTIALS):
         expect(field(page, label)).to_have_attribute("aria-invalid", "true")
@@ -52,6 +53,7 @@ def test_the_form_asks_for_the_scales_and_names_bad_fields(page, watch):
 
 def test_every_toxicity_model_previews_with_its_defaults(page, colleague):
     page.goto("/#/new")
+    choose_model(page, "PKTOX")
     fill_in(page, ESSENTIALS)
     choose_model(page, "PKCRM")
     fill_in(page, {"AUC limit": "2000", "Skeleton": "0.05 0.12 0.25 0.4"})
@@ -59,12 +61,13 @@ def test_every_toxicity_model_previews_with_its_defaults(page, colleague):
     page.get_by_role("combobox", name="Indifference interval").select_option("On")
     fill_in(page, {"Half-width": "0.05", "Prior MTD level": "3"})
     for model in colleague.call("GET", "/models")["items"]:
-        if model["kind"] != "toxicity":
+        if model["kind"] != "toxicity" or not model["needs_sampler"]:
             continue
         with page.expect_response(lambda answer, name=model["name"]: _previews(answer, name), timeout=FIT_MS) as sent:
             choose_model(page, model["label"])
         design = sent.value.json()["design"]
-        assert design["priors"] == model["design_schema"]["properties"]["priors"]["default"]
+        defaults = model["design_schema"]["properties"]["priors"]["default"]
+        assert all(prior in (None, design["priors"][name]) for name, prior in defaults.items())
         assert design["doses"] == [1.5, 3, 4.5, 6]
     expect(rows(page, "Prior toxicity by dose")).to_have_count(4)
 

@@ -27,7 +27,7 @@ def test_two_designs_on_the_same_patients_with_a_csv_and_a_report(tmp_path):
     ("arguments", "message"),
     [
         ([EXAMPLES / "pktox.json", SCENARIO], "max_patients: is required"),
-        ([DESIGN, DESIGN], "toxic_auc: is required"),
+        ([DESIGN, DESIGN], "model: is not a known field"),
         ([DESIGN, SCENARIO, "--trials", 10**8], "trials: must be from 1 to 100,000"),
         ([DESIGN, SCENARIO, "--csv", EXAMPLES / "absent" / "trials.csv"], "cannot be written"),
     ],

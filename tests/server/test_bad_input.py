@@ -30,7 +30,7 @@ TRIALS = [
     ({"title": " "}, "title"),
     ({"owner": "me"}, "owner"),
     ({"design": []}, "design"),
-    ({"design": DESIGN | {"model": "3+3"}}, "design.model"),
+    ({"design": DESIGN | {"model": "4+4"}}, "design.model"),
     ({"design": DESIGN | {"doses": [10, 30, 20]}}, "design.doses"),
     ({"design": DESIGN | {"doses": list(range(1, 52))}}, "design.doses"),
     ({"design": DESIGN | {"taget": 0.3}}, "design.taget"),

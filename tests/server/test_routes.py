@@ -15,12 +15,12 @@ from tests.support.service import TRIAL, running_service
 # By the permission that they need. "~" is /api/v1, and "@" is /api/v1/trials/{code}.
 ROUTES = {
     "public": """
-        GET /, HEAD /, GET /health, GET /docs, GET /docs/start.js, GET /openapi.json, HEAD /openapi.json,
+        GET /, GET /health, GET /ready, GET /docs, GET /docs/start.js, GET /openapi.json, HEAD /openapi.json,
         GET /static, GET /static/vendor/{name},
         GET ~/session, POST ~/session, POST ~/setup, POST ~/password-link, POST ~/password-link/check""",
     "read": """
         GET @, GET @/patients, GET @/patients/{subject}, GET @/figures, GET @/figures/{name}, POST @/sensitivity,
-        GET @/recommendation, GET @/recommendations, GET @/recommendations/{id},
+        GET @/recommendation, GET @/recommendation/unconfirmed, GET @/recommendations, GET @/recommendations/{id},
         GET @/recommendations/{id}/overview, GET @/follow-up, GET @/exposure, POST @/design/insertion,
         GET @/decisions, GET @/designs, GET @/report, GET @/patients/{subject}/profile,
         POST @/look-ahead, POST @/what-if, GET @/export, GET @/imports/template, GET @/imports/settings""",

@@ -46,7 +46,7 @@ def _compile(build: ModelBuilder) -> Any:
 
     model = nutpie.compile_pymc_model(build(), jitter_rvs=set())
     start = partial(_jittered, model.initial_point_func(0))
-    return dataclasses.replace(model, initial_point_func=start, logp_func=None, expand_func=None)
+    return dataclasses.replace(model, initial_point_func=start, dims=dict(model.dims), logp_func=None, expand_func=None)
 
 
 def _packed(model: Any) -> bytes:

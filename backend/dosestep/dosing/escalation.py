@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.verdicts import Verdict
@@ -18,7 +20,7 @@ def level_reached(design: LevelDesign, outcomes: Outcomes) -> int:
     """
     if not (highest := outcomes.highest_tried()):
         return design.start_level
-    level = max(int((outcomes.tolerated_from >= VOUCHING).sum()), min(design.start_level, highest))
+    level = max(int(np.count_nonzero(outcomes.tolerated_from >= VOUCHING)), min(design.start_level, highest))
     while level < highest and outcomes.evaluated[level - 1] and outcomes.evaluated[level]:
         level += 1
     return level
@@ -26,7 +28,7 @@ def level_reached(design: LevelDesign, outcomes: Outcomes) -> int:
 
 def about_the_cleared(counted: Outcomes, outcomes: Outcomes) -> str:
     """For a sentence whose counts come from `for_escalation`."""
-    if not (cleared := counted.known.sum() - outcomes.known.sum()):
+    if not (cleared := counted.known_count - outcomes.known_count):
         return ""
     return f" This takes {count(cleared, 'pending patient')} with enough follow-up as free of DLT."
 
@@ -36,7 +38,7 @@ def next_step(design: LevelDesign, recorded: Outcomes) -> Verdict:
     outcomes = recorded.for_escalation()
     level, needed = level_reached(design, outcomes), design.cohort_size_after(outcomes)
     known = outcomes.evaluated[level - 1]
-    if not outcomes.known.any():
+    if not outcomes.known_count:
         text = (
             f"No outcome is known yet, so level {design.level_name(level)}, the starting level, is the highest allowed."
         )

@@ -53,17 +53,15 @@ def observed_bar(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
 def hold_above_target(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdict]:
     """Whoever tolerated a higher level would have tolerated this one, so an early DLT does not hold for ever."""
     outcomes = recorded.for_escalation()
-    if not design.hold_above_target or not outcomes.known.any():
+    if not design.hold_above_target or not outcomes.known_count:
         return
     limit, counted = design.toxicity_limit, outcomes.dlts + outcomes.tolerated_from
-    rates = outcomes.dlts / counted.clip(1)
-    if not (rates > limit).any():
+    rates = [dlts / max(size, 1) for dlts, size in zip(outcomes.dlts.tolist(), counted.tolist(), strict=True)]
+    if max(rates) <= limit:
         text = f"No level's observed rate is above the {design.limit_name}, counting those who tolerated more."
-        yield Verdict(
-            "hold_above_target", None, text + about_the_cleared(outcomes, recorded), float(rates.max()), limit
-        )
+        yield Verdict("hold_above_target", None, text + about_the_cleared(outcomes, recorded), max(rates), limit)
         return
-    place = int((rates > limit).argmax())
+    place = next(place for place, rate in enumerate(rates) if rate > limit)
     above = counted[place] - outcomes.evaluated[place]
     counts = design.name_counts(outcomes, place + 1) + f", with {above:.0f} more who tolerated a higher level" * bool(
         above
@@ -72,12 +70,12 @@ def hold_above_target(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdi
         f"The observed rate, {counts} ({percent(rates[place])}), is above the {design.limit_name}, "
         f"so no level above {design.level_name(place + 1)} is allowed.{about_the_cleared(outcomes, recorded)}"
     )
-    yield Verdict("hold_above_target", place + 1, text, float(rates[place]), limit)
+    yield Verdict("hold_above_target", place + 1, text, rates[place], limit)
 
 
 def wait_for_pending(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdict]:
     outcomes = recorded.for_escalation()
-    if not design.wait_for_pending or not outcomes.pending.any():
+    if not design.wait_for_pending or not outcomes.pending_count:
         return
     level = level_reached(design, outcomes)
     if pending := outcomes.per_level(outcomes.pending)[level - 1]:

@@ -77,7 +77,8 @@ class Ladder(Design):
         }
 
     def cohort_size_after(self, outcomes: Outcomes) -> int:
-        return self.cohort_size if outcomes.dlts.any() else self.start_up_cohort_size or self.cohort_size
+        first = self.start_up_cohort_size
+        return first if first and not outcomes.dlts.any() else self.cohort_size
 
 
 class Guards(Strict):

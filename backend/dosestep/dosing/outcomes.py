@@ -1,7 +1,6 @@
 """The counts by level that the rules read. They never read the last row: real trials are entered out of order."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,23 +34,23 @@ class Outcomes:
     known: Mask = field(init=False)
     evaluated: Array = field(init=False)
     dlts: Array = field(init=False)
+    tolerated_from: Array = field(init=False)  # Patients free of DLT at each level or above it.
+    known_count: int = field(init=False)
+    pending_count: int = field(init=False)
 
     def __post_init__(self) -> None:
         self.known = ~np.isnan(self.dlt)
         self.evaluated, self.dlts = self.per_level(self.known), self.per_level(self.dlt == 1)
+        self.tolerated_from = np.add.accumulate((self.evaluated - self.dlts)[::-1])[::-1]
+        self.known_count, self.pending_count = int(np.count_nonzero(self.known)), int(np.count_nonzero(self.pending))
 
     def per_level(self, values: Array | Mask) -> Array:
         return np.bincount(self.index, weights=values, minlength=self.levels).astype(float, copy=False)
 
-    @cached_property
-    def tolerated_from(self) -> Array:
-        """Patients free of DLT at each level or above it."""
-        return (self.evaluated - self.dlts)[::-1].cumsum()[::-1]
-
     @property
     def informed(self) -> bool:
         """Whether the model has learned anything of toxicity."""
-        return bool(self.known.any())
+        return self.known_count > 0
 
     def for_escalation(self) -> "Outcomes":
         """With the cleared patients as free of DLT."""

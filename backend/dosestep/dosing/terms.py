@@ -29,7 +29,7 @@ class Terms(NamedTuple):
 
     def log_likelihood(self, log_p: Array) -> Array:
         """From the log probability of each term's own outcome, as [value, term]."""
-        if (partial := self.weight < 1).any():
+        if np.count_nonzero(partial := self.weight < 1):
             log_p = log_p.copy()
             log_p[:, partial] = np.log1p(self.weight[partial] * np.expm1(log_p[:, partial]))
         return log_p @ self.patients

@@ -85,7 +85,7 @@ def decided(design: LevelDesign, result: type[ResultT], decision: Decision, name
 
 
 def stop_when_too_toxic(design: LevelDesign, outcomes: Outcomes, curve: Curve, estimates: Estimates) -> Verdict:
-    threshold, known = design.stop_probability, int(outcomes.known.sum())
+    threshold, known = design.stop_probability, outcomes.known_count
     chance = estimates.chance_above(curve, curve.target, 1, threshold)
     text = (
         f"The chance that the {curve.subject} at level {design.level_name(1)} exceeds {percent(curve.target)} is "
@@ -118,7 +118,7 @@ def at_the_sample_size(known: int) -> str:
 
 def conclude(design: LevelDesign, outcomes: Outcomes, decision: Decision) -> Decision:
     """At the sample size, the next dose is the trial's answer."""
-    known, pending, size = int(outcomes.known.sum()), int(outcomes.pending.sum()), design.max_patients
+    known, pending, size = outcomes.known_count, outcomes.pending_count, design.max_patients
     if size is None or known + pending < size:
         return decision
     if known < size:

@@ -178,11 +178,7 @@ def _one_compartment(area: Area, times: Array, logs: Array) -> None:
         area.notes.append(f"No AUC: the one-compartment fit needs {needed} measurable samples after the dose.")
         return
     curve, last = one_compartment.fit(times, logs, area.dosing), area.last_time
-    if (
-        curve.rate * last < LEAST_DECLINE
-        or np.diff(curve.at(np.array([last, last * 1.001])))[0] > 0
-        or last <= area.dosing.infusion
-    ):
+    if curve.rate * last < LEAST_DECLINE or curve.rises_at(last) or last <= area.dosing.infusion:
         area.notes.append("No AUC: the fitted curve barely falls by the last sample, so its tail is unknown.")
         return
     area.curve, area.span, area.lambda_z = curve, (0.0, last), curve.rate

@@ -53,12 +53,18 @@ class Curve:
     def at(self, times: Array) -> Array:
         return self.auc * sum((height * np.exp(-rate * times) for height, rate in self._left_over()), self._own(times))
 
+    def rises_at(self, time: float) -> bool:
+        if self.ka is not None and self.dosing.interval is None:
+            apart = self.ka - self.rate
+            return time * 1.0005 < (math.log1p(apart / self.rate) / apart if apart else 1 / self.rate)
+        return bool(np.diff(self.at(np.array([time, time * 1.001])))[0] > 0)
+
     def area(self, end: float) -> float:
         """What has come in, less what is still in the body."""
-        own, length = float(self._own(np.array(end))), self.dosing.infusion
         if self.ka is not None:
-            share = -math.expm1(-self.rate * end) - own / self.ka
+            share = -math.expm1(-self.rate * end) - math.exp(kernels.log_oral_shape(end, self.ka, self.rate)) / self.ka
         else:
+            own, length = float(self._own(np.array(end))), self.dosing.infusion
             share = (min(end / length, 1) if length else 1) - own / self.rate
         return self.auc * (share + sum(-math.expm1(-rate * end) * height / rate for height, rate in self._left_over()))
 

@@ -31,8 +31,8 @@ export const kind = {
     "max_patients",
   ],
   dispensable(model) {
-    // A reference dose falls back on the anticipated MTD, which must then stay in view.
-    const usesMtd = model.depends_on_scale || model.design_schema.properties?.reference_dose;
+    // These two centre their priors on the anticipated MTD, which must then stay in view.
+    const usesMtd = model.depends_on_scale || ["blrm", "pkstep"].includes(model.name);
     return [
       ...(model.needs_sampler ? ["cohort_size", "max_patients"] : []),
       ...(model.design_schema.required?.includes("target") ? [] : ["target"]),

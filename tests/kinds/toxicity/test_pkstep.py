@@ -42,9 +42,9 @@ def test_the_mtd_and_the_target_exposure_against_a_plain_grid():
     trial, rows = design("pkstep"), paper_rows()
     result = recommend(trial, patients(rows))
     beta0, beta1, nu = (result.parameters[name] for name in ("beta0", "beta1", "nu"))
-    delta, log_s = (a.ravel() for a in np.meshgrid(np.linspace(-4, 4, 801), np.linspace(-5, 4, 301)))
+    delta, log_s = (a.ravel() for a in np.meshgrid(np.linspace(-4, 4, 801), np.linspace(-6, 4, 301)))
     s, k = np.exp(log_s), -ndtri(0.2)
-    weight = np.exp(-((delta / trial.priors.delta.sd) ** 2 + ((log_s - math.log(0.6)) / 0.8) ** 2) / 2)
+    weight = np.exp(-((delta / trial.priors.delta.sd) ** 2 + (log_s - math.log(0.4)) ** 2) / 2)
     for _, auc, dlt in rows:
         weight *= ndtr((2 * dlt - 1) * (math.log(auc) - beta0 - delta - k * np.hypot(s, nu)) / s)
     amounts = (

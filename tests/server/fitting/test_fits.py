@@ -125,6 +125,7 @@ def test_models_in_use_compile_first_and_no_compile_jumps_ahead_of_a_fit(databas
         earlier.post("/trials", json=TRIAL | {"design": DESIGN | {"model": "dtox"}})
         earlier.recommendation()
     monkeypatch.setattr("dosestep.server.fitting.dispatcher.QUIET_SECONDS", 0)
+    sampled = [name for name, design in DESIGNS.items() if design.needs_sampler]
     with open_database(database_url) as database:
         service = type(earlier)(database, "pymc")
         service.worker.open.clear()
@@ -133,9 +134,9 @@ def test_models_in_use_compile_first_and_no_compile_jumps_ahead_of_a_fit(databas
             service.enter("A", **NO_DLT)
             assert service.recommendation(0)["stage"] == "compiling"
             service.worker.open.set()
-            eventually(lambda: len(service.worker.log) > len(DESIGNS))
+            eventually(lambda: len(service.worker.log) > len(sampled))
     assert service.worker.log[:2] == [("compile", "dtox"), ("fit", 1)]
-    assert service.worker.log[2:] == [("compile", model) for model in DESIGNS if model != "dtox"]
+    assert service.worker.log[2:] == [("compile", model) for model in sampled if model != "dtox"]
 
 
 def test_every_model_has_a_valid_design_to_compile():

@@ -67,6 +67,9 @@ def test_a_damaged_trail_can_be_read_and_a_trials_reader_learns_nothing_of_other
     assert recorded.get("/trials/T1/audit/verification", headers=limited).json()["ok"]
     assert faults(recorded.get("/audit/verification?head=1")) == ["head"]
     monkeypatch.setattr("dosestep.server.fitting.queue.pending_fits", lambda _session: [])
+    # The damage is not committed, so the reader must look through the same transaction.
+    monkeypatch.setattr("dosestep.server.load.costly.Database", lambda _url: recorded.database)
+    monkeypatch.setattr(recorded.database, "close", lambda: None)
     with tampered(
         recorded.database,
         "UPDATE patient_versions SET position = 9 WHERE subject IN ('B', 'X')",

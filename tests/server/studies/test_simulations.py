@@ -109,7 +109,7 @@ def results(client, path):
 
 def test_results_are_the_engines_own_and_can_be_drawn_and_exported(service, workers):
     options = service.post("/simulations/options", json={"design": SMALL}).json()
-    assert "toxic_auc" in options["scenario_schema"]["required"]
+    assert {"toxic_auc", "p_tox"} <= options["scenario_schema"]["properties"].keys()
     workers.permits.release(PLENTY)
     path = start(service, scenarios=[SCENARIO, options["scenarios"][1]])
     found = reaches(service, path, status="done", done=16, total=16, created_by="edc")

@@ -42,6 +42,8 @@ def summarise(log_p: Array, tolerance: float) -> tuple[float, float, bool]:
     peak = log_p.max()
     mass1 = mass2 = mass4 = moment1 = moment2 = moment4 = 0.0
     for i in range(cells + 1):
+        if log_p[i] < peak - 2 * DEPTH:
+            continue
         p = math.exp(log_p[i] - peak) * (0.5 if i == 0 or i == cells else 1.0)
         mass1 += p
         moment1 += p * i

@@ -99,7 +99,7 @@ def decide(design: ModelDesign, data: TrialData, estimates: Estimates, standing_
             [f"The design starts at level {design.level_name(design.start_level)}."],
             [],
         )
-    elif design.start_up and not data.dlts.any():
+    elif design.start_up and not np.count_nonzero(data.dlts):
         # One level at a time even where skipping is allowed: no model is steering yet.
         choices = [choice for curve, choice in zip(curves, choices, strict=True) if curve.is_exposure_limit]
         verdicts += [step for step in [next_step(design, data)] if step not in verdicts]

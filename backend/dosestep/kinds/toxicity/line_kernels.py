@@ -45,6 +45,8 @@ def means(singular: Array, along: Array, back: Array, log_nu: Array, weights: Ar
     """How far the intercept and the slope move from their priors, and nu."""
     first = second = mean_nu = 0.0
     for i in range(len(log_nu)):
+        if weights[i] < 1e-16:
+            continue
         nu = math.exp(log_nu[i])
         first += weights[i] * singular[0] * along[0] / (singular[0] ** 2 + nu**2)
         second += weights[i] * singular[1] * along[1] / (singular[1] ** 2 + nu**2)

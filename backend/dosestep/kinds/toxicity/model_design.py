@@ -61,7 +61,7 @@ class ModelDesign(ToxicityDesign):
 
     def stop_curves(self) -> tuple[Curve, ...]:
         first, *others = self.curves()
-        return first._replace(target=self.stop_toxicity or first.target), *others
+        return first._replace(target=self.stop_toxicity) if self.stop_toxicity else first, *others
 
     def toxicity_bands(self) -> tuple[float, float] | None:
         """For models that report the chances of underdosing, target and overdosing: the target interval."""

@@ -33,7 +33,7 @@ def check_skeleton(skeleton: Sequence[float], doses: Sequence[float]) -> None:
 
 
 def steepness(beta: Any) -> Array:
-    return np.asarray(np.exp(np.clip(beta, -BETA_REACH, BETA_REACH)))
+    return np.asarray(np.exp(np.minimum(np.maximum(beta, -BETA_REACH), BETA_REACH)))
 
 
 def power_curve(skeleton: Sequence[float], beta: Any) -> Array:

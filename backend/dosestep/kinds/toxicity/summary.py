@@ -75,7 +75,7 @@ def exposure_toxicity(design: ModelDesign, data: TrialData, estimates: Estimates
 
 
 def add_amounts(result: ToxicityRecommendation, design: ModelDesign, data: TrialData, estimates: Estimates) -> None:
-    if not data.known.any() or (found := design.mtd_draws(estimates.draws())) is None:
+    if not data.known_count or (found := design.mtd_draws(estimates.draws())) is None:
         return
 
     def amount(logs: Array) -> tuple[Amount, str]:

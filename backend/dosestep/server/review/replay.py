@@ -139,6 +139,8 @@ def _differences(field: str, old: Any, new: Any, tolerance: float) -> Iterator[D
         for name, value in old.items():
             yield from _differences(f"{field}.{name}", value, new.get(name), tolerance)
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        if tolerance and field.endswith(".density"):  # The tolerance is one of probabilities.
+            old, new = [[v / len(bins) if isinstance(v, float) else v for v in bins] for bins in (old, new)]
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from _differences(f"{field}.{index}", pair[0], pair[1], tolerance)
     elif isinstance(old, float) and isinstance(new, float):

@@ -26,6 +26,7 @@ USUAL_HALF_WIDTH = 0.05
 # A slope of exp(15) is a step already; steeper ones would only cost the log likelihood its precision.
 STEEPEST = 15.0
 MOST_COMPONENTS = 10
+COMPONENT_COLUMNS = ("weight", "alpha_mean", "beta_mean", "alpha_sd", "beta_sd", "correlation")
 WEIGHT_ROUNDING = 0.011
 
 
@@ -75,12 +76,9 @@ def blrm_model() -> Any:
         first, second, whole = pm.Flat("first_score"), pm.Flat("second_score"), column("moments")
         log_alpha = pm.Deterministic("log_alpha", whole[0] + whole[2] * first)
         log_beta = pm.Deterministic("log_beta", whole[1] + whole[3] * first + whole[4] * second)
-        weight, rho = column("weight"), column("correlation")
-        a, b = (
-            (log_alpha - column("alpha_mean")) / column("alpha_sd"),
-            (log_beta - column("beta_mean")) / column("beta_sd"),
-        )
-        spread = column("alpha_sd") * column("beta_sd") * pm.math.sqrt(1 - rho**2)
+        weight, alpha_mean, beta_mean, alpha_sd, beta_sd, rho = map(column, COMPONENT_COLUMNS)
+        a, b = (log_alpha - alpha_mean) / alpha_sd, (log_beta - beta_mean) / beta_sd
+        spread = alpha_sd * beta_sd * pm.math.sqrt(1 - rho**2)
         each = pm.math.log(weight / spread) - (a**2 - 2 * rho * a * b + b**2) / (2 * (1 - rho**2))
         pm.Potential("prior", pm.math.logsumexp(each))
         observe(lambda sign: log_expit(sign * (log_alpha + pm.math.exp(log_beta) * column("x"))))
@@ -91,13 +89,14 @@ def _prior_data(components: list[Component]) -> dict[str, Array]:
     rows = [
         (c.weight, c.log_alpha.mean, c.log_beta.mean, c.log_alpha.sd, c.log_beta.sd, c.correlation) for c in components
     ]
-    names = ("weight", "alpha_mean", "beta_mean", "alpha_sd", "beta_sd", "correlation")
     weight, _, _, alpha_sd, beta_sd, rho = columns = np.array(rows).T.copy()
     shares, within = weight / weight.sum(), rho * alpha_sd * beta_sd
     centre = columns[1:3] @ shares
     off = columns[1:3] - centre[:, None]
     root = np.linalg.cholesky(np.array([[alpha_sd**2, within], [within, beta_sd**2]]) @ shares + off * shares @ off.T)
-    return dict(zip(names, columns, strict=True)) | {"moments": np.array([*centre, *root[np.tril_indices(2)]])}
+    return dict(zip(COMPONENT_COLUMNS, columns, strict=True)) | {
+        "moments": np.array([*centre, *root[np.tril_indices(2)]])
+    }
 
 
 class BlrmDesign(ModelDesign):

@@ -40,7 +40,7 @@ class PkstepPriors(Strict):
         description="In log exposure: an SD of 0.7 allows a factor of 4 either way. Off takes it from the doses.",
     )
     log_s: Normal = Field(
-        Normal(mean=math.log(0.6), sd=0.8),
+        Normal(mean=math.log(0.4), sd=1),
         title="How much patients differ in the exposure that they tolerate (log_s)",
         description="The log of the SD of their log thresholds.",
     )

@@ -55,10 +55,11 @@ def judge(design: ToxicityDesign, data: TrialData) -> tuple[Decision, Callable[[
         return design.decide(data), lambda: design.estimates(data)
     model = cast(ModelDesign, design)
     try:
-        estimates = model.estimates(model.exact(data), data, glance=True)
+        exact = model.exact(data)
     except NotSettledError as error:
         raise InputError.at("priors", f"after {len(data.index)} simulated patients, {error}") from None
-    return decide(model, data, estimates), lambda: estimates.point(model.curves()[0])
+    decision = decide(model, data, model.estimates(exact, data, glance=True))
+    return decision, lambda: model.estimates(exact, data).point(model.curves()[0])
 
 
 def last_step(decision: Decision, estimates: Callable[[], Array]) -> Step:

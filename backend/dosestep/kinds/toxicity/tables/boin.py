@@ -87,7 +87,7 @@ class BoinDesign(IntervalDesign):
         return WithPending(move, pending - (patients * boundary - dlts) * (1 - rate) / rate)
 
     def excluded(self, data: TrialData) -> Iterator[Verdict]:
-        if self.partial_follow_up == "ignore" or not data.pending.any():
+        if self.partial_follow_up == "ignore" or not data.pending_count:
             return super().excluded(data)
         counted = replace(data, dlt=np.where(data.pending, 0.0, data.dlt))
         return (v._replace(text=f"{v.text} Pending patients count as free of DLT.") for v in super().excluded(counted))

@@ -56,7 +56,7 @@ class TableDesign(ToxicityDesign):
         decision = self.next_step(data, verdicts)
         if decision.action != "dose":
             return decision
-        if (known := int(data.known.sum())) >= (self.max_patients or math.inf):
+        if (known := data.known_count) >= (self.max_patients or math.inf):
             return self.ended(data, verdicts, at_the_sample_size(known))
         return conclude(self, data, decision)
 
