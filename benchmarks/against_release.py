@@ -8,6 +8,7 @@ import compileall
 import json
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -43,8 +44,9 @@ def commands(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
 
 def served(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
     url = f"sqlite:///{folder}/benchmark.sqlite3"
+    exact = [sys.executable, "-P", Path(env["PYTHONPATH"]).parent / "tests" / "support" / "exact_server.py"]
     headers = {"Authorization": f"Bearer {create_token(url)}"}
-    with running_server(url, env=env, engine="exact") as server, client(server.url, headers) as api:
+    with running_server(url, env=env, program=exact) as server, client(server.url, headers) as api:
         for number in range(1, TRIALS_LISTED):
             api.post("/trials", json={"code": f"T{number}", "title": "Simulated", "design": PAPER.design})
         api.post("/trials", json={"code": "T", "title": "T", "design": PAPER.design})

@@ -19,12 +19,12 @@ from typing import Any
 import httpx
 import psutil
 
-from dosestep.kinds.registry import sample_designs
-from dosestep.kinds.toxicity.demo import EXAMPLES
+from dosestep.kinds.registry import DESIGNS, sample_designs
+from dosestep.kinds.toxicity.demo import examples
 from tests.support.server import Server, create_token, running_server
 from tests.support.toxicity import MODELS
 
-PAPER = next(example for example in EXAMPLES if example.code == "DEMO-DFPK")
+PAPER = next(example for example in examples() if example.code == "DEMO-DFPK")
 COMPILE_LIMIT_SECONDS = 1200
 
 
@@ -88,7 +88,7 @@ def compiles(server: Server) -> list[tuple[str, str]]:
 
 def wait_for_models(server: Server) -> None:
     deadline = time.monotonic() + COMPILE_LIMIT_SECONDS
-    while len(compiles(server)) < len(sample_designs()):
+    while len(compiles(server)) < sum(design.needs_sampler for design in DESIGNS.values()):
         if "ERROR" in server.output or time.monotonic() > deadline:
             sys.exit("The models did not compile.")
         time.sleep(0.2)

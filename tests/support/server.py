@@ -57,8 +57,8 @@ class Server:
 
 
 @contextmanager
-def running_server(database_url, *, command="serve", options=(), env=None, engine="pymc"):
-    program = DOSESTEP if engine == "pymc" else WITHOUT_PYMC
+def running_server(database_url, *, command="serve", options=(), env=None, engine="pymc", program=None):
+    program = program or (DOSESTEP if engine == "pymc" else WITHOUT_PYMC)
     with tempfile.TemporaryDirectory(prefix="dosestep-server-") as folder:
         log = Path(folder) / "output.log"
         with log.open("w") as output:
