@@ -36,6 +36,7 @@ def simulate(page: Page) -> None:
     page.get_by_role("link", name="Simulate this design").click()
     press(page, "Compare with 3+3, BOIN and CRM")
     field(page, "Scenarios from a spreadsheet").fill("As hoped; 5; 10; 25; 45\nMore toxic; 10; 25; 45; 60")
+    fill_in(page, {"Trials": "100"})
     press(page, "Run simulation")
     expect(page.get_by_role("button", name="Download report")).to_be_enabled(timeout=PATIENCE_MS)
     picture(page, "simulation")
@@ -59,7 +60,7 @@ def conduct(page: Page, password: str) -> None:
 def main(folder: str) -> None:
     with running_server("", command="demo", env={"XDG_DATA_HOME": folder}) as server, launched_chromium() as browser:
         page = browser.new_page(base_url=server.url, viewport={"width": 1366, "height": 768})
-        password = server.printed(r"[Pp]assword:? +(\S+)")
+        password = server.printed(r"Password: (\S+)")
         page.goto("/")
         fill_in(page, {"Username": "demo", "Password": password})
         press(page, "Sign in")

@@ -8,6 +8,7 @@ import { loadPlotly, plot } from "../lib/plot.js";
 import { derived } from "./derived.js";
 
 const LEAD_HEIGHT = 370;
+const MOST_TICK_CHARACTERS = 32;
 
 /** @type {Tab} */
 export const figuresTab = {
@@ -79,8 +80,18 @@ function narrow({ data, layout }) {
     yanchor: "top",
     font: { size: 11 },
   };
+  /** @type {string[]} */
+  const ticks = layout.xaxis.ticktext ?? [];
+  const crowded = ticks.some(
+    (tick) => ticks.length * (tick.split("<br>")[1]?.length ?? 0) > MOST_TICK_CHARACTERS,
+  );
+  // The table beside it has the amounts in full.
+  const ticktext = ticks.map((tick) =>
+    tick.replace(/(?<=<br>)\d+\.\d+$/, (dose) => String(Number(Number(dose).toPrecision(3)))),
+  );
+  const xaxis = { ...layout.xaxis, ...(crowded && { ticktext }) };
   return {
     data,
-    layout: { ...layout, shapes, legend, height: LEAD_HEIGHT, margin: { ...layout.margin, r: 4 } },
+    layout: { ...layout, xaxis, shapes, legend, height: LEAD_HEIGHT, margin: { ...layout.margin, r: 4 } },
   };
 }

@@ -51,6 +51,7 @@ def test_a_dated_trial_through_an_inserted_dose_to_its_report(page, colleague):
     enter(page, "C", "3", "DLT", {"Dosed on": ago(60), "DLT began on": ago(50), "DLT description": "<b>Sepsis</b>"})
     enter(page, "D", "2", "Pending", {"Dosed on": ago(30), "Followed until": ago(10)})
     enter(page, "E", "2", "Pending", {"Dosed on": ago(14)})
+    expect(rows(page, "Still in follow-up")).to_have_count(2)
     expect(rows(page, "Still in follow-up").first).to_contain_text("Outcome overdue by 2 days")
     expect(rows(page, "Patients").nth(3)).to_contain_text("<b>Sepsis</b>")
     press(page, "All seen today, free of DLT…")

@@ -5,9 +5,9 @@ from typing import Any
 
 from dosestep.dosing.contract import Design, Patient, TrialKind
 
-# Beyond so many rows, the file is judged each time that it has grown by a twentieth.
+# Beyond so many rows, the file is judged each time that it has grown by a fifth.
 EVERY_ROW = 200
-GROWTH = 1.05
+GROWTH = 1.2
 
 
 def about_earlier_rows(

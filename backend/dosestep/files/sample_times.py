@@ -1,6 +1,7 @@
 """Of a sample's several times, the one that counts. Planned times are the default."""
 
 import math
+from functools import lru_cache
 from statistics import median
 
 import numpy as np
@@ -25,7 +26,12 @@ Hours = dict[int, float]
 def hours_a_unit(sheet: Sheet, row: int) -> float:
     """Of the time column. Times without a unit are taken to be in hours."""
     unit = sheet.columns["time"].unit or ("time_unit" in sheet.columns and sheet.columns["time_unit"].cells[row])
-    return float(factor(unit, "h") or 1) if unit else 1.0
+    return _in_hours(unit) if unit else 1.0
+
+
+@lru_cache(maxsize=64)
+def _in_hours(unit: str) -> float:
+    return float(factor(unit, "h") or 1)
 
 
 def _hours_of(cell: str) -> float | None:

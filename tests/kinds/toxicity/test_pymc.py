@@ -1,5 +1,6 @@
 """The PyMC engine. One file, so that one process compiles each model once."""
 
+import ast
 import subprocess
 import sys
 from dataclasses import replace
@@ -177,4 +178,6 @@ def test_a_later_process_gives_the_same_figures_without_loading_pymc():
     here = dosestep.recommend(*files)
     script = f"import dosestep, sys; print(dosestep.recommend(*{files}).parameters, 'pymc' in sys.modules)"
     later = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert later.stdout.strip() == f"{here.parameters} False"
+    parameters, loaded = later.stdout.rsplit(maxsplit=1)
+    # The same draws, summed by another number of threads.
+    assert (ast.literal_eval(parameters), loaded) == (pytest.approx(here.parameters, rel=1e-9), "False")
