@@ -1,7 +1,7 @@
 """Fit twice, compare, decide: the way to a recommended level for any model with an exact posterior."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic
 
 from dosestep.dosing.agreement import compare
@@ -10,7 +10,7 @@ from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.quadrature.axis import NotSettledError
-from dosestep.dosing.sampling import NO_DOSE, Run, library_versions, sample_until_trusted
+from dosestep.dosing.sampling import LONGER, NO_DOSE, USUAL, Effort, Run, library_versions, sample_until_trusted
 from dosestep.dosing.verdicts import Decision, ResultT, Verdict, decided, stop_among
 
 
@@ -27,6 +27,7 @@ class CheckedFit(Generic[ResultT]):
     contradictions: Callable[[Estimates, Decision], Iterable[str]]
     describe: Callable[[ResultT, Estimates, Decision], None]  # Adds the kind's own tables and warnings.
     estimates: Callable[[Posterior], Estimates] = Estimates
+    efforts: tuple[Effort, ...] = (USUAL, LONGER)
 
     def recommend(self, engine: Engine, seed: int) -> ResultT:
         try:
@@ -66,7 +67,7 @@ class CheckedFit(Generic[ResultT]):
             compare([curve.at for curve in self.curves], exact, sampled, run)
             disagreements.extend(run.problems if sound else ())
 
-        sampled, runs = sample_until_trusted(seed, self.sample, check)
+        sampled, runs = sample_until_trusted(seed, self.sample, check, self.efforts)
         exactly = self.estimates(exact)
         settled = self.decide(exactly)
         if sampled is not None:
@@ -84,7 +85,7 @@ class CheckedFit(Generic[ResultT]):
 
     def _settled(self, exact: Exact, sampled: Sampled, exactly: Estimates, settled: Decision) -> ResultT:
         # PyMC's estimates. Its tails have passed the check, but would move by up to 0.03 from seed to seed.
-        shown = self.estimates(Exact(sampled.means, exact.transform))
+        shown = self.estimates(replace(exact, means=sampled.means))
         others = (self.decide(estimates) for estimates in (self.estimates(sampled), shown))
         if (other := next((decision for decision in others if decision.outcome != settled.outcome), None)) is None:
             return self.described(shown)

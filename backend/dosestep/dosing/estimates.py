@@ -44,7 +44,6 @@ class Estimates:
         self.means = posterior.means
         self._points: dict[str, Array] = {}
         self._values: dict[tuple[str, int | None, bool], Array] = {}
-        self._draws: dict[int | None, dict[str, Array]] = {}
 
     @property
     def exposure_rises(self) -> bool:
@@ -66,9 +65,7 @@ class Estimates:
         return np.asarray(self.values(curve, held=True).mean(axis=0))
 
     def draws(self, size: int | None = None) -> dict[str, Array]:
-        if size not in self._draws:
-            self._draws[size] = self.posterior.draws(size) if size else self.posterior.draws()
-        return self._draws[size]
+        return self.posterior.draws(size) if size else self.posterior.draws()
 
     def values(self, curve: Curve, size: int | None = None, *, held: bool = False) -> Array:
         """The curve as [draw, dose level]."""

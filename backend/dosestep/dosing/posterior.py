@@ -1,7 +1,7 @@
 """A posterior, as either engine hands it over."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -46,9 +46,12 @@ class Exact:
     means: dict[str, float]
     transform: Callable[[Array], dict[str, Array]]
     blocks: tuple["Exact", ...] = ()  # Independent of each other, so that one can be drawn alone.
+    drawn: dict[int, dict[str, Array]] = field(default_factory=dict)
 
     def draws(self, size: int = EXACT_DRAWS) -> dict[str, Array]:
-        return self.transform(even_shares(size))
+        if size not in self.drawn:
+            self.drawn[size] = self.transform(even_shares(size))
+        return self.drawn[size]
 
     def holding(self, names: Iterable[str]) -> "Exact":
         """With these parameters at their means."""

@@ -31,16 +31,19 @@ def uniform_prior(name: str) -> Any:
     return pm.Deterministic(name, bounds[0] + (bounds[1] - bounds[0]) * pm.Uniform(f"{name}_share", 0, 1))
 
 
-def uniform_about(name: str, centre: Any) -> Any:
-    """The same prior, in a coordinate that moves with `centre`. A shear changes no density."""
+def uniform_near(name: str) -> Any:
+    """The same prior, in a coordinate that is straight within the bounds, and bends only close to them.
+
+    `{name}_near` holds a guess of the value, and the distance over which the coordinate bends.
+    """
     import pymc as pm
     import pytensor.tensor as pt
 
-    bounds = column(f"{name}_prior")
-    shift = pt.log((pt.softplus(centre - bounds[0]) + 1) / (pt.softplus(bounds[1] - centre) + 1))
-    odds = pm.Flat(f"{name}_score") + shift
-    pm.Potential(f"{name}_density", log_expit(odds) + log_expit(-odds))
-    return pm.Deterministic(name, bounds[0] + (bounds[1] - bounds[0]) * pt.sigmoid(odds))
+    bounds, near = column(f"{name}_prior"), column(f"{name}_near")
+    score = pm.Flat(f"{name}_score")
+    past_low, past_high = (score + (near[0] - bounds[side]) / near[1] for side in (0, 1))
+    pm.Potential(f"{name}_density", log_expit(past_low) + log_expit(-past_high))
+    return pm.Deterministic(name, bounds[0] + near[1] * (pt.softplus(past_low) - pt.softplus(past_high)))
 
 
 def normal_prior(name: str) -> Any:

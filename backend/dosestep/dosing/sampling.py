@@ -18,7 +18,7 @@ from dosestep.dosing.posterior import Sampled
 
 NO_DOSE = "No dose: the fit could not be trusted"
 # Raised with any change to a PyMC model, to sampling or to quadrature, after which a seed gives other figures.
-SAMPLER = "2"
+SAMPLER = "3"
 CHAINS = 4
 POINT_AND_GRADIENT = ("unconstrained_draw", "gradient")
 MOST_R_HAT = 1.01
@@ -36,6 +36,8 @@ class Effort:
 # NUTS's default of 0.8 diverges on posteriors after many DLTs.
 USUAL = Effort(tune=400, draws=2000, target_accept=0.95)
 LONGER = Effort(tune=2000, draws=8000, target_accept=0.99)
+# For a model whose coordinates leave a nearly round posterior. It gives as many effective draws as the usual one.
+BRISK = Effort(tune=200, draws=1000, target_accept=0.92)
 
 
 @cache

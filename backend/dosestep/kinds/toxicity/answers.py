@@ -79,4 +79,5 @@ def by_model(
         contradictions=partial(doubts.contradictions, design, data, patients),
         describe=describe,
         estimates=lambda posterior: design.estimates(posterior, data),
+        efforts=design.efforts,
     )

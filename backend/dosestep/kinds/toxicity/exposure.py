@@ -18,7 +18,7 @@ from dosestep.dosing.contract import Strict
 from dosestep.dosing.estimates import Curve
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, PositiveRange, uniform
-from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
+from dosestep.dosing.pymc_parts import column, prior_data, uniform_near
 from dosestep.dosing.quadrature.axis import MANY_NODES, integrate
 from dosestep.dosing.sampling import Run
 from dosestep.dosing.terms import Terms
@@ -119,11 +119,21 @@ def _given_nu(nu: Any, sums: Sums, beta0: Any, beta1: Any) -> _GivenNu:
     return _GivenNu(height, slope, p0 + on_height, -p0 * x, determinant, misfit)
 
 
+def _log_nu_near(sums: Sums, priors: LinePriors) -> tuple[float, float]:
+    """Roughly where the posterior lies, and a little over half its SD. They sway only the sampler's speed."""
+    freedom, (low, high) = max(sums.n - 2, 0), priors.log_bounds
+    guess = priors.log_nu.mean if priors.log_nu else high - 0.5
+    if freedom:
+        seen = math.log(max(sums.residual / freedom, NU_FLOOR**2)) / 2
+        guess = (2 * freedom * seen + priors.shape[1] * guess) / (2 * freedom + priors.shape[1])
+    return min(max(guess, low), high), 0.6 / math.sqrt(2 * max(freedom, 1) + priors.shape[1])
+
+
 def exposure_model() -> Any:
     import pymc as pm
 
     with pm.Model() as model:
-        log_nu, shape, values = uniform_prior("log_nu"), column("shape"), column("sums")
+        log_nu, shape, values = uniform_near("log_nu"), column("shape"), column("sums")
         nu = pm.Deterministic("nu", pm.math.exp(log_nu))
         pm.Potential("prior", (shape[0] - shape[1] * log_nu / 2) * log_nu)
         sums = Sums(*(values[i] for i in range(len(Sums._fields))))
@@ -160,7 +170,8 @@ class LineDesign(ModelDesign):
     def sample_exposure(self, data: TrialData, run: Run) -> Sampled:
         sums = least_squares(*self.exposures(data))
         priors = prior_data(beta0=self.line.beta0, beta1=self.line.beta1, log_nu=self.line.log_bounds)
-        scatter = run.sample(exposure_model, {"sums": sums, "shape": self.line.shape, **priors}, ("nu",))
+        values = {"sums": sums, "shape": self.line.shape, "log_nu_near": _log_nu_near(sums, self.line)}
+        scatter = run.sample(exposure_model, values | priors, ("nu",))
         nu = scatter.values["nu"]
         line = _given_nu(nu, sums, priors["beta0_prior"], priors["beta1_prior"])
         noise = run.random.standard_normal((2, len(nu)))

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from itertools import product
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -13,7 +13,7 @@ from dosestep.dosing.contract import Strict
 from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.priors import Normal, support
-from dosestep.dosing.sampling import Run
+from dosestep.dosing.sampling import LONGER, USUAL, Effort, Run
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -22,6 +22,8 @@ PRIOR_SDS = 4.0
 
 
 class ModelDesign(ToxicityDesign):
+    efforts: ClassVar[tuple[Effort, ...]] = (USUAL, LONGER)
+
     priors: Strict
 
     def prior_reach(self) -> dict[str, tuple[float, ...]]:

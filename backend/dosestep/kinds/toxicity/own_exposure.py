@@ -8,11 +8,16 @@ from pydantic import Field
 from dosestep.arrays import Array
 from dosestep.dosing.posterior import Exact
 from dosestep.dosing.priors import PositiveRange, Range, uniform
-from dosestep.dosing.pymc_parts import prior_data, uniform_about, uniform_prior
+from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
 from dosestep.dosing.quadrature.regression import Link, binary_regression
+from dosestep.dosing.sampling import BRISK, LONGER
 from dosestep.dosing.terms import Terms
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.exposure import ExposureDesign, ExposurePriors
+
+# The sampler's coordinate is straight for an offset up to about this, and logarithmic beyond.
+STRAIGHT = 1.5
+LEAST_PIVOT = 1e-3
 
 
 class OwnExposurePriors(ExposurePriors):
@@ -21,23 +26,45 @@ class OwnExposurePriors(ExposurePriors):
 
 
 def curve_priors() -> tuple[Any, Any]:
-    """beta2 and beta3, in a PyMC model. The data leave a ridge, which the sampler follows instead of crossing."""
-    import pymc as pm
+    """beta2 and beta3, uniform on their box, in a PyMC model.
 
-    beta3 = uniform_prior("beta3")
-    return uniform_about("beta2", beta3 * pm.Data("pivot", 0.0) + 0.5), beta3
+    The data leave a narrow ridge along which beta2 - pivot * beta3 is constant. So the sampler moves in that offset,
+    and in the share of the way along the ridge from one side of the box to the other.
+    """
+    import pymc as pm
+    import pytensor.tensor as pt
+
+    intercept, slope, pivot = column("beta2_prior"), column("beta3_prior"), pm.Data("pivot", 1.0)
+    bent = uniform_prior("bent_offset")
+    offset = STRAIGHT * pt.sinh(bent)
+    one, other = ((intercept[side] - offset) / pivot for side in (0, 1))
+    low, high = pt.maximum(pt.minimum(one, other), slope[0]), pt.minimum(pt.maximum(one, other), slope[1])
+    pm.Potential("area", pt.log((high - low) * pt.cosh(bent)))
+    beta3 = pm.Deterministic("beta3", low + (high - low) * pm.Uniform("along", 0, 1))
+    return pm.Deterministic("beta2", offset + pivot * beta3), beta3
+
+
+def _pivot(with_dlt: Array, without: Array) -> float:
+    """Roughly the log AUC at which the outcomes pin the curve down. It sways only the sampler's speed."""
+    edges = [*np.sort(with_dlt)[:1], *np.sort(without)[-1:]]
+    if len(edges) == 2 and edges[0] <= edges[1]:
+        edges = [*with_dlt[with_dlt <= edges[1]], *without[without >= edges[0]]]
+    pivot = float(np.mean(edges or 1.0))
+    return pivot if abs(pivot) > LEAST_PIVOT else LEAST_PIVOT
 
 
 class OwnExposureDesign(ExposureDesign):
     link: ClassVar[Link]
+    efforts = (BRISK, LONGER)
 
     priors: OwnExposurePriors = Field(OwnExposurePriors(), title="Priors")
 
     def curve_data(self, terms: Terms, z: Array) -> dict[str, Any]:
-        """For `curve_priors`. The pivot is roughly the log AUC at which the outcomes pin the curve down."""
-        sides = ((terms.sign > 0, 0.4), (terms.sign < 0, 0.8))
-        edges = [np.quantile(z[side], share) for side, share in sides if side.any()]
-        return {"pivot": np.mean(edges or 0.0), **prior_data(beta2=self.priors.beta2, beta3=self.priors.beta3)}
+        """For `curve_priors`."""
+        pivot, priors = _pivot(z[terms.sign > 0], z[terms.sign < 0]), self.priors
+        corners = np.arcsinh(np.subtract.outer(priors.beta2, pivot * np.array(priors.beta3)) / STRAIGHT)
+        reach = corners.min(), corners.max()
+        return {"pivot": pivot, **prior_data(beta2=priors.beta2, beta3=priors.beta3, bent_offset=reach)}
 
     def exact(self, data: TrialData) -> Exact:
         exposure = self.exact_exposure(data)
