@@ -73,7 +73,7 @@ def against_the_counts(design: LevelDesign, tally: Tally) -> Iterator[str]:
 
 def about_lingering(design: LevelDesign, outcomes: Outcomes, p_tox: Array, level: int) -> Iterator[str]:
     """For a model that prefers `level` although the counts clear it and hold nothing against the levels above."""
-    under = 1 - outcomes.chance_above(design.toxicity_limit)[level - 1]
+    under = 1 - outcomes.chance_above(design.toxicity_limit, level)
     if under >= SURELY_UNDER and level < outcomes.levels and not outcomes.dlts[level:].any():
         yield (
             f"The model contradicts the counts: {design.name_counts(outcomes, level)} put it under the "

@@ -1,8 +1,8 @@
 """No skipping, for every kind of trial that climbs dose levels."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-
-import numpy as np
+from operator import neg
 
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.outcomes import Outcomes
@@ -20,8 +20,9 @@ def level_reached(design: LevelDesign, outcomes: Outcomes) -> int:
     """
     if not (highest := outcomes.highest_tried()):
         return design.start_level
-    level = max(int(np.count_nonzero(outcomes.tolerated_from >= VOUCHING)), min(design.start_level, highest))
-    while level < highest and outcomes.evaluated[level - 1] and outcomes.evaluated[level]:
+    vouched = bisect_right(outcomes.tolerated_from.tolist(), -VOUCHING, key=neg)
+    level, evaluated = max(vouched, min(design.start_level, highest)), outcomes.evaluated.tolist()
+    while level < highest and evaluated[level - 1] and evaluated[level]:
         level += 1
     return level
 
@@ -37,7 +38,7 @@ def next_step(design: LevelDesign, recorded: Outcomes) -> Verdict:
     """The highest level within reach of a climb, whether or not the design allows skipping."""
     outcomes = recorded.for_escalation()
     level, needed = level_reached(design, outcomes), design.cohort_size_after(outcomes)
-    known = outcomes.evaluated[level - 1]
+    known = outcomes.evaluated.item(level - 1)
     if not outcomes.known_count:
         text = (
             f"No outcome is known yet, so level {design.level_name(level)}, the starting level, is the highest allowed."

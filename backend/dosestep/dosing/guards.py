@@ -22,7 +22,7 @@ def _without_a_model(design: LevelDesign, outcomes: Outcomes, level: int, chance
 
 def observed_stop(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
     if (threshold := design.observed_stop) is not None and outcomes.evaluated[0] >= LEAST_OUTCOMES:
-        chance = float(outcomes.chance_above(design.toxicity_limit)[0])
+        chance = outcomes.chance_above(design.toxicity_limit, 1)
         text = f"{_without_a_model(design, outcomes, 1, chance)}; the trial stops at {percent(threshold)}."
         yield Verdict("observed_stop", STOP if chance >= threshold else None, text, chance, threshold)
 
@@ -32,12 +32,13 @@ def bar_toxic_levels(
 ) -> Iterator[Verdict]:
     if threshold is None:
         return
-    chances = outcomes.chance_above(design.toxicity_limit)
-    for place in (outcomes.evaluated >= LEAST_OUTCOMES).nonzero()[0].tolist():
-        level, chance = place + 1, float(chances[place])
-        if chance >= threshold:
+    for place, evaluated in enumerate(outcomes.evaluated.tolist()):
+        if evaluated < LEAST_OUTCOMES:
+            continue
+        level = place + 1
+        if (chance := outcomes.chance_above(design.toxicity_limit, level)) >= threshold:
             cause = f"{_without_a_model(design, outcomes, level, chance)}. From {percent(threshold)} on,"
-        elif all_dlts_too and outcomes.dlts[place] == outcomes.evaluated[place]:
+        elif all_dlts_too and outcomes.dlts.item(place) == evaluated:
             cause = f"With {design.name_counts(outcomes, level)},"
         else:
             continue
@@ -55,17 +56,16 @@ def hold_above_target(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdi
     outcomes = recorded.for_escalation()
     if not design.hold_above_target or not outcomes.known_count:
         return
-    limit, counted = design.toxicity_limit, outcomes.dlts + outcomes.tolerated_from
-    rates = [dlts / max(size, 1) for dlts, size in zip(outcomes.dlts.tolist(), counted.tolist(), strict=True)]
+    limit, tolerated = design.toxicity_limit, outcomes.tolerated_from.tolist()
+    rates = [dlts and dlts / (dlts + free) for dlts, free in zip(outcomes.dlts.tolist(), tolerated, strict=True)]
     if max(rates) <= limit:
         text = f"No level's observed rate is above the {design.limit_name}, counting those who tolerated more."
         yield Verdict("hold_above_target", None, text + about_the_cleared(outcomes, recorded), max(rates), limit)
         return
     place = next(place for place, rate in enumerate(rates) if rate > limit)
-    above = counted[place] - outcomes.evaluated[place]
-    counts = design.name_counts(outcomes, place + 1) + f", with {above:.0f} more who tolerated a higher level" * bool(
-        above
-    )
+    counts = design.name_counts(outcomes, place + 1)
+    if above := place + 1 < outcomes.levels and tolerated[place + 1]:
+        counts += f", with {above:.0f} more who tolerated a higher level"
     text = (
         f"The observed rate, {counts} ({percent(rates[place])}), is above the {design.limit_name}, "
         f"so no level above {design.level_name(place + 1)} is allowed.{about_the_cleared(outcomes, recorded)}"

@@ -140,7 +140,7 @@ class LevelDesign(Guards, Ladder):
         """What the guards hold the observed rates against."""
 
     def name_counts(self, outcomes: Outcomes, level: int) -> str:
-        dlts, evaluated = outcomes.dlts[level - 1], outcomes.evaluated[level - 1]
+        dlts, evaluated = outcomes.dlts.item(level - 1), outcomes.evaluated.item(level - 1)
         return f"{count(dlts, self.harm)} in {count(evaluated, 'patient')} at level {self.level_name(level)}"
 
 

@@ -1,6 +1,7 @@
 """The counts by level that the rules read. They never read the last row: real trials are entered out of order."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,10 @@ from scipy.special import betainc
 from dosestep.arrays import Array, Indices, Mask
 
 
-def chance_above(limit: float, dlts: Array | Indices, evaluated: Array | int) -> Array:
+@lru_cache(maxsize=4096)
+def chance_above(limit: float, dlts: float, evaluated: float) -> float:
     """P(toxicity > limit) from the outcomes alone, under a Beta(1, 1) prior."""
-    return np.asarray(betainc(1 + evaluated - dlts, 1 + dlts, 1 - limit))
+    return float(betainc(1 + evaluated - dlts, 1 + dlts, 1 - limit))
 
 
 class Timing(NamedTuple):
@@ -80,5 +82,5 @@ class Outcomes:
         tried = self.evaluated[:at_most].nonzero()[0]
         return int(tried[-1]) + 1 if len(tried) else 0
 
-    def chance_above(self, limit: float) -> Array:
-        return chance_above(limit, self.dlts, self.evaluated)
+    def chance_above(self, limit: float, level: int) -> float:
+        return chance_above(limit, self.dlts.item(level - 1), self.evaluated.item(level - 1))

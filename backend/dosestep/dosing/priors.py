@@ -3,10 +3,8 @@
 import math
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import AfterValidator, Field
 
-from dosestep.arrays import Array
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import NotAFlag
 
@@ -45,13 +43,6 @@ def support(prior: Prior, reach: float = NORMAL_REACH) -> tuple[float, float]:
     if isinstance(prior, Normal):
         return prior.mean - reach * prior.sd, prior.mean + reach * prior.sd
     return prior
-
-
-def log_density(prior: Prior, values: Array) -> Array:
-    """Up to a constant, within the prior's support."""
-    if isinstance(prior, Normal):
-        return -0.5 * ((values - prior.mean) / prior.sd) ** 2
-    return np.zeros_like(values)
 
 
 def normal_with_variance(mean: float, variance: float) -> Normal:

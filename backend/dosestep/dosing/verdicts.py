@@ -109,7 +109,7 @@ def stop_among(verdicts: list[Verdict], model_level: int | None) -> Decision | N
 
 
 def lowest_cap(verdicts: list[Verdict], wanted: int) -> int:
-    return min([wanted, *(verdict.cap for verdict in verdicts if verdict.cap is not None)])
+    return min([verdict.cap for verdict in verdicts if verdict.cap is not None] + [wanted])
 
 
 def at_the_sample_size(known: int) -> str:

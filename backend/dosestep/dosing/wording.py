@@ -1,6 +1,7 @@
 """Figures and lists as they read in a sentence."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 NAMED_AT_MOST = 6
@@ -14,6 +15,7 @@ class Table(NamedTuple):
     notes: Sequence[str] = ()
 
 
+@lru_cache(maxsize=256)  # Simulations word the same thresholds and rates at every step.
 def percent(probability: float) -> str:
     """Never rounds a doubt away to 0% or 100%."""
     if probability < 0.0005:

@@ -10,7 +10,7 @@ import numpy as np
 from dosestep.arrays import Array
 from dosestep.pk import kernels, one_compartment
 from dosestep.pk.one_compartment import LOG_REACH, Curve
-from dosestep.pk.profile import Dosing, LateBelowLimit, Profile, Timed, prepare
+from dosestep.pk.profile import SINGLE_ORAL, Dosing, LateBelowLimit, Profile, Timed, prepare
 
 Method = Literal["linear", "log-down", "compartmental"]
 
@@ -21,7 +21,6 @@ POOR_R_SQUARED = 0.8
 LEAST_DECLINE = 0.1
 # Of a peak, what is too little to be left over from an earlier dose; of an area, what needs no slope.
 TRACE = 0.05
-SINGLE_ORAL = Dosing()
 
 
 @dataclass
@@ -96,23 +95,25 @@ def area_under(
     dosing: Dosing = SINGLE_ORAL,
     late_below_limit: LateBelowLimit = "drop",
 ) -> Area:
-    profile = prepare(samples, dosing.route, late_below_limit)
+    return area_of(prepare(samples, dosing.route, late_below_limit), method, dosing)
+
+
+def area_of(profile: Profile, method: Method, dosing: Dosing = SINGLE_ORAL) -> Area:
     area, times, values = Area(profile, dosing, method, profile.notes), profile.times, profile.concentrations
-    after_dose = (times > 0) | (dosing.route == "bolus")
-    positive = after_dose & (values > 0)
-    if not positive.any():
+    first = int(len(times) > 0 and dosing.route != "bolus" and times[0] == 0)  # The first sample after the dose.
+    if not len(positive := values[first:].nonzero()[0] + first):
         area.notes.append("No AUC: no concentration after the dose is measurable.")
         return area
-    peak = int(np.where(after_dose, values, 0).argmax())
-    area.cmax, area.tmax, area.last_time = float(values[peak]), float(times[peak]), float(times[positive][-1])
+    peak = first + int(values[first:].argmax())
+    area.cmax, area.tmax, area.last_time = values.item(peak), times.item(peak), times.item(positive[-1])
     if dosing.number and times[0] == 0 and dosing.route != "bolus" and area.carried_over <= TRACE:
         area.dosing = dosing._replace(interval=None, number=None)  # The earlier doses have washed out.
-    if after_dose.sum() < 2:
+    if len(times) - first < 2:
         area.notes.append("No AUC: one sample after the dose is not a curve.")
-    elif (first := times[after_dose][0]) > max(0.75 * (profile.gone_by or times[-1]), dosing.infusion):
-        area.notes.append(f"No AUC: the samples begin only at time {first:g}. Do the times count from this dose?")
+    elif (start := times[first]) > max(0.75 * (profile.gone_by or times[-1]), dosing.infusion):
+        area.notes.append(f"No AUC: the samples begin only at time {start:g}. Do the times count from this dose?")
     elif method == "compartmental":
-        fitted = values > 0 if area.dosing.interval else positive
+        fitted = values.nonzero()[0] if area.dosing.interval else positive
         _one_compartment(area, times[fitted], np.log(values[fitted]))
     else:
         _non_compartmental(area)

@@ -71,20 +71,39 @@ def _misfit(times: Array, logs: Array, log_ka: float, log_ke: float, residuals: 
 
 
 @compiled
-def fit_oral(times: Array, logs: Array) -> tuple[float, float, float]:
-    """Least squares on log concentration: (AUC, faster rate, slower rate). Times must be positive.
+def _bounds(times: Array) -> tuple[float, float]:
+    return math.log(0.01 / times[-1]), math.log(50 / times[0])
 
-    A coarse grid finds the basin, then Levenberg-Marquardt descends it.
-    """
-    low, high = math.log(0.01 / times[-1]), math.log(50 / times[0])
-    now, trial, along_a, along_e = np.empty((4, len(times)))
-    best, a, e = np.inf, 0.0, 0.0
+
+@compiled
+def oral_starts(times: Array) -> Array:
+    """A coarse grid of curves. Each row holds the two log rates, then the log shape less its mean."""
+    (low, high), row = _bounds(times), 0
+    starts = np.empty((START_RATES * (START_RATES - 1) // 2, 2 + len(times)))
     for i in range(1, START_RATES):
         for j in range(i):
             fast, slow = low + (high - low) * i / START_RATES, low + (high - low) * (j + 0.5) / START_RATES
-            total = _misfit(times, logs, fast, slow, now)[0]
-            if total < best:
-                best, a, e = total, fast, slow
+            _misfit(times, np.zeros(len(times)), fast, slow, starts[row, 2:])
+            starts[row, 0], starts[row, 1], row = fast, slow, row + 1
+    starts[:, 2:] *= -1
+    return starts
+
+
+@compiled
+def fit_oral(times: Array, logs: Array, starts: Array) -> tuple[float, float, float]:
+    """Least squares on log concentration: (AUC, faster rate, slower rate). Times must be positive.
+
+    The `oral_starts` find the basin, then Levenberg-Marquardt descends it.
+    """
+    (low, high), mean = _bounds(times), logs.mean()
+    now, trial, along_a, along_e = np.empty((4, len(times)))
+    best, a, e = np.inf, 0.0, 0.0
+    for row in range(len(starts)):
+        total = 0.0
+        for i in range(len(times)):
+            total += (logs[i] - mean - starts[row, 2 + i]) ** 2
+        if total < best:
+            best, a, e = total, starts[row, 0], starts[row, 1]
     damping, nudge = 1e-3, 1e-6
     for _ in range(MOST_STEPS):
         _misfit(times, logs, a, e, now)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.special import exprel
 
 from dosestep.arrays import Array
 from dosestep.pk import kernels
-from dosestep.pk.profile import Dosing
+from dosestep.pk.profile import SINGLE_ORAL, Dosing
 
 LOG_REACH = 600.0
 START_RATES = 24
@@ -69,10 +70,16 @@ class Curve:
         return self.auc * (share + sum(-math.expm1(-rate * end) * height / rate for height, rate in self._left_over()))
 
 
+@lru_cache(maxsize=8)
+def _oral_starts(times: bytes) -> Array:
+    """Patients mostly share their sampling times."""
+    return kernels.oral_starts(np.frombuffer(times).copy())
+
+
 def fit(times: Array, logs: Array, dosing: Dosing) -> Curve:
     """Least squares on log concentration."""
-    if dosing == Dosing("extravascular"):
-        auc, ka, rate = kernels.fit_oral(times, logs)
+    if dosing == SINGLE_ORAL:
+        auc, ka, rate = kernels.fit_oral(times, logs, _oral_starts(times.tobytes()))
         return Curve(dosing, auc, rate, ka)
     if dosing == Dosing("bolus"):
         rate, start, _ = kernels.log_line(times, logs)

@@ -46,6 +46,9 @@ class Dosing(NamedTuple):
     number: int | None = None
 
 
+SINGLE_ORAL = Dosing()
+
+
 class Profile(NamedTuple):
     """Sorted by time, from 0 on. Every change to the samples has a note."""
 

@@ -1,16 +1,15 @@
 """A posterior along one parameter."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from dosestep.arrays import Array
-from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior, log_density, support
+from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior, support
 from dosestep.dosing.quadrature import kernels
 
 LEAST_CELLS = 22  # Under the mass. With fewer, a peak could hide between two nodes.
@@ -32,29 +31,19 @@ def finer_grid(relative_error: float) -> Iterator[None]:
         tolerance.reset(token)
 
 
-@cache
-def _unit_nodes(size: int) -> Array:
-    return np.linspace(0.0, 1.0, size)
+@lru_cache(maxsize=64)
+def even_nodes(low: float, high: float, size: int) -> Array:
+    nodes = low + (high - low) / (size - 1) * np.arange(size)
+    nodes.flags.writeable = False
+    return nodes
 
 
-@cache
-def _simpson(size: int) -> Array:
-    weights = np.where(np.arange(size) % 2, 4.0, 2.0)
-    weights[[0, -1]] = 1.0
-    return weights
-
-
-@dataclass(frozen=True)
-class Axis:
+class Axis(NamedTuple):
     nodes: Array
     log_p: Array
     log_mass: float
     mean: float
-
-    @cached_property
-    def weights(self) -> Array:
-        weights: Array = _simpson(len(self.nodes)) * np.exp(self.log_p - self.log_p.max())
-        return weights / float(weights.sum())
+    weights: Array
 
     def places(self, shares: Array) -> Array:
         """Quantiles, as fractional node numbers."""
@@ -74,25 +63,36 @@ def integrate(log_density: Callable[[Array], Array], low: float, high: float, si
     A density that is cheap at many nodes starts with a larger `size`, and mostly needs no second call.
     """
     for _ in range(kernels.MOST_ZOOMS):
-        nodes = low + (high - low) * _unit_nodes(size)
+        nodes = even_nodes(low, high, size)
         log_p = log_density(nodes)
-        closer_low, closer_high, worthwhile = kernels.closer_bounds(low, high, log_p)
-        if (closer_high - closer_low) / (high - low) * (size - 1) >= LEAST_CELLS:
-            log_mass, mean, settled = kernels.summarise(log_p, tolerance.get())
-            if settled:
-                return Axis(nodes, log_p, log_mass + math.log(high - low), low + mean * (high - low))
+        (closer_low, closer_high, worthwhile), log_mass, mean, error, weights = kernels.examine(low, high, log_p)
+        if (closer_high - closer_low) / (high - low) * (size - 1) >= LEAST_CELLS and error < tolerance.get():
+            return Axis(nodes, log_p, log_mass, mean, weights)
         if not worthwhile or closer_high - closer_low > (high - low) / 4:
-            size = max(size, 2 * kernels.FIRST_NODES - 1) if worthwhile else 2 * size - 1
+            size = max(size, kernels.LEAST_NODES) if worthwhile else 2 * size - 1
         if size > kernels.MOST_NODES:
             break
         low, high = closer_low, closer_high
     raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
 
 
-def integrate_over(prior: Prior, log_likelihood: Callable[[Array], Array], size: int = MANY_NODES) -> Axis:
-    """The posterior under a prior. A normal prior's range grows while the data push the mass to its edge."""
+@lru_cache(maxsize=64)
+def _log_prior(mean: float, sd: float, low: float, high: float, size: int) -> Array:
+    return -0.5 * ((even_nodes(low, high, size) - mean) / sd) ** 2
+
+
+def integrate_over(
+    prior: Prior, log_posterior: Callable[[Array, Array | float], Array], size: int = MANY_NODES
+) -> Axis:
+    """`log_posterior` takes nodes and their log prior. A normal prior's range grows while the mass is at its edge."""
+    if not isinstance(prior, Normal):
+        return integrate(lambda nodes: log_posterior(nodes, 0.0), *prior, size)
+
+    def log_density(nodes: Array) -> Array:
+        return log_posterior(nodes, _log_prior(prior.mean, prior.sd, nodes[0], nodes[-1], len(nodes)))
+
     for reach in (NORMAL_REACH, 10 * NORMAL_REACH, 1000 * NORMAL_REACH):
-        axis = integrate(lambda nodes: log_likelihood(nodes) + log_density(prior, nodes), *support(prior, reach), size)
-        if not isinstance(prior, Normal) or max(axis.log_p[0], axis.log_p[-1]) < axis.log_p.max() - kernels.DEPTH / 2:
+        axis = integrate(log_density, *support(prior, reach), size)
+        if max(axis.log_p[0], axis.log_p[-1]) < axis.log_p.max() - kernels.DEPTH / 2:
             return axis
     raise NotSettledError("the data lie too far from the prior for the exact posterior; widen the priors")

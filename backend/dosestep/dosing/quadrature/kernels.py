@@ -13,6 +13,7 @@ from dosestep.arrays import Array, Indices
 from dosestep.compiled import compiled
 
 FIRST_NODES = 17
+LEAST_NODES = 2 * FIRST_NODES - 1
 MOST_NODES = 1025
 MOST_ZOOMS = 40
 # Mass is left out where the log density is this far below its peak (under one part in a million).
@@ -20,10 +21,14 @@ DEPTH = 14.0
 CERTAIN = 5.5  # A probit beyond this leaves a doubt of one in 50 million.
 TABLE_REACH = 16.0
 TABLE_STEPS_PER_UNIT = 128
+# Of a row's width, the room on either side of where the two rows before it say that its mass will be.
+MARGIN = 0.08
+# A row with less of the heaviest row's mass than this may have an error so many times as large.
+LIGHT = 0.1
 
 
 @compiled
-def closer_bounds(low: float, high: float, log_p: Array) -> tuple[float, float, bool]:
+def _closer_bounds(low: float, high: float, log_p: Array) -> tuple[float, float, bool]:
     """Bounds just around the mass, and whether they are enough closer to be worth new nodes."""
     floor = log_p.max() - DEPTH
     first, last = 0, len(log_p) - 1
@@ -36,15 +41,17 @@ def closer_bounds(low: float, high: float, log_p: Array) -> tuple[float, float, 
 
 
 @compiled
-def summarise(log_p: Array, tolerance: float) -> tuple[float, float, bool]:
-    """Simpson's log mass and mean on the unit interval, and whether fewer nodes would give the same."""
+def _summarise(log_p: Array, weights: Array) -> tuple[float, float, float]:
+    """Simpson's log mass and mean on the unit interval, and their error by fewer nodes. Fills in the `weights`."""
     cells = len(log_p) - 1
     peak = log_p.max()
     mass1 = mass2 = mass4 = moment1 = moment2 = moment4 = 0.0
     for i in range(cells + 1):
         if log_p[i] < peak - 2 * DEPTH:
+            weights[i] = 0.0
             continue
         p = math.exp(log_p[i] - peak) * (0.5 if i == 0 or i == cells else 1.0)
+        weights[i] = p * (1 + i % 2)
         mass1 += p
         moment1 += p * i
         if i % 2 == 0:
@@ -59,7 +66,16 @@ def summarise(log_p: Array, tolerance: float) -> tuple[float, float, bool]:
     # A bell converges fastest by trapezoids, a density cut off by a prior bound by Simpson's rule.
     by_trapezoids = max(abs(mass1 - mass), 8 * abs(moment1 - mean * mass1) / cells)
     by_simpson = max(abs(coarse_mass - mass), 8 * abs(coarse_moment - mean * coarse_mass) / cells) / 15
-    return peak + math.log(mass / cells), mean / cells, min(by_trapezoids, by_simpson) < tolerance * mass
+    return peak + math.log(mass / cells), mean / cells, min(by_trapezoids, by_simpson) / mass
+
+
+@compiled
+def examine(low: float, high: float, log_p: Array) -> tuple[tuple[float, float, bool], float, float, float, Array]:
+    """`_closer_bounds`, then the log mass, the mean, their error, and each node's share of the mass."""
+    weights = np.empty(len(log_p))
+    log_mass, mean, error = _summarise(log_p, weights)
+    weights /= weights.sum()
+    return _closer_bounds(low, high, log_p), log_mass + math.log(high - low), low + mean * (high - low), error, weights
 
 
 @compiled
@@ -98,14 +114,17 @@ def quantiles(log_p: Array, shares: Array) -> Array:
 
 
 @compiled
+def _look_up(table: Array, place: float) -> float:
+    place = min(place, 2 * TABLE_REACH * TABLE_STEPS_PER_UNIT)
+    cell = np.uint32(place) * np.uint32(2)  # Unsigned, which spares every look-up the test for a negative index.
+    return float(table[cell] + place * table[cell + np.uint32(1)])
+
+
+@compiled
 def _log_link(eta: float, table: Array, probit: bool) -> float:
-    if eta >= TABLE_REACH:
-        return 0.0
-    if eta <= -TABLE_REACH:
-        return -0.5 * eta * eta - math.log(-eta * math.sqrt(2 * math.pi)) - 1 / (eta * eta) if probit else eta
-    place = (eta + TABLE_REACH) * TABLE_STEPS_PER_UNIT
-    cell = np.uint32(place)  # Unsigned, which spares every look-up the test for a negative index.
-    return float(table[cell] + (place - cell) * (table[cell + np.uint32(1)] - table[cell]))
+    if eta > -TABLE_REACH:
+        return _look_up(table, (eta + TABLE_REACH) * TABLE_STEPS_PER_UNIT)
+    return -0.5 * eta * eta - math.log(-eta * math.sqrt(2 * math.pi)) - 1 / (eta * eta) if probit else eta
 
 
 @compiled
@@ -121,62 +140,98 @@ def _evaluate(
     log_p: Array,
     start: float,
     step: float,
+    lines: Array,
     terms: Array,
-    counts: Array,
-    prior: Array,
+    prior: tuple[float, float],
     link: tuple[Array, bool, Array],
 ) -> None:
     table, probit, mixture = link
     for i in range(len(log_p)):
-        log_p[i] = -0.5 * prior[3] * (start + i * step - prior[2]) ** 2
-    for term in range(counts.shape[1]):
-        offset, slope, spread = terms[0, term], terms[1, term], terms[2, term]
+        log_p[i] = -0.5 * prior[1] * (start + i * step - prior[0]) ** 2
+    certain = CERTAIN if probit else TABLE_REACH
+    for term in range(terms.shape[1]):
+        sign, count, weight, spread = terms[0, term], terms[1, term], terms[2, term], lines[2, term]
         if probit and spread > 0:
-            flatten = 1 / math.sqrt(1 + spread * spread)
-            offset, slope, spread = offset * flatten, slope * flatten, 0.0
-        first, rise, count, weight = offset + slope * start, slope * step, counts[0, term], counts[1, term]
-        if spread > 0 or weight < 1:
+            sign, spread = sign / math.sqrt(1 + spread * spread), 0.0
+        first, rise = sign * (lines[0, term] + lines[1, term] * start), sign * lines[1, term] * step
+        least = min(first, first + rise * (len(log_p) - 1))
+        if spread > 0 or weight < 1 or not least > 1 - TABLE_REACH:
             for i in range(len(log_p)):
                 eta = first + i * rise
                 own = _log_mean_expit(eta, spread, mixture) if spread > 0 else _log_link(eta, table, probit)
-                log_p[i] += count * (math.log1p(weight * math.expm1(own)) if weight < 1 else own)
-        elif not probit or min(first, first + rise * (len(log_p) - 1)) < CERTAIN:
+                log_p[i] += count * (math.log(1 - weight + weight * math.exp(own)) if weight < 1 else own)
+        elif least < certain:
+            place = (first + TABLE_REACH) * TABLE_STEPS_PER_UNIT
             for i in range(len(log_p)):
-                log_p[i] += count * _log_link(first + i * rise, table, probit)
+                log_p[i] += count * _look_up(table, place)
+                place += rise * TABLE_STEPS_PER_UNIT
+
+
+@compiled
+def _foreseen(found: Array, row: int, lowest: float, highest: float) -> tuple[float, float]:
+    """The mass moves smoothly from row to row, which spares most rows the search for it."""
+    if not row:
+        return lowest, highest
+    before = max(row - 2, 0)
+    low, high = 2 * found[row - 1, 0] - found[before, 0], 2 * found[row - 1, 1] - found[before, 1]
+    low, high = max(low - MARGIN * (high - low), lowest), min(high + MARGIN * (high - low), highest)
+    return (low, high) if low < high else (lowest, highest)
 
 
 @compiled
 def integrate_rows(
-    terms: Array, counts: Array, priors: Array, link: tuple[Array, bool, Array], tolerance: float
+    lines: Array,
+    terms: Array,
+    rows: Array,
+    inner: tuple[float, float, float],
+    link: tuple[Array, bool, Array],
+    tolerance: float,
 ) -> tuple[Array, Array, Indices]:
     """Integrate the inner parameter of a binary regression, once for each value of the outer one.
 
-    `terms[row]` holds offsets, slopes and spreads, and `counts` their patients and weights.
-    `priors[row]` holds low, high, mean and precision.
-    Returns per row (low, high, log mass, mean, settled), the log density, and its number of nodes.
+    `lines[row]` holds offsets, slopes and spreads, and `terms` their signs, patients and weights. `rows` holds each
+    row's log prior, and the middle of its inner prior, whose bounds about that middle and precision are `inner`.
+    Returns (low, high, log mass, mean, settled) by row, the log density, and its number of nodes.
     """
-    rows = len(terms)
-    summary, sizes = np.empty((rows, 5)), np.empty(rows, np.int64)
-    log_p, between = np.empty((rows, MOST_NODES)), np.empty(MOST_NODES)
-    for row in range(rows):
-        low, high, size = priors[row, 0], priors[row, 1], FIRST_NODES
-        for _ in range(MOST_ZOOMS):
-            _evaluate(log_p[row, :size], low, (high - low) / (size - 1), terms[row], counts, priors[row], link)
-            closer_low, closer_high, worthwhile = closer_bounds(low, high, log_p[row, :size])
+    summary, sizes, errors = np.empty((5, len(lines))), np.full(len(lines), LEAST_NODES), np.empty(len(lines))
+    log_p, spare, found = np.empty((len(lines), MOST_NODES)), np.empty(MOST_NODES), np.empty((len(lines), 2))
+
+    def evaluate(row: int, into: Array, start: float, step: float) -> None:
+        _evaluate(into, start, step, lines[row], terms, (rows[1, row], inner[2]), link)
+
+    def summarise(row: int, low: float, high: float) -> None:
+        log_mass, mean, errors[row] = _summarise(log_p[row, : sizes[row]], spare)
+        summary[0, row], summary[1, row] = low, high
+        summary[2, row], summary[3, row] = log_mass + math.log(high - low), low + mean * (high - low)
+
+    for row in range(len(lines)):
+        lowest, highest = rows[1, row] + inner[0], rows[1, row] + inner[1]
+        low, high = _foreseen(found, row, lowest, highest)
+        own = log_p[row, :LEAST_NODES]
+        for zoom in range(MOST_ZOOMS):
+            evaluate(row, own, low, (high - low) / (len(own) - 1))
+            floor = own.max() - DEPTH
+            if not zoom and ((own[0] > floor and low > lowest) or (own[-1] > floor and high < highest)):
+                low, high = lowest, highest
+                continue
+            found[row, 0], found[row, 1], worthwhile = _closer_bounds(low, high, own)
             if not worthwhile:
                 break
-            low, high = closer_low, closer_high
-        log_mass, mean, settled = 0.0, 0.0, False
-        while not settled and size < MOST_NODES:
-            step = (high - low) / (size - 1)
-            _evaluate(between[: size - 1], low + step / 2, step, terms[row], counts, priors[row], link)
-            for i in range(size - 1, 0, -1):
-                log_p[row, 2 * i], log_p[row, 2 * i - 1] = log_p[row, i], between[i - 1]
-            size = 2 * size - 1
-            log_mass, mean, settled = summarise(log_p[row, :size], tolerance)
-        summary[row, 0], summary[row, 1] = low, high
-        summary[row, 2], summary[row, 3] = log_mass + math.log(high - low), low + mean * (high - low)
-        summary[row, 4], sizes[row] = settled, size
+            low, high = found[row, 0], found[row, 1]
+        summarise(row, low, high)
+
+    heaviest = (summary[2] + rows[0]).max()
+    for row in range(len(lines)):
+        low, high = summary[0, row], summary[1, row]
+        allowed = tolerance * max(LIGHT * math.exp(min(heaviest - summary[2, row] - rows[0, row], 2 * DEPTH)), 1)
+        while not errors[row] < allowed and sizes[row] < MOST_NODES:
+            step = (high - low) / (sizes[row] - 1)
+            evaluate(row, spare[: sizes[row] - 1], low + step / 2, step)
+            for i in range(sizes[row] - 1, 0, -1):
+                log_p[row, 2 * i], log_p[row, 2 * i - 1] = log_p[row, i], spare[i - 1]
+            sizes[row] = 2 * sizes[row] - 1
+            summarise(row, low, high)
+        summary[4, row] = errors[row] < allowed
     return summary, log_p[:, : sizes.max()].copy(), sizes
 
 
@@ -191,5 +246,5 @@ def row_quantiles(summary: Array, log_p: Array, sizes: Indices, places: Array, s
         below = min(int(places[i]), len(sizes) - 2)
         for row in range(below, below + 2):
             unit = _quantile(log_p[row, : sizes[row]], cumulative[row], shares[i])
-            values[i] += (1 - abs(places[i] - row)) * (summary[row, 0] + unit * (summary[row, 1] - summary[row, 0]))
+            values[i] += (1 - abs(places[i] - row)) * (summary[0, row] + unit * (summary[1, row] - summary[0, row]))
     return values

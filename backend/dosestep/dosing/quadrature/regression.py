@@ -1,9 +1,8 @@
 """The posterior of a binary regression with two free parameters."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy.special import log_expit, log_ndtr
@@ -23,13 +22,19 @@ Predictor = Callable[[Array], tuple[Any, Any, Any]]
 
 @cache
 def _tabulated(link: Link) -> tuple[Array, bool, Array]:
+    """Each cell's straight line: its value at place 0, then its slope."""
     steps = round(2 * kernels.TABLE_REACH * kernels.TABLE_STEPS_PER_UNIT)
     eta = np.arange(steps + 2) / kernels.TABLE_STEPS_PER_UNIT - kernels.TABLE_REACH
-    return (log_ndtr if link == "probit" else log_expit)(eta), link == "probit", np.array(logistic_mixture())
+    values = (log_ndtr if link == "probit" else log_expit)(eta)
+    slopes = np.diff(values)
+    return (
+        np.column_stack([values[:-1] - np.arange(steps + 1) * slopes, slopes]).ravel(),
+        link == "probit",
+        np.array(logistic_mixture()),
+    )
 
 
-@dataclass(frozen=True)
-class Surface:
+class Surface(NamedTuple):
     outer: Axis
     summary: Array
     log_p: Array
@@ -37,23 +42,12 @@ class Surface:
 
     @property
     def inner_mean(self) -> float:
-        return float(self.outer.weights @ self.summary[:, 3])
+        return float(self.outer.weights @ self.summary[3])
 
     def draw(self, outer_shares: Array, inner_shares: Array) -> tuple[Array, Array]:
         places = self.outer.places(outer_shares)
         inner = kernels.row_quantiles(self.summary, self.log_p, self.sizes, places, inner_shares)
         return self.outer.at(places), inner
-
-
-def _inner_priors(prior: Prior, outer: Array, shift: Callable[[Array], Array] | None) -> Array:
-    priors = np.zeros((len(outer), 4))
-    if isinstance(prior, Normal):
-        mean = prior.mean + (shift(outer) if shift else 0.0)
-        priors[:, 0], priors[:, 1] = mean - NORMAL_REACH * prior.sd, mean + NORMAL_REACH * prior.sd
-        priors[:, 2], priors[:, 3] = mean, prior.sd**-2
-    else:
-        priors[:, :2] = prior
-    return priors
 
 
 def binary_regression(
@@ -67,19 +61,23 @@ def binary_regression(
 ) -> Surface:
     """`inner_shift` moves the mean of a normal inner prior with the outer value, which correlates the two."""
     # The nodes close in on a normal prior's mass first; a uniform one's range is mostly filled.
-    size = kernels.FIRST_NODES if isinstance(outer, Normal) else 2 * kernels.FIRST_NODES - 1
-    counts = np.array([terms.patients, terms.weight])
+    size = kernels.FIRST_NODES if isinstance(outer, Normal) else kernels.LEAST_NODES
+    if isinstance(inner, Normal):
+        middle, about = inner.mean, (-NORMAL_REACH * inner.sd, NORMAL_REACH * inner.sd, inner.sd**-2)
+    else:
+        middle, about = 0.0, (float(inner[0]), float(inner[1]), 0.0)
+    counts = np.array([terms.sign, terms.patients, terms.weight])
     latest: list[tuple[Array, Array, Indices]] = []
 
-    def log_marginal(nodes: Array) -> Array:
-        lines = np.empty((len(nodes), 3, len(terms.sign)))
+    def log_marginal(nodes: Array, log_prior: Array | float) -> Array:
+        lines, rows = np.empty((len(nodes), 3, len(terms.sign))), np.empty((2, len(nodes)))
         lines[:, 0], lines[:, 1], lines[:, 2] = predictor(nodes[:, None])
-        lines[:, :2] *= terms.sign
-        priors = _inner_priors(inner, nodes, inner_shift)
-        latest[:] = [kernels.integrate_rows(lines, counts, priors, _tabulated(link), tolerance.get())]
-        return latest[0][0][:, 2]
+        rows[0], rows[1] = log_prior, middle + inner_shift(nodes) if inner_shift else middle
+        latest[:] = [kernels.integrate_rows(lines, counts, rows, about, _tabulated(link), tolerance.get())]
+        log_p: Array = latest[0][0][2] + log_prior
+        return log_p
 
     surface = Surface(integrate_over(outer, log_marginal, size), *latest[0])
-    if not surface.summary[:, 4].all() and surface.outer.weights @ surface.summary[:, 4] < 0.999:
+    if surface.outer.weights @ surface.summary[4] < 0.999:
         raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
     return surface

@@ -1,7 +1,7 @@
 """A trial's patients as arrays."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from typing import Self
 
@@ -24,11 +24,10 @@ class TrialData(Outcomes):
 
     auc: Array
     weight: Array | None = None
-    measured: Mask = field(init=False)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.measured = ~np.isnan(self.auc)
+    @property
+    def measured(self) -> Mask:
+        return ~np.isnan(self.auc)
 
     @classmethod
     def of(cls, levels: int, patients: Iterable[ToxicityPatient], rules: FollowUp) -> Self:
@@ -65,12 +64,13 @@ class TrialData(Outcomes):
         if self.weight is None or not len(rows := self.partly_followed):
             return known
         ones = np.ones(len(rows))
-        return Terms._make(map(np.append, known, (places[rows], -ones, ones, self.weight[rows])))
+        return Terms._make(map(np.concatenate, zip(known, (places[rows], -ones, ones, self.weight[rows]), strict=True)))
 
     def by_level(self) -> Terms:
         return self._and_the_partly_followed(Terms.of_counts(self.dlts, self.evaluated), self.index)
 
     def by_patient(self) -> Terms:
         rows = self.known.nonzero()[0]
-        known = Terms(rows, 2 * self.dlt[rows] - 1, np.ones(len(rows)), np.ones(len(rows)))
-        return self._and_the_partly_followed(known, np.arange(len(self.index)))
+        sign = 2.0 * self.dlt[rows] - 1.0
+        ones = np.ones(len(rows))
+        return self._and_the_partly_followed(Terms(rows, sign, ones, ones), np.arange(len(self.index)))

@@ -1,7 +1,8 @@
 """From estimates to a dose. Live trials and simulated ones both decide here."""
 
 import math
-from itertools import pairwise
+from bisect import bisect_right
+from operator import sub
 from typing import cast
 
 import numpy as np
@@ -28,9 +29,9 @@ def nearest_level(rising: Array, target: float) -> int:
     """Compares only the two levels around the target, so that estimates which underflow to 0 do not tie."""
     values: list[float] = rising.tolist()
     # A posterior mean can dip where the exposure slope is in doubt.
-    if any(after < before - TIE for before, after in pairwise(values)):
+    if min(map(sub, values[1:], values), default=0) < -TIE:
         return int(abs(rising - target).argmin()) + 1
-    below = sum(value <= target for value in values)
+    below = bisect_right(values, target)
     if below in (0, len(values)):
         return max(below, 1)
     return below + int(values[below] - target < target - values[below - 1] - TIE)
@@ -72,7 +73,7 @@ def _choose(curve: Curve, design: ModelDesign, data: TrialData, estimates: Estim
         return _likeliest(curve, design, estimates, interval, data.levels)
     level = nearest_level(values, curve.target)
     name = "posterior mean" if estimates.by_mean else "estimated"
-    text = f"the {name} {curve.subject} there, {percent(values[level - 1])}, "
+    text = f"the {name} {curve.subject} there, {percent(values.item(level - 1))}, "
     text += f"is nearest the target of {percent(curve.target)}."
     if curve.is_exposure_limit:
         return Verdict("auc_limit", level, f"The exposure limit points to level {design.level_name(level)}: {text}")

@@ -165,7 +165,7 @@ class LineDesign(ModelDesign):
         return np.asarray(np.log(auc / self.auc_scale))
 
     def exposures(self, data: TrialData) -> tuple[Array, Array]:
-        return self.log_doses[data.index[data.measured]], self.log_auc(data.auc[data.measured])
+        return line_kernels.measured(self.log_doses, data.index, data.auc, self.auc_scale)
 
     def sample_exposure(self, data: TrialData, run: Run) -> Sampled:
         sums = least_squares(*self.exposures(data))
@@ -186,7 +186,7 @@ class LineDesign(ModelDesign):
     def exact_exposure(self, data: TrialData) -> Exact:
         (x, z), priors = self.exposures(data), self.line
         beta0, beta1, (tilt, precision) = priors.beta0, priors.beta1, priors.shape
-        singular, along, back, residual = line_kernels.decompose(x, z - beta0.mean - beta1.mean * x, beta0.sd, beta1.sd)
+        singular, along, back, residual = line_kernels.decompose(x, z, (beta0.mean, beta0.sd), (beta1.mean, beta1.sd))
 
         def log_density(log_nu: Array) -> Array:
             prior = (tilt - precision / 2 * log_nu) * log_nu if precision else log_nu
@@ -203,11 +203,13 @@ class LineDesign(ModelDesign):
         intercept, slope, nu = line_kernels.means(singular, along, back, axis.nodes, axis.weights)
         return Exact({"beta0": beta0.mean + intercept, "beta1": beta1.mean + slope, "nu": nu}, transform)
 
-    def own_exposures(self, data: TrialData, exposure: Parameters) -> tuple[Terms, Array, Array]:
+    def own_exposures(self, data: TrialData, exposure: dict[str, float]) -> tuple[Terms, Array, Array]:
         """With each term's log AUC and its SD. An awaited AUC is the regression's, at its means."""
-        terms = data.by_patient()
-        z = np.where(data.measured, self.log_auc(data.auc), self.mean_log_auc(exposure)[data.index])
-        return terms, z[terms.place], np.where(data.measured, 0.0, exposure["nu"])[terms.place]
+        terms, line = data.by_patient(), (exposure["beta0"], exposure["beta1"], exposure["nu"])
+        z, z_sd = line_kernels.measured_or_expected(
+            terms.place, self.log_doses, data.index, data.auc, self.auc_scale, line
+        )
+        return terms, z, z_sd
 
 
 class ExposureDesign(LineDesign):

@@ -4,21 +4,43 @@ import math
 
 import numpy as np
 
-from dosestep.arrays import Array
+from dosestep.arrays import Array, Indices
 from dosestep.compiled import compiled
 
 
 @compiled
-def decompose(x: Array, surprise: Array, sd0: float, sd1: float) -> tuple[Array, Array, Array, float]:
+def measured(log_doses: Array, index: Indices, auc: Array, scale: float) -> tuple[Array, Array]:
+    """The log dose and the log AUC of those who have one."""
+    rows = (~np.isnan(auc)).nonzero()[0]
+    return log_doses[index[rows]], np.log(auc[rows] / scale)
+
+
+@compiled
+def measured_or_expected(
+    rows: Indices, log_doses: Array, index: Indices, auc: Array, scale: float, line: tuple[float, float, float]
+) -> tuple[Array, Array]:
+    """The log AUC of each of `rows`, and its SD. Where it is awaited, by the line's intercept, slope and nu."""
+    z, z_sd = np.log(auc[rows] / scale), np.zeros(len(rows))
+    for i, row in enumerate(rows):
+        if math.isnan(z[i]):
+            z[i], z_sd[i] = line[0] + line[1] * log_doses[index[row]], line[2]
+    return z, z_sd
+
+
+@compiled
+def decompose(
+    x: Array, z: Array, beta0: tuple[float, float], beta1: tuple[float, float]
+) -> tuple[Array, Array, Array, float]:
     """The regressors in units of the prior, turned so that the coefficients are independent (one Jacobi rotation).
 
     Gives the singular values, the data along each, the way back to the coefficients, and the sum of squares left.
     """
+    sd0, sd1 = beta0[1], beta1[1]
     first, second, cross = len(x) * sd0**2, (x**2).sum() * sd1**2, x.sum() * sd0 * sd1
     angle = 0.5 * math.atan2(2 * cross, first - second)
     cos, sin = math.cos(angle), math.sin(angle)
     back = np.array([[cos * sd0, sin * sd1], [-sin * sd0, cos * sd1]])
-    singular, along, left = np.zeros(2), np.zeros(2), surprise.copy()
+    singular, along, left = np.zeros(2), np.zeros(2), z - beta0[0] - beta1[0] * x
     # Rounding must not invent a second dose.
     for k in range(0 if not len(x) else 1 if x.min() == x.max() else 2):
         column = back[k, 0] + back[k, 1] * x

@@ -1,6 +1,7 @@
 """What each model of toxicity must supply."""
 
 from abc import abstractmethod
+from functools import lru_cache
 from itertools import product
 from typing import ClassVar, Self
 
@@ -19,6 +20,13 @@ from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
 
 PRIOR_SDS = 4.0
+
+
+@lru_cache(maxsize=16)
+def log_ratios(scale: float, *amounts: float) -> Array:
+    ratios: Array = np.log(np.array(amounts) / scale)
+    ratios.flags.writeable = False
+    return ratios
 
 
 class ModelDesign(ToxicityDesign):
@@ -55,7 +63,7 @@ class ModelDesign(ToxicityDesign):
 
     @property
     def log_doses(self) -> Array:
-        return np.log(np.array(self.doses) / self.dose_scale)
+        return log_ratios(self.dose_scale, *self.doses)
 
     def curves(self) -> tuple[Curve, ...]:
         """The first is reported as `p_tox`."""

@@ -1,6 +1,7 @@
 """The CRM's power model: toxicity is skeleton ^ exp(beta_crm)."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +13,7 @@ from dosestep.arrays import Array
 from dosestep.dosing.posterior import Exact, Sampled
 from dosestep.dosing.priors import Normal, normal_with_variance
 from dosestep.dosing.pymc_parts import column, normal_prior, observe, prior_data, terms_data
-from dosestep.dosing.quadrature.axis import integrate_over
+from dosestep.dosing.quadrature.axis import even_nodes, integrate_over
 from dosestep.dosing.sampling import Run
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
@@ -54,15 +55,22 @@ def between_neighbours(skeleton: Sequence[float], doses: Sequence[float], wanted
     return values
 
 
+@lru_cache(maxsize=16)
+def _log_chances(skeleton: tuple[float, ...], low: float, high: float, size: int) -> Array:
+    """As [no DLT or one, level, node]. Nearly every fit of a design is on the same nodes."""
+    log_p = np.log(skeleton)[:, None] * steepness(even_nodes(low, high, size))
+    return np.array([np.log(-np.expm1(log_p)), log_p])
+
+
 def exact_power(skeleton: Sequence[float], prior: Normal, data: TrialData) -> Exact:
     terms = data.by_level()
-    log_skeleton = np.log(skeleton)[terms.place]
+    outcome = (terms.sign > 0).view(np.uint8)
 
-    def log_likelihood(beta: Array) -> Array:
-        log_p = log_skeleton * steepness(beta[:, None])
-        return terms.log_likelihood(np.where(terms.sign > 0, log_p, np.log(-np.expm1(log_p))))
+    def log_posterior(beta: Array, log_prior: Array | float) -> Array:
+        table = _log_chances(tuple(skeleton), beta[0], beta[-1], len(beta))
+        return log_prior + terms.log_likelihood(table[outcome, terms.place].T)
 
-    return Exact.along(integrate_over(prior, log_likelihood), "beta_crm")
+    return Exact.along(integrate_over(prior, log_posterior), "beta_crm")
 
 
 def power_model() -> Any:

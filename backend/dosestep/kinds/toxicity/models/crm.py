@@ -121,10 +121,11 @@ class CrmDesign(ModelDesign):
 
         terms = data.by_level()
 
-        def log_likelihood(beta: Array) -> Array:
-            return terms.log_likelihood(log_expit(terms.sign * self._log_odds(beta[:, None])[:, terms.place]))
+        def log_posterior(beta: Array, log_prior: Array | float) -> Array:
+            log_odds = self._log_odds(beta[:, None])[:, terms.place]
+            return log_prior + terms.log_likelihood(log_expit(terms.sign * log_odds))
 
-        return Exact.along(integrate_over(self.priors.beta_crm, log_likelihood), "beta_crm")
+        return Exact.along(integrate_over(self.priors.beta_crm, log_posterior), "beta_crm")
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
         if self.form == "power":

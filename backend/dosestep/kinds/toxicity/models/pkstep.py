@@ -21,7 +21,7 @@ from dosestep.dosing.wording import rough
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.exposure import NU_FLOOR, LineDesign, LinePriors, exposure_model
-from dosestep.kinds.toxicity.model_design import PRIOR_SDS
+from dosestep.kinds.toxicity.model_design import PRIOR_SDS, log_ratios
 
 FLAT = Normal(mean=0, sd=1e5)
 # The SD of delta: at least this, and this share of the span in log dose of the ladder and the guess.
@@ -132,7 +132,7 @@ class PkstepDesign(LineDesign):
 
     @property
     def log_doses(self) -> Array:
-        return np.log(np.array(self.doses) / self._guess)
+        return log_ratios(self._guess, *self.doses)
 
     def prior_reach(self) -> dict[str, tuple[float, ...]]:
         line = {"beta1": (self.priors.beta1.mean,), "nu": (math.exp(self.priors.log_nu.mean),)}

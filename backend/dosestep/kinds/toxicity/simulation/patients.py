@@ -14,8 +14,8 @@ from dosestep.dosing.fields import LARGEST, SMALLEST
 from dosestep.kinds.toxicity.areas import Usual, measured
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
-from dosestep.pk.auc import area_under
-from dosestep.pk.profile import BLQ
+from dosestep.pk.auc import Area, Method, area_of
+from dosestep.pk.profile import BLQ, LateBelowLimit, Profile, prepare
 from dosestep.simulation.contract import generator
 from dosestep.spreadsheets import Cell
 
@@ -55,7 +55,7 @@ class VirtualPatients:
     @cached_property
     def per_unit_dose(self) -> Array:
         """Noisy concentrations, [patient, time]."""
-        times, own = np.array(self.scenario.times), (self.ka[:, None], self.clearance[:, None], self.volume[:, None])
+        times, own = self._times, (self.ka[:, None], self.clearance[:, None], self.volume[:, None])
         noise = self.stream(ASSAY).standard_normal((len(self.ka), len(times)))
         return oral_curve(times, 1.0, *own) * (1 + self.scenario.proportional_error * noise)
 
@@ -76,6 +76,16 @@ class VirtualPatients:
         values = (self.scenario.absorbed(dose) * self.per_unit_dose[patient]).tolist()
         return [Measured(t, c if c > 0 else BLQ) for t, c in zip(self.scenario.times, values, strict=True)]
 
+    @cached_property
+    def _times(self) -> Array:
+        return np.array(self.scenario.times)
+
+    def _area(self, patient: int, dose: float, method: Method, late: LateBelowLimit = "drop") -> Area:
+        values = self.scenario.absorbed(dose) * self.per_unit_dose[patient]
+        if min(values.tolist()) > 0:  # The times are in order and after the dose, so there is nothing to prepare.
+            return area_of(Profile(self._times, values, []), method)
+        return area_of(prepare(self.samples(patient, dose), "extravascular", late), method)
+
     def auc(self, design: ToxicityDesign, patient: int, dose: float) -> float | None:
         """By the same code as a live trial's. None where the samples give no AUC."""
         if self.scenario.missing_aucs and self._lost[patient]:
@@ -87,16 +97,16 @@ class VirtualPatients:
         elif method == "true":
             auc = amount / float(self.clearance[patient])
         elif design.exposure_measure == "cmax":
-            auc = area_under(self.samples(patient, dose)).cmax
+            auc = self._area(patient, dose, "linear").cmax
         elif method == "trapezoid":
-            auc = area_under(self.samples(patient, dose), "linear").auc_last
+            auc = self._area(patient, dose, "linear").auc_last
         elif method == "compartmental":
-            auc = area_under(self.samples(patient, dose), "compartmental").auc_inf
+            auc = self._area(patient, dose, "compartmental").auc_inf
         elif design.auc_method == "reported":
-            area = area_under(self.samples(patient, dose), "compartmental")
+            area = self._area(patient, dose, "compartmental")
             auc = measured(design, area, Usual()) if design.window_hours else area.auc_inf
         else:
-            area = area_under(self.samples(patient, dose), design.auc_method, late_below_limit=design.late_below_limit)
+            area = self._area(patient, dose, design.auc_method, design.late_below_limit)
             auc = measured(design, area, Usual())
         return auc if auc and SMALLEST <= auc <= LARGEST else None
 

@@ -109,7 +109,7 @@ class IntervalDesign(TableDesign):
         """The DLTs from which a rule on the observed counts applies."""
         if threshold is None or patients < LEAST_OUTCOMES:
             return None
-        enough = chance_above(self.target, np.arange(patients + 1), patients) >= threshold
+        enough = np.array([chance_above(self.target, dlts, patients) for dlts in range(patients + 1)]) >= threshold
         return int(enough.argmax()) if enough.any() else None
 
     def boundaries(self, patients: int) -> dict[str, int | None]:

@@ -20,7 +20,12 @@ def exact_interval(dlts: int, patients: int) -> tuple[float, float]:
 def rates_by_dose(design: TableDesign, data: TrialData) -> list[DoseEstimate | UntriedDose]:
     """An interval rests on its own level's counts, and is widened if pooling took the estimate out of it."""
     rows: list[DoseEstimate | UntriedDose] = []
-    figures = zip(counts_by_dose(design, data), design.estimates(data), data.chance_above(design.target), strict=True)
+    figures = zip(
+        counts_by_dose(design, data),
+        design.estimates(data),
+        [data.chance_above(design.target, level) for level in range(1, data.levels + 1)],
+        strict=True,
+    )
     for counts, rate, chance in figures:
         if math.isnan(rate):
             rows.append(UntriedDose(**dict(counts)))
