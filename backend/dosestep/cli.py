@@ -1,5 +1,6 @@
 """The `dosestep` command."""
 
+import atexit
 import gc
 import io
 import sys
@@ -35,7 +36,9 @@ app.add_typer(user.app, name="user")
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # Loading the libraries makes many objects and hardly any garbage.
+    # Loading the libraries makes many objects and hardly any garbage. Searching them at exit takes a quarter second.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # JSON is UTF-8 by its standard. Other text suits the console, which may lack a sign.
         sys.stdout.reconfigure(encoding="utf-8" if "--json" in sys.argv else None, errors="replace")

@@ -9,7 +9,7 @@ from dosestep.kinds.bod.decision import decide as decide_bod
 from dosestep.kinds.bod.patient import BodPatient
 from dosestep.kinds.bod.responses import Counts, exact
 from dosestep.kinds.registry import kind_of
-from dosestep.kinds.toxicity.decision import decide_at_a_glance
+from dosestep.kinds.toxicity.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from tests.support import bod, toxicity
 

@@ -26,7 +26,7 @@ Choice = dict[str, Any]
 class Strict(BaseModel):
     """Refuses unknown fields, so that a typo never falls back on a default."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 def _add_sections(schema: dict[str, Any], design: type[BaseModel]) -> None:

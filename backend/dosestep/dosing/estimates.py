@@ -1,6 +1,7 @@
 """The figures that the rules read, from either engine's posterior."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,12 @@ class Curve(NamedTuple):
     is_exposure_limit: bool = False
 
 
+def _column_means(values: Array) -> Array:
+    """NumPy's own mean is slow across short rows."""
+    means: Array = np.ones(len(values)) @ values / len(values)
+    return means
+
+
 class Estimates:
     """Draws are made only when a rule asks. With `glance`, few are used where they leave no doubt.
 
@@ -58,11 +65,13 @@ class Estimates:
     def _mean(self, curve: Curve) -> Array:
         ranks = self.glance and (not curve.needs_rising_exposure or self.exposure_rises)
         for size, margin in MEAN_MARGINS.items() if ranks else ():
-            rough: Array = self.values(curve, size, held=True).mean(axis=0)
-            ordered = np.sort(rough)
-            if abs(ordered[1:] + ordered[:-1] - 2 * curve.target).min() > 2 * margin and (ordered == rough).all():
+            rough = _column_means(self.values(curve, size, held=True))
+            if all(
+                low <= high and abs(low + high - 2 * curve.target) > 2 * margin
+                for low, high in pairwise(rough.tolist())
+            ):
                 return rough
-        return np.asarray(self.values(curve, held=True).mean(axis=0))
+        return _column_means(self.values(curve, held=True))
 
     def draws(self, size: int | None = None) -> dict[str, Array]:
         return self.posterior.draws(size) if size else self.posterior.draws()

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 SMALLEST, LARGEST = 1e-12, 1e12
 # Amounts that differ by less than this factor are the same dose.
 ROUNDING = 1 + 1e-9
+TIE = 1e-12  # Probabilities that differ by less are equal but for rounding.
 FIRST_YEAR, LAST_YEAR = 1950, 2100
 
 

@@ -143,6 +143,10 @@ class Simulator(ABC, Generic[DesignT, ScenarioT, TrialT, SummaryT]):
     def run_trial(self, design: DesignT, scenario: ScenarioT, seed: int, number: int) -> TrialT:
         """Trial `number`, from 1. Its patients depend on the scenario, seed and number, never on the design."""
 
+    def run_batch(self, design: DesignT, scenario: ScenarioT, seed: int, numbers: range) -> list[TrialT]:
+        """What a worker runs."""
+        return [self.run_trial(design, scenario, seed, number) for number in numbers]
+
     @abstractmethod
     def summarise(self, design: DesignT, scenario: ScenarioT, seed: int, trials: Sequence[TrialT]) -> SummaryT: ...
 

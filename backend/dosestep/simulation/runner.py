@@ -26,13 +26,6 @@ def check_request(simulator: AnySimulator, design: Design, scenario: Scenario, t
         raise InputError.at("seed", f"must be from 0 to {MOST_SEED}")
 
 
-def run_batch(
-    simulator: AnySimulator, design: Design, scenario: Scenario, seed: int, numbers: range
-) -> list[SimulatedTrial]:
-    """What a worker runs."""
-    return [simulator.run_trial(design, scenario, seed, number) for number in numbers]
-
-
 def simulate(
     simulator: AnySimulator,
     design: Design,
@@ -56,7 +49,7 @@ def simulate(
     try:
         while len(done) < trials:
             for numbers in islice(waiting, in_flight - len(running)):
-                running[executor.submit(run_batch, simulator, design, scenario, seed, numbers)] = numbers
+                running[executor.submit(simulator.run_batch, design, scenario, seed, numbers)] = numbers
             for future in wait(running, HEARTBEAT_SECONDS, FIRST_COMPLETED).done:
                 done.update(zip(running.pop(future), future.result(), strict=True))
             on_progress(len(done))

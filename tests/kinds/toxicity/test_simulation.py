@@ -6,7 +6,7 @@ import pytest
 
 from dosestep.errors import InputError
 from dosestep.kinds.registry import read_scenario, simulator_of
-from dosestep.kinds.toxicity.decision import decide_at_a_glance
+from dosestep.kinds.toxicity.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.simulation.patients import oral_curve, virtual_patients
 from dosestep.simulation.overview import overview

@@ -28,9 +28,18 @@ LIGHT = 0.1
 
 
 @compiled
+def _peak(log_p: Array) -> float:
+    """Several times as fast as Numba's `max`."""
+    peak = -math.inf
+    for i in range(len(log_p)):
+        peak = log_p[i] if log_p[i] > peak else peak
+    return peak
+
+
+@compiled
 def _closer_bounds(low: float, high: float, log_p: Array) -> tuple[float, float, bool]:
     """Bounds just around the mass, and whether they are enough closer to be worth new nodes."""
-    floor = log_p.max() - DEPTH
+    floor = _peak(log_p) - DEPTH
     first, last = 0, len(log_p) - 1
     while first < len(log_p) - 2 and log_p[first + 1] < floor and log_p[first] < floor:
         first += 1
@@ -44,7 +53,7 @@ def _closer_bounds(low: float, high: float, log_p: Array) -> tuple[float, float,
 def _summarise(log_p: Array, weights: Array) -> tuple[float, float, float]:
     """Simpson's log mass and mean on the unit interval, and their error by fewer nodes. Fills in the `weights`."""
     cells = len(log_p) - 1
-    peak = log_p.max()
+    peak = _peak(log_p)
     mass1 = mass2 = mass4 = moment1 = moment2 = moment4 = 0.0
     for i in range(cells + 1):
         if log_p[i] < peak - 2 * DEPTH:
@@ -79,38 +88,45 @@ def examine(low: float, high: float, log_p: Array) -> tuple[tuple[float, float, 
 
 
 @compiled
-def _accumulate(log_p: Array, cumulative: Array) -> None:
-    """Log-linear cells, which, unlike linear ones, do not widen a bell. Their masses allow for the curvature."""
-    peak = log_p.max()
-    cumulative[0] = 0.0
+def _cells(log_p: Array, cells: Array) -> None:
+    """Log-linear cells, which, unlike linear ones, do not widen a bell. Their masses allow for the curvature.
+
+    Fills in each one's share of the mass before it, and the two factors that `_quantile` needs within it.
+    """
+    peak, total = _peak(log_p), 0.0
     left = math.exp(log_p[0] - peak)
     for i in range(1, len(log_p)):
         right, rise = math.exp(log_p[i] - peak), log_p[i] - log_p[i - 1]
         before, after = max(i - 1, 1), min(i + 1, len(log_p) - 1)
         bend = (log_p[after] - log_p[after - 1] - log_p[before] + log_p[before - 1]) / (after - before)
-        mass = (right - left) / rise if abs(rise) > 1e-8 else left
-        cumulative[i] = cumulative[i - 1] + mass * (1 - min(max(bend, -3.0), 3.0) / 12)
-        left = right
+        mass = ((right - left) / rise if abs(rise) > 1e-8 else left) * (1 - min(max(bend, -3.0), 3.0) / 12)
+        rise = min(max(rise, -30.0), 30.0) if abs(rise) > 1e-6 else 1e-6
+        cells[i - 1, 0], cells[i - 1, 1], cells[i - 1, 2] = total, (math.exp(rise) - 1) / mass, 1 / rise
+        total, left = total + mass, right
+    for i in range(len(log_p) - 1):
+        cells[i, 0] /= total
+        cells[i, 1] *= total
 
 
 @compiled
-def _quantile(log_p: Array, cumulative: Array, share: float) -> float:
-    cells = len(log_p) - 1
-    wanted = share * cumulative[cells]
-    cell = min(max(int(np.searchsorted(cumulative[: cells + 1], wanted)) - 1, 0), cells - 1)
-    within = (wanted - cumulative[cell]) / (cumulative[cell + 1] - cumulative[cell])
-    rise = min(max(log_p[cell + 1] - log_p[cell], -30.0), 30.0)
-    if abs(rise) > 1e-8:
-        within = math.log1p(within * math.expm1(rise)) / rise
-    return float((cell + within) / cells)
+def _quantile(cells: Array, first: int, count: int, share: float) -> float:
+    """On the unit interval, among `count` cells, a power of two. The search has no branch to be guessed wrong."""
+    cell, stride = np.uint64(first), np.uint64(count // 2)
+    while stride:
+        cell += stride * np.uint64(cells[cell + stride, 0] < share)
+        stride >>= np.uint64(1)
+    within = math.log(max(1 + (share - cells[cell, 0]) * cells[cell, 1], 1e-300)) * cells[cell, 2]
+    return float((cell - first + min(within, 1.0)) / count)
 
 
 @compiled
 def quantiles(log_p: Array, shares: Array) -> Array:
     """Quantiles on the unit interval."""
-    cumulative = np.empty(len(log_p))
-    _accumulate(log_p, cumulative)
-    return np.array([_quantile(log_p, cumulative, share) for share in shares])
+    cells, values = np.empty((len(log_p) - 1, 3)), np.empty(len(shares))
+    _cells(log_p, cells)
+    for i in range(len(shares)):
+        values[i] = _quantile(cells, 0, len(cells), shares[i])
+    return values
 
 
 @compiled
@@ -210,7 +226,7 @@ def integrate_rows(
         own = log_p[row, :LEAST_NODES]
         for zoom in range(MOST_ZOOMS):
             evaluate(row, own, low, (high - low) / (len(own) - 1))
-            floor = own.max() - DEPTH
+            floor = _peak(own) - DEPTH
             if not zoom and ((own[0] > floor and low > lowest) or (own[-1] > floor and high < highest)):
                 low, high = lowest, highest
                 continue
@@ -238,13 +254,14 @@ def integrate_rows(
 @compiled
 def row_quantiles(summary: Array, log_p: Array, sizes: Indices, places: Array, shares: Array) -> Array:
     """The inner parameter's quantiles at places between rows. Blending quantiles follows a slanted ridge."""
-    cumulative = np.empty_like(log_p)
+    firsts = np.cumsum(sizes) - sizes
+    cells = np.empty((sizes.sum(), 3))
     for row in range(len(sizes)):
-        _accumulate(log_p[row, : sizes[row]], cumulative[row])
+        _cells(log_p[row, : sizes[row]], cells[firsts[row] :])
     values = np.zeros(len(places))
     for i in range(len(places)):
         below = min(int(places[i]), len(sizes) - 2)
         for row in range(below, below + 2):
-            unit = _quantile(log_p[row, : sizes[row]], cumulative[row], shares[i])
+            unit = _quantile(cells, firsts[row], sizes[row] - 1, shares[i])
             values[i] += (1 - abs(places[i] - row)) * (summary[0, row] + unit * (summary[1, row] - summary[0, row]))
     return values

@@ -3,13 +3,13 @@
 import math
 from bisect import bisect_right
 from operator import sub
-from typing import cast
 
 import numpy as np
 
 from dosestep.arrays import Array
 from dosestep.dosing.escalation import next_step
 from dosestep.dosing.estimates import Curve, Estimates
+from dosestep.dosing.fields import TIE
 from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.verdicts import Decision, Verdict, conclude, lowest_cap, stop_among
 from dosestep.dosing.wording import count, percent
@@ -18,10 +18,7 @@ from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.protocol_rules import wait_for_cohort
-from dosestep.kinds.toxicity.tables.design import TableDesign
 
-# Rounding must not break a true tie.
-TIE = 1e-12
 LEAST_CHANCE = 0.05
 
 
@@ -147,13 +144,3 @@ def open_for_backfill(design: ToxicityDesign, data: TrialData, level: int) -> li
     in_use = (np.arange(data.levels) >= design.start_level - 1) | (data.evaluated > 0)
     cleared = in_use & (tolerated >= design.cohort_size) & ~too_toxic
     return [int(place) + 1 for place in cleared[: level - 1].nonzero()[0]]
-
-
-def decide_at_a_glance(design: ToxicityDesign, data: TrialData, standing_stop: str | None = None) -> Decision:
-    """By the exact engine, for questions that take many fits. The reasons of a stop have their full precision."""
-    if isinstance(design, TableDesign):
-        return design.decide(data, standing_stop)
-    design = cast(ModelDesign, design)
-    exact = design.exact(data)
-    decision = decide(design, data, design.estimates(exact, data, glance=True), standing_stop)
-    return decision if decision.level else decide(design, data, design.estimates(exact, data), standing_stop)

@@ -194,9 +194,8 @@ class LineDesign(ModelDesign):
 
         def transform(shares: Array) -> dict[str, Array]:
             nu = np.exp(axis.quantiles(shares[0]))
-            total = singular[:, None] ** 2 + nu**2
-            moves = back.T @ ((singular * along)[:, None] / total + ndtri(shares[1:3]) * nu / np.sqrt(total))
-            return {"beta0": beta0.mean + moves[0], "beta1": beta1.mean + moves[1], "nu": nu}
+            intercept, slope = line_kernels.draws(singular, along, back, nu, ndtri(shares[1:3]))
+            return {"beta0": beta0.mean + intercept, "beta1": beta1.mean + slope, "nu": nu}
 
         low, high = priors.log_bounds
         axis = integrate(log_density, low, high, MANY_NODES)

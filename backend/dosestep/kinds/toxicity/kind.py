@@ -15,9 +15,9 @@ from dosestep.kinds.toxicity import cautions
 from dosestep.kinds.toxicity.answers import by_model, by_table
 from dosestep.kinds.toxicity.area_cautions import about_the_areas
 from dosestep.kinds.toxicity.areas import Patients, areas_of, as_modelled, describe_areas, modelled_in_stages
-from dosestep.kinds.toxicity.decision import decide_at_a_glance
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.exposure import ExposureDesign
+from dosestep.kinds.toxicity.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.patient import OF_A_DLT, ToxicityPatient
 from dosestep.kinds.toxicity.result import ToxicityRecommendation
@@ -72,16 +72,17 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         standing_stop: str | None = None,
         carried: dict[str, Any] | None = None,
     ) -> ToxicityRecommendation:
-        seed = seed_from(design, patients) if seed is None else seed
+        entered = patients
         computed = areas_of(design, patients)
         areas = describe_areas(design, patients, computed)
         of_the_areas = list(about_the_areas(design, patients, areas, computed))
         patients = as_modelled(design, patients, areas)
         data = design.data_of(patients.values())
-        if isinstance(design, TableDesign):
-            result = by_table(design, data, standing_stop)
+        if isinstance(design, ModelDesign):
+            seed = seed_from(design, entered) if seed is None else seed
+            result = by_model(design, patients, data, standing_stop).recommend(engine, seed)
         else:
-            result = by_model(cast(ModelDesign, design), patients, data, standing_stop).recommend(engine, seed)
+            result = by_table(cast(TableDesign, design), data, standing_stop)
         result.warnings += [
             *cautions.about_the_patients(design, data, patients),
             *cautions.about_the_design(design),
@@ -117,9 +118,9 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         return bool(patient.dlt)
 
     def preview(self, design: ToxicityDesign) -> ToxicityRecommendation:
-        if isinstance(design, TableDesign):
+        if not isinstance(design, ModelDesign):
             return self.recommend(design, {})
-        design, data = cast(ModelDesign, design), design.data_of([])
+        data = design.data_of([])
         try:
             prior = design.exact(data)
         except NotSettledError as error:

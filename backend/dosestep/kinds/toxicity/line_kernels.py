@@ -74,3 +74,17 @@ def means(singular: Array, along: Array, back: Array, log_nu: Array, weights: Ar
         second += weights[i] * singular[1] * along[1] / (singular[1] ** 2 + nu**2)
         mean_nu += weights[i] * nu
     return first * back[0, 0] + second * back[1, 0], first * back[0, 1] + second * back[1, 1], mean_nu
+
+
+@compiled
+def draws(singular: Array, along: Array, back: Array, nu: Array, normals: Array) -> tuple[Array, Array]:
+    """How far the intercept and the slope move from their priors, given each nu and two standard normal scores."""
+    intercept, slope = np.zeros(len(nu)), np.zeros(len(nu))
+    for k in range(2):
+        scale, pull, to_intercept, to_slope = singular[k] ** 2, singular[k] * along[k], back[k, 0], back[k, 1]
+        for i in range(len(nu)):
+            total = scale + nu[i] ** 2
+            move = (pull + normals[k, i] * nu[i] * math.sqrt(total)) / total
+            intercept[i] += move * to_intercept
+            slope[i] += move * to_slope
+    return intercept, slope

@@ -15,10 +15,11 @@ from dosestep.dosing.wording import listed
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.areas import with_their_aucs
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.decision import decide_at_a_glance, mtd_reached
+from dosestep.kinds.toxicity.decision import mtd_reached
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.design_parts import REFERENCE_AUC, REFERENCE_MTD
 from dosestep.kinds.toxicity.exposure import LineDesign
+from dosestep.kinds.toxicity.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 
 MOST_PATHWAYS = 512

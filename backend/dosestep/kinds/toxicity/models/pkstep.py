@@ -5,12 +5,13 @@ from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import Positive
+from dosestep.dosing.links import phi
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.priors import Normal, support
 from dosestep.dosing.pymc_parts import column, log_phi, normal_prior, observe, prior_data, terms_data
@@ -139,8 +140,8 @@ class PkstepDesign(LineDesign):
         return line | {"delta": support(self._delta, PRIOR_SDS), "log_s": support(self.priors.log_s, PRIOR_SDS)}
 
     def toxicity(self, parameters: Parameters) -> Array:
-        whole = np.hypot(_spread(parameters["log_s"]), parameters["nu"])
-        return np.asarray(ndtr((parameters["beta1"] * self.log_doses - parameters["delta"]) / whole - self._k))
+        whole = (_spread(parameters["log_s"]) ** 2 + parameters["nu"] ** 2) ** 0.5
+        return phi(parameters["beta1"] / whole * self.log_doses - (parameters["delta"] / whole + self._k))
 
     def _halfway(self, parameters: Parameters) -> tuple[Array, Array]:
         """The log AUC at which a patient's risk is a half, and s."""
@@ -149,7 +150,7 @@ class PkstepDesign(LineDesign):
 
     def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array:
         halfway, s = self._halfway(parameters)
-        return np.asarray(ndtr((self.log_auc(auc) - halfway) / s))
+        return phi((self.log_auc(auc) - halfway) / s)
 
     def for_the_rules(self, posterior: Posterior) -> Posterior:
         """delta is fitted against the line at its means, so drawing the line apart from it would count doubt twice."""

@@ -13,9 +13,10 @@ import numpy as np
 from dosestep.dosing.outcomes import Timing
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.simulation.in_step import Course
 from dosestep.kinds.toxicity.simulation.patients import ARRIVALS, COURSES, virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import Calendar, ToxicityScenario
-from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, ended, judge, last_step
+from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, ended, last_step
 from dosestep.simulation.contract import generator
 
 DAYS_A_MONTH = 365.25 / 12
@@ -59,9 +60,9 @@ class Ward:
         return TrialData(len(self.design.doses), index.astype(np.int64), dlt, pending, auc, weight, timing=timing)
 
 
-def run_in_time(
+def day_by_day(
     design: ToxicityDesign, scenario: ToxicityScenario, calendar: Calendar, seed: int, number: int, size: int
-) -> ToxicityTrial:
+) -> Course[ToxicityTrial]:
     ward, arrivals = (
         Ward(design, calendar, generator(seed, number, COURSES)),
         _arrivals(calendar, generator(seed, number, ARRIVALS)),
@@ -70,7 +71,7 @@ def run_in_time(
     outcomes, day, arrived, lost, turned_away = patients.dlts(design.doses), 0, next(arrivals), 0, 0
     while True:
         data = ward.on(day)
-        decision, estimates = judge(design, data)
+        fit, decision = yield data
         reported = max((dosed + calendar.lab_days for _, _, dosed, _, _ in ward.rows), default=0)
         if decision.action == "complete" and design.uses_auc and day < reported:
             day = reported  # The MTD is named on all the AUCs.
@@ -94,7 +95,7 @@ def run_in_time(
             if arrived > day and not _may_close(design, len(ward.rows), size):
                 day = int(min(arrived, ward.next_outcome(day, dlts_only=True)))
     history = (data.index + 1).tolist(), (data.dlt == 1).astype(int).tolist(), [auc for _, auc, *_ in ward.rows]
-    trial = ended(design, outcomes[:size], last_step(decision, estimates), *history)
+    trial = ended(design, outcomes[:size], last_step(decision, fit), *history)
     trial.duration_days, trial.turned_away = day, turned_away
     trial.dosed_on_day = [dosed for _, _, dosed, _, _ in ward.rows]
     trial.without_outcome = ((~data.known).nonzero()[0] + 1).tolist()

@@ -12,11 +12,12 @@ from dosestep.kinds.toxicity.comparators import usual_designs
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.sentences import in_sentences
 from dosestep.kinds.toxicity.simulation.figures import COMPARISONS, TRIALS
-from dosestep.kinds.toxicity.simulation.in_time import run_in_time
+from dosestep.kinds.toxicity.simulation.in_step import run_in_step
+from dosestep.kinds.toxicity.simulation.in_time import day_by_day
 from dosestep.kinds.toxicity.simulation.patients import peak_of, virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.kinds.toxicity.simulation.summary import ToxicitySummary, summarise
-from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, run_trial
+from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, cohort_by_cohort
 from dosestep.simulation.contract import Simulator, changed
 
 # The scenario that Toumazi et al. (2018) simulate.
@@ -63,7 +64,7 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
             raise InputError.at("auc_method", "must be stated: virtual patients get one dose by mouth")
 
     def batch_for(self, design: ToxicityDesign) -> int:
-        return self.batch if design.needs_sampler else 10 * self.batch
+        return self.batch if design.uses_auc else 5 * self.batch
 
     def describe(self, design: ToxicityDesign) -> list[str]:
         return in_sentences(design)
@@ -72,9 +73,17 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         return usual_designs(design)
 
     def run_trial(self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, number: int) -> ToxicityTrial:
+        return self.run_batch(design, scenario, seed, range(number, number + 1))[0]
+
+    def run_batch(
+        self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, numbers: range
+    ) -> list[ToxicityTrial]:
+        size = self.sample_size(design)
         if scenario.calendar:
-            return run_in_time(design, scenario, scenario.calendar, seed, number, self.sample_size(design))
-        return run_trial(design, virtual_patients(scenario, seed, number, self.sample_size(design)))
+            courses = [day_by_day(design, scenario, scenario.calendar, seed, number, size) for number in numbers]
+        else:
+            courses = [cohort_by_cohort(design, virtual_patients(scenario, seed, number, size)) for number in numbers]
+        return run_in_step(design, courses)
 
     def summarise(
         self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, trials: Sequence[ToxicityTrial]

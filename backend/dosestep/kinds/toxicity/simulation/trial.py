@@ -1,23 +1,20 @@
 """One simulated trial, with the posteriors and the rules of a live one."""
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
-from dosestep.arrays import Array, Mask
-from dosestep.dosing.quadrature.axis import NotSettledError
+from dosestep.arrays import Mask
 from dosestep.dosing.verdicts import Decision
-from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.decision import decide, nearest_level
+from dosestep.kinds.toxicity.decision import nearest_level
 from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.model_design import ModelDesign
+from dosestep.kinds.toxicity.glance import Fitted
+from dosestep.kinds.toxicity.simulation.in_step import Course
 from dosestep.kinds.toxicity.simulation.patients import VirtualPatients
-from dosestep.kinds.toxicity.tables.design import TableDesign
 from dosestep.simulation.contract import SimulatedTrial
 
 MOST_REMEMBERED = 100_000
@@ -49,21 +46,8 @@ class Step(NamedTuple):
     p_tox: list[float | None]
 
 
-def judge(design: ToxicityDesign, data: TrialData) -> tuple[Decision, Callable[[], Array]]:
-    """The decision, and a way to the estimates, which only the last one needs."""
-    if isinstance(design, TableDesign):
-        return design.decide(data), lambda: design.estimates(data)
-    model = cast(ModelDesign, design)
-    try:
-        exact = model.exact(data)
-    except NotSettledError as error:
-        raise InputError.at("priors", f"after {len(data.index)} simulated patients, {error}") from None
-    decision = decide(model, data, model.estimates(exact, data, glance=True))
-    return decision, lambda: model.estimates(exact, data).point(model.curves()[0])
-
-
-def last_step(decision: Decision, estimates: Callable[[], Array]) -> Step:
-    return Step(decision.level, 0, [None if math.isnan(p) else p for p in estimates().round(5).tolist()])
+def last_step(decision: Decision, fit: Fitted) -> Step:
+    return Step(decision.level, 0, [None if math.isnan(p) else p for p in fit.p_tox().round(5).tolist()])
 
 
 def ended(
@@ -80,21 +64,21 @@ def ended(
     )
 
 
-def _step(design: ToxicityDesign, levels: list[int], dlts: list[int], aucs: list[float]) -> Step:
-    index, pending = np.array(levels, dtype=np.int64) - 1, np.zeros(len(levels), dtype=bool)
-    data = TrialData(len(design.doses), index, np.array(dlts, dtype=float), pending, np.array(aucs, dtype=float))
-    decision, estimates = judge(design, data)
-    if decision.action == "dose":
-        return Step(decision.level, design.cohort_size_after(data), [])
-    return last_step(decision, estimates)
-
-
 @lru_cache(maxsize=2)
 def _steps_taken(design: str) -> dict[tuple[int, ...], Step]:
     return {}
 
 
-def run_trial(design: ToxicityDesign, patients: VirtualPatients) -> ToxicityTrial:
+def _step(design: ToxicityDesign, levels: list[int], dlts: list[int], aucs: list[float]) -> Course[Step]:
+    index, pending = np.array(levels, dtype=np.int64) - 1, np.zeros(len(levels), dtype=bool)
+    data = TrialData(len(design.doses), index, np.array(dlts, dtype=float), pending, np.array(aucs, dtype=float))
+    fit, decision = yield data
+    if decision.action == "dose":
+        return Step(decision.level, design.cohort_size_after(data), [])
+    return last_step(decision, fit)
+
+
+def cohort_by_cohort(design: ToxicityDesign, patients: VirtualPatients) -> Course[ToxicityTrial]:
     """Without exposure the rules read only the counts and the last cohort, which many trials have in common."""
     outcomes, steps = patients.dlts(design.doses), {} if design.uses_auc else _steps_taken(design.model_dump_json())
     toxic, counts = outcomes.astype(int).tolist(), [0] * 2 * len(design.doses)
@@ -107,7 +91,7 @@ def run_trial(design: ToxicityDesign, patients: VirtualPatients) -> ToxicityTria
     while True:
         state = (*counts, levels[-1], sum(dlts[-last:]) * design.hold_after_dlt) if last and levels else (*counts,)
         if (step := steps.get(state)) is None:
-            step = steps[state] = _step(design, levels, dlts, aucs)
+            step = steps[state] = yield from _step(design, levels, dlts, aucs)
         if not step.size or not step.level:
             return ended(design, outcomes, step, levels, dlts, aucs)
         for patient in range(len(levels), min(len(levels) + step.size, len(toxic))):

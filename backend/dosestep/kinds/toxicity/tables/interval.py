@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from dosestep.dosing.contract import MAX_PATIENTS
-from dosestep.dosing.fields import Count, Probability
+from dosestep.dosing.fields import TIE, Count, Probability
 from dosestep.dosing.guards import LEAST_OUTCOMES
 from dosestep.dosing.outcomes import chance_above
 from dosestep.dosing.verdicts import Decision, Verdict, lowest_cap
@@ -23,7 +23,6 @@ UP, STAY, DOWN = 1, 0, -1
 MOVES = {UP: "escalate", STAY: "stay", DOWN: "de-escalate"}
 HIGHEST_TARGET = 0.6
 # Rounding must not break a true tie.
-TIE = 1e-12
 # The holds and the step limits say where the next patient may go, and nothing of a level that was tried.
 BINDING_THE_MTD = ("exclusion_probability", "observed_bar", "no_skipping", "wait_for_pending")
 USUAL_SIZE, MOST_PRINTED, ABREAST = 30, 60, 15

@@ -7,9 +7,10 @@ from typing import ClassVar, Literal
 import numpy as np
 from scipy.special import betainc
 
+from dosestep.dosing.fields import TIE
 from dosestep.dosing.wording import percent
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity.tables.interval import TIE, IntervalDesign
+from dosestep.kinds.toxicity.tables.interval import IntervalDesign
 
 MARGIN = 0.05
 

@@ -1,0 +1,54 @@
+"""A decision by the exact engine or by the design's table, for questions that take many of them."""
+
+from typing import NamedTuple, cast
+
+from dosestep.arrays import Array
+from dosestep.dosing.posterior import Exact
+from dosestep.dosing.verdicts import Decision
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.decision import decide
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.model_design import ModelDesign
+from dosestep.kinds.toxicity.tables.design import TableDesign
+
+
+class ByTable(NamedTuple):
+    design: TableDesign
+    data: TrialData
+
+    def decide(self, standing_stop: str | None = None, *, glance: bool = True) -> Decision:
+        return self.design.decide(self.data, standing_stop)
+
+    def p_tox(self) -> Array:
+        return self.design.estimates(self.data)
+
+
+class ByModel(NamedTuple):
+    design: ModelDesign
+    data: TrialData
+    exact: Exact
+
+    def decide(self, standing_stop: str | None = None, *, glance: bool = True) -> Decision:
+        return decide(
+            self.design, self.data, self.design.estimates(self.exact, self.data, glance=glance), standing_stop
+        )
+
+    def p_tox(self) -> Array:
+        return self.design.estimates(self.exact, self.data).point(self.design.curves()[0])
+
+
+Fitted = ByTable | ByModel
+
+
+def fitted(design: ToxicityDesign, data: TrialData) -> Fitted:
+    if design.needs_sampler:
+        model = cast(ModelDesign, design)
+        return ByModel(model, data, model.exact(data))
+    return ByTable(cast(TableDesign, design), data)
+
+
+def decide_at_a_glance(design: ToxicityDesign, data: TrialData, standing_stop: str | None = None) -> Decision:
+    """The reasons of a stop have their full precision."""
+    fit = fitted(design, data)
+    decision = fit.decide(standing_stop)
+    return decision if decision.level else fit.decide(standing_stop, glance=False)

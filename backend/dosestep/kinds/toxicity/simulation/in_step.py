@@ -1,0 +1,38 @@
+"""Runs simulated trials side by side. Each yields its data when it needs a decision."""
+
+from collections.abc import Generator, Iterable
+from typing import TypeVar
+
+from dosestep.dosing.quadrature.axis import NotSettledError
+from dosestep.dosing.verdicts import Decision
+from dosestep.errors import InputError
+from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.glance import Fitted, fitted
+
+T = TypeVar("T")
+Course = Generator[TrialData, tuple[Fitted, Decision], T]
+
+
+def _fit(design: ToxicityDesign, data: TrialData) -> Fitted:
+    try:
+        return fitted(design, data)
+    except NotSettledError as error:
+        raise InputError.at("priors", f"after {len(data.index)} simulated patients, {error}") from None
+
+
+def run_in_step(design: ToxicityDesign, courses: Iterable[Course[T]]) -> list[T]:
+    """All are fitted, then all decided, then all go on: that keeps each stage in the processor's cache."""
+    going, ended = dict(enumerate(courses)), {}
+    answers: dict[int, tuple[Fitted, Decision]] = {}
+    while going:
+        asked = {}
+        for place, course in list(going.items()):
+            try:
+                asked[place] = course.send(answers[place]) if place in answers else next(course)
+            except StopIteration as end:
+                ended[place] = end.value
+                del going[place]
+        fits = {place: _fit(design, data) for place, data in asked.items()}
+        answers = {place: (fit, fit.decide()) for place, fit in fits.items()}
+    return [ended[place] for place in sorted(ended)]
