@@ -48,6 +48,7 @@ export interface Model {
   needs_sampler: boolean;
   uses_auc: boolean;
   depends_on_scale: boolean;
+  uses_anticipated_mtd: boolean;
   design_schema: Schema;
 }
 

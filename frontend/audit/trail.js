@@ -1,6 +1,7 @@
 /** @import { Control, Values } from "../types.js" */
 import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
+import { downloadButton } from "../lib/download.js";
 import { labelled, readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { messageOf, words } from "../lib/format.js";
@@ -68,10 +69,9 @@ export function trailCard(base, whole) {
       );
     /** @param {string} format */
     const save = (format) =>
-      el(
-        "button",
-        { click: () => reporting(download(base, filters, format)) },
+      downloadButton(
         `Export ${format.toUpperCase()}`,
+        `${base}/export?${new URLSearchParams({ ...filters, format })}`,
       );
     const range = `${offset + 1} to ${Math.min(offset + PAGE, total)} of ${total.toLocaleString("en-GB")}`;
     return el(
@@ -153,21 +153,4 @@ function day(name, label) {
       return input.value || undefined;
     },
   };
-}
-
-/**
- * Saves the very bytes that were sent, since the trail holds their hash.
- * @param {string} base
- * @param {Values} filters
- * @param {string} format
- */
-async function download(base, filters, format) {
-  await request("GET", `${base}/events?limit=1`); // Asks for a new sign-in if this one has ended.
-  const response = await fetch(`/api/v1${base}/export?${new URLSearchParams({ ...filters, format })}`);
-  if (!response.ok)
-    throw new Error(`Nothing was exported: the server answered with error ${response.status}.`);
-  const name = response.headers.get("Content-Disposition")?.match(/filename="(.+)"/)?.[1];
-  const href = URL.createObjectURL(await response.blob());
-  el("a", { href, download: name ?? `audit-trail.${format}` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

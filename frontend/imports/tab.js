@@ -88,7 +88,7 @@ function downloads(live) {
       "div",
       { class: "actions" },
       formats.map((format) =>
-        downloadButton(`${label} ${FORMATS[format]}`, live.path(), `${path}?format=${format}`),
+        downloadButton(`${label} ${FORMATS[format]}`, `${live.path()}/${path}?format=${format}`),
       ),
     );
   return card(

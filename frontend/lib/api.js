@@ -64,7 +64,13 @@ export const session = new (class extends EventTarget {
   }
 })();
 
-/** @typedef {{ body?: Values | FormData, headers?: Record<string, string>, patience?: number }} Options */
+/**
+ * @typedef {object} Options
+ * @property {Values | FormData} [body]
+ * @property {Record<string, string>} [headers]
+ * @property {number} [patience]
+ * @property {(response: Response) => Promise<any>} [read] for an answer that is not JSON
+ */
 
 /**
  * A busy server has done nothing and says when to ask again, so the page just goes on waiting.
@@ -89,7 +95,7 @@ async function fetchWhenFree(url, init, patience) {
  * @param {Options} [options]
  * @returns {Promise<T>}
  */
-export async function send(method, path, { body, headers, patience = PATIENCE_MS } = {}) {
+export async function send(method, path, { body, headers, read, patience = PATIENCE_MS } = {}) {
   const token = session.state.csrf_token;
   const isForm = body instanceof FormData;
   let response;
@@ -109,6 +115,7 @@ export async function send(method, path, { body, headers, patience = PATIENCE_MS
       },
       patience,
     );
+    if (read && response.ok) return await read(response);
     text = await response.text();
   } catch {
     throw new Problem(0, "The server cannot be reached.");

@@ -66,10 +66,10 @@ export async function simulationPage({ id }, signal) {
     if (underWay(simulation)) return;
     fill(
       actions,
-      simulation.status === "done" && downloadButton("Download report", path, "report"),
+      simulation.status === "done" && downloadButton("Download report", `${path}/report`),
       items.length > 0 && [
-        downloadButton("Export summary CSV", path, "export?what=summary"),
-        downloadButton("Export trials CSV", path, "export?what=trials"),
+        downloadButton("Export summary CSV", `${path}/export?what=summary`),
+        downloadButton("Export trials CSV", `${path}/export?what=trials`),
       ],
       mayOnServer("create") &&
         el(

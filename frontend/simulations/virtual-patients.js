@@ -1,11 +1,12 @@
 /** @import { Column, Values } from "../types.js" */
 /** @import { Options } from "./types.js" */
-import { request, session } from "../lib/api.js";
+import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
+import { downloadButton } from "../lib/download.js";
 import { readAll } from "../lib/fields.js";
 import { form } from "../lib/form.js";
-import { messageOf, words } from "../lib/format.js";
-import { card, notice, table, waiting } from "../lib/parts.js";
+import { words } from "../lib/format.js";
+import { card, table, waiting } from "../lib/parts.js";
 import { loadPlotly } from "../lib/plot.js";
 import { cellText, figureCards, wholeField, wideDialog } from "./parts.js";
 
@@ -72,12 +73,6 @@ function patientTable(rows, body) {
     numeric: true,
     cell: (row) => cellText(row[key]),
   }));
-  const alert = el("div", { role: "alert" });
-  const click = () =>
-    download(body).then(
-      () => fill(alert),
-      (error) => fill(alert, notice("danger", messageOf(error))),
-    );
   const cut =
     rows.length > MOST_ROWS && `The first ${MOST_ROWS} of ${rows.length} rows; the download has all.`;
   return card(
@@ -85,25 +80,9 @@ function patientTable(rows, body) {
     el(
       "div",
       { class: "actions" },
-      el("button", { click }, "Download CSV"),
+      downloadButton("Download CSV", "/simulations/patients/export", body),
       el("span", { class: "hint" }, cut),
     ),
-    alert,
     el("div", { class: "long-table" }, table("Virtual patients", columns, rows.slice(0, MOST_ROWS))),
   );
-}
-
-/** @param {Values} body */
-async function download(body) {
-  await request("GET", "/simulations?limit=1"); // Asks for a new sign-in if this one has ended.
-  const response = await fetch("/api/v1/simulations/patients/export", {
-    method: "POST",
-    headers: { "Content-Type": "application/json", "X-CSRF-Token": session.state.csrf_token ?? "" },
-    body: JSON.stringify(body),
-  });
-  if (!response.ok)
-    throw new Error(`Nothing was downloaded: the server answered with error ${response.status}.`);
-  const href = URL.createObjectURL(await response.blob());
-  el("a", { href, download: `virtual-patients-${body.number}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

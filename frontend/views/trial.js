@@ -93,7 +93,7 @@ function header(live) {
       el(
         "div",
         { class: "actions" },
-        downloadButton("Download report", live.path(), "report"),
+        downloadButton("Download report", live.path("report")),
         stateButtons(live),
       ),
     ),

@@ -1,6 +1,6 @@
 """What `dosestep token` and `dosestep user` share."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Annotated
 
@@ -37,13 +37,3 @@ def roles_from(role: Role, codes: list[str] | None) -> tuple[Role | None, dict[s
 def roles_in_words(role: str | None, trials: Mapping[str, str]) -> str:
     single = [f"{held} in {code}" for code, held in trials.items()]
     return ", ".join([role, *single] if role else single) or "none"
-
-
-def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    from rich.console import Console
-    from rich.table import Column, Table
-
-    table = Table(*(Column(title, overflow="fold") for title in titles), box=None)
-    for row in rows:
-        table.add_row(*row)
-    Console(markup=False, emoji=False).print(table)

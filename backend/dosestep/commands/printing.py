@@ -1,5 +1,7 @@
 """Results on the terminal."""
 
+from collections.abc import Sequence
+
 import typer
 from rich import box
 from rich.cells import cell_len
@@ -14,7 +16,7 @@ def plain_console() -> Console:
     return Console(markup=False, highlight=False, emoji=False)
 
 
-def print_tables(console: Console, tables: list[list[list[str]]]) -> None:
+def print_tables(console: Console, tables: Sequence[Sequence[Sequence[str]]]) -> None:
     for heading, *rows in tables:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
         for title, *cells in zip(heading, *rows, strict=True):

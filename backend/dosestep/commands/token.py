@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from dosestep.commands.access import Trials, configured_database, print_table, roles_from, roles_in_words
+from dosestep.commands.access import Trials, configured_database, roles_from, roles_in_words
+from dosestep.commands.printing import plain_console, print_tables
 from dosestep.server.accounts.roles import Role
 from dosestep.server.trail.actor import operator
 
@@ -36,7 +37,7 @@ def list_tokens() -> None:
         for token in all_tokens(session):
             times = (f"{time:%Y-%m-%d %H:%M}" if time else "" for time in (token.created_at, token.revoked_at))
             rows.append((str(token.id), token.name, roles_in_words(token.role, trial_roles(session, token)), *times))
-    print_table(("Id", "Name", "Role", "Created (UTC)", "Revoked (UTC)"), rows)
+    print_tables(plain_console(), [[("Id", "Name", "Role", "Created (UTC)", "Revoked (UTC)"), *rows]])
 
 
 @app.command()

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dosestep.commands.access import Trials, configured_database, print_table, roles_from, roles_in_words
+from dosestep.commands.access import Trials, configured_database, roles_from, roles_in_words
+from dosestep.commands.printing import plain_console, print_tables
 from dosestep.errors import validated
 from dosestep.server.accounts.roles import Role
 from dosestep.server.trail.actor import operator
@@ -72,4 +73,4 @@ def list_users() -> None:
     with configured_database() as database, database.reading() as session:
         users = [describe_user(session, user) for user in all_users(session)]
     rows = [(u.username, u.name, roles_in_words(u.role, u.trials), u.status) for u in users]
-    print_table(("Username", "Name", "Role", "Status"), rows)
+    print_tables(plain_console(), [[("Username", "Name", "Role", "Status"), *rows]])

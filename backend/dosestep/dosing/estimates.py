@@ -14,7 +14,7 @@ Z_95 = 1.959964
 # Exactly flat AUCs leave a trace of the prior's slope, which must not pass for a rise.
 FLAT_SLOPE = 1e-4
 # By the number of draws, how far from its threshold a chance must be, and from a tie two posterior means, for more
-# draws to be needless. That is several times their error, as the draws are spread evenly.
+# draws to be needless. The draws are spread evenly, so their error is less in all but about 1 fit in 200.
 CHANCE_MARGINS = {256: 0.06, 2048: 0.012}
 MEAN_MARGINS = {256: 0.005, 2048: 0.001}
 # A half-space that holds the mean of a log-concave posterior holds at least 1/e of it (Grünbaum). So a curve that is
@@ -36,6 +36,16 @@ def _column_means(values: Array) -> Array:
     """NumPy's own mean is slow across short rows."""
     means: Array = np.ones(len(values)) @ values / len(values)
     return means
+
+
+def _leeway(over: list[float], *, ranks: bool) -> float:
+    """How far estimates that are so much `over` the target can move, and leave the rules the same choice."""
+    if not ranks:
+        return min(map(abs, over))
+    if over == sorted(over):
+        return min((abs(low + high) / 2 for low, high in pairwise(over)), default=1.0)
+    nearest, second, *_ = sorted(map(abs, over))
+    return (second - nearest) / 2
 
 
 class Estimates:
@@ -63,13 +73,10 @@ class Estimates:
         return self._points[curve.subject]
 
     def _mean(self, curve: Curve) -> Array:
-        ranks = self.glance and (not curve.needs_rising_exposure or self.exposure_rises)
-        for size, margin in MEAN_MARGINS.items() if ranks else ():
+        ranks = not curve.needs_rising_exposure or self.exposure_rises
+        for size, margin in MEAN_MARGINS.items() if self.glance else ():
             rough = _column_means(self.values(curve, size, held=True))
-            if all(
-                low <= high and abs(low + high - 2 * curve.target) > 2 * margin
-                for low, high in pairwise(rough.tolist())
-            ):
+            if _leeway([mean - curve.target for mean in rough.tolist()], ranks=ranks) > margin:
                 return rough
         return _column_means(self.values(curve, held=True))
 

@@ -1,8 +1,8 @@
-"""The normal curve for many values at once, and the logistic curve averaged over a normal variable."""
+"""The probit and the logistic curve, averaged over a normal variable."""
 
 import math
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import kolmogorov, ndtr
@@ -10,32 +10,12 @@ from scipy.special import kolmogorov, ndtr
 from dosestep.arrays import Array
 from dosestep.compiled import compiled
 
+Link = Literal["probit", "logit"]
+
 MIXTURE_SIZE = 8
-MANY = 200
 REACH, STEPS_PER_UNIT = 16, 128
 _KNOTS = np.arange(-REACH * STEPS_PER_UNIT, REACH * STEPS_PER_UNIT + 1) / STEPS_PER_UNIT
 _AT_KNOTS = np.column_stack([ndtr(_KNOTS), np.exp(-(_KNOTS**2) / 2) / math.sqrt(2 * math.pi)])
-
-
-@compiled
-def _from_knots(values: Array, at_knots: Array) -> Array:
-    found = np.empty(len(values))
-    for i in range(len(values)):
-        if abs(values[i]) < REACH:
-            knot = np.uint32((values[i] + REACH) * STEPS_PER_UNIT + 0.5)
-            x = knot / STEPS_PER_UNIT - REACH
-            d = values[i] - x
-            found[i] = at_knots[knot, 0] + at_knots[knot, 1] * d * (1 - d * (x / 2 - d * (x * x - 1) * (1 / 6)))
-        else:
-            found[i] = math.erfc(-values[i] / math.sqrt(2)) / 2
-    return found
-
-
-def phi(values: Any) -> Array:
-    """SciPy's `ndtr` to 1e-11, by Taylor's series from the nearest knot. On draws it is several times as fast."""
-    if np.size(values) < MANY:
-        return np.asarray(ndtr(values))
-    return _from_knots(values.ravel(), _AT_KNOTS).reshape(values.shape)
 
 
 @cache
@@ -54,8 +34,38 @@ def logistic_mixture() -> tuple[Array, Array]:
     return vectors[0] ** 2, np.exp(nodes)
 
 
-def mean_expit(centre: Any, spread: Any) -> Array:
-    """The mean of expit(centre + spread * Z) for a standard normal Z, which has no closed form."""
-    variance = np.square(spread)
-    total = sum(w * phi(centre / np.sqrt(s * s + variance)) for w, s in zip(*logistic_mixture(), strict=True))
-    return np.asarray(np.minimum(total, 1.0))
+@cache
+def _probits(link: Link) -> Array:
+    return np.array(logistic_mixture()) if link == "logit" else np.ones((2, 1))
+
+
+@compiled
+def _phi(value: float, at_knots: Array) -> float:
+    """SciPy's `ndtr` to 1e-11 and several times as fast, by Taylor's series from the nearest knot."""
+    if not abs(value) < REACH:
+        return math.erfc(-value / math.sqrt(2)) / 2
+    knot = np.uint32((value + REACH) * STEPS_PER_UNIT + 0.5)
+    x = knot / STEPS_PER_UNIT - REACH
+    d = value - x
+    return float(at_knots[knot, 0] + at_knots[knot, 1] * d * (1 - d * (x / 2 - d * (x * x - 1) * (1 / 6))))
+
+
+@compiled
+def _mean_link(lines: Array, x: Array, probits: Array, at_knots: Array) -> Array:
+    found = np.zeros((lines.shape[1], len(x)))
+    for k in range(probits.shape[1]):
+        weight, variance = probits[0, k], probits[1, k] ** 2
+        for i in range(len(found)):
+            flatten = 1 / math.sqrt(variance + lines[2, i] ** 2)
+            intercept, slope = lines[0, i] * flatten, lines[1, i] * flatten
+            for j in range(len(x)):
+                found[i, j] = min(found[i, j] + weight * _phi(intercept + slope * x[j], at_knots), 1.0)
+    return found
+
+
+def mean_link(link: Link, intercept: Any, slope: Any, x: Array, spread: Any = 0.0) -> Array:
+    """The mean of link(intercept + slope * x + spread * Z) for a standard normal Z. Columns give [draw, x]."""
+    shape = np.broadcast(intercept, slope, spread).shape
+    lines = np.empty((3, *shape))
+    lines[0], lines[1], lines[2] = intercept, slope, spread
+    return _mean_link(lines.reshape(3, -1), x, _probits(link), _AT_KNOTS).reshape(*shape[:-1], len(x))

@@ -95,7 +95,7 @@ export function doseTable(design, result, hypothetical = false) {
   );
 }
 
-/** @param {Values} source a result or a design */
+/** @param {Values} result */
 export function estimateName({ estimate }) {
   if (estimate === "isotonic") return "Isotonic estimate";
   return estimate === "mean" ? "Posterior mean" : "Plug-in estimate";

@@ -31,12 +31,10 @@ export const kind = {
     "max_patients",
   ],
   dispensable(model) {
-    // These two centre their priors on the anticipated MTD, which must then stay in view.
-    const usesMtd = model.depends_on_scale || ["blrm", "pkstep"].includes(model.name);
     return [
       ...(model.needs_sampler ? ["cohort_size", "max_patients"] : []),
       ...(model.design_schema.required?.includes("target") ? [] : ["target"]),
-      ...(usesMtd ? [] : ["anticipated_mtd"]),
+      ...(model.uses_anticipated_mtd ? [] : ["anticipated_mtd"]),
       ...(model.uses_auc ? [] : ["exposure_measure", "auc_unit"]),
       ...(model.uses_auc && model.depends_on_scale ? [] : ["anticipated_auc"]),
     ];

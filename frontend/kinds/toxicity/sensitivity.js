@@ -92,8 +92,7 @@ function comparison(design, alternatives) {
         label,
         " ",
         own && badge("estimate", "This trial"),
-        isExposureOnly(result) && el("small", {}, worded(result, "P(AUC over limit)")),
-        result.warnings.length > 0 && el("small", {}, ` ${counted(result.warnings.length, "warning")} below`),
+        el("small", {}, aboutTheFigures(result)),
       ],
     },
     {
@@ -120,7 +119,7 @@ function comparison(design, alternatives) {
     el(
       "p",
       { class: "hint" },
-      `${estimateName(design)} of the toxicity at each level, or the isotonic one for a design without a model; a box marks the level that the model would choose.`,
+      "The toxicity at each level, by the estimate named beside the model. A box marks the level that it would choose.",
     ),
     bullets(
       others.map(({ label, unavailable, result }) => [
@@ -130,6 +129,13 @@ function comparison(design, alternatives) {
     ),
     el("details", {}, el("summary", {}, "Each model’s reasons and warnings"), reasons),
   );
+}
+
+/** @param {Values} result */
+function aboutTheFigures(result) {
+  const of = isExposureOnly(result) ? worded(result, " of P(AUC over limit)") : "";
+  const warnings = result.warnings.length > 0 ? `; ${counted(result.warnings.length, "warning")} below` : "";
+  return `${estimateName(result)}${of}${warnings}`;
 }
 
 /** @param {string} cause in the API's field names */

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from scipy.special import expit, log_expit, log_ndtr, softmax
 from scipy.stats import qmc
 
-from dosestep.dosing.links import mean_expit
+from dosestep.dosing.links import mean_link
 from dosestep.dosing.posterior import even_shares
 from dosestep.dosing.quadrature.axis import finer_grid
 from tests.support.toxicity import DOSES, MODEL_ALONE, MODELS, design, history, paper_rows, patients, recommend
@@ -43,7 +43,14 @@ def test_the_papers_patients(case):
 @pytest.mark.parametrize(("centre", "spread"), [(-3, 0), (0.5, 0.3), (-8, 2), (-20, 10), (4, 25)])
 def test_logistic_mean_over_a_normal(centre, spread):
     expected = integrate.quad(lambda z: expit(centre + spread * z) * stats.norm.pdf(z), -9, 9, limit=400)[0]
-    assert mean_expit(centre, spread) == pytest.approx(expected, abs=1e-6)
+    assert mean_link("logit", centre, 0.0, np.zeros(1), spread)[0] == pytest.approx(expected, abs=1e-6)
+
+
+def test_the_probit_is_scipys_far_into_its_tails():
+    x = np.linspace(-30, 30, 20_001)
+    found, expected = mean_link("probit", 0.0, 1.0, x), stats.norm.cdf(x)
+    assert found == pytest.approx(expected, abs=1e-11, rel=0)
+    assert found == pytest.approx(expected, abs=0, rel=1e-6)
 
 
 def test_regression_with_informative_priors_against_a_plain_grid():

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dosestep.arrays import Array
-from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior, support
+from dosestep.dosing.priors import Normal, Prior, support
 from dosestep.dosing.quadrature import kernels
 
 LEAST_CELLS = 22  # Under the mass. With fewer, a peak could hide between two nodes.
 MANY_NODES = 257
+REACHES = (6, 100, 10_000)  # In SDs of a normal prior.
 tolerance: ContextVar[float] = ContextVar("tolerance", default=2e-4)
 
 
@@ -91,8 +92,8 @@ def integrate_over(
     def log_density(nodes: Array) -> Array:
         return log_posterior(nodes, _log_prior(prior.mean, prior.sd, nodes[0], nodes[-1], len(nodes)))
 
-    for reach in (NORMAL_REACH, 10 * NORMAL_REACH, 1000 * NORMAL_REACH):
+    for reach in REACHES:
         axis = integrate(log_density, *support(prior, reach), size)
-        if max(axis.log_p[0], axis.log_p[-1]) < axis.log_p.max() - kernels.DEPTH / 2:
+        if max(axis.log_p[0], axis.log_p[-1]) < axis.log_p[axis.weights.argmax()] - kernels.DEPTH:
             return axis
     raise NotSettledError("the data lie too far from the prior for the exact posterior; widen the priors")

@@ -88,7 +88,7 @@ def examine(low: float, high: float, log_p: Array) -> tuple[tuple[float, float, 
 
 
 @compiled
-def _cells(log_p: Array, cells: Array) -> None:
+def _cells(log_p: Array, cells: Array, first: int) -> None:
     """Log-linear cells, which, unlike linear ones, do not widen a bell. Their masses allow for the curvature.
 
     Fills in each one's share of the mass before it, and the two factors that `_quantile` needs within it.
@@ -100,12 +100,16 @@ def _cells(log_p: Array, cells: Array) -> None:
         before, after = max(i - 1, 1), min(i + 1, len(log_p) - 1)
         bend = (log_p[after] - log_p[after - 1] - log_p[before] + log_p[before - 1]) / (after - before)
         mass = ((right - left) / rise if abs(rise) > 1e-8 else left) * (1 - min(max(bend, -3.0), 3.0) / 12)
-        rise = min(max(rise, -30.0), 30.0) if abs(rise) > 1e-6 else 1e-6
-        cells[i - 1, 0], cells[i - 1, 1], cells[i - 1, 2] = total, (math.exp(rise) - 1) / mass, 1 / rise
+        growth = right / left
+        if not (1e-6 < abs(rise) < 30 and min(left, right) > 1e-300):
+            rise = math.copysign(min(max(abs(rise), 1e-6), 30.0), rise)
+            growth = math.exp(rise)
+        cell = first + i - 1
+        cells[0, cell], cells[1, cell], cells[2, cell] = total, (growth - 1) / mass, 1 / rise
         total, left = total + mass, right
-    for i in range(len(log_p) - 1):
-        cells[i, 0] /= total
-        cells[i, 1] *= total
+    for i in range(first, first + len(log_p) - 1):
+        cells[0, i] /= total
+        cells[1, i] *= total
 
 
 @compiled
@@ -113,19 +117,19 @@ def _quantile(cells: Array, first: int, count: int, share: float) -> float:
     """On the unit interval, among `count` cells, a power of two. The search has no branch to be guessed wrong."""
     cell, stride = np.uint64(first), np.uint64(count // 2)
     while stride:
-        cell += stride * np.uint64(cells[cell + stride, 0] < share)
+        cell += stride & (np.uint64(0) - np.uint64(cells[0, cell + stride] < share))
         stride >>= np.uint64(1)
-    within = math.log(max(1 + (share - cells[cell, 0]) * cells[cell, 1], 1e-300)) * cells[cell, 2]
+    within = math.log(max(1 + (share - cells[0, cell]) * cells[1, cell], 1e-300)) * cells[2, cell]
     return float((cell - first + min(within, 1.0)) / count)
 
 
 @compiled
 def quantiles(log_p: Array, shares: Array) -> Array:
     """Quantiles on the unit interval."""
-    cells, values = np.empty((len(log_p) - 1, 3)), np.empty(len(shares))
-    _cells(log_p, cells)
+    cells, values = np.empty((3, len(log_p) - 1)), np.empty(len(shares))
+    _cells(log_p, cells, 0)
     for i in range(len(shares)):
-        values[i] = _quantile(cells, 0, len(cells), shares[i])
+        values[i] = _quantile(cells, 0, len(log_p) - 1, shares[i])
     return values
 
 
@@ -255,9 +259,9 @@ def integrate_rows(
 def row_quantiles(summary: Array, log_p: Array, sizes: Indices, places: Array, shares: Array) -> Array:
     """The inner parameter's quantiles at places between rows. Blending quantiles follows a slanted ridge."""
     firsts = np.cumsum(sizes) - sizes
-    cells = np.empty((sizes.sum(), 3))
+    cells = np.empty((3, sizes.sum()))
     for row in range(len(sizes)):
-        _cells(log_p[row, : sizes[row]], cells[firsts[row] :])
+        _cells(log_p[row, : sizes[row]], cells, firsts[row])
     values = np.zeros(len(places))
     for i in range(len(places)):
         below = min(int(places[i]), len(sizes) - 2)

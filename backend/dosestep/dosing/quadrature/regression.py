@@ -2,19 +2,18 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import log_expit, log_ndtr
 
 from dosestep.arrays import Array, Indices
-from dosestep.dosing.links import logistic_mixture
+from dosestep.dosing.links import Link, logistic_mixture
 from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior
 from dosestep.dosing.quadrature import kernels
 from dosestep.dosing.quadrature.axis import Axis, NotSettledError, integrate_over, tolerance
 from dosestep.dosing.terms import Terms
 
-Link = Literal["probit", "logit"]
 # From a column of outer values to (offset, slope, spread), each broadcasting to [value, term]. A term's
 # probability is the mean of link(offset + slope * inner + spread * Z) over a standard normal Z.
 Predictor = Callable[[Array], tuple[Any, Any, Any]]
@@ -60,8 +59,6 @@ def binary_regression(
     inner_shift: Callable[[Array], Array] | None = None,
 ) -> Surface:
     """`inner_shift` moves the mean of a normal inner prior with the outer value, which correlates the two."""
-    # The nodes close in on a normal prior's mass first; a uniform one's range is mostly filled.
-    size = kernels.FIRST_NODES if isinstance(outer, Normal) else kernels.LEAST_NODES
     if isinstance(inner, Normal):
         middle, about = inner.mean, (-NORMAL_REACH * inner.sd, NORMAL_REACH * inner.sd, inner.sd**-2)
     else:
@@ -77,7 +74,7 @@ def binary_regression(
         log_p: Array = latest[0][0][2] + log_prior
         return log_p
 
-    surface = Surface(integrate_over(outer, log_marginal, size), *latest[0])
+    surface = Surface(integrate_over(outer, log_marginal, kernels.LEAST_NODES), *latest[0])
     if surface.outer.weights @ surface.summary[4] < 0.999:
         raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
     return surface

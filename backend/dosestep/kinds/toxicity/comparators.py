@@ -32,7 +32,7 @@ def recast(design: ToxicityDesign, other: type[ToxicityDesign], **more: Any) -> 
 
 def usual_designs(design: ToxicityDesign) -> dict[str, ToxicityDesign]:
     """Those that a reviewer asks to see beside any other."""
-    guess = design.anticipated_mtd or design.doses[len(design.doses) // 2]
+    guess = design.guessed_mtd
     level = min(range(len(design.doses)), key=lambda place: abs(math.log(design.doses[place] / guess))) + 1
     width = min(USUAL_HALF_WIDTH, design.target / 4, (1 - design.target) / 4)
     others: dict[type[ToxicityDesign], dict[str, Any]] = {ThreePlusThreeDesign: {}, BoinDesign: {}}

@@ -16,6 +16,10 @@ from dosestep.kinds.toxicity.measure import ExposureMeasure
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 
 
+def middle_dose(doses: list[float]) -> float:
+    return doses[len(doses) // 2]
+
+
 class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, LevelDesign):
     kind = "toxicity"
     harm, limit_name, goal = "DLT", "target", "MTD"
@@ -23,6 +27,7 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, LevelDesi
     uses_dlts: ClassVar[bool] = True
     # Whether the default priors suit only doses near 10 to 100, after scaling.
     depends_on_scale: ClassVar[bool] = True
+    centred_on_the_guess: ClassVar[bool] = False  # Whether they are stated about the anticipated MTD.
 
     target: Probability = Field(title="Target DLT probability", description="Such as 0.2 or 0.25.")
     start_up: StrictBool = Field(True, title="Start-up", description="Climb one level at a time until the first DLT.")
@@ -35,6 +40,10 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, LevelDesi
     @property
     def toxicity_limit(self) -> float:
         return self.target
+
+    @property
+    def guessed_mtd(self) -> float:
+        return self.anticipated_mtd or middle_dose(self.doses)
 
     def data_of(self, patients: Iterable[ToxicityPatient]) -> TrialData:
         return TrialData.of(len(self.doses), patients, self)

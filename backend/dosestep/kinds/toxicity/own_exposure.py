@@ -5,11 +5,12 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from dosestep.arrays import Array
+from dosestep.arrays import Array, Parameters
+from dosestep.dosing.links import Link, mean_link
 from dosestep.dosing.posterior import Exact
 from dosestep.dosing.priors import PositiveRange, Range, uniform
 from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
-from dosestep.dosing.quadrature.regression import Link, binary_regression
+from dosestep.dosing.quadrature.regression import binary_regression
 from dosestep.dosing.sampling import BRISK, LONGER
 from dosestep.dosing.terms import Terms
 from dosestep.kinds.toxicity.data import TrialData
@@ -58,6 +59,11 @@ class OwnExposureDesign(ExposureDesign):
     efforts = (BRISK, LONGER)
 
     priors: OwnExposurePriors = Field(OwnExposurePriors(), title="Priors")
+
+    def toxicity(self, parameters: Parameters) -> Array:
+        beta3 = parameters["beta3"]
+        intercept, slope = beta3 * parameters["beta0"] - parameters["beta2"], beta3 * parameters["beta1"]
+        return mean_link(self.link, intercept, slope, self.log_doses, beta3 * parameters["nu"])
 
     def curve_data(self, terms: Terms, z: Array) -> dict[str, Any]:
         """For `curve_priors`."""

@@ -25,10 +25,11 @@ Route = Callable[..., Any]
 
 
 class Lanes:
-    """`reading` may take seconds, and has a process. The others take moments, and have a thread each."""
+    """`reading` may take seconds, and has a process. The others have a thread each."""
 
     def __init__(self, new_reader: NewExecutor) -> None:
         self.reading, self.browsing, self.passwords = ProcessLane(new_reader), Lane(), Lane()
+        self.previews = Lane()
         self.kept = KeptAnswers()
 
 

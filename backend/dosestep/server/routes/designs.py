@@ -27,6 +27,7 @@ class ModelDescription(BaseModel):
     needs_sampler: bool
     uses_auc: bool
     depends_on_scale: bool = Field(description="Whether its default priors need the anticipated MTD and AUC.")
+    uses_anticipated_mtd: bool
     design_schema: dict[str, Any]
     patient_schema: dict[str, Any]
 
@@ -61,6 +62,9 @@ def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
                 needs_sampler=design.needs_sampler,
                 uses_auc=getattr(design, "uses_auc", False),
                 depends_on_scale=getattr(design, "depends_on_scale", False),
+                uses_anticipated_mtd=any(
+                    getattr(design, flag, False) for flag in ("depends_on_scale", "centred_on_the_guess")
+                ),
                 design_schema=design.model_json_schema(),
                 patient_schema=KINDS[design.kind].patient.model_json_schema(),
             )

@@ -14,6 +14,7 @@ from dosestep.kinds.toxicity.result import PatientArea
 from dosestep.pk.units import sample_units
 from dosestep.server.accounts.access import MayRead
 from dosestep.server.fitting.inputs import present_data, read_data
+from dosestep.server.load.costly import costly
 from dosestep.server.routes.outlook import present_of
 from dosestep.server.routes.schemas import etag_of
 from dosestep.server.trials.records import design_document, get_patient, get_trial
@@ -37,6 +38,7 @@ class PatientProfile(BaseModel):
 
 
 @router.get("/patients/{subject}/profile")
+@costly("browsing", reuse=True)
 def read_profile(code: Code, subject: Subject, database: Db, _caller: MayRead) -> PatientProfile:
     """From the present samples and design, without waiting for a fit."""
     with database.reading() as session:
@@ -68,6 +70,7 @@ class PresentExposure(ExposureSummary):
 
 
 @router.get("/exposure")
+@costly("browsing", reuse=True)
 def read_exposure(code: Code, database: Db, _caller: MayRead) -> PresentExposure:
     """Exposure by dose, and how nearly it is in proportion, without waiting for a fit."""
     with database.reading() as session:

@@ -59,6 +59,7 @@ def download_virtual_patients(body: PatientsRequest, database: Db, caller: MayBr
 
 
 @router.post("/reading")
+@costly("browsing")
 def read_virtual_patients(body: PatientsText, _caller: MayBrowse) -> OwnPatients:
     """Reads the columns `clearance` and `volume`, and `ka`, `alpha` and `patient` if they are there."""
     return OwnPatients(patients=[patient.model_dump() for patient in read_own_patients(body.text)])

@@ -6,6 +6,7 @@ from sqlalchemy import func, select
 from dosestep.kinds.registry import simulator_of
 from dosestep.server.accounts.access import MayBrowse, MayCreate
 from dosestep.server.accounts.roles import Permission
+from dosestep.server.load.costly import costly
 from dosestep.server.routes.schemas import DesignBody
 from dosestep.server.studies import queue
 from dosestep.server.studies.plans import read_plan
@@ -20,6 +21,7 @@ router = APIRouter(prefix="/simulations", tags=["Simulations"])
 
 
 @router.post("/options")
+@costly("browsing")
 def simulation_options(body: DesignBody, _caller: MayBrowse) -> SimulationOptions:
     """What can be simulated with this design. Stores nothing."""
     design = body.read_design()

@@ -49,11 +49,17 @@ async def _answer(work: Callable[[], BaseModel]) -> Response:
     return Response(text, media_type="application/json")
 
 
+async def _in_turn(request: Request, preview: Callable[[], BaseModel]) -> Response:
+    """Previews use one reader at most, so that an import never waits behind them."""
+    async with request.app.state.lanes.previews.turn(request):
+        return await _answer(preview)
+
+
 @router.post("/imports/preview", response_model=ImportPreview, openapi_extra=FILE_BODY)
 async def preview_file(_caller: MayEnter, code: Code, request: Request, database: Db) -> Response:
     """What is new, changed, unchanged and wrong in a file. Stores nothing."""
     source = await receive_file(request)
-    return await _answer(lambda: preview_import(database, code, source))
+    return await _in_turn(request, lambda: preview_import(database, code, source))
 
 
 @router.post("/imports", response_model=ImportResult, openapi_extra=FILE_BODY)
@@ -69,7 +75,7 @@ async def import_file(
 async def preview_batch(_caller: MayEnter, code: Code, request: Request, database: Db) -> Response:
     """What is new, changed, unchanged and wrong in a list of patients. Stores nothing."""
     body, content_type = await receive_batch(request), request.headers.get("content-type", "")
-    return await _answer(lambda: preview_import(database, code, read_batch(body, content_type)))
+    return await _in_turn(request, lambda: preview_import(database, code, read_batch(body, content_type)))
 
 
 @router.post("/batch", response_model=ImportResult, openapi_extra=BATCH_BODY)

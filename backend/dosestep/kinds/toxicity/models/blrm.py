@@ -105,6 +105,7 @@ class BlrmDesign(ModelDesign):
     when_to_use = "The industry's usual model, mostly with overdose control and the posterior mean as estimate."
     uses_auc = False
     depends_on_scale = False
+    centred_on_the_guess = True
     presets: ClassVar[dict[str, dict[str, Any]]] = {
         "Use the usual set-up: 16% to 33%, with overdose control": {
             "target": 0.25,

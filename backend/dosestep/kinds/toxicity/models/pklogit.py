@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.links import logistic_mixture, mean_expit
+from dosestep.dosing.links import logistic_mixture
 from dosestep.dosing.posterior import Sampled
 from dosestep.dosing.pymc_parts import column, log_expit, observe, terms_data
 from dosestep.dosing.sampling import Run
@@ -41,10 +41,6 @@ class PklogitDesign(OwnExposureDesign):
     link = "logit"
 
     model: Literal["pklogit"]
-
-    def toxicity(self, parameters: Parameters) -> Array:
-        beta2, beta3 = parameters["beta2"], parameters["beta3"]
-        return mean_expit(-beta2 + beta3 * self.mean_log_auc(parameters), beta3 * parameters["nu"])
 
     def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array:
         return np.asarray(expit(-parameters["beta2"] + parameters["beta3"] * self.log_auc(auc)))

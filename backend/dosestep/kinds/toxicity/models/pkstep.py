@@ -5,13 +5,13 @@ from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing.compiling import ModelBuilder
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import Positive
-from dosestep.dosing.links import phi
+from dosestep.dosing.links import mean_link
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.priors import Normal, support
 from dosestep.dosing.pymc_parts import column, log_phi, normal_prior, observe, prior_data, terms_data
@@ -21,6 +21,7 @@ from dosestep.dosing.terms import Terms
 from dosestep.dosing.wording import rough
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.design import middle_dose
 from dosestep.kinds.toxicity.exposure import NU_FLOOR, LineDesign, LinePriors, exposure_model
 from dosestep.kinds.toxicity.model_design import PRIOR_SDS, log_ratios
 
@@ -79,6 +80,7 @@ class PkstepDesign(LineDesign):
     )
     suggested = True
     depends_on_scale = False
+    centred_on_the_guess = True
 
     model: Literal["pkstep"]
     anticipated_mtd: Positive | None = Field(
@@ -97,7 +99,7 @@ class PkstepDesign(LineDesign):
         """Stored with the design, so that adding a dose later does not move the prior."""
         try:
             doses, priors = [float(dose) for dose in values["doses"]], dict(values.get("priors", {}))
-            guess = float(values.get("anticipated_mtd") or doses[len(doses) // 2])
+            guess = float(values.get("anticipated_mtd") or middle_dose(doses))
             doubt = max(LEAST_DOUBT, DOUBT_PER_SPAN * math.log(max(*doses, guess) / min(*doses, guess)))
         except (LookupError, TypeError, ValueError, ArithmeticError):
             return values  # The field's own check names the fault.
@@ -120,10 +122,6 @@ class PkstepDesign(LineDesign):
         return self.priors.delta or Normal(mean=0, sd=LEAST_DOUBT)
 
     @property
-    def _guess(self) -> float:
-        return self.anticipated_mtd or self.doses[len(self.doses) // 2]
-
-    @property
     def _k(self) -> float:
         return -float(ndtri(self.target))
 
@@ -133,7 +131,7 @@ class PkstepDesign(LineDesign):
 
     @property
     def log_doses(self) -> Array:
-        return log_ratios(self._guess, *self.doses)
+        return log_ratios(self.guessed_mtd, *self.doses)
 
     def prior_reach(self) -> dict[str, tuple[float, ...]]:
         line = {"beta1": (self.priors.beta1.mean,), "nu": (math.exp(self.priors.log_nu.mean),)}
@@ -141,7 +139,7 @@ class PkstepDesign(LineDesign):
 
     def toxicity(self, parameters: Parameters) -> Array:
         whole = (_spread(parameters["log_s"]) ** 2 + parameters["nu"] ** 2) ** 0.5
-        return phi(parameters["beta1"] / whole * self.log_doses - (parameters["delta"] / whole + self._k))
+        return mean_link("probit", -parameters["delta"] / whole - self._k, parameters["beta1"] / whole, self.log_doses)
 
     def _halfway(self, parameters: Parameters) -> tuple[Array, Array]:
         """The log AUC at which a patient's risk is a half, and s."""
@@ -150,7 +148,7 @@ class PkstepDesign(LineDesign):
 
     def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array:
         halfway, s = self._halfway(parameters)
-        return phi((self.log_auc(auc) - halfway) / s)
+        return np.asarray(ndtr((self.log_auc(auc) - halfway) / s))
 
     def for_the_rules(self, posterior: Posterior) -> Posterior:
         """delta is fitted against the line at its means, so drawing the line apart from it would count doubt twice."""
@@ -160,7 +158,9 @@ class PkstepDesign(LineDesign):
         if np.min(draws["beta1"]) < LEAST_SLOPE:
             return None
         halfway, s = self._halfway(draws)
-        return math.log(self._guess) + draws["delta"] / draws["beta1"], halfway - self._k * s + math.log(self.auc_scale)
+        return math.log(self.guessed_mtd) + draws["delta"] / draws["beta1"], halfway - self._k * s + math.log(
+            self.auc_scale
+        )
 
     def priors_in_words(self) -> list[str]:
         def probably(prior: Normal, scale: float = 1.0) -> tuple[float, float]:
@@ -171,7 +171,7 @@ class PkstepDesign(LineDesign):
             """Between the 10th and the 90th of a hundred patients."""
             return " to ".join(rough(math.exp(min(2 * Z_80 * sd, 30))) for sd in probably(prior))
 
-        low, high = (rough(self._guess * fold) for fold in probably(self._delta, 1 / self.priors.beta1.mean))
+        low, high = (rough(self.guessed_mtd * fold) for fold in probably(self._delta, 1 / self.priors.beta1.mean))
         doubling = " to ".join(map(rough, probably(self.priors.beta1, math.log(2))))
         return [
             f"The MTD is probably between {low} and {high} {self.dose_unit or ''}".rstrip() + ".",
@@ -191,8 +191,8 @@ class PkstepDesign(LineDesign):
         k, nu = self._k, exposure.means["nu"]
 
         def predictor(log_s: Array) -> tuple[Array, Array, Array]:
-            s = _spread(log_s)
-            return (z - k * np.hypot(s, nu)) / s, -1 / s, z_sd / s
+            steepness = _spread(-log_s)
+            return z * steepness - k * np.hypot(1, nu * steepness), -steepness, z_sd * steepness
 
         surface = binary_regression("probit", predictor, terms, outer=self.priors.log_s, inner=self._delta)
         return Exact.of(surface, outer="log_s", inner="delta").beside(exposure)

@@ -2,9 +2,11 @@
 
 from typing import Any, Literal
 
+import numpy as np
+from scipy.special import ndtr
+
 from dosestep.arrays import Array, Parameters
 from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.links import phi
 from dosestep.dosing.posterior import Sampled
 from dosestep.dosing.pymc_parts import column, log_phi, observe, terms_data
 from dosestep.dosing.sampling import Run
@@ -32,14 +34,8 @@ class PktoxDesign(OwnExposureDesign):
 
     model: Literal["pktox"]
 
-    def toxicity(self, parameters: Parameters) -> Array:
-        beta2, beta3, nu = parameters["beta2"], parameters["beta3"], parameters["nu"]
-        spread = (1 + (beta3 * nu) ** 2) ** 0.5
-        at_one, slope = (beta3 * parameters["beta0"] - beta2) / spread, beta3 * parameters["beta1"] / spread
-        return phi(at_one + slope * self.log_doses)
-
     def toxicity_at_auc(self, parameters: Parameters, auc: Array) -> Array:
-        return phi(-parameters["beta2"] + parameters["beta3"] * self.log_auc(auc))
+        return np.asarray(ndtr(-parameters["beta2"] + parameters["beta3"] * self.log_auc(auc)))
 
     def sample(self, data: TrialData, run: Run) -> Sampled:
         exposure = self.sample_exposure(data, run)
