@@ -11,6 +11,7 @@ Packages go into .venv (or the folder in DOSESTEP_VENV), at the versions in cons
 import hashlib
 import json
 import os
+import platform
 import shutil
 import signal
 import subprocess
@@ -32,6 +33,11 @@ WINDOWS = os.name == "nt"
 PROGRAMS = VENV / ("Scripts" if WINDOWS else "bin")
 PYTHON = PROGRAMS / ("python.exe" if WINDOWS else "python")
 RECEIPT = VENV / "dosestep-installed.json"
+
+# Where every pin has a wheel. Elsewhere pip would compile for many minutes, and then fail.
+NEWEST_PYTHON = (3, 14)
+OLDEST_GLIBC = (2, 28)
+PLATFORMS = {("Linux", "x86_64"), ("Linux", "aarch64"), ("Darwin", "arm64"), ("Windows", "AMD64")}
 
 # Whole files go to one worker, so that a file's models and servers are made once. A later -n 0 turns this off.
 EVERY_CORE = ["--numprocesses", "auto", "--dist", "loadfile", "--no-loadscope-reorder"]
@@ -55,11 +61,30 @@ def succeeds(command: list[str]) -> bool:
         return False
 
 
+def without_wheels() -> str:
+    """What about this Python or machine rules out an install, if anything."""
+    if sys.version_info[:2] > NEWEST_PYTHON:
+        return f"Python {platform.python_version()}"
+    if (platform.system(), platform.machine()) not in PLATFORMS:
+        return f"{platform.system()} on {platform.machine()}"
+    library, version = platform.libc_ver()
+    if platform.system() == "Linux" and (library != "glibc" or tuple(map(int, version.split(".")[:2])) < OLDEST_GLIBC):
+        return "this Linux's C library"
+    return ""
+
+
 def make_venv() -> None:
     if VENV.exists():
         if not succeeds([str(PYTHON), "-c", "import sys; sys.exit(sys.version_info < (3, 11))"]):
             sys.exit(f"{VENV} holds no working Python 3.11 or later. Delete that folder and run this again.")
         return
+    cause = without_wheels()
+    if cause:
+        sys.exit(
+            f"Dosestep's libraries have no wheels for {cause}. They need Python 3.11 to 3.14 on Linux "
+            "(x86-64 or ARM64, glibc 2.28 or later), macOS (Apple silicon) or Windows (x86-64). "
+            f"To try all the same, create the environment yourself: {sys.executable} -m venv {VENV}"
+        )
     say(f"Creating {VENV}")
     made = False
     try:

@@ -43,6 +43,21 @@ def test_no_dose_while_a_fit_runs_or_after_it_failed(page, trial):
     expect_verdict(page, "Level 1")
 
 
+def test_a_slow_fit_shows_the_exact_figures_apart(page, trial):
+    ready = page.request.get(f"/api/v1/trials/{trial}/recommendation").json()
+    early = {"recommendation": ready["id"], "statement": "It points to level 1.", "figures": {"doses": ready["doses"]}}
+    page.route("**/recommendation/unconfirmed", lambda route: route.fulfill(json=early))
+    answer_with(page, status="pending", stage="fitting", reasons=[])
+    panel = page.get_by_role("region", name="Not yet confirmed")
+    expect(panel).to_contain_text("It points to level 1.")
+    expect(panel.locator("tbody tr")).to_have_count(len(ready["doses"]))
+    expect(recommendation(page)).not_to_contain_text("Level")
+    expect(page.get_by_role("button", name="Sign a decision", disabled=False)).to_have_count(0)
+    page.unroute_all(behavior="wait")
+    expect_verdict(page, "Level 1")
+    expect(panel).to_be_hidden()
+
+
 def test_no_dose_while_the_server_is_out_of_reach(page, watch, trial, colleague):
     watch.allow("ERR_INTERNET_DISCONNECTED")
     fill_in(page, {"Subject": "B"})

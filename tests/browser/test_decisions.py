@@ -129,3 +129,9 @@ def test_the_pages_follow_an_amendment_and_a_closed_trial_offers_no_change(page,
     expect(entry(page)).to_be_hidden()
     for name in ("Edit A", "Sign a decision", "Resume"):
         expect(page.get_by_role("button", name=name)).to_have_count(0)
+
+    press(page, "Reopen")
+    fill_in(page, {"Reason": "A late DLT", "Your password": ACCOUNT["password"]})
+    press(page, "Reopen trial")
+    expect(page.get_by_text("The trial is paused.")).to_be_visible()
+    expect(page.get_by_role("button", name="Edit A")).to_be_visible()

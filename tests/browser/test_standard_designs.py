@@ -24,6 +24,8 @@ def test_from_two_questions_to_a_boin_trial_and_its_simulation(page, colleague):
     expect(rows(page, "Toxicity by dose").last).to_contain_text("\N{EN DASH}")
     open_tab(page, "Sensitivity")
     expect(rows(page, "Sensitivity analysis").filter(has_text="PKTOX")).to_contain_text("Level 2")
+    for model, estimate in (("PKTOX", "Plug-in"), ("PKSTEP", "Posterior mean"), ("BOIN", "Isotonic")):
+        expect(rows(page, "Sensitivity analysis").filter(has_text=model)).to_contain_text(estimate)
     open_tab(page, "Design")
     expect(rows(page, "Decision table")).to_have_count(3)
 

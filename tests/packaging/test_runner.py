@@ -64,3 +64,24 @@ def test_an_unknown_command_shows_the_usage(runner, capsys):
     assert runner.main(["dmeo"]) == 2
     assert "python3 run.py demo" in capsys.readouterr().err
     assert runner.installed == []
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "library", "newest", "cause"),
+    [
+        ("Darwin", "x86_64", ("", ""), (9, 0), "Darwin on x86_64"),
+        ("Linux", "x86_64", ("musl", "1.2"), (9, 0), "C library"),
+        ("Linux", "aarch64", ("glibc", "2.17"), (9, 0), "C library"),
+        ("Linux", "x86_64", ("glibc", "2.36"), (3, 10), "for Python 3"),
+    ],
+)
+def test_no_install_begins_where_there_are_no_wheels(runner, monkeypatch, system, machine, library, newest, cause):
+    for name, value in (("system", system), ("machine", machine), ("libc_ver", library)):
+        monkeypatch.setattr(runner.platform, name, lambda value=value: value)
+    runner.NEWEST_PYTHON = newest
+    runner.VENV.rmdir()
+    with pytest.raises(SystemExit, match=cause):
+        runner.main(["demo"])
+    runner.VENV.mkdir()
+    runner.main(["demo"])
+    assert runner.installed == ["."]

@@ -9,6 +9,8 @@ import pytest
 
 from dosestep.server.load import lanes
 from dosestep.server.load.lanes import Lane, ProcessLane, reading_process
+from dosestep.server.uploads import routes as uploads
+from dosestep.server.uploads.service import preview_import
 from dosestep.server.web.refusals import Busy
 from tests.support.service import NO_DLT, TRIAL, eventually, running_service
 
@@ -41,6 +43,20 @@ def test_entries_and_fits_go_on_behind_a_full_lane(url, monkeypatch):
         answers = [each.result() for each in asked]
     assert sorted(answer.status_code for answer in answers) == [200] * 45 + [429] * 5
     assert {answer.headers.get("Retry-After") for answer in answers} == {None, "3"}
+
+
+def test_an_import_never_waits_behind_previews(url, monkeypatch):
+    go_on, batch = Event(), {"patients": [{"subject": "A", **NO_DLT}]}
+    monkeypatch.setattr(lanes, "MOST_IN_LINE", 3)
+    monkeypatch.setattr(uploads, "preview_import", lambda *asked: go_on.wait(60) and preview_import(*asked))
+    with running_service(url) as service, ThreadPoolExecutor(4) as clients:
+        service.post("/trials", json=TRIAL)
+        asked = [clients.submit(service.post, "/trials/T1/batch/preview", json=batch) for _ in range(4)]
+        eventually(lambda: any(each.done() for each in asked))
+        assert service.post("/trials/T1/batch", json=batch).is_success
+        assert sum(each.done() for each in asked) == 1
+        go_on.set()
+        assert sorted(each.result().status_code for each in asked) == [200, 200, 200, 429]
 
 
 def test_an_answer_is_reused_until_the_trial_changes(url):

@@ -26,7 +26,7 @@ Choice = dict[str, Any]
 class Strict(BaseModel):
     """Refuses unknown fields, so that a typo never falls back on a default."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 def _add_sections(schema: dict[str, Any], design: type[BaseModel]) -> None:
@@ -41,7 +41,8 @@ def _add_sections(schema: dict[str, Any], design: type[BaseModel]) -> None:
 class Design(Strict):
     """What the protocol fixes before the first patient."""
 
-    model_config = ConfigDict(json_schema_extra=_add_sections)
+    # A command uses one design, and need not wait for the validators of the others.
+    model_config = ConfigDict(json_schema_extra=_add_sections, defer_build=True)
 
     kind: ClassVar[str]
     label: ClassVar[str]
