@@ -71,15 +71,15 @@ class Curve:
 
 
 @lru_cache(maxsize=8)
-def _oral_starts(times: bytes) -> Array:
+def _oral_starts(*times: float) -> Array:
     """Patients mostly share their sampling times."""
-    return kernels.oral_starts(np.frombuffer(times).copy())
+    return kernels.oral_starts(np.array(times, dtype=float))
 
 
 def fit(times: Array, logs: Array, dosing: Dosing) -> Curve:
     """Least squares on log concentration."""
     if dosing == SINGLE_ORAL:
-        auc, ka, rate = kernels.fit_oral(times, logs, _oral_starts(times.tobytes()))
+        auc, ka, rate = kernels.fit_oral(times, logs, _oral_starts(*times.tolist()))
         return Curve(dosing, auc, rate, ka)
     if dosing == Dosing("bolus"):
         rate, start, _ = kernels.log_line(times, logs)
