@@ -9,8 +9,6 @@ from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import NotAFlag
 
 PRIOR_LIMIT = 1e6
-# A normal prior has no mass worth integrating beyond this many SDs.
-NORMAL_REACH = 10.0
 
 Bound = Annotated[float, Field(ge=-PRIOR_LIMIT, le=PRIOR_LIMIT), NotAFlag]
 
@@ -39,7 +37,7 @@ class Normal(Strict):
 Prior = tuple[float, float] | Normal
 
 
-def support(prior: Prior, reach: float = NORMAL_REACH) -> tuple[float, float]:
+def support(prior: Prior, reach: float) -> tuple[float, float]:
     if isinstance(prior, Normal):
         return prior.mean - reach * prior.sd, prior.mean + reach * prior.sd
     return prior

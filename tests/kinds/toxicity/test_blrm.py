@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy.special import expit
+from scipy.special import expit, softmax
 from scipy.stats import multivariate_normal
 
 from dosestep.errors import InputError
@@ -17,12 +17,12 @@ MIXTURE = [
 ]
 
 
-def on_a_grid(patients):
+def on_a_grid(patients, parts=PARTS, size=600):
     """The curve and its weight at each point."""
-    points = np.stack(np.meshgrid(np.linspace(-9, 9, 600), np.linspace(-5, 5, 400)), axis=-1).reshape(-1, 2)
+    points = np.stack(np.meshgrid(np.linspace(-9, 9, size), np.linspace(-5, 5, 400)), axis=-1).reshape(-1, 2)
     weight = sum(
         w * multivariate_normal([a, b], [[sa**2, rho * sa * sb], [rho * sa * sb, sb**2]]).pdf(points)
-        for w, a, sa, b, sb, rho in PARTS
+        for w, a, sa, b, sb, rho in parts
     )
     curve = expit(points[:, :1] + np.exp(points[:, 1:]) * np.log(np.array(DOSES) / DOSES[-1]))
     for patient in patients.values():
@@ -38,6 +38,22 @@ def test_a_mixture_prior_against_a_plain_grid(engine, text):
     assert result.status == "ready"
     assert [dose.p_tox for dose in result.doses] == pytest.approx(weight @ curve, abs=0.001)
     assert [dose.p_overdose for dose in result.doses] == pytest.approx(weight @ (curve > 0.33), abs=0.004)
+
+
+@pytest.mark.parametrize("text", ["1NNNNNN 2NNNNNNNNN 3NNN 4TTTNNN", f"1{'N' * 19} 2{'N' * 23} 3{'T' * 11}{'N' * 7}"])
+def test_draws_follow_a_ridge_that_bends(text):
+    result = recommend(design("blrm", **USUAL), history(text))
+    curve, weight = on_a_grid(history(text), [(1, np.log(0.5), 2, 0, 1, 0)], size=1500)
+    assert [dose.p_tox for dose in result.doses] == pytest.approx(weight @ curve, abs=0.0007)
+    assert [dose.p_overdose for dose in result.doses] == pytest.approx(weight @ (curve > 0.33), abs=0.002)
+
+
+def test_data_far_from_a_narrow_prior():
+    priors = {"log_alpha": {"mean": -1.4, "sd": 0.08}, "log_beta": {"mean": 0, "sd": 0.05}}
+    result = recommend(design("blrm", reference_dose=DOSES[0], priors=priors), history(f"1{'T' * 290}{'N' * 10}"))
+    a = np.linspace(-3, 3, 6001)
+    weight = softmax(290 * a - 300 * np.logaddexp(0, a) - ((a + 1.4) / 0.08) ** 2 / 2)
+    assert result.doses[0].p_tox == pytest.approx(expit(weight @ a), abs=1e-4)
 
 
 def test_a_mixture_is_stored_without_the_prior_that_it_replaces():

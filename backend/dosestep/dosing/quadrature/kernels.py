@@ -257,15 +257,26 @@ def integrate_rows(
 
 @compiled
 def row_quantiles(summary: Array, log_p: Array, sizes: Indices, places: Array, shares: Array) -> Array:
-    """The inner parameter's quantiles at places between rows. Blending quantiles follows a slanted ridge."""
+    """The inner parameter's quantiles at places between rows.
+
+    Blending quantiles follows a slanted ridge. Where the ridge bends, a chord would cut the corner, always on the same
+    side, so the bend of the rows' means is taken off.
+    """
+    means, bends = summary[3], np.empty(len(sizes))
+    bends[1:-1] = means[2:] - 2 * means[1:-1] + means[:-2]
+    bends[0], bends[-1] = bends[1], bends[-2]
     firsts = np.cumsum(sizes) - sizes
     cells = np.empty((3, sizes.sum()))
     for row in range(len(sizes)):
         _cells(log_p[row, : sizes[row]], cells, firsts[row])
-    values = np.zeros(len(places))
+    values = np.empty(len(places))
     for i in range(len(places)):
         below = min(int(places[i]), len(sizes) - 2)
+        part = places[i] - below
+        value = -part * (1 - part) * (bends[below] + bends[below + 1]) / 4
         for row in range(below, below + 2):
             unit = _quantile(cells, firsts[row], sizes[row] - 1, shares[i])
-            values[i] += (1 - abs(places[i] - row)) * (summary[0, row] + unit * (summary[1, row] - summary[0, row]))
+            value += (1 - abs(places[i] - row)) * (summary[0, row] + unit * (summary[1, row] - summary[0, row]))
+        low, high = min(summary[0, below], summary[0, below + 1]), max(summary[1, below], summary[1, below + 1])
+        values[i] = min(max(value, low), high)
     return values

@@ -9,7 +9,7 @@ from scipy.special import log_expit, log_ndtr
 
 from dosestep.arrays import Array, Indices
 from dosestep.dosing.links import Link, logistic_mixture
-from dosestep.dosing.priors import NORMAL_REACH, Normal, Prior
+from dosestep.dosing.priors import Normal, Prior
 from dosestep.dosing.quadrature import kernels
 from dosestep.dosing.quadrature.axis import Axis, NotSettledError, integrate_over, tolerance
 from dosestep.dosing.terms import Terms
@@ -17,6 +17,9 @@ from dosestep.dosing.terms import Terms
 # From a column of outer values to (offset, slope, spread), each broadcasting to [value, term]. A term's
 # probability is the mean of link(offset + slope * inner + spread * Z) over a standard normal Z.
 Predictor = Callable[[Array], tuple[Any, Any, Any]]
+
+# In SDs of a normal prior. Data can pull far from a narrow one, and the rows close in on the mass in a step or two.
+INNER_REACH = 1000
 
 
 @cache
@@ -60,7 +63,7 @@ def binary_regression(
 ) -> Surface:
     """`inner_shift` moves the mean of a normal inner prior with the outer value, which correlates the two."""
     if isinstance(inner, Normal):
-        middle, about = inner.mean, (-NORMAL_REACH * inner.sd, NORMAL_REACH * inner.sd, inner.sd**-2)
+        middle, about = inner.mean, (-INNER_REACH * inner.sd, INNER_REACH * inner.sd, inner.sd**-2)
     else:
         middle, about = 0.0, (float(inner[0]), float(inner[1]), 0.0)
     counts = np.array([terms.sign, terms.patients, terms.weight])
