@@ -1,6 +1,7 @@
 """This checkout beside an earlier one, in the same run: python -m benchmarks.against_release FOLDER
 
 FOLDER holds the earlier checkout, such as one made by `git worktree add FOLDER f69539d`. Both use this environment.
+They take turns, since the speed of a shared machine drifts.
 """
 
 import argparse
@@ -37,7 +38,6 @@ def commands(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
     crm = {"model": "crm", "doses": DOSES, "target": 0.2, "skeleton": NEEDED["skeleton"], "max_patients": 30}
     (folder / "crm.json").write_text(json.dumps(crm))
     for name, design in (("PKTOX", EXAMPLES / "pktox-30.json"), ("CRM", folder / "crm.json")):
-        run("simulate", design, EXAMPLES / "scenario.json", "--trials", 4)
         yield f"1,000 {name} trials of 30", run("simulate", design, EXAMPLES / "scenario.json")
     yield "dosestep next", run("next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv")
 
@@ -71,14 +71,26 @@ def served(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
             "entry to checked recommendation",
             statistics.median(timed(lambda n=n: correct(n)) for n in range(REPEATS)),
         )
+        path = f"/trials/W/recommendations/{recommendation(api, 'W')['id']}/replay"
+        yield "the first replay", timed(lambda: api.post(path).raise_for_status())
 
 
 def client(url: str, headers: dict[str, str]) -> httpx.Client:
     return httpx.Client(base_url=f"{url}/api/v1", headers=headers, timeout=620, trust_env=False)
 
 
+def prepare(checkout: Path) -> None:
+    """What an install and a first start leave on disk."""
+    compileall.compile_dir(checkout / "backend", quiet=1)
+    env = environment("", {"PYTHONPATH": str(checkout.resolve() / "backend")})
+    for arguments in (
+        ["next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv"],
+        ["simulate", EXAMPLES / "pktox-30.json", EXAMPLES / "scenario.json", "--trials", "4"],
+    ):
+        subprocess.run([*DOSESTEP, *arguments], env=env, capture_output=True, check=True)
+
+
 def measure(checkout: Path) -> dict[str, float]:
-    compileall.compile_dir(checkout / "backend", quiet=1)  # As an install does.
     env = {"PYTHONPATH": str(checkout.resolve() / "backend")}
     with tempfile.TemporaryDirectory() as folder:
         return dict([*commands(env, Path(folder)), *served(env, Path(folder))])
@@ -87,11 +99,13 @@ def measure(checkout: Path) -> dict[str, float]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    earlier = parser.parse_args().folder
-    # Any start but the first.
-    subprocess.run(
-        [*DOSESTEP, "next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv"], capture_output=True, check=True
-    )
-    now, then = measure(Path(__file__).parents[1]), measure(earlier)
-    for work, seconds in now.items():
-        print(f"{work:45} {then[work]:7.3f} s, now {seconds:7.3f} s: {then[work] / seconds:.1f} times as fast")
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    checkouts = options.folder, Path(__file__).parents[1]
+    for checkout in checkouts:
+        prepare(checkout)
+    rounds = [[measure(checkout) for checkout in checkouts] for _ in range(options.rounds)]
+    for work in rounds[0][0]:
+        then, now = (statistics.median(both[side][work] for both in rounds) for side in (0, 1))
+        each = ", ".join(f"{earlier[work] / later[work]:.1f}" for earlier, later in rounds)
+        print(f"{work:45} {then:7.3f} s, now {now:7.3f} s: {then / now:.1f} times as fast ({each})")

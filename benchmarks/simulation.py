@@ -7,34 +7,49 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 from tests.support.server import DOSESTEP
 from tests.support.toxicity import EXAMPLES, MODELS, TABLES, design
 
+# By name: the model, then changes to the design and to the scenario.
+VARIANTS: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
+    "pktox-mean": ("pktox", {"estimate": "mean"}, {}),
+    "pktox-calendar": (
+        "pktox",
+        {"dlt_window_days": 28, "partial_follow_up": "linear"},
+        {"calendar": {"patients_per_month": 3}},
+    ),
+}
 
-def measure(model: str, trials: int) -> None:
+
+def measure(name: str, trials: int) -> None:
+    model, fields, truth = VARIANTS.get(name, (name, {}, {}))
     with tempfile.TemporaryDirectory() as folder:
-        path, output = Path(folder) / "design.json", Path(folder) / "summary.json"
-        path.write_text(design(model, max_patients=30, cohort_size=3 if model in TABLES else 1).model_dump_json())
-        command = [*DOSESTEP, "simulate", path, EXAMPLES / "scenario.json", "--trials", str(trials), "--json"]
+        path, scenario, output = (Path(folder) / f"{file}.json" for file in ("design", "scenario", "summary"))
+        scenario.write_text(json.dumps(json.loads((EXAMPLES / "scenario.json").read_text()) | truth))
+        path.write_text(
+            design(model, max_patients=30, cohort_size=3 if model in TABLES else 1, **fields).model_dump_json()
+        )
+        command = [*DOSESTEP, "simulate", path, scenario, "--trials", str(trials), "--json"]
         started, peak = time.perf_counter(), 0
         with output.open("w") as file, psutil.Popen(command, stdout=file, stderr=subprocess.DEVNULL) as process:
             while process.poll() is None:
                 with suppress(psutil.NoSuchProcess):
                     peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
-                time.sleep(0.1)
+                time.sleep(0.05)
         seconds, summary = time.perf_counter() - started, json.loads(output.read_text())
     found = summary["selected"][summary["true_mtd"] - 1]
     print(
-        f"{model:8} {trials:6} trials {seconds:6.1f} s {peak / 1e6:5.0f} MB; selects the MTD in {found:.1%}", flush=True
+        f"{name:14} {trials:6} trials {seconds:6.1f} s {peak / 1e6:5.0f} MB; selects the MTD in {found:.1%}", flush=True
     )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", default=MODELS + TABLES)
+    parser.add_argument("models", nargs="*", default=[*MODELS, *TABLES, *VARIANTS])
     parser.add_argument("--trials", type=int, nargs="+", default=[1000])
     options = parser.parse_args()
     for name in options.models:

@@ -6,7 +6,7 @@ import { inlined, titleOf } from "../design/schema.js";
 import { kindNamed } from "../kinds/registry.js";
 import { listAll, request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { dateTime, messageOf } from "../lib/format.js";
+import { dateTime, messageOf, words } from "../lib/format.js";
 import { card, definitions, notice, table, waiting } from "../lib/parts.js";
 import { mayOnServer } from "../lib/permissions.js";
 import { amendmentForm } from "./amend.js";
@@ -190,7 +190,8 @@ function written(value, schema) {
     const isRange = [schema, ...(schema?.anyOf ?? [])].some((shape) => shape?.prefixItems);
     return value.map((item) => written(item, schema?.items)).join(isRange ? " to " : "; ");
   }
-  if (typeof value !== "object") return String(value);
+  if (typeof value === "number") return String(Number(value.toPrecision(10)));
+  if (typeof value !== "object") return schema?.enum ? words(String(value)) : String(value);
   return Object.entries(value)
     .map(([key, part]) => `${key} ${written(part, schema?.properties?.[key])}`)
     .join(", ");

@@ -123,7 +123,13 @@ function ready({ kind, trial, overruled }, result) {
         ),
       ),
     bullets(result.reasons),
-    backfill.length > 0 && el("p", {}, el("b", {}, "Open for backfill: "), `level ${backfill.join(", ")}.`),
+    backfill.length > 0 &&
+      el(
+        "p",
+        {},
+        el("b", {}, "Open for backfill: "),
+        `${backfill.length > 1 ? "levels" : "level"} ${backfill.join(", ")}.`,
+      ),
     el("p", { class: "hint" }, `Based on ${basis.join(" · ")}`),
   ];
 }

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.support import expect_verdict, field, fill_in, press, recommendation, rows
@@ -81,3 +82,10 @@ def test_a_stop_offers_no_dose(page, trial, colleague):
     expect_verdict(page, "Stop the trial")
     expect(field(page, "Dose level")).to_have_value("")
     expect(page.locator("tr.chosen")).to_have_count(0)
+
+
+@pytest.mark.parametrize("width", [1200, 1280, 1366, 1920])
+def test_no_figure_of_the_dose_table_is_cut_off(page, trial, width):
+    page.set_viewport_size({"width": width, "height": 768})
+    table = page.get_by_role("table", name="Toxicity by dose")
+    assert table.evaluate("table => table.parentElement.scrollWidth - table.parentElement.clientWidth") == 0

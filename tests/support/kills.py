@@ -4,6 +4,7 @@ import random
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from itertools import count
 from threading import Event
 
@@ -68,7 +69,8 @@ def survive_kills(database_url, kills):
                     writers.hurry.set()
                     time.sleep(chance.uniform(0.03, 0.15))
                     if kill % 3:
-                        workers(server)[0].kill()
+                        # The last fit may have been stored only after its worker's death.
+                        eventually(partial(workers, server), 120)[0].kill()
                         writers.hurry.clear()
                     else:
                         server.process.kill()

@@ -6,7 +6,7 @@ from dosestep.dosing.escalation import about_the_cleared, level_reached, no_skip
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.verdicts import STOP, Verdict
-from dosestep.dosing.wording import count, percent
+from dosestep.dosing.wording import count, percent, rate
 
 LEAST_OUTCOMES = 3
 
@@ -62,12 +62,12 @@ def hold_above_target(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdi
         text = f"No level's observed rate is above the {design.limit_name}, counting those who tolerated more."
         yield Verdict("hold_above_target", None, text + about_the_cleared(outcomes, recorded), max(rates), limit)
         return
-    place = next(place for place, rate in enumerate(rates) if rate > limit)
+    place = next(place for place, seen in enumerate(rates) if seen > limit)
     counts = design.name_counts(outcomes, place + 1)
     if above := place + 1 < outcomes.levels and tolerated[place + 1]:
         counts += f", with {above:.0f} more who tolerated a higher level"
     text = (
-        f"The observed rate, {counts} ({percent(rates[place])}), is above the {design.limit_name}, "
+        f"The observed rate, {counts} ({rate(rates[place])}), is above the {design.limit_name}, "
         f"so no level above {design.level_name(place + 1)} is allowed.{about_the_cleared(outcomes, recorded)}"
     )
     yield Verdict("hold_above_target", place + 1, text, rates[place], limit)
@@ -82,7 +82,7 @@ def wait_for_pending(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdic
         worst = float((outcomes.dlts[level - 1] + pending) / (outcomes.evaluated[level - 1] + pending))
         waits = worst > design.toxicity_limit
         text = f"With {count(pending, 'outcome')} pending at level {design.level_name(level)}, "
-        text += f"its rate could reach {percent(worst)}, " + (
+        text += f"its rate could reach {rate(worst)}, " + (
             f"above the {design.limit_name}, so no higher level is allowed yet." if waits else "and no more."
         )
         yield Verdict(

@@ -25,6 +25,11 @@ def percent(probability: float) -> str:
     return f"{100 * probability:.1f}".removesuffix(".0") + "%"
 
 
+def rate(share: float) -> str:
+    """Of patients, where none or all leaves no doubt to keep."""
+    return f"{share:.0%}" if share in (0, 1) else percent(share)
+
+
 def cell(probability: float) -> str:
     """For a table's column."""
     return "<0.1%" if probability < 0.0005 else ">99.9%" if probability > 0.9995 else f"{probability:.1%}"

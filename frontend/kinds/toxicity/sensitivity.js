@@ -119,7 +119,7 @@ function comparison(design, alternatives) {
     el(
       "p",
       { class: "hint" },
-      "The toxicity at each level, by the estimate named beside the model. A box marks the level that it would choose.",
+      "The toxicity at each level, by the estimate named beside the model. A box marks the level that it would choose. Without a model, the last column rests on that level’s counts alone.",
     ),
     bullets(
       others.map(({ label, unavailable, result }) => [

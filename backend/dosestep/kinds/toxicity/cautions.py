@@ -15,7 +15,7 @@ from dosestep.dosing.guards import LEAST_OUTCOMES
 from dosestep.dosing.level_design import about_missing_outcomes
 from dosestep.dosing.prior_bounds import piled_at_bounds
 from dosestep.dosing.verdicts import Decision
-from dosestep.dosing.wording import NAMED_AT_MOST, count, listed, percent
+from dosestep.dosing.wording import NAMED_AT_MOST, count, listed, rate
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import mtd_reached
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -93,12 +93,12 @@ def about_the_mtd(design: ToxicityDesign, data: TrialData, level: int) -> Iterat
 def about_the_rate(design: ToxicityDesign, data: TrialData, decision: Decision) -> Iterator[str]:
     """A table can name a level, or come back to one, that its own counts would leave."""
     if (level := decision.level) and data.evaluated[level - 1] >= LEAST_OUTCOMES:
-        rate = data.dlts[level - 1] / data.evaluated[level - 1]
-        if data.dlts[level - 1] > 1 and rate > FAR_ABOVE * design.target:
+        seen = data.dlts[level - 1] / data.evaluated[level - 1]
+        if data.dlts[level - 1] > 1 and seen > FAR_ABOVE * design.target:
             verb = "names" if decision.action == "complete" else "gives"
             yield (
                 f"The design {verb} a level whose observed rate is well above the {design.limit_name}: "
-                f"{design.name_counts(data, level)} ({percent(rate)})."
+                f"{design.name_counts(data, level)} ({rate(seen)})."
             )
 
 

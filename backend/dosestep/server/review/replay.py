@@ -11,8 +11,9 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.agreement import MOST_GAP
+from dosestep.dosing.agreement import MOST_ERRORS, MOST_GAP
 from dosestep.dosing.editions import EDITION, corrections_between, edition_of, exposures_differ
+from dosestep.dosing.sampling import LEAST_ESS
 from dosestep.executors import LocalWorkers
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
@@ -34,6 +35,8 @@ NOT_FIGURES = (*OUTCOME, "runs", "seed", "versions", "reasons", "warnings")
 OF_THE_RULES = ("rules", "close", "carried", "enrolment")
 # A seed gives the same draws only while these stay the same.
 OF_THE_DRAWS = ("sampler", "pymc", "nutpie", "numpy", "numba")
+# What a fit with an exact computation holds to it within MOST_GAP.
+CHECKED = ("doses", "p_stop", "rules")
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
 MOST_LISTED = 20
 
@@ -102,13 +105,13 @@ def compare(stored: Stored, replayed: Document) -> Replay:
     now = replayed["versions"]
     # A close call shows the exact figures in place of PyMC's, and with other draws or rules other calls are close.
     redrawn = any(then.get(name) != now.get(name) for name in (OF_THE_DRAWS if old.get("runs") else ("sampler",)))
-    tolerance = MOST_GAP if redrawn or (older and old.get("close") != replayed["close"]) else 0.0
+    inexact = redrawn or (older and old.get("close") != replayed["close"])
     skipped = OF_THE_RULES if older else ("close",) * redrawn
     compared = [field for field in old if field not in NOT_FIGURES and field not in skipped]
     figures = [
         found
         for field in (compared if not corrected or old["status"] == replayed["status"] else [])
-        for found in _differences(field, old[field], replayed.get(field), tolerance)
+        for found in _differences(field, old[field], replayed.get(field), _leeway(field, replayed) if inexact else 0.0)
         if not (corrected and found.field.startswith("sequence"))
     ]
     return Replay(
@@ -126,6 +129,14 @@ def compare(stored: Stored, replayed: Document) -> Replay:
             if version != now.get(name)
         ],
     )
+
+
+def _leeway(field: str, replayed: Document) -> float:
+    """Between two samplers' figures. An unchecked one is taken to have a posterior SD of its own size, or else of 1."""
+    runs = replayed["runs"]
+    if not runs or (field in CHECKED and runs[-1]["gap"] is not None):
+        return MOST_GAP
+    return MOST_ERRORS / math.sqrt(max(runs[-1]["ess"] or 0, LEAST_ESS))
 
 
 def _outcome(result: Document) -> Document:
