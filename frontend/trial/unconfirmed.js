@@ -5,6 +5,8 @@ import { notice } from "../lib/parts.js";
 
 // A warm fit has ended by then.
 const AFTER_MS = 900;
+// At the first start the exact engine is compiled too.
+const PATIENCE_MS = 300_000;
 
 /**
  * The exact engine's figures, for as long as a slow fit is pending.
@@ -23,7 +25,9 @@ export function unconfirmedFigures(live) {
   async function show(id) {
     if (id !== awaited) return;
     // Without them the page simply waits for the fit.
-    const answer = await request("GET", live.path("recommendation", "unconfirmed")).catch(() => null);
+    const answer = await request("GET", live.path("recommendation", "unconfirmed"), {
+      patience: PATIENCE_MS,
+    }).catch(() => null);
     if (id !== awaited || answer?.recommendation !== id || !answer.figures) return;
     fill(
       element,

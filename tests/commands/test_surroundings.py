@@ -55,3 +55,9 @@ def test_a_data_folder_that_cannot_be_made_gives_one_line(tmp_path, monkeypatch)
 def test_code_with_nowhere_to_be_cached_still_compiles():
     script = "from dosestep.compiled import compiled\nprint(compiled(lambda x: x + 1)(1))"
     assert subprocess.run([sys.executable, "-"], input=script, capture_output=True, text=True).stdout == "2\n"
+
+
+def test_a_database_that_cannot_be_opened_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("DOSESTEP_DATABASE_URL", f"sqlite:///{tmp_path}")
+    done = subprocess.run([*DOSESTEP, "token", "list"], capture_output=True, text=True)
+    assert done.stderr == f"Error: the database cannot be used: unable to open database file ({tmp_path})\n"

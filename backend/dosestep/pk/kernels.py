@@ -77,7 +77,7 @@ def _bounds(times: Array) -> tuple[float, float]:
 
 @compiled
 def oral_starts(times: Array) -> Array:
-    """A coarse grid of curves. Each row holds the two log rates, then the log shape less its mean."""
+    """A coarse grid of curves. Each row holds the two log rates, then the residuals of a level profile."""
     (low, high), row = _bounds(times), 0
     starts = np.empty((START_RATES * (START_RATES - 1) // 2, 2 + len(times)))
     for i in range(1, START_RATES):
@@ -85,7 +85,6 @@ def oral_starts(times: Array) -> Array:
             fast, slow = low + (high - low) * i / START_RATES, low + (high - low) * (j + 0.5) / START_RATES
             _misfit(times, np.zeros(len(times)), fast, slow, starts[row, 2:])
             starts[row, 0], starts[row, 1], row = fast, slow, row + 1
-    starts[:, 2:] *= -1
     return starts
 
 
@@ -101,7 +100,7 @@ def fit_oral(times: Array, logs: Array, starts: Array) -> tuple[float, float, fl
     for row in range(len(starts)):
         total = 0.0
         for i in range(len(times)):
-            total += (logs[i] - mean - starts[row, 2 + i]) ** 2
+            total += (logs[i] - mean + starts[row, 2 + i]) ** 2
         if total < best:
             best, a, e = total, starts[row, 0], starts[row, 1]
     damping, nudge = 1e-3, 1e-6

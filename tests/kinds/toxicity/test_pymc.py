@@ -14,6 +14,7 @@ import dosestep
 from dosestep.dosing import compiling, model_cache, sampling
 from dosestep.dosing.posterior import Sampled
 from dosestep.kinds.toxicity.models.dtox import DtoxDesign
+from dosestep.kinds.toxicity.models.pktox import PktoxDesign
 from tests.support.toxicity import (
     EXAMPLES,
     MODEL_ALONE,
@@ -94,6 +95,27 @@ def test_other_priors_and_data_need_no_recompiling(model, priors):
     assert result.runs[-1].problems == []
     assert abs(result.doses[4].p_tox - usual.doses[4].p_tox) > 0.002
     assert sampling.compile_model.cache_info().misses == compiled
+
+
+@pytest.mark.parametrize("model", ["pktox", "pklogit"])
+@pytest.mark.parametrize("pivot", [-3, 0, 2.3, 6])
+def test_the_ridge_is_followed_wherever_it_lies(model, pivot):
+    rows = [(level, float(np.exp(pivot + 0.4 * (level - 3.5))), level > 3) for level in range(1, 7)]
+    result = recommend(design(model), patients(rows), "pymc")
+    assert (result.status, result.runs[-1].problems) == ("ready", [])
+
+
+@pytest.mark.parametrize(("name", "shift"), [("beta2", 0.15), ("nu", 0.02)])
+def test_the_brisk_run_still_finds_a_small_fault(monkeypatch, name, shift):
+    honest = PktoxDesign.sample
+
+    def faulty(self, data, run):
+        right = honest(self, data, run)
+        return Sampled(*(draws | {name: draws[name] + shift} for draws in (right.values, right.centres)))
+
+    monkeypatch.setattr(PktoxDesign, "sample", faulty)
+    result = recommend(design(), patients(paper_rows()), "pymc")
+    assert (result.status, result.runs[0].draws) == ("failed", sampling.BRISK.draws)
 
 
 def test_the_same_inputs_give_the_same_figures():

@@ -93,6 +93,15 @@ def test_steps_that_trials_share_are_those_of_a_live_trial(model, fields):
             assert decide_at_a_glance(trial, trial.data_of(list(treated.values())[:size])).level == level
 
 
+@pytest.mark.parametrize("calendar", [None, {"patients_per_month": 3}])
+@pytest.mark.parametrize("model", ["pktox", "crm"])
+def test_trials_in_step_end_as_they_do_alone(model, calendar):
+    trial, truth = design(model, max_patients=9, dlt_window_days=28), scenario(toxic_auc=2.5, calendar=calendar)
+    together = simulator_of(trial).run_batch(trial, truth, 1, range(1, 13))
+    assert len({len(each.levels) for each in together}) > 1
+    assert together == [simulator_of(trial).run_trial(trial, truth, 1, number) for number in range(1, 13)]
+
+
 @pytest.mark.parametrize("spreads", [(0.7, 0), (0.3, 1), (0, 0)])
 def test_a_scenario_by_probabilities(spreads):
     p_tox = [0, 0.05, 0.2, 0.2, 0.6, 1]

@@ -3,6 +3,8 @@
 A density along one parameter is held as its logarithm on evenly spaced nodes. The nodes first close in on
 where the mass is, then double until the integral settles, so accuracy does not depend on the prior's width
 or the number of patients.
+
+Loops stand where NumPy's expressions would be shorter, since those take seconds to compile.
 """
 
 import math
@@ -224,6 +226,7 @@ def integrate_rows(
         summary[0, row], summary[1, row] = low, high
         summary[2, row], summary[3, row] = log_mass + math.log(high - low), low + mean * (high - low)
 
+    heaviest = -math.inf
     for row in range(len(lines)):
         lowest, highest = rows[1, row] + inner[0], rows[1, row] + inner[1]
         low, high = _foreseen(found, row, lowest, highest)
@@ -239,8 +242,8 @@ def integrate_rows(
                 break
             low, high = found[row, 0], found[row, 1]
         summarise(row, low, high)
+        heaviest = max(heaviest, summary[2, row] + rows[0, row])
 
-    heaviest = (summary[2] + rows[0]).max()
     for row in range(len(lines)):
         low, high = summary[0, row], summary[1, row]
         allowed = tolerance * max(LIGHT * math.exp(min(heaviest - summary[2, row] - rows[0, row], 2 * DEPTH)), 1)
@@ -262,20 +265,19 @@ def row_quantiles(summary: Array, log_p: Array, sizes: Indices, places: Array, s
     Blending quantiles follows a slanted ridge. Where the ridge bends, a chord would cut the corner, always on the same
     side, so the bend of the rows' means is taken off.
     """
-    means, bends = summary[3], np.empty(len(sizes))
-    bends[1:-1] = means[2:] - 2 * means[1:-1] + means[:-2]
-    bends[0], bends[-1] = bends[1], bends[-2]
-    firsts = np.cumsum(sizes) - sizes
-    cells = np.empty((3, sizes.sum()))
+    stride = log_p.shape[1]
+    cells, bends = np.empty((3, len(sizes) * stride)), np.empty(len(sizes))
     for row in range(len(sizes)):
-        _cells(log_p[row, : sizes[row]], cells, firsts[row])
+        _cells(log_p[row, : sizes[row]], cells, row * stride)
+        middle = min(max(row, 1), len(sizes) - 2)
+        bends[row] = summary[3, middle - 1] - 2 * summary[3, middle] + summary[3, middle + 1]
     values = np.empty(len(places))
     for i in range(len(places)):
         below = min(int(places[i]), len(sizes) - 2)
         part = places[i] - below
         value = -part * (1 - part) * (bends[below] + bends[below + 1]) / 4
         for row in range(below, below + 2):
-            unit = _quantile(cells, firsts[row], sizes[row] - 1, shares[i])
+            unit = _quantile(cells, row * stride, sizes[row] - 1, shares[i])
             value += (1 - abs(places[i] - row)) * (summary[0, row] + unit * (summary[1, row] - summary[0, row]))
         low, high = min(summary[0, below], summary[0, below + 1]), max(summary[1, below], summary[1, below + 1])
         values[i] = min(max(value, low), high)

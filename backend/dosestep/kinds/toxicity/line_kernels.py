@@ -36,18 +36,29 @@ def decompose(
     Gives the singular values, the data along each, the way back to the coefficients, and the sum of squares left.
     """
     sd0, sd1 = beta0[1], beta1[1]
-    first, second, cross = len(x) * sd0**2, (x**2).sum() * sd1**2, x.sum() * sd0 * sd1
+    sum_x = sum_xx = 0.0
+    doses = min(len(x), 1)  # Counted up to two. Rounding must not invent a second.
+    left = np.empty(len(x))
+    for i in range(len(x)):
+        sum_x, sum_xx, left[i] = sum_x + x[i], sum_xx + x[i] * x[i], z[i] - beta0[0] - beta1[0] * x[i]
+        doses = 2 if x[i] != x[0] else doses
+    first, second, cross = len(x) * sd0 * sd0, sum_xx * sd1 * sd1, sum_x * sd0 * sd1
     angle = 0.5 * math.atan2(2 * cross, first - second)
     cos, sin = math.cos(angle), math.sin(angle)
-    back = np.array([[cos * sd0, sin * sd1], [-sin * sd0, cos * sd1]])
-    singular, along, left = np.zeros(2), np.zeros(2), z - beta0[0] - beta1[0] * x
-    # Rounding must not invent a second dose.
-    for k in range(0 if not len(x) else 1 if x.min() == x.max() else 2):
-        column = back[k, 0] + back[k, 1] * x
-        singular[k] = math.sqrt((column**2).sum())
-        along[k] = (column * left).sum() / singular[k]
-        left -= along[k] / singular[k] * column
-    return singular, along, back, (left**2).sum()
+    back, singular, along = np.empty((2, 2)), np.zeros(2), np.zeros(2)
+    back[0, 0], back[0, 1], back[1, 0], back[1, 1] = cos * sd0, sin * sd1, -sin * sd0, cos * sd1
+    for k in range(doses):
+        length = product = 0.0
+        for i in range(len(x)):
+            column = back[k, 0] + back[k, 1] * x[i]
+            length, product = length + column * column, product + column * left[i]
+        singular[k], along[k] = math.sqrt(length), product / math.sqrt(length)
+        for i in range(len(x)):
+            left[i] -= product / length * (back[k, 0] + back[k, 1] * x[i])
+    residual = 0.0
+    for i in range(len(x)):
+        residual += left[i] * left[i]
+    return singular, along, back, residual
 
 
 @compiled

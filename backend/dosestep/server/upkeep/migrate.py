@@ -28,5 +28,10 @@ def migrate(database: Database) -> None:
 @contextmanager
 def open_database(url: str | URL) -> Iterator[Database]:
     with closing(Database(url)) as database:
-        migrate(database)
+        try:
+            migrate(database)
+        except DatabaseUnavailable as error:
+            if database.engine.dialect.name != "sqlite":
+                raise
+            raise DatabaseUnavailable(f"{error} ({database.engine.url.database})") from None
         yield database
