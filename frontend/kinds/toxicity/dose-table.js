@@ -33,7 +33,7 @@ export function doseTable(design, result, hypothetical = false) {
   const rows = result.doses;
   if (rows.length === 0) return null;
   const exposureOnly = isExposureOnly(result);
-  const limit = "six_at_mtd" in design ? "reference" : "target";
+  const limit = aimsAtTarget(design) ? "target" : "reference";
   const named = result.mtd_reached === false ? "Selected" : "MTD";
   const mark = hypothetical ? "Would be" : result.action === "complete" ? named : "Next";
   /** @param {Values} row */
@@ -147,4 +147,12 @@ function unevaluated(row) {
 function intervalBar(row, target) {
   const style = `--lower:${row.lower};--upper:${row.upper};--estimate:${row.p_tox};--target:${target}`;
   return el("span", { class: "interval", style, "aria-hidden": "true" }, el("span"));
+}
+
+/**
+ * 3+3 has a target only as a reference for its figures.
+ * @param {Values} design
+ */
+export function aimsAtTarget(design) {
+  return design.model !== "3+3";
 }

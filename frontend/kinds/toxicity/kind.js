@@ -2,7 +2,7 @@
 import { el } from "../../lib/dom.js";
 import { amount, counted, levelName, statedPercent } from "../../lib/format.js";
 import { levelChoice } from "../level-choice.js";
-import { doseTable, priorTable } from "./dose-table.js";
+import { aimsAtTarget, doseTable, priorTable } from "./dose-table.js";
 import { lookAheadTab } from "./look-ahead.js";
 import { worded } from "./measure.js";
 import { patientColumns, patientFields } from "./patient.js";
@@ -56,7 +56,7 @@ export const kind = {
   },
 
   facts: (design) => [
-    ...("six_at_mtd" in design ? [] : [`Target ${statedPercent(design.target)}`]),
+    ...(aimsAtTarget(design) ? [`Target ${statedPercent(design.target)}`] : []),
     counted(design.doses.length, "dose level"),
     ...(design.dlt_window_days ? [`${design.dlt_window_days}-day DLT window`] : []),
   ],
