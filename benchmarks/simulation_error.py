@@ -17,8 +17,8 @@ TOXIC_AUCS = (10.96, 1.9)
 
 
 def main() -> None:
-    for model in MODELS:
-        trial_design, gaps, differing = design(model, max_patients=PATIENTS, observed_stop=None), [], 0
+    for model, fields in [*((model, {}) for model in MODELS), ("pktox", {"estimate": "mean"})]:
+        trial_design, gaps, differing = design(model, max_patients=PATIENTS, observed_stop=None, **fields), [], 0
         curve = trial_design.curves()[0]
         for toxic_auc, number in ((auc, number) for auc in TOXIC_AUCS for number in range(1, TRIALS + 1)):
             patients = virtual_patients(ToxicityScenario(toxic_auc=toxic_auc), 1, number, PATIENTS)
@@ -37,7 +37,8 @@ def main() -> None:
                     fine = trial_design.estimates(trial_design.exact(data), data)
                 gaps.append(np.abs(fast.point(curve) - fine.point(curve)).max())
                 differing += decide(trial_design, data, fast).outcome != decide(trial_design, data, fine).outcome
-        print(f"{model:8} largest gap in an estimate {max(gaps):.1e}; {differing} of {len(gaps)} decisions differ")
+        name = f"{model} {trial_design.estimate}"
+        print(f"{name:16} largest gap {max(gaps):.1e}; {differing} of {len(gaps)} decisions differ")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from scipy.special import expit, log_expit, log_ndtr, softmax
+from scipy.special import expit, log_expit, log_ndtr, ndtr, softmax
 from scipy.stats import qmc
 
 from dosestep.dosing.links import mean_link
@@ -51,6 +51,18 @@ def test_the_probit_is_scipys_far_into_its_tails():
     found, expected = mean_link("probit", 0.0, 1.0, x), stats.norm.cdf(x)
     assert found == pytest.approx(expected, abs=1e-11, rel=0)
     assert found == pytest.approx(expected, abs=0, rel=1e-6)
+
+
+@pytest.mark.parametrize("free", [11, 12])
+def test_a_ridge_that_ends_at_a_prior_bound(free):
+    trial = design("dtox")
+    treated = history(f"1N 2N 3T{'N' * free} 4T")
+    b0, b1 = np.meshgrid(midpoints(0, 16.71, 1200), midpoints(0, 6.43, 1200))
+    weight = np.ones_like(b0)
+    for patient in treated.values():
+        weight *= ndtr((2 * patient.dlt - 1) * (b1 * trial.log_doses[patient.dose_level - 1] - b0))
+    expected = ndtr(np.average(b1, weights=weight) * trial.log_doses - np.average(b0, weights=weight))
+    assert [dose.p_tox for dose in recommend(trial, treated).doses] == pytest.approx(expected, abs=1e-4)
 
 
 def test_regression_with_informative_priors_against_a_plain_grid():

@@ -20,6 +20,7 @@ MOST_NODES = 1025
 MOST_ZOOMS = 40
 # Mass is left out where the log density is this far below its peak (under one part in a million).
 DEPTH = 14.0
+GAIN = 10  # Twice the nodes cut the error 16 times at a bound, and far more elsewhere.
 CERTAIN = 5.5  # A probit beyond this leaves a doubt of one in 50 million.
 TABLE_REACH = 16.0
 TABLE_STEPS_PER_UNIT = 128
@@ -52,32 +53,26 @@ def _closer_bounds(low: float, high: float, log_p: Array) -> tuple[float, float,
 
 
 @compiled
+def _gregory(node: int, cells: int) -> float:
+    """Trapezoids suit a bell or a cliff far better than Simpson's rule. The ends are corrected, for a prior's bound."""
+    from_end = min(node, cells - node)
+    return 1.0 if from_end > 2 else 23 / 24 if from_end == 2 else 7 / 6 if from_end == 1 else 3 / 8
+
+
+@compiled
 def _summarise(log_p: Array, weights: Array) -> tuple[float, float, float]:
-    """Simpson's log mass and mean on the unit interval, and their error by fewer nodes. Fills in the `weights`."""
-    cells = len(log_p) - 1
-    peak = _peak(log_p)
-    mass1 = mass2 = mass4 = moment1 = moment2 = moment4 = 0.0
+    """The log mass and the mean on the unit interval, and their error. Fills in the `weights`."""
+    cells, peak = len(log_p) - 1, _peak(log_p)
+    mass = moment = coarse_mass = coarse_moment = 0.0
     for i in range(cells + 1):
-        if log_p[i] < peak - 2 * DEPTH:
-            weights[i] = 0.0
-            continue
-        p = math.exp(log_p[i] - peak) * (0.5 if i == 0 or i == cells else 1.0)
-        weights[i] = p * (1 + i % 2)
-        mass1 += p
-        moment1 += p * i
-        if i % 2 == 0:
-            mass2 += 2 * p
-            moment2 += 2 * p * i
-        if i % 4 == 0:
-            mass4 += 4 * p
-            moment4 += 4 * p * i
-    mass, moment = (4 * mass1 - mass2) / 3, (4 * moment1 - moment2) / 3
+        p = 0.0 if log_p[i] < peak - 2 * DEPTH else math.exp(log_p[i] - peak)
+        weights[i] = p * _gregory(i, cells)
+        coarse = 0.0 if i % 2 else 2 * p * _gregory(i // 2, cells // 2)
+        mass, moment = mass + weights[i], moment + weights[i] * i
+        coarse_mass, coarse_moment = coarse_mass + coarse, coarse_moment + coarse * i
     mean = moment / mass
-    coarse_mass, coarse_moment = (4 * mass2 - mass4) / 3, (4 * moment2 - moment4) / 3
-    # A bell converges fastest by trapezoids, a density cut off by a prior bound by Simpson's rule.
-    by_trapezoids = max(abs(mass1 - mass), 8 * abs(moment1 - mean * mass1) / cells)
-    by_simpson = max(abs(coarse_mass - mass), 8 * abs(coarse_moment - mean * coarse_mass) / cells) / 15
-    return peak + math.log(mass / cells), mean / cells, min(by_trapezoids, by_simpson) / mass
+    change = max(abs(coarse_mass - mass), 8 * abs(coarse_moment - mean * coarse_mass) / cells)
+    return peak + math.log(mass / cells), mean / cells, change / mass / GAIN
 
 
 @compiled
