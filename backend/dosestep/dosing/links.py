@@ -65,6 +65,8 @@ def _mean_link(lines: Array, x: Array, probits: Array, at_knots: Array) -> Array
 
 def mean_link(link: Link, intercept: Any, slope: Any, x: Array, spread: Any = 0.0) -> Array:
     """The mean of link(intercept + slope * x + spread * Z) for a standard normal Z. Columns give [draw, x]."""
+    if isinstance(intercept, float) and isinstance(slope, float) and isinstance(spread, float):
+        return _mean_link(np.array([[intercept], [slope], [spread]]), x, _probits(link), _AT_KNOTS).ravel()
     shape = np.broadcast(intercept, slope, spread).shape
     lines = np.empty((3, *shape))
     lines[0], lines[1], lines[2] = intercept, slope, spread

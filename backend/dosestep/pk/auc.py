@@ -100,20 +100,21 @@ def area_under(
 
 def area_of(profile: Profile, method: Method, dosing: Dosing = SINGLE_ORAL) -> Area:
     area, times, values = Area(profile, dosing, method, profile.notes), profile.times, profile.concentrations
-    first = int(len(times) > 0 and dosing.route != "bolus" and times[0] == 0)  # The first sample after the dose.
-    if not len(positive := values[first:].nonzero()[0] + first):
+    first = int(len(times) > 0 and dosing.route != "bolus" and times.item(0) == 0)  # The first sample after the dose.
+    heights: list[float] = values.tolist()
+    if not (positive := [place for place in range(first, len(heights)) if heights[place]]):
         area.notes.append("No AUC: no concentration after the dose is measurable.")
         return area
-    peak = first + int(values[first:].argmax())
-    area.cmax, area.tmax, area.last_time = values.item(peak), times.item(peak), times.item(positive[-1])
+    peak = max(positive, key=heights.__getitem__)
+    area.cmax, area.tmax, area.last_time = heights[peak], times.item(peak), times.item(positive[-1])
     if dosing.number and times[0] == 0 and dosing.route != "bolus" and area.carried_over <= TRACE:
         area.dosing = dosing._replace(interval=None, number=None)  # The earlier doses have washed out.
     if len(times) - first < 2:
         area.notes.append("No AUC: one sample after the dose is not a curve.")
-    elif (start := times[first]) > max(0.75 * (profile.gone_by or times[-1]), dosing.infusion):
+    elif (start := times.item(first)) > max(0.75 * (profile.gone_by or times.item(-1)), dosing.infusion):
         area.notes.append(f"No AUC: the samples begin only at time {start:g}. Do the times count from this dose?")
     elif method == "compartmental":
-        fitted = values.nonzero()[0] if area.dosing.interval else positive
+        fitted = values.nonzero()[0] if area.dosing.interval else np.array(positive)
         _one_compartment(area, times[fitted], np.log(values[fitted]))
     else:
         _non_compartmental(area)

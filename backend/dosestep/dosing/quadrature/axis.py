@@ -48,7 +48,9 @@ class Axis(NamedTuple):
 
     def places(self, shares: Array) -> Array:
         """Quantiles, as fractional node numbers."""
-        return kernels.quantiles(self.log_p, shares) * (len(self.nodes) - 1)
+        places = np.empty(len(shares))
+        kernels.fill_places(self.log_p, shares, np.empty((3, len(self.log_p))), places)
+        return places
 
     def at(self, places: Array) -> Array:
         values: Array = self.nodes[0] + places * (self.nodes[1] - self.nodes[0])
@@ -65,8 +67,8 @@ def integrate(log_density: Callable[[Array], Array], low: float, high: float, si
     """
     for _ in range(kernels.MOST_ZOOMS):
         nodes = even_nodes(low, high, size)
-        log_p = log_density(nodes)
-        (closer_low, closer_high, worthwhile), log_mass, mean, error, weights = kernels.examine(low, high, log_p)
+        log_p, weights = log_density(nodes), np.empty(size)
+        (closer_low, closer_high, worthwhile), log_mass, mean, error = kernels.examine(low, high, log_p, weights)
         if (closer_high - closer_low) / (high - low) * (size - 1) >= LEAST_CELLS and error < tolerance.get():
             return Axis(nodes, log_p, log_mass, mean, weights)
         if not worthwhile or closer_high - closer_low > (high - low) / 4:
@@ -90,10 +92,10 @@ def integrate_over(
         return integrate(lambda nodes: log_posterior(nodes, 0.0), *prior, size)
 
     def log_density(nodes: Array) -> Array:
-        return log_posterior(nodes, _log_prior(prior.mean, prior.sd, nodes[0], nodes[-1], len(nodes)))
+        return log_posterior(nodes, _log_prior(prior.mean, prior.sd, nodes.item(0), nodes.item(-1), len(nodes)))
 
     for reach in REACHES:
         axis = integrate(log_density, *support(prior, reach), size)
-        if max(axis.log_p[0], axis.log_p[-1]) < axis.log_p[axis.weights.argmax()] - kernels.DEPTH:
+        if max(axis.log_p.item(0), axis.log_p.item(-1)) < axis.log_p.item(axis.weights.argmax()) - kernels.DEPTH:
             return axis
     raise NotSettledError("the data lie too far from the prior for the exact posterior; widen the priors")

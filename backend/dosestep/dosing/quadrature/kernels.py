@@ -4,7 +4,8 @@ A density along one parameter is held as its logarithm on evenly spaced nodes. T
 where the mass is, then double until the integral settles, so accuracy does not depend on the prior's width
 or the number of patients.
 
-Loops stand where NumPy's expressions would be shorter, since those take seconds to compile.
+Loops stand where NumPy's expressions would be shorter, since those take seconds to compile. What a model with one
+parameter calls makes no array, which spares it loading that part of Numba.
 """
 
 import math
@@ -20,7 +21,7 @@ MOST_NODES = 1025
 MOST_ZOOMS = 40
 # Mass is left out where the log density is this far below its peak (under one part in a million).
 DEPTH = 14.0
-GAIN = 10  # Twice the nodes cut the error 16 times at a bound, and far more elsewhere.
+GAIN = 16  # Twice the nodes cut the error so many times at a bound, and far more elsewhere.
 CERTAIN = 5.5  # A probit beyond this leaves a doubt of one in 50 million.
 TABLE_REACH = 16.0
 TABLE_STEPS_PER_UNIT = 128
@@ -76,12 +77,17 @@ def _summarise(log_p: Array, weights: Array) -> tuple[float, float, float]:
 
 
 @compiled
-def examine(low: float, high: float, log_p: Array) -> tuple[tuple[float, float, bool], float, float, float, Array]:
-    """`_closer_bounds`, then the log mass, the mean, their error, and each node's share of the mass."""
-    weights = np.empty(len(log_p))
+def examine(
+    low: float, high: float, log_p: Array, weights: Array
+) -> tuple[tuple[float, float, bool], float, float, float]:
+    """`_closer_bounds`, then the log mass, the mean and their error. Fills in each node's share of the mass."""
     log_mass, mean, error = _summarise(log_p, weights)
-    weights /= weights.sum()
-    return _closer_bounds(low, high, log_p), log_mass + math.log(high - low), low + mean * (high - low), error, weights
+    total = 0.0
+    for i in range(len(weights)):
+        total += weights[i]
+    for i in range(len(weights)):
+        weights[i] /= total
+    return _closer_bounds(low, high, log_p), log_mass + math.log(high - low), low + mean * (high - low), error
 
 
 @compiled
@@ -121,13 +127,11 @@ def _quantile(cells: Array, first: int, count: int, share: float) -> float:
 
 
 @compiled
-def quantiles(log_p: Array, shares: Array) -> Array:
-    """Quantiles on the unit interval."""
-    cells, values = np.empty((3, len(log_p) - 1)), np.empty(len(shares))
+def fill_places(log_p: Array, shares: Array, cells: Array, places: Array) -> None:
+    """Quantiles, as fractional node numbers. `cells` is room to work in."""
     _cells(log_p, cells, 0)
     for i in range(len(shares)):
-        values[i] = _quantile(cells, 0, len(log_p) - 1, shares[i])
-    return values
+        places[i] = _quantile(cells, 0, len(log_p) - 1, shares[i]) * (len(log_p) - 1)
 
 
 @compiled

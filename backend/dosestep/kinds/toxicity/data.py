@@ -72,5 +72,5 @@ class TrialData(Outcomes):
     def by_patient(self) -> Terms:
         rows = self.known.nonzero()[0]
         sign = 2.0 * self.dlt[rows] - 1.0
-        ones = np.ones(len(rows))
-        return self._and_the_partly_followed(Terms(rows, sign, ones, ones), np.arange(len(self.index)))
+        known = Terms(rows, sign, ones := abs(sign), ones)
+        return known if self.weight is None else self._and_the_partly_followed(known, np.arange(len(self.index)))

@@ -7,6 +7,7 @@ sums for PyMC, singular values for quadrature), so that each checks the other.
 
 import math
 from abc import abstractmethod
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -185,20 +186,16 @@ class LineDesign(ModelDesign):
 
     def exact_exposure(self, data: TrialData) -> Exact:
         (x, z), priors = self.exposures(data), self.line
-        beta0, beta1, (tilt, precision) = priors.beta0, priors.beta1, priors.shape
+        beta0, beta1 = priors.beta0, priors.beta1
         singular, along, back, residual = line_kernels.decompose(x, z, (beta0.mean, beta0.sd), (beta1.mean, beta1.sd))
-
-        def log_density(log_nu: Array) -> Array:
-            prior = (tilt - precision / 2 * log_nu) * log_nu if precision else log_nu
-            return prior + line_kernels.log_likelihood(len(x), singular, along, residual, log_nu)
 
         def transform(shares: Array) -> dict[str, Array]:
             nu = np.exp(axis.quantiles(shares[0]))
             intercept, slope = line_kernels.draws(singular, along, back, nu, ndtri(shares[1:3]))
             return {"beta0": beta0.mean + intercept, "beta1": beta1.mean + slope, "nu": nu}
 
-        low, high = priors.log_bounds
-        axis = integrate(log_density, low, high, MANY_NODES)
+        log_density = partial(line_kernels.log_density, len(x), singular, along, residual, priors.shape)
+        axis = integrate(log_density, *priors.log_bounds, MANY_NODES)
         intercept, slope, nu = line_kernels.means(singular, along, back, axis.nodes, axis.weights)
         return Exact({"beta0": beta0.mean + intercept, "beta1": beta1.mean + slope, "nu": nu}, transform)
 

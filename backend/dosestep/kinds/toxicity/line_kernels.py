@@ -7,6 +7,8 @@ import numpy as np
 from dosestep.arrays import Array, Indices
 from dosestep.compiled import compiled
 
+Pair = tuple[float, float]  # Cheaper than an array to hand in and out.
+
 
 @compiled
 def measured(log_doses: Array, index: Indices, auc: Array, scale: float) -> tuple[Array, Array]:
@@ -28,9 +30,7 @@ def measured_or_expected(
 
 
 @compiled
-def decompose(
-    x: Array, z: Array, beta0: tuple[float, float], beta1: tuple[float, float]
-) -> tuple[Array, Array, Array, float]:
+def decompose(x: Array, z: Array, beta0: Pair, beta1: Pair) -> tuple[Pair, Pair, tuple[Pair, Pair], float]:
     """The regressors in units of the prior, turned so that the coefficients are independent (one Jacobi rotation).
 
     Gives the singular values, the data along each, the way back to the coefficients, and the sum of squares left.
@@ -45,36 +45,37 @@ def decompose(
     first, second, cross = len(x) * sd0 * sd0, sum_xx * sd1 * sd1, sum_x * sd0 * sd1
     angle = 0.5 * math.atan2(2 * cross, first - second)
     cos, sin = math.cos(angle), math.sin(angle)
-    back, singular, along = np.empty((2, 2)), np.zeros(2), np.zeros(2)
-    back[0, 0], back[0, 1], back[1, 0], back[1, 1] = cos * sd0, sin * sd1, -sin * sd0, cos * sd1
+    back, singular, along = ((cos * sd0, sin * sd1), (-sin * sd0, cos * sd1)), np.zeros(2), np.zeros(2)
     for k in range(doses):
         length = product = 0.0
         for i in range(len(x)):
-            column = back[k, 0] + back[k, 1] * x[i]
+            column = back[k][0] + back[k][1] * x[i]
             length, product = length + column * column, product + column * left[i]
         singular[k], along[k] = math.sqrt(length), product / math.sqrt(length)
         for i in range(len(x)):
-            left[i] -= product / length * (back[k, 0] + back[k, 1] * x[i])
+            left[i] -= product / length * (back[k][0] + back[k][1] * x[i])
     residual = 0.0
     for i in range(len(x)):
         residual += left[i] * left[i]
-    return singular, along, back, residual
+    return (singular[0], singular[1]), (along[0], along[1]), back, residual
 
 
 @compiled
-def log_likelihood(patients: int, singular: Array, along: Array, residual: float, log_nu: Array) -> Array:
-    """With the coefficients integrated out."""
+def log_density(patients: int, singular: Pair, along: Pair, residual: float, prior: Pair, log_nu: Array) -> Array:
+    """Of log nu, with the coefficients integrated out. `prior` is `LinePriors.shape`."""
     log_p = np.empty(len(log_nu))
     for i in range(len(log_nu)):
         variance = math.exp(2 * log_nu[i])
         first, second = singular[0] ** 2 + variance, singular[1] ** 2 + variance
         misfit = math.log(first * second) + along[0] ** 2 / first + along[1] ** 2 / second + residual / variance
-        log_p[i] = (2 - patients) * log_nu[i] - misfit / 2
+        log_p[i] = (2 - patients + prior[0] - prior[1] / 2 * log_nu[i]) * log_nu[i] - misfit / 2
     return log_p
 
 
 @compiled
-def means(singular: Array, along: Array, back: Array, log_nu: Array, weights: Array) -> tuple[float, float, float]:
+def means(
+    singular: Pair, along: Pair, back: tuple[Pair, Pair], log_nu: Array, weights: Array
+) -> tuple[float, float, float]:
     """How far the intercept and the slope move from their priors, and nu."""
     first = second = mean_nu = 0.0
     for i in range(len(log_nu)):
@@ -84,15 +85,15 @@ def means(singular: Array, along: Array, back: Array, log_nu: Array, weights: Ar
         first += weights[i] * singular[0] * along[0] / (singular[0] ** 2 + nu**2)
         second += weights[i] * singular[1] * along[1] / (singular[1] ** 2 + nu**2)
         mean_nu += weights[i] * nu
-    return first * back[0, 0] + second * back[1, 0], first * back[0, 1] + second * back[1, 1], mean_nu
+    return first * back[0][0] + second * back[1][0], first * back[0][1] + second * back[1][1], mean_nu
 
 
 @compiled
-def draws(singular: Array, along: Array, back: Array, nu: Array, normals: Array) -> tuple[Array, Array]:
+def draws(singular: Pair, along: Pair, back: tuple[Pair, Pair], nu: Array, normals: Array) -> tuple[Array, Array]:
     """How far the intercept and the slope move from their priors, given each nu and two standard normal scores."""
     intercept, slope = np.zeros(len(nu)), np.zeros(len(nu))
     for k in range(2):
-        scale, pull, to_intercept, to_slope = singular[k] ** 2, singular[k] * along[k], back[k, 0], back[k, 1]
+        scale, pull, to_intercept, to_slope = singular[k] ** 2, singular[k] * along[k], back[k][0], back[k][1]
         for i in range(len(nu)):
             total = scale + nu[i] ** 2
             move = (pull + normals[k, i] * nu[i] * math.sqrt(total)) / total

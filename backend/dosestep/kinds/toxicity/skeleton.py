@@ -1,5 +1,6 @@
 """The CRM's power model: toxicity is skeleton ^ exp(beta_crm)."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
@@ -17,6 +18,7 @@ from dosestep.dosing.quadrature.axis import even_nodes, integrate_over
 from dosestep.dosing.sampling import Run
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.model_design import log_ratios
 
 # Beyond this exp(beta_crm) overflows, and the curve has long been flat at 0 or 1.
 BETA_REACH = 300.0
@@ -33,12 +35,14 @@ def check_skeleton(skeleton: Sequence[float], doses: Sequence[float]) -> None:
         raise InputError.at("skeleton", "must rise strictly with dose")
 
 
-def steepness(beta: Any) -> Array:
-    return np.asarray(np.exp(np.minimum(np.maximum(beta, -BETA_REACH), BETA_REACH)))
+def steepness(beta: Any) -> Any:
+    if isinstance(beta, float):
+        return math.exp(min(max(beta, -BETA_REACH), BETA_REACH))
+    return np.exp(np.minimum(np.maximum(beta, -BETA_REACH), BETA_REACH))
 
 
 def power_curve(skeleton: Sequence[float], beta: Any) -> Array:
-    return np.asarray(np.exp(np.log(skeleton) * steepness(beta)))
+    return np.asarray(np.exp(log_ratios(1.0, *skeleton) * steepness(beta)))
 
 
 def between_neighbours(skeleton: Sequence[float], doses: Sequence[float], wanted: Sequence[float]) -> list[float]:
@@ -56,19 +60,21 @@ def between_neighbours(skeleton: Sequence[float], doses: Sequence[float], wanted
 
 
 @lru_cache(maxsize=16)
-def _log_chances(skeleton: tuple[float, ...], low: float, high: float, size: int) -> Array:
-    """As [no DLT or one, level, node]. Nearly every fit of a design is on the same nodes."""
+def _log_chances(skeleton: tuple[float, ...], low: float, high: float, size: int) -> tuple[Array, Array]:
+    """Of no DLT and of one, as [level, node]. Nearly every fit of a design is on the same nodes."""
     log_p = np.log(skeleton)[:, None] * steepness(even_nodes(low, high, size))
-    return np.array([np.log(-np.expm1(log_p)), log_p])
+    return np.log(-np.expm1(log_p)), log_p
 
 
 def exact_power(skeleton: Sequence[float], prior: Normal, data: TrialData) -> Exact:
-    terms = data.by_level()
-    outcome = (terms.sign > 0).view(np.uint8)
-
     def log_posterior(beta: Array, log_prior: Array | float) -> Array:
-        table = _log_chances(tuple(skeleton), beta[0], beta[-1], len(beta))
-        return log_prior + terms.log_likelihood(table[outcome, terms.place].T)
+        free, toxic = _log_chances(tuple(skeleton), beta.item(0), beta.item(-1), len(beta))
+        log_p: Array = log_prior + (data.evaluated - data.dlts) @ free + data.dlts @ toxic
+        if data.weight is not None and len(rows := data.partly_followed):
+            log_p += np.log(1 - data.weight[rows, None] + data.weight[rows, None] * np.exp(free[data.index[rows]])).sum(
+                axis=0
+            )
+        return log_p
 
     return Exact.along(integrate_over(prior, log_posterior), "beta_crm")
 

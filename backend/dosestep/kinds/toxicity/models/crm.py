@@ -113,7 +113,7 @@ class CrmDesign(ModelDesign):
         return np.asarray(expit(self._log_odds(parameters["beta_crm"])))
 
     def _log_odds(self, beta: Any) -> Array:
-        return self.intercept + power.steepness(beta) * self._labels(self.prior_guess)
+        return np.asarray(self.intercept + power.steepness(beta) * self._labels(self.prior_guess))
 
     def exact(self, data: TrialData) -> Exact:
         if self.form == "power":

@@ -64,7 +64,7 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
             raise InputError.at("auc_method", "must be stated: virtual patients get one dose by mouth")
 
     def batch_for(self, design: ToxicityDesign) -> int:
-        return self.batch if design.uses_auc else 5 * self.batch
+        return self.batch if design.uses_auc else 2 * self.batch
 
     def describe(self, design: ToxicityDesign) -> list[str]:
         return in_sentences(design)
