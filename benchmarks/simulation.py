@@ -39,7 +39,7 @@ def measure(name: str, trials: int) -> None:
             while process.poll() is None:
                 with suppress(psutil.NoSuchProcess):
                     peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
-                time.sleep(0.05)
+                time.sleep(0.1)
         seconds, summary = time.perf_counter() - started, json.loads(output.read_text())
     found = summary["selected"][summary["true_mtd"] - 1]
     print(

@@ -22,7 +22,7 @@ class _Kept(FunctionCache):  # type: ignore[misc]
 
 def compiled(function: FunctionT) -> FunctionT:
     """Compile on first use, and keep the result on disk if there is anywhere to write."""
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", fastmath={"contract"})
     with suppress(RuntimeError):
         dispatcher._cache = _Kept(function)
     return cast(FunctionT, dispatcher)

@@ -93,7 +93,7 @@ class Estimates:
     def chance_above(self, curve: Curve, limit: float, level: int, threshold: float, *, held: bool = False) -> float:
         """P(curve at the level > limit). At a glance, only its side of `threshold` is right."""
         if self.glance:
-            if threshold >= HIGH_THRESHOLD and self.point(curve)[level - 1] < WELL_UNDER * limit:
+            if threshold >= HIGH_THRESHOLD and self.point(curve).item(level - 1) < WELL_UNDER * limit:
                 return 0.0
             for size, margin in CHANCE_MARGINS.items():
                 rough = float((self.values(curve, size, held=held)[:, level - 1] > limit).mean())

@@ -41,10 +41,10 @@ class Outcomes:
     pending_count: int = field(init=False)
 
     def __post_init__(self) -> None:
-        self.known = ~np.isnan(self.dlt)
-        self.evaluated, self.dlts = self.per_level(self.known), self.per_level(self.dlt == 1)
+        self.known = self.dlt >= 0.0
+        self.evaluated, self.dlts = self.per_level(self.known), self.per_level(self.dlt == 1.0)
         self.tolerated_from = np.add.accumulate((self.evaluated - self.dlts)[::-1])[::-1]
-        self.known_count, self.pending_count = int(np.count_nonzero(self.known)), int(np.count_nonzero(self.pending))
+        self.known_count, self.pending_count = self.known.tolist().count(True), self.pending.tolist().count(True)
 
     def per_level(self, values: Array | Mask) -> Array:
         return np.bincount(self.index, weights=values, minlength=self.levels).astype(float, copy=False)
@@ -79,8 +79,10 @@ class Outcomes:
 
     def highest_tried(self, at_most: int | None = None) -> int:
         """Of the levels with a known outcome; 0 if there is none."""
-        tried = self.evaluated[:at_most].nonzero()[0]
-        return int(tried[-1]) + 1 if len(tried) else 0
+        tried = self.evaluated.tolist()[:at_most]
+        while tried and not tried[-1]:
+            tried.pop()
+        return len(tried)
 
     def chance_above(self, limit: float, level: int) -> float:
         return chance_above(limit, self.dlts.item(level - 1), self.evaluated.item(level - 1))

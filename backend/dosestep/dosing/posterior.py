@@ -39,7 +39,7 @@ def even_shares(size: int = EXACT_DRAWS) -> Array:
     return (points + 0.5) / size
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Exact:
     """Means by quadrature, and a map from the unit cube (a row per parameter) onto the posterior."""
 

@@ -114,8 +114,10 @@ def area_of(profile: Profile, method: Method, dosing: Dosing = SINGLE_ORAL) -> A
     elif (start := times.item(first)) > max(0.75 * (profile.gone_by or times.item(-1)), dosing.infusion):
         area.notes.append(f"No AUC: the samples begin only at time {start:g}. Do the times count from this dose?")
     elif method == "compartmental":
-        fitted = values.nonzero()[0] if area.dosing.interval else np.array(positive)
-        _one_compartment(area, times[fitted], np.log(values[fitted]))
+        if len(positive) < len(heights):
+            fitted = values.nonzero()[0] if area.dosing.interval else np.array(positive)
+            times, values = times[fitted], values[fitted]
+        _one_compartment(area, times, np.log(values))
     else:
         _non_compartmental(area)
     if area.auc_inf and area.auc_last and not area.dosing.interval:

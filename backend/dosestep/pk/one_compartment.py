@@ -1,9 +1,9 @@
 """One compartment after an oral dose, a bolus or an infusion, given once or repeatedly."""
 
 import math
-from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import exprel
@@ -16,8 +16,7 @@ LOG_REACH = 600.0
 START_RATES = 24
 
 
-@dataclass(frozen=True)
-class Curve:
+class Curve(NamedTuple):
     """`auc` is dose / CL. `rate` is the slower rate, and `ka` the faster one of an oral dose."""
 
     dosing: Dosing
@@ -67,7 +66,9 @@ class Curve:
         else:
             own, length = float(self._own(np.array(end))), self.dosing.infusion
             share = (min(end / length, 1) if length else 1) - own / self.rate
-        return self.auc * (share + sum(-math.expm1(-rate * end) * height / rate for height, rate in self._left_over()))
+        for height, rate in self._left_over():
+            share -= math.expm1(-rate * end) * height / rate
+        return self.auc * share
 
 
 @lru_cache(maxsize=8)
@@ -96,4 +97,4 @@ def fit(times: Array, logs: Array, dosing: Dosing) -> Curve:
     grid = combinations(np.linspace(*bounds, START_RATES)[1:-1], 1 + (dosing.route == "extravascular"))
     first = min(map(np.array, grid), key=lambda log_rates: gaps(log_rates).var())
     best = least_squares(lambda x: gaps(x) - gaps(x).mean(), first, bounds=bounds, xtol=1e-12, ftol=1e-12, gtol=1e-12).x
-    return replace(curve(best), auc=math.exp(min(gaps(best).mean(), LOG_REACH)))
+    return curve(best)._replace(auc=math.exp(min(gaps(best).mean(), LOG_REACH)))

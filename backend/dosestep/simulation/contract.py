@@ -158,9 +158,6 @@ class Simulator(ABC, Generic[DesignT, ScenarioT, TrialT, SummaryT]):
     def describe(self, design: DesignT) -> list[str]:
         """The design in sentences, for a protocol."""
 
-    def batch_for(self, design: DesignT) -> int:
-        return self.batch
-
     def usual_designs(self, design: DesignT) -> dict[str, DesignT]:
         """The established designs that a reviewer expects beside it."""
         return {}

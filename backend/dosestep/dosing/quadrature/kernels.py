@@ -162,6 +162,7 @@ def _evaluate(
     start: float,
     step: float,
     lines: Array,
+    row: int,
     terms: Array,
     prior: tuple[float, float],
     link: tuple[Array, bool, Array],
@@ -171,10 +172,10 @@ def _evaluate(
         log_p[i] = -0.5 * prior[1] * (start + i * step - prior[0]) ** 2
     certain = CERTAIN if probit else TABLE_REACH
     for term in range(terms.shape[1]):
-        sign, count, weight, spread = terms[0, term], terms[1, term], terms[2, term], lines[2, term]
+        sign, count, weight, spread = terms[0, term], terms[1, term], terms[2, term], lines[2, row, term]
         if probit and spread > 0:
             sign, spread = sign / math.sqrt(1 + spread * spread), 0.0
-        first, rise = sign * (lines[0, term] + lines[1, term] * start), sign * lines[1, term] * step
+        first, rise = sign * (lines[0, row, term] + lines[1, row, term] * start), sign * lines[1, row, term] * step
         least = min(first, first + rise * (len(log_p) - 1))
         if spread > 0 or weight < 1 or not least > 1 - TABLE_REACH:
             for i in range(len(log_p)):
@@ -210,23 +211,24 @@ def integrate_rows(
 ) -> tuple[Array, Array, Indices]:
     """Integrate the inner parameter of a binary regression, once for each value of the outer one.
 
-    `lines[row]` holds offsets, slopes and spreads, and `terms` their signs, patients and weights. `rows` holds each
+    `lines` holds offsets, slopes and spreads by row, and `terms` their signs, patients and weights. `rows` holds each
     row's log prior, and the middle of its inner prior, whose bounds about that middle and precision are `inner`.
-    Returns (low, high, log mass, mean, settled) by row, the log density, and its number of nodes.
+    Returns (low, high, log mass with the prior, mean, settled) by row, the log density, and its number of nodes.
     """
-    summary, sizes, errors = np.empty((5, len(lines))), np.full(len(lines), LEAST_NODES), np.empty(len(lines))
-    log_p, spare, found = np.empty((len(lines), MOST_NODES)), np.empty(MOST_NODES), np.empty((len(lines), 2))
+    count = lines.shape[1]
+    summary, sizes, errors = np.empty((5, count)), np.full(count, LEAST_NODES), np.empty(count)
+    log_p, spare, found = np.empty((count, MOST_NODES)), np.empty(MOST_NODES), np.empty((count, 2))
 
     def evaluate(row: int, into: Array, start: float, step: float) -> None:
-        _evaluate(into, start, step, lines[row], terms, (rows[1, row], inner[2]), link)
+        _evaluate(into, start, step, lines, row, terms, (rows[1, row], inner[2]), link)
 
     def summarise(row: int, low: float, high: float) -> None:
         log_mass, mean, errors[row] = _summarise(log_p[row, : sizes[row]], spare)
         summary[0, row], summary[1, row] = low, high
-        summary[2, row], summary[3, row] = log_mass + math.log(high - low), low + mean * (high - low)
+        summary[2, row], summary[3, row] = log_mass + math.log(high - low) + rows[0, row], low + mean * (high - low)
 
     heaviest = -math.inf
-    for row in range(len(lines)):
+    for row in range(count):
         lowest, highest = rows[1, row] + inner[0], rows[1, row] + inner[1]
         low, high = _foreseen(found, row, lowest, highest)
         own = log_p[row, :LEAST_NODES]
@@ -241,11 +243,11 @@ def integrate_rows(
                 break
             low, high = found[row, 0], found[row, 1]
         summarise(row, low, high)
-        heaviest = max(heaviest, summary[2, row] + rows[0, row])
+        heaviest = max(heaviest, summary[2, row])
 
-    for row in range(len(lines)):
+    for row in range(count):
         low, high = summary[0, row], summary[1, row]
-        allowed = tolerance * max(LIGHT * math.exp(min(heaviest - summary[2, row] - rows[0, row], 2 * DEPTH)), 1)
+        allowed = tolerance * max(LIGHT * math.exp(min(heaviest - summary[2, row], 2 * DEPTH)), 1)
         while not errors[row] < allowed and sizes[row] < MOST_NODES:
             step = (high - low) / (sizes[row] - 1)
             evaluate(row, spare[: sizes[row] - 1], low + step / 2, step)

@@ -44,7 +44,7 @@ class Surface(NamedTuple):
 
     @property
     def inner_mean(self) -> float:
-        return float(self.outer.weights @ self.summary[3])
+        return float(self.outer.weights.dot(self.summary[3]))
 
     def draw(self, outer_shares: Array, inner_shares: Array) -> tuple[Array, Array]:
         places = self.outer.places(outer_shares)
@@ -70,14 +70,13 @@ def binary_regression(
     latest: list[tuple[Array, Array, Indices]] = []
 
     def log_marginal(nodes: Array, log_prior: Array | float) -> Array:
-        lines, rows = np.empty((len(nodes), 3, len(terms.sign))), np.empty((2, len(nodes)))
-        lines[:, 0], lines[:, 1], lines[:, 2] = predictor(nodes[:, None])
+        lines, rows = np.empty((3, len(nodes), len(terms.sign))), np.empty((2, len(nodes)))
+        lines[0], lines[1], lines[2] = predictor(nodes[:, None])
         rows[0], rows[1] = log_prior, middle + inner_shift(nodes) if inner_shift else middle
         latest[:] = [kernels.integrate_rows(lines, counts, rows, about, _tabulated(link), tolerance.get())]
-        log_p: Array = latest[0][0][2] + log_prior
-        return log_p
+        return np.asarray(latest[0][0][2])
 
     surface = Surface(integrate_over(outer, log_marginal, kernels.LEAST_NODES), *latest[0])
-    if surface.outer.weights @ surface.summary[4] < 0.999:
+    if surface.outer.weights.dot(surface.summary[4]) < 0.999:
         raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
     return surface

@@ -97,10 +97,11 @@ def decide(design: ModelDesign, data: TrialData, estimates: Estimates, standing_
             [f"The design starts at level {design.level_name(design.start_level)}."],
             [],
         )
-    elif design.start_up and not np.count_nonzero(data.dlts):
+    elif design.start_up and not any(data.dlts.tolist()):
         # One level at a time even where skipping is allowed: no model is steering yet.
         choices = [choice for curve, choice in zip(curves, choices, strict=True) if curve.is_exposure_limit]
-        verdicts += [step for step in [next_step(design, data)] if step not in verdicts]
+        if not any(verdict.rule == "no_skipping" for verdict in verdicts):
+            verdicts.append(next_step(design, data))
         reasons = ["No DLT has been seen, so start-up climbs as far as the rules allow, one level at a time."]
         wanted += 1  # So that the top of the ladder is named as a limit too.
     elif choices[0].rule != "exposure_not_rising":

@@ -7,7 +7,7 @@ sums for PyMC, singular values for quadrature), so that each checks the other.
 
 import math
 from abc import abstractmethod
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -130,6 +130,12 @@ def _log_nu_near(sums: Sums, priors: LinePriors) -> tuple[float, float]:
     return min(max(guess, low), high), 0.6 / math.sqrt(2 * max(freedom, 1) + priors.shape[1])
 
 
+@lru_cache(maxsize=8)
+def _normal_scores(shares: bytes) -> Array:
+    """Of two rows of shares. Every fit draws from the same few."""
+    return np.asarray(ndtri(np.frombuffer(shares))).reshape(2, -1)
+
+
 def exposure_model() -> Any:
     import pymc as pm
 
@@ -191,7 +197,7 @@ class LineDesign(ModelDesign):
 
         def transform(shares: Array) -> dict[str, Array]:
             nu = np.exp(axis.quantiles(shares[0]))
-            intercept, slope = line_kernels.draws(singular, along, back, nu, ndtri(shares[1:3]))
+            intercept, slope = line_kernels.draws(singular, along, back, nu, _normal_scores(shares[1:3].tobytes()))
             return {"beta0": beta0.mean + intercept, "beta1": beta1.mean + slope, "nu": nu}
 
         log_density = partial(line_kernels.log_density, len(x), singular, along, residual, priors.shape)

@@ -26,7 +26,7 @@ PAPER = ToxicityScenario(ka=2, clearance=10, volume=100, omega_iiv=0.7, omega_al
 
 
 class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTrial, ToxicitySummary]):
-    batch = 20
+    batch = 40
     most_trials = 100_000
     most_patients = 300
     comparisons = COMPARISONS
@@ -62,9 +62,6 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         otherwise = design.route != "extravascular" or design.interval_hours
         if otherwise and design.auc_method != "reported" and scenario.auc_method is None:
             raise InputError.at("auc_method", "must be stated: virtual patients get one dose by mouth")
-
-    def batch_for(self, design: ToxicityDesign) -> int:
-        return self.batch if design.uses_auc else 2 * self.batch
 
     def describe(self, design: ToxicityDesign) -> list[str]:
         return in_sentences(design)
