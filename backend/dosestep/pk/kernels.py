@@ -58,12 +58,21 @@ def log_oral_shape(time: float, ka: float, ke: float) -> float:
 
 
 @compiled
+def _mean(values: Array) -> float:
+    """Numba's own takes a tenth of a second to load."""
+    total = 0.0
+    for i in range(len(values)):
+        total += values[i]
+    return total / len(values)
+
+
+@compiled
 def _misfit(times: Array, logs: Array, log_ka: float, log_ke: float, residuals: Array) -> tuple[float, float]:
     """Given the rates, the best log AUC is the mean residual."""
     ka, ke = math.exp(log_ka), math.exp(log_ke)
     for i in range(len(times)):
         residuals[i] = logs[i] - log_oral_shape(times[i], ka, ke)
-    log_auc, total = residuals.mean(), 0.0
+    log_auc, total = _mean(residuals), 0.0
     for i in range(len(times)):
         residuals[i] -= log_auc
         total += residuals[i] ** 2
@@ -94,7 +103,7 @@ def fit_oral(times: Array, logs: Array, starts: Array) -> tuple[float, float, fl
 
     The `oral_starts` find the basin, then Levenberg-Marquardt descends it.
     """
-    (low, high), mean = _bounds(times), logs.mean()
+    (low, high), mean = _bounds(times), _mean(logs)
     now, trial, along_a, along_e = np.empty((4, len(times)))
     best, a, e = np.inf, 0.0, 0.0
     for row in range(len(starts)):

@@ -93,6 +93,17 @@ def test_steps_that_trials_share_are_those_of_a_live_trial(model, fields):
             assert decide_at_a_glance(trial, trial.data_of(list(treated.values())[:size])).level == level
 
 
+@pytest.mark.parametrize("fields", [{}, {"hold_after_dlt": True}, {"max_step_levels": 1, "no_skipping": False}])
+def test_guards_that_trials_share_are_those_of_a_live_trial(fields):
+    trial, truth = design(max_patients=12, cohort_size=2, **fields), scenario(toxic_auc=5)
+    for number, simulated in enumerate(run(trial, truth, 30).trials, 1):
+        virtual = virtual_patients(truth, 1, number, 12)
+        aucs = [virtual.auc(trial, i, DOSES[level - 1]) for i, level in enumerate(simulated.levels)]
+        treated = list(patients(zip(simulated.levels, aucs, simulated.dlts, strict=True)).values())
+        for size, level in [*list(enumerate(simulated.levels))[::2], (len(treated), simulated.selected)]:
+            assert decide_at_a_glance(trial, trial.data_of(treated[:size])).level == level
+
+
 @pytest.mark.parametrize("calendar", [None, {"patients_per_month": 3}])
 @pytest.mark.parametrize("model", ["pktox", "crm"])
 def test_trials_in_step_end_as_they_do_alone(model, calendar):

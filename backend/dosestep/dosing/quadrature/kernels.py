@@ -227,7 +227,7 @@ def integrate_rows(
         summary[0, row], summary[1, row] = low, high
         summary[2, row], summary[3, row] = log_mass + math.log(high - low) + rows[0, row], low + mean * (high - low)
 
-    heaviest = -math.inf
+    heaviest, widest = -math.inf, LEAST_NODES
     for row in range(count):
         lowest, highest = rows[1, row] + inner[0], rows[1, row] + inner[1]
         low, high = _foreseen(found, row, lowest, highest)
@@ -255,8 +255,12 @@ def integrate_rows(
                 log_p[row, 2 * i], log_p[row, 2 * i - 1] = log_p[row, i], spare[i - 1]
             sizes[row] = 2 * sizes[row] - 1
             summarise(row, low, high)
-        summary[4, row] = errors[row] < allowed
-    return summary, log_p[:, : sizes.max()].copy(), sizes
+        summary[4, row], widest = errors[row] < allowed, max(widest, sizes[row])
+    kept = np.empty((count, widest))
+    for row in range(count):
+        for i in range(sizes[row]):
+            kept[row, i] = log_p[row, i]
+    return summary, kept, sizes
 
 
 @compiled

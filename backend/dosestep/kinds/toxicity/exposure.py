@@ -172,7 +172,7 @@ class LineDesign(ModelDesign):
         return np.asarray(np.log(auc / self.auc_scale))
 
     def exposures(self, data: TrialData) -> tuple[Array, Array]:
-        return line_kernels.measured(self.log_doses, data.index, data.auc, self.auc_scale)
+        return self.log_doses[data.index[data.measured]], self.log_auc(data.auc[data.measured])
 
     def sample_exposure(self, data: TrialData, run: Run) -> Sampled:
         sums = least_squares(*self.exposures(data))
@@ -191,16 +191,18 @@ class LineDesign(ModelDesign):
         ).beside(scatter)
 
     def exact_exposure(self, data: TrialData) -> Exact:
-        (x, z), priors = self.exposures(data), self.line
+        priors = self.line
         beta0, beta1 = priors.beta0, priors.beta1
-        singular, along, back, residual = line_kernels.decompose(x, z, (beta0.mean, beta0.sd), (beta1.mean, beta1.sd))
+        count, singular, along, back, residual = line_kernels.decompose(
+            self.log_doses, data.index, data.auc, self.auc_scale, (beta0.mean, beta0.sd), (beta1.mean, beta1.sd)
+        )
 
         def transform(shares: Array) -> dict[str, Array]:
             nu = np.exp(axis.quantiles(shares[0]))
             intercept, slope = line_kernels.draws(singular, along, back, nu, _normal_scores(shares[1:3].tobytes()))
             return {"beta0": beta0.mean + intercept, "beta1": beta1.mean + slope, "nu": nu}
 
-        log_density = partial(line_kernels.log_density, len(x), singular, along, residual, priors.shape)
+        log_density = partial(line_kernels.log_density, count, singular, along, residual, priors.shape)
         axis = integrate(log_density, *priors.log_bounds, MANY_NODES)
         intercept, slope, nu = line_kernels.means(singular, along, back, axis.nodes, axis.weights)
         return Exact({"beta0": beta0.mean + intercept, "beta1": beta1.mean + slope, "nu": nu}, transform)

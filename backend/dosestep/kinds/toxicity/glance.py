@@ -4,7 +4,7 @@ from typing import NamedTuple, cast
 
 from dosestep.arrays import Array
 from dosestep.dosing.posterior import Exact
-from dosestep.dosing.verdicts import Decision
+from dosestep.dosing.verdicts import Decision, Verdict
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -27,11 +27,11 @@ class ByModel(NamedTuple):
     design: ModelDesign
     data: TrialData
     exact: Exact
+    without_a_model: list[Verdict] | None
 
     def decide(self, standing_stop: str | None = None, *, glance: bool = True) -> Decision:
-        return decide(
-            self.design, self.data, self.design.estimates(self.exact, self.data, glance=glance), standing_stop
-        )
+        estimates = self.design.estimates(self.exact, self.data, glance=glance)
+        return decide(self.design, self.data, estimates, standing_stop, self.without_a_model)
 
     def p_tox(self) -> Array:
         return self.design.estimates(self.exact, self.data).point(self.design.curves()[0])
@@ -40,10 +40,10 @@ class ByModel(NamedTuple):
 Fitted = ByTable | ByModel
 
 
-def fitted(design: ToxicityDesign, data: TrialData) -> Fitted:
+def fitted(design: ToxicityDesign, data: TrialData, without_a_model: list[Verdict] | None = None) -> Fitted:
     if design.needs_sampler:
         model = cast(ModelDesign, design)
-        return ByModel(model, data, model.exact(data))
+        return ByModel(model, data, model.exact(data), without_a_model)
     return ByTable(cast(TableDesign, design), data)
 
 

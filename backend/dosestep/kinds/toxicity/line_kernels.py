@@ -11,53 +11,52 @@ Pair = tuple[float, float]  # Cheaper than an array to hand in and out.
 
 
 @compiled
-def measured(log_doses: Array, index: Indices, auc: Array, scale: float) -> tuple[Array, Array]:
-    """The log dose and the log AUC of those who have one."""
-    rows = (~np.isnan(auc)).nonzero()[0]
-    return log_doses[index[rows]], np.log(auc[rows] / scale)
-
-
-@compiled
 def measured_or_expected(
     rows: Indices, log_doses: Array, index: Indices, auc: Array, scale: float, line: tuple[float, float, float]
 ) -> tuple[Array, Array]:
     """The log AUC of each of `rows`, and its SD. Where it is awaited, by the line's intercept, slope and nu."""
-    z, z_sd = np.log(auc[rows] / scale), np.zeros(len(rows))
+    z, z_sd = np.empty(len(rows)), np.zeros(len(rows))
     for i, row in enumerate(rows):
+        z[i] = math.log(auc[row] / scale)
         if math.isnan(z[i]):
             z[i], z_sd[i] = line[0] + line[1] * log_doses[index[row]], line[2]
     return z, z_sd
 
 
 @compiled
-def decompose(x: Array, z: Array, beta0: Pair, beta1: Pair) -> tuple[Pair, Pair, tuple[Pair, Pair], float]:
+def decompose(
+    log_doses: Array, index: Indices, auc: Array, scale: float, beta0: Pair, beta1: Pair
+) -> tuple[int, Pair, Pair, tuple[Pair, Pair], float]:
     """The regressors in units of the prior, turned so that the coefficients are independent (one Jacobi rotation).
 
-    Gives the singular values, the data along each, the way back to the coefficients, and the sum of squares left.
+    Gives the number of AUCs, the singular values, the data along each, the way back to the coefficients, and the sum
+    of squares left.
     """
     sd0, sd1 = beta0[1], beta1[1]
     sum_x = sum_xx = 0.0
-    doses = min(len(x), 1)  # Counted up to two. Rounding must not invent a second.
-    left = np.empty(len(x))
-    for i in range(len(x)):
-        sum_x, sum_xx, left[i] = sum_x + x[i], sum_xx + x[i] * x[i], z[i] - beta0[0] - beta1[0] * x[i]
-        doses = 2 if x[i] != x[0] else doses
-    first, second, cross = len(x) * sd0 * sd0, sum_xx * sd1 * sd1, sum_x * sd0 * sd1
+    x, left = np.empty(len(auc)), np.empty(len(auc))
+    count = doses = 0  # The doses are counted up to two. Rounding must not invent a second.
+    for row in range(len(auc)):
+        if not math.isnan(auc[row]):
+            x[count] = own = log_doses[index[row]]
+            left[count] = math.log(auc[row] / scale) - beta0[0] - beta1[0] * own
+            sum_x, sum_xx, count, doses = sum_x + own, sum_xx + own * own, count + 1, max(doses, 1 + (own != x[0]))
+    first, second, cross = count * sd0 * sd0, sum_xx * sd1 * sd1, sum_x * sd0 * sd1
     angle = 0.5 * math.atan2(2 * cross, first - second)
     cos, sin = math.cos(angle), math.sin(angle)
     back, singular, along = ((cos * sd0, sin * sd1), (-sin * sd0, cos * sd1)), np.zeros(2), np.zeros(2)
     for k in range(doses):
         length = product = 0.0
-        for i in range(len(x)):
+        for i in range(count):
             column = back[k][0] + back[k][1] * x[i]
             length, product = length + column * column, product + column * left[i]
         singular[k], along[k] = math.sqrt(length), product / math.sqrt(length)
-        for i in range(len(x)):
+        for i in range(count):
             left[i] -= product / length * (back[k][0] + back[k][1] * x[i])
     residual = 0.0
-    for i in range(len(x)):
+    for i in range(count):
         residual += left[i] * left[i]
-    return (singular[0], singular[1]), (along[0], along[1]), back, residual
+    return count, (singular[0], singular[1]), (along[0], along[1]), back, residual
 
 
 @compiled

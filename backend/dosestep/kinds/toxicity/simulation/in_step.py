@@ -1,22 +1,23 @@
-"""Runs simulated trials side by side. Each yields its data when it needs a decision."""
+"""Runs simulated trials side by side. Each yields a question when it needs a decision."""
 
 from collections.abc import Generator, Iterable
 from typing import TypeVar
 
 from dosestep.dosing.quadrature.axis import NotSettledError
-from dosestep.dosing.verdicts import Decision
+from dosestep.dosing.verdicts import Decision, Verdict
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.glance import Fitted, fitted
 
 T = TypeVar("T")
-Course = Generator[TrialData, tuple[Fitted, Decision], T]
+Question = tuple[TrialData, list[Verdict] | None]  # With the verdicts that need no model, if they are known.
+Course = Generator[Question, tuple[Fitted, Decision], T]
 
 
-def _fit(design: ToxicityDesign, data: TrialData) -> Fitted:
+def _fit(design: ToxicityDesign, data: TrialData, without_a_model: list[Verdict] | None) -> Fitted:
     try:
-        return fitted(design, data)
+        return fitted(design, data, without_a_model)
     except NotSettledError as error:
         raise InputError.at("priors", f"after {len(data.index)} simulated patients, {error}") from None
 
@@ -33,6 +34,6 @@ def run_in_step(design: ToxicityDesign, courses: Iterable[Course[T]]) -> list[T]
             except StopIteration as end:
                 ended[place] = end.value
                 del going[place]
-        fits = {place: _fit(design, data) for place, data in asked.items()}
+        fits = {place: _fit(design, *question) for place, question in asked.items()}
         answers = {place: (fit, fit.decide()) for place, fit in fits.items()}
     return [ended[place] for place in sorted(ended)]

@@ -71,7 +71,7 @@ def day_by_day(
     outcomes, day, arrived, lost, turned_away = patients.dlts(design.doses), 0, next(arrivals), 0, 0
     while True:
         data = ward.on(day)
-        fit, decision = yield data
+        fit, decision = yield data, None
         reported = max((dosed + calendar.lab_days for _, _, dosed, _, _ in ward.rows), default=0)
         if decision.action == "complete" and design.uses_auc and day < reported:
             day = reported  # The MTD is named on all the AUCs.

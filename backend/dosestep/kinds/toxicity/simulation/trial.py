@@ -8,16 +8,18 @@ import numpy as np
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from dosestep.arrays import Mask
-from dosestep.dosing.verdicts import Decision
+from dosestep.dosing.verdicts import Decision, Verdict
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import nearest_level
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.glance import Fitted
+from dosestep.kinds.toxicity.rules import without_a_model
 from dosestep.kinds.toxicity.simulation.in_step import Course
 from dosestep.kinds.toxicity.simulation.patients import VirtualPatients
 from dosestep.simulation.contract import SimulatedTrial
 
-MOST_REMEMBERED = 100_000
+MOST_REMEMBERED = 30_000
+State = tuple[int, ...]  # The counts, and the last cohort if a rule reads it.
 
 
 class ToxicityTrial(SimulatedTrial):
@@ -65,33 +67,42 @@ def ended(
 
 
 @lru_cache(maxsize=2)
-def _steps_taken(design: str) -> dict[tuple[int, ...], Step]:
-    return {}
+def _remembered(design: str) -> tuple[dict[State, Step], dict[State, list[Verdict]]]:
+    return {}, {}
 
 
-def _step(design: ToxicityDesign, levels: list[int], dlts: list[int], aucs: list[float]) -> Course[Step]:
+def _data(design: ToxicityDesign, levels: list[int], dlts: list[int], aucs: list[float]) -> TrialData:
     index, pending = np.array(levels, dtype=np.int64) - 1, np.zeros(len(levels), dtype=bool)
-    data = TrialData(len(design.doses), index, np.array(dlts, dtype=float), pending, np.array(aucs, dtype=float))
-    fit, decision = yield data
+    return TrialData(len(design.doses), index, np.array(dlts, dtype=float), pending, np.array(aucs, dtype=float))
+
+
+def _step(fit: Fitted, decision: Decision) -> Step:
     if decision.action == "dose":
-        return Step(decision.level, design.cohort_size_after(data), [])
+        return Step(decision.level, fit.design.cohort_size_after(fit.data), [])
     return last_step(decision, fit)
 
 
 def cohort_by_cohort(design: ToxicityDesign, patients: VirtualPatients) -> Course[ToxicityTrial]:
-    """Without exposure the rules read only the counts and the last cohort, which many trials have in common."""
-    outcomes, steps = patients.dlts(design.doses), {} if design.uses_auc else _steps_taken(design.model_dump_json())
+    """Many trials come to the same state. Without exposure the whole step is then the same; with it, the guards are."""
+    outcomes, (steps, guards) = patients.dlts(design.doses), _remembered(design.model_dump_json())
     toxic, counts = outcomes.astype(int).tolist(), [0] * 2 * len(design.doses)
     last = design.cohort_size if design.reads_the_last_cohort else 0
     levels: list[int] = []
     dlts: list[int] = []
     aucs: list[float] = []
-    if len(steps) > MOST_REMEMBERED:
+    if len(steps) + len(guards) > MOST_REMEMBERED:
         steps.clear()
+        guards.clear()
     while True:
         state = (*counts, levels[-1], sum(dlts[-last:]) * design.hold_after_dlt) if last and levels else (*counts,)
-        if (step := steps.get(state)) is None:
-            step = steps[state] = yield from _step(design, levels, dlts, aucs)
+        if design.uses_auc:
+            data = _data(design, levels, dlts, aucs)
+            known = guards.get(state) or guards.setdefault(state, without_a_model(design, data))
+            step = _step(*(yield data, known))
+        elif (taken := steps.get(state)) is None:
+            step = steps[state] = _step(*(yield _data(design, levels, dlts, aucs), None))
+        else:
+            step = taken
         if not step.size or not step.level:
             return ended(design, outcomes, step, levels, dlts, aucs)
         for patient in range(len(levels), min(len(levels) + step.size, len(toxic))):
