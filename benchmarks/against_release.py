@@ -1,4 +1,4 @@
-"""This checkout beside an earlier one, in the same run: python -m benchmarks.against_release FOLDER
+"""This checkout beside an earlier one, in the same run: python -m benchmarks.against_release FOLDER PART
 
 FOLDER holds the earlier checkout, such as one made by `git worktree add FOLDER f69539d`. Both use this environment.
 They take turns, since the speed of a shared machine drifts.
@@ -30,19 +30,20 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def commands(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
-    def run(*arguments: object) -> float:
-        command = [*DOSESTEP, *map(str, arguments), "--json"]
-        return timed(lambda: subprocess.run(command, env=environment("", env), check=True, capture_output=True))
+def run(env: dict[str, str], *arguments: object) -> float:
+    command = [*DOSESTEP, *map(str, arguments), "--json"]
+    return timed(lambda: subprocess.run(command, env=environment("", env), check=True, capture_output=True))
 
+
+def simulations(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
     crm = {"model": "crm", "doses": DOSES, "target": 0.2, "skeleton": NEEDED["skeleton"], "max_patients": 30}
     (folder / "crm.json").write_text(json.dumps(crm))
     for name, design in (("PKTOX", EXAMPLES / "pktox-30.json"), ("CRM", folder / "crm.json")):
-        yield f"1,000 {name} trials of 30", run("simulate", design, EXAMPLES / "scenario.json")
-    yield "dosestep next", run("next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv")
+        yield f"1,000 {name} trials of 30", run(env, "simulate", design, EXAMPLES / "scenario.json")
 
 
-def served(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
+def fits(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
+    yield "dosestep next", run(env, "next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv")
     url = f"sqlite:///{folder}/benchmark.sqlite3"
     exact = [sys.executable, "-P", Path(env["PYTHONPATH"]).parent / "tests" / "support" / "exact_server.py"]
     headers = {"Authorization": f"Bearer {create_token(url)}"}
@@ -79,32 +80,29 @@ def client(url: str, headers: dict[str, str]) -> httpx.Client:
     return httpx.Client(base_url=f"{url}/api/v1", headers=headers, timeout=620, trust_env=False)
 
 
-def prepare(checkout: Path) -> None:
-    """What an install and a first start leave on disk."""
-    compileall.compile_dir(checkout / "backend", quiet=1)
-    env = environment("", {"PYTHONPATH": str(checkout.resolve() / "backend")})
-    for arguments in (
-        ["next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv"],
-        ["simulate", EXAMPLES / "pktox-30.json", EXAMPLES / "scenario.json", "--trials", "4"],
-    ):
-        subprocess.run([*DOSESTEP, *arguments], env=env, capture_output=True, check=True)
-
-
-def measure(checkout: Path) -> dict[str, float]:
-    env = {"PYTHONPATH": str(checkout.resolve() / "backend")}
+def measure(checkout: Path, part: Callable[[dict[str, str], Path], Iterator[tuple[str, float]]]) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
-        return dict([*commands(env, Path(folder)), *served(env, Path(folder))])
+        return dict(part({"PYTHONPATH": str(checkout / "backend")}, Path(folder)))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
+    parser.add_argument("part", choices=["fits", "simulations"])
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
-    checkouts = options.folder, Path(__file__).parents[1]
-    for checkout in checkouts:
-        prepare(checkout)
-    rounds = [[measure(checkout) for checkout in checkouts] for _ in range(options.rounds)]
+    checkouts = options.folder.resolve(), Path(__file__).resolve().parents[1]
+    part, first = {
+        "fits": (fits, ["next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv"]),
+        "simulations": (
+            simulations,
+            ["simulate", EXAMPLES / "pktox-30.json", EXAMPLES / "scenario.json", "--trials=4"],
+        ),
+    }[options.part]
+    for checkout in checkouts:  # What an install and a first start leave on disk.
+        compileall.compile_dir(checkout / "backend", quiet=1)
+        run({"PYTHONPATH": str(checkout / "backend")}, *first)
+    rounds = [[measure(checkout, part) for checkout in checkouts] for _ in range(options.rounds)]
     for work in rounds[0][0]:
         then, now = (statistics.median(both[side][work] for both in rounds) for side in (0, 1))
         each = ", ".join(f"{earlier[work] / later[work]:.1f}" for earlier, later in rounds)

@@ -15,7 +15,8 @@ Link = Literal["probit", "logit"]
 MIXTURE_SIZE = 8
 REACH, STEPS_PER_UNIT = 16, 128
 _KNOTS = np.arange(-REACH * STEPS_PER_UNIT, REACH * STEPS_PER_UNIT + 1) / STEPS_PER_UNIT
-_AT_KNOTS = np.column_stack([ndtr(_KNOTS), np.exp(-(_KNOTS**2) / 2) / math.sqrt(2 * math.pi)])
+_BELL = np.exp(-(_KNOTS**2) / 2) / math.sqrt(2 * math.pi)
+_AT_KNOTS = np.column_stack([_KNOTS, ndtr(_KNOTS), _BELL, -_BELL * _KNOTS / 2, _BELL * (_KNOTS**2 - 1) / 6])
 
 
 @cache
@@ -44,10 +45,9 @@ def _phi(value: float, at_knots: Array) -> float:
     """SciPy's `ndtr` to 1e-11 and several times as fast, by Taylor's series from the nearest knot."""
     if not abs(value) < REACH:
         return math.erfc(-value / math.sqrt(2)) / 2
-    knot = np.uint32((value + REACH) * STEPS_PER_UNIT + 0.5)
-    x = knot / STEPS_PER_UNIT - REACH
-    d = value - x
-    return float(at_knots[knot, 0] + at_knots[knot, 1] * d * (1 - d * (x / 2 - d * (x * x - 1) * (1 / 6))))
+    knot = np.uint32(value * STEPS_PER_UNIT + (REACH * STEPS_PER_UNIT + 0.5))
+    d = value - at_knots[knot, 0]
+    return float(at_knots[knot, 1] + d * (at_knots[knot, 2] + d * (at_knots[knot, 3] + d * at_knots[knot, 4])))
 
 
 @compiled

@@ -117,13 +117,13 @@ def _cells(log_p: Array, cells: Array, first: int) -> None:
 
 @compiled
 def _quantile(cells: Array, first: int, count: int, share: float) -> float:
-    """On the unit interval, among `count` cells, a power of two. The search has no branch to be guessed wrong."""
+    """In fractional nodes, among `count` cells, a power of two. The search has no branch to be guessed wrong."""
     cell, stride = np.uint64(first), np.uint64(count // 2)
     while stride:
         cell += stride & (np.uint64(0) - np.uint64(cells[0, cell + stride] < share))
         stride >>= np.uint64(1)
     within = math.log(max(1 + (share - cells[0, cell]) * cells[1, cell], 1e-300)) * cells[2, cell]
-    return float((cell - first + min(within, 1.0)) / count)
+    return float(np.int64(cell) - first + min(within, 1.0))
 
 
 @compiled
@@ -131,7 +131,7 @@ def fill_places(log_p: Array, shares: Array, cells: Array, places: Array) -> Non
     """Quantiles, as fractional node numbers. `cells` is room to work in."""
     _cells(log_p, cells, 0)
     for i in range(len(shares)):
-        places[i] = _quantile(cells, 0, len(log_p) - 1, shares[i]) * (len(log_p) - 1)
+        places[i] = _quantile(cells, 0, len(log_p) - 1, shares[i])
 
 
 @compiled
@@ -271,19 +271,22 @@ def row_quantiles(summary: Array, log_p: Array, sizes: Indices, places: Array, s
     side, so the bend of the rows' means is taken off.
     """
     stride = log_p.shape[1]
-    cells, bends = np.empty((3, len(sizes) * stride)), np.empty(len(sizes))
+    cells, bends, steps = np.empty((3, len(sizes) * stride)), np.empty(len(sizes)), np.empty(len(sizes))
     for row in range(len(sizes)):
         _cells(log_p[row, : sizes[row]], cells, row * stride)
+        steps[row] = (summary[1, row] - summary[0, row]) / (sizes[row] - 1)
         middle = min(max(row, 1), len(sizes) - 2)
         bends[row] = summary[3, middle - 1] - 2 * summary[3, middle] + summary[3, middle + 1]
-    values = np.empty(len(places))
+    cuts, values = np.empty((2, len(places))), np.empty(len(places))
+    # Short loops let the processor work on several searches at once.
+    for side in range(2):
+        for i in range(len(places)):
+            row = min(int(places[i]), len(sizes) - 2) + side
+            cuts[side, i] = summary[0, row] + steps[row] * _quantile(cells, row * stride, sizes[row] - 1, shares[i])
     for i in range(len(places)):
-        below = min(int(places[i]), len(sizes) - 2)
-        part = places[i] - below
-        value = -part * (1 - part) * (bends[below] + bends[below + 1]) / 4
-        for row in range(below, below + 2):
-            unit = _quantile(cells, row * stride, sizes[row] - 1, shares[i])
-            value += (1 - abs(places[i] - row)) * (summary[0, row] + unit * (summary[1, row] - summary[0, row]))
-        low, high = min(summary[0, below], summary[0, below + 1]), max(summary[1, below], summary[1, below + 1])
+        row = min(int(places[i]), len(sizes) - 2)
+        part = places[i] - row
+        value = cuts[0, i] + part * (cuts[1, i] - cuts[0, i] - (1 - part) * (bends[row] + bends[row + 1]) / 4)
+        low, high = min(summary[0, row], summary[0, row + 1]), max(summary[1, row], summary[1, row + 1])
         values[i] = min(max(value, low), high)
     return values
