@@ -71,9 +71,8 @@ def exact_power(skeleton: Sequence[float], prior: Normal, data: TrialData) -> Ex
         free, toxic = _log_chances(tuple(skeleton), beta.item(0), beta.item(-1), len(beta))
         log_p: Array = log_prior + (data.evaluated - data.dlts) @ free + data.dlts @ toxic
         if data.weight is not None and len(rows := data.partly_followed):
-            log_p += np.log(1 - data.weight[rows, None] + data.weight[rows, None] * np.exp(free[data.index[rows]])).sum(
-                axis=0
-            )
+            weight = data.weight[rows, None]
+            log_p += np.log(1 - weight + weight * np.exp(free[data.index[rows]])).sum(axis=0)
         return log_p
 
     return Exact.along(integrate_over(prior, log_posterior), "beta_crm")
