@@ -10,7 +10,7 @@ from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.quadrature.axis import NotSettledError
-from dosestep.dosing.sampling import LONGER, NO_DOSE, USUAL, Effort, Run, library_versions, sample_until_trusted
+from dosestep.dosing.sampling import EFFORTS, NO_DOSE, Effort, Run, library_versions, sample_until_trusted
 from dosestep.dosing.verdicts import Decision, ResultT, Verdict, decided, stop_among
 
 
@@ -27,7 +27,7 @@ class CheckedFit(Generic[ResultT]):
     contradictions: Callable[[Estimates, Decision], Iterable[str]]
     describe: Callable[[ResultT, Estimates, Decision], None]  # Adds the kind's own tables and warnings.
     estimates: Callable[[Posterior], Estimates] = Estimates
-    efforts: tuple[Effort, ...] = (USUAL, LONGER)
+    efforts: tuple[Effort, ...] = EFFORTS
 
     def recommend(self, engine: Engine, seed: int) -> ResultT:
         try:

@@ -36,7 +36,8 @@ def logistic_mixture() -> tuple[Array, Array]:
 
 
 @cache
-def _probits(link: Link) -> Array:
+def probits_of(link: Link) -> Array:
+    """The weights and scales of the probits that make up the link."""
     return np.array(logistic_mixture()) if link == "logit" else np.ones((2, 1))
 
 
@@ -66,8 +67,8 @@ def _mean_link(lines: Array, x: Array, probits: Array, at_knots: Array) -> Array
 def mean_link(link: Link, intercept: Any, slope: Any, x: Array, spread: Any = 0.0) -> Array:
     """The mean of link(intercept + slope * x + spread * Z) for a standard normal Z. Columns give [draw, x]."""
     if isinstance(intercept, float) and isinstance(slope, float) and isinstance(spread, float):
-        return _mean_link(np.array([[intercept], [slope], [spread]]), x, _probits(link), _AT_KNOTS).ravel()
+        return _mean_link(np.array([[intercept], [slope], [spread]]), x, probits_of(link), _AT_KNOTS).ravel()
     shape = np.broadcast(intercept, slope, spread).shape
     lines = np.empty((3, *shape))
     lines[0], lines[1], lines[2] = intercept, slope, spread
-    return _mean_link(lines.reshape(3, -1), x, _probits(link), _AT_KNOTS).reshape(*shape[:-1], len(x))
+    return _mean_link(lines.reshape(3, -1), x, probits_of(link), _AT_KNOTS).reshape(*shape[:-1], len(x))

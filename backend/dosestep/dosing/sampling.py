@@ -36,6 +36,7 @@ class Effort:
 # NUTS's default of 0.8 diverges on posteriors after many DLTs.
 USUAL = Effort(tune=400, draws=2000, target_accept=0.95)
 LONGER = Effort(tune=2000, draws=8000, target_accept=0.99)
+EFFORTS = (USUAL, LONGER)
 # For a model whose coordinates leave a nearly round posterior. It gives as many effective draws as the usual one.
 BRISK = Effort(tune=200, draws=1000, target_accept=0.92)
 
@@ -149,7 +150,7 @@ def sample_until_trusted(
     seed: int,
     sample: Callable[[Run], Sampled],
     check: Callable[[Sampled, Diagnostics], None],
-    efforts: tuple[Effort, ...] = (USUAL, LONGER),
+    efforts: tuple[Effort, ...] = EFFORTS,
 ) -> tuple[Sampled | None, list[Diagnostics]]:
     """A doubtful run earns one longer run, and both stay on record. `check` adds its problems to the run's."""
     runs = []

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import log_expit, log_ndtr
 
 from dosestep.arrays import Array, Indices
-from dosestep.dosing.links import Link, logistic_mixture
+from dosestep.dosing.links import Link, probits_of
 from dosestep.dosing.priors import Normal, Prior
 from dosestep.dosing.quadrature import kernels
 from dosestep.dosing.quadrature.axis import Axis, NotSettledError, integrate_over, tolerance
@@ -32,7 +32,7 @@ def _tabulated(link: Link) -> tuple[Array, bool, Array]:
     return (
         np.column_stack([values[:-1] - np.arange(steps + 1) * slopes, slopes]).ravel(),
         link == "probit",
-        np.array(logistic_mixture()),
+        probits_of(link),
     )
 
 

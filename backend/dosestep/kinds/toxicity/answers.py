@@ -67,6 +67,7 @@ def by_model(
                 )
         result.warnings += cautions.about_the_fit(design, data, estimates)
 
+    verdicts = without_a_model(design, data, standing_stop)
     return CheckedFit(
         design=design,
         result=ToxicityRecommendation,
@@ -74,8 +75,8 @@ def by_model(
         exact=partial(design.exact, data),
         sample=partial(design.sample, data),
         curves=design.curves(),
-        decide=lambda estimates: decide(design, data, estimates, standing_stop),
-        without_a_model=without_a_model(design, data, standing_stop),
+        decide=lambda estimates: decide(design, data, estimates, standing_stop, verdicts),
+        without_a_model=verdicts,
         contradictions=partial(doubts.contradictions, design, data, patients),
         describe=describe,
         estimates=lambda posterior: design.estimates(posterior, data),

@@ -14,7 +14,7 @@ from dosestep.dosing.contract import Strict
 from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.priors import Normal, support
-from dosestep.dosing.sampling import LONGER, USUAL, Effort, Run
+from dosestep.dosing.sampling import EFFORTS, Effort, Run
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -30,7 +30,7 @@ def log_ratios(scale: float, *amounts: float) -> Array:
 
 
 class ModelDesign(ToxicityDesign):
-    efforts: ClassVar[tuple[Effort, ...]] = (USUAL, LONGER)
+    efforts: ClassVar[tuple[Effort, ...]] = EFFORTS
 
     priors: Strict
 

@@ -19,7 +19,7 @@ from dosestep.dosing.sampling import Run
 from dosestep.dosing.terms import Terms
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.model_design import PRIOR_SDS, ModelDesign
+from dosestep.kinds.toxicity.model_design import PRIOR_SDS, ModelDesign, log_ratios
 from dosestep.kinds.toxicity.skeleton import steepness
 
 USUAL_HALF_WIDTH = 0.05
@@ -152,7 +152,7 @@ class BlrmDesign(ModelDesign):
 
     @property
     def _log_ratios(self) -> Array:
-        return np.log(np.array(self.doses) / (self.reference_dose or self.anticipated_mtd or self.doses[-1]))
+        return log_ratios(self.reference_dose or self.anticipated_mtd or self.doses[-1], *self.doses)
 
     def toxicity(self, parameters: Parameters) -> Array:
         return np.asarray(expit(parameters["log_alpha"] + steepness(parameters["log_beta"]) * self._log_ratios))
