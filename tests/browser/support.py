@@ -44,9 +44,12 @@ class Watch:
     def __init__(self, context, origin):
         self.faults = []
         self.allowed = []
-        context.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        context.on("console", lambda line: line.type == "error" and self._note(line))
         context.on("weberror", lambda event: self.faults.append(f"Uncaught: {event.error}"))
         context.route(re.compile(f"^(?!{re.escape(origin)}/)"), self._refuse)
+
+    def _note(self, line):
+        self.faults.append(f"{line.text}\nat {line.location['url']}")
 
     def _refuse(self, route):
         self.faults.append(f"Request to another host: {route.request.url}")
@@ -66,7 +69,7 @@ def watched_page(browser, origin):
     watch = Watch(context, origin)
     try:
         yield context.new_page(), watch
-        assert watch.unexpected() == []
+        assert not watch.unexpected(), watch.unexpected()
     finally:
         context.close()
 
@@ -148,6 +151,11 @@ def entry(page):
 
 def rows(page, table):
     return page.get_by_role("table", name=table, exact=True).locator("tbody tr")
+
+
+def plots(within):
+    """Those drawn in the open tab. Tabs that were left stay in the page, with plots that may or may not be drawn."""
+    return within.locator(".plot:has(.trace):visible")
 
 
 def type_patient(page, subject, level, auc, outcome):

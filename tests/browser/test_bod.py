@@ -10,6 +10,7 @@ from tests.browser.support import (
     field,
     fill_in,
     open_tab,
+    plots,
     press,
     recommendation,
     rows,
@@ -77,4 +78,4 @@ def test_the_journey(page, watch, colleague):
     minutes = [round(60 * hour) for hour in result["doses"][1]["sampling"]["schedule_hours"]]
     expect(times).to_have_text([f"{minute // 60}:{minute % 60:02}" for minute in minutes])
     open_tab(page, "Figures")
-    expect(page.locator(".plot:has(.trace)")).to_have_count(7)
+    expect(plots(page)).to_have_count(7)

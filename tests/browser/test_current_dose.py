@@ -37,9 +37,9 @@ def test_no_dose_while_a_fit_runs_or_after_it_failed(page, trial):
     expect_no_dose(page)
 
     page.route("**/recommendation/retry", lambda route: route.fulfill(status=202, json={}))
-    with page.expect_request("**/recommendation/retry") as retry:
+    with page.expect_response("**/recommendation/retry") as retry:
         press(page, "Retry")
-    assert retry.value.method == "POST"
+    assert retry.value.request.method == "POST"
     page.unroute_all(behavior="wait")
     expect_verdict(page, "Level 1")
 

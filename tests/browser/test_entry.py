@@ -10,6 +10,7 @@ from tests.browser.support import (
     field,
     fill_in,
     open_tab,
+    plots,
     press,
     recommendation,
     rows,
@@ -124,7 +125,7 @@ def test_markup_stays_text(page, watch, colleague):
     expect(rows(page, "Patients").last).to_contain_text(markup)
     expect_verdict(page, "Level 2 34.65492 <b>mg</b>")
     open_tab(page, "Figures")
-    expect(page.locator(".plot").first).to_contain_text("<b>mg</b>")
+    expect(plots(page).first).to_contain_text("<b>mg</b>")
     expect(page.locator("main img")).to_have_count(0)
 
 

@@ -12,6 +12,7 @@ from tests.browser.support import (
     field,
     fill_in,
     open_tab,
+    plots,
     press,
     recommendation,
     rows,
@@ -114,7 +115,7 @@ def enter_a_cohort(page, colleague):
 
 def review(page, sequence, report):
     open_tab(page, "Figures")
-    expect(page.locator(".plot:has(.trace)")).to_have_count(6)
+    expect(plots(page)).to_have_count(6)
     open_tab(page, "Diagnostics")
     expect(rows(page, "Sampling").last).to_contain_text("Passed")
     expect(page.get_by_role("region", name="Sampling")).not_to_contain_text("exact")

@@ -12,6 +12,7 @@ from tests.browser.support import (
     field,
     fill_in,
     open_tab,
+    plots,
     press,
     recommendation,
     rows,
@@ -90,7 +91,7 @@ def read_the_result(page):
     expect(field(page, "Dose level")).to_have_value("5")
 
     open_tab(page, "Figures")
-    expect(page.locator(".plot:has(.trace):visible")).to_have_count(6)
+    expect(plots(page)).to_have_count(6)
     open_tab(page, "Diagnostics")
     expect(rows(page, "Sampling").last).to_contain_text("Passed")
     open_tab(page, "Design")

@@ -4,7 +4,7 @@ import csv
 
 from playwright.sync_api import expect
 
-from tests.browser.support import field, fill_in, open_tab, press, rows
+from tests.browser.support import field, fill_in, open_tab, plots, press, rows
 
 PAPER = "Toumazi et al. (2018)"
 VARIANT = "Start-up, no guards (the paper's)"
@@ -42,7 +42,7 @@ def test_designs_are_compared_on_virtual_patients(page, watch, trial, colleague)
 
     press(page, f"Virtual patients of {PAPER}")
     expect(rows(page, "Virtual patients")).to_have_count(9 * 6)
-    expect(dialog.locator(".plot .main-svg").first).to_be_visible()
+    expect(plots(dialog).first).to_be_visible()
     patients = downloaded(page, "Download CSV")
     press(dialog, "Close")
 
@@ -71,7 +71,7 @@ def test_designs_are_compared_on_virtual_patients(page, watch, trial, colleague)
         row = rows(page, f"Designs under {result['scenario_name']}").nth(result["design"])
         expect(row.locator("th, td")).to_have_text([result["design_name"], *result["headlines"].values()])
     expect(rows(page, "Larger, table 1")).to_have_count(6)
-    expect(page.locator(".plot .main-svg").first).to_be_visible()
+    expect(plots(page).first).to_be_visible()
 
     field(page, "Scenario").select_option(label=OWN)
     field(page, "Design").select_option(label="Larger")
