@@ -3,8 +3,10 @@ from datetime import timedelta
 
 from dosestep.kinds.registry import DESIGNS, read_design, sample_designs
 from dosestep.server.fitting import queue, tasks
+from dosestep.server.revisions.creation import create_trial
+from dosestep.server.trail.actor import operator
 from dosestep.server.upkeep.migrate import open_database
-from tests.support.service import DESIGN, NO_DLT, TRIAL, eventually, running_service
+from tests.support.service import DESIGN, NO_DLT, TRIAL, Service, eventually, running_service
 
 
 def hold_next_fit(trial, subject, **values):
@@ -127,7 +129,7 @@ def test_models_in_use_compile_first_and_no_compile_jumps_ahead_of_a_fit(databas
     monkeypatch.setattr("dosestep.server.fitting.dispatcher.QUIET_SECONDS", 0)
     sampled = [name for name, design in DESIGNS.items() if design.needs_sampler]
     with open_database(database_url) as database:
-        service = type(earlier)(database, "pymc")
+        service = Service(database, "pymc")
         service.worker.open.clear()
         with service:
             eventually(lambda: service.worker.log)
@@ -137,6 +139,22 @@ def test_models_in_use_compile_first_and_no_compile_jumps_ahead_of_a_fit(databas
             eventually(lambda: len(service.worker.log) > len(sampled))
     assert service.worker.log[:2] == [("compile", "dtox"), ("fit", 1)]
     assert service.worker.log[2:] == [("compile", model) for model in sampled if model != "dtox"]
+
+
+def test_a_new_entry_does_not_wait_for_the_models_of_fits_from_before_the_start(database_url):
+    with open_database(database_url) as database:
+        with database.writing() as write:
+            for model in ("dtox", "pklogit", "pkpop"):
+                create_trial(write, operator(), model, "Left waiting", read_design(DESIGN | {"model": model}))
+        service = Service(database, "pymc")
+        service.worker.open.clear()
+        with service:
+            eventually(lambda: service.worker.log)
+            service.post("/trials", json=TRIAL)
+            service.worker.open.set()
+            assert service.recommendation(code="pkpop")["status"] == "ready"
+    compiled = [model for work, model in service.worker.log if work == "compile"]
+    assert compiled == ["dtox", DESIGN["model"], "pklogit", "pkpop"]
 
 
 def test_every_model_has_a_valid_design_to_compile():

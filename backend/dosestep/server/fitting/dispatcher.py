@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
+from datetime import UTC, datetime
 from threading import Event, Thread
 from typing import Any
 
@@ -59,6 +60,7 @@ class Dispatcher:
         self._compiled: set[str] = set()
         self._would_not_compile: set[str] = set()  # Left to the fit itself, which reports the cause.
         self._quiet_from = 0.0
+        self._started = datetime.now(UTC)
         self._wake = Event()
         self._stopping = Event()
         self._thread = Thread(target=self._run, name="dispatcher", daemon=True)
@@ -117,11 +119,11 @@ class Dispatcher:
         return DESIGNS[design["model"]].needs_sampler == self._sampled
 
     def _next_fit(self) -> tuple[queue.Claim | None, Document | None]:
-        """A fit that can start at once, or else the design that the oldest needs compiled."""
+        """A fit that can start at once, or else the design to compile for one."""
         with self._database.reading() as session:
             if not any(self._takes(design_document(session, fit.trial_id)) for fit in queue.pending_fits(session)):
                 return None, None
-        uncompiled = None
+        uncompiled = []
         with self._database.writing() as write:
             for fit in queue.waiting_fits(write):
                 design = design_document(write, fit.trial_id)
@@ -129,8 +131,9 @@ class Dispatcher:
                     continue
                 if not self._needs_compiling(design):
                     return queue.claim(write, fit, self._engine), None
-                uncompiled = uncompiled or design
-        return None, uncompiled
+                uncompiled.append((fit.created_at < self._started, fit.id, design))
+        # Somebody is looking at an entry made since the start, so it goes before those that were found waiting.
+        return None, min(uncompiled)[2] if uncompiled else None
 
     def _next_to_compile(self) -> Document | None:
         unused = list(filter(self._needs_compiling, sample_designs()))
