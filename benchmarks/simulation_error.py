@@ -5,6 +5,7 @@ import numpy as np
 from dosestep.dosing.quadrature.axis import finer_grid
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide
+from dosestep.kinds.toxicity.rules import without_a_model
 from dosestep.kinds.toxicity.simulation.in_step import run_in_step
 from dosestep.kinds.toxicity.simulation.patients import virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
@@ -36,7 +37,8 @@ def main() -> None:
                 with finer_grid(FINE):
                     fine = trial_design.estimates(trial_design.exact(data), data)
                 gaps.append(np.abs(fast.point(curve) - fine.point(curve)).max())
-                differing += decide(trial_design, data, fast).outcome != decide(trial_design, data, fine).outcome
+                verdicts = without_a_model(trial_design, data)
+                differing += len({decide(trial_design, data, each, verdicts).outcome for each in (fast, fine)}) - 1
         name = f"{model} {trial_design.estimate}"
         print(f"{name:16} largest gap {max(gaps):.1e}; {differing} of {len(gaps)} decisions differ")
 

@@ -95,10 +95,10 @@ def area_under(
     dosing: Dosing = SINGLE_ORAL,
     late_below_limit: LateBelowLimit = "drop",
 ) -> Area:
-    return area_of(prepare(samples, dosing.route, late_below_limit), method, dosing)
+    return area_of_profile(prepare(samples, dosing.route, late_below_limit), method, dosing)
 
 
-def area_of(profile: Profile, method: Method, dosing: Dosing = SINGLE_ORAL) -> Area:
+def area_of_profile(profile: Profile, method: Method, dosing: Dosing = SINGLE_ORAL) -> Area:
     area, times, values = Area(profile, dosing, method, profile.notes), profile.times, profile.concentrations
     first = int(len(times) > 0 and dosing.route != "bolus" and times.item(0) == 0)  # The first sample after the dose.
     heights: list[float] = values.tolist()

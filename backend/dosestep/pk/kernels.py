@@ -80,14 +80,15 @@ def _misfit(times: Array, logs: Array, log_ka: float, log_ke: float, residuals: 
 
 
 @compiled
-def _bounds(times: Array) -> tuple[float, float]:
+def rate_bounds(times: Array) -> tuple[float, float]:
+    """The logarithms of the slowest and the fastest rate that samples at these times could show."""
     return math.log(0.01 / times[-1]), math.log(50 / times[0])
 
 
 @compiled
 def oral_starts(times: Array) -> Array:
     """A coarse grid of curves. Each row holds the two log rates, then the residuals of a level profile."""
-    (low, high), row = _bounds(times), 0
+    (low, high), row = rate_bounds(times), 0
     starts = np.empty((START_RATES * (START_RATES - 1) // 2, 2 + len(times)))
     for i in range(1, START_RATES):
         for j in range(i):
@@ -103,7 +104,7 @@ def fit_oral(times: Array, logs: Array, starts: Array) -> tuple[float, float, fl
 
     The `oral_starts` find the basin, then Levenberg-Marquardt descends it.
     """
-    (low, high), mean = _bounds(times), _mean(logs)
+    (low, high), mean = rate_bounds(times), _mean(logs)
     now, trial, along_a, along_e = np.empty((4, len(times)))
     best, a, e = np.inf, 0.0, 0.0
     for row in range(len(starts)):

@@ -93,7 +93,7 @@ def fit(times: Array, logs: Array, dosing: Dosing) -> Curve:
     def gaps(log_rates: Array) -> Array:
         return np.asarray(logs - np.log(curve(log_rates).at(times).clip(1e-300)))
 
-    bounds = math.log(0.01 / times[-1]), math.log(50 / times[times > 0][0])
+    bounds = kernels.rate_bounds(times[times > 0])
     grid = combinations(np.linspace(*bounds, START_RATES)[1:-1], 1 + (dosing.route == "extravascular"))
     first = min(map(np.array, grid), key=lambda log_rates: gaps(log_rates).var())
     best = least_squares(lambda x: gaps(x) - gaps(x).mean(), first, bounds=bounds, xtol=1e-12, ftol=1e-12, gtol=1e-12).x

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from dosestep.kinds.registry import read_design, read_scenario, simulator_of
+from dosestep.kinds.toxicity.rules import without_a_model
 from tests.support.toxicity import within
 
 # For 1 to 30 patients, the counts at which each boundary rises by one DLT.
@@ -101,7 +102,7 @@ def enumerated(design, p_tox):
     while courses:
         following = {}
         for data, chance in courses.values():
-            action, level = design.decide(data).outcome
+            action, level = design.decide(data, without_a_model(design, data)).outcome
             if action == "complete":
                 selected[level - 1] += chance
             if action == "dose":

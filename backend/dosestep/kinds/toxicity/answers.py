@@ -33,7 +33,7 @@ def _add_what_follows(result: ToxicityRecommendation, design: ToxicityDesign, da
 
 
 def by_table(design: TableDesign, data: TrialData, standing_stop: str | None) -> ToxicityRecommendation:
-    decision = design.decide(data, standing_stop)
+    decision = design.decide(data, without_a_model(design, data, standing_stop))
     result = decided(design, ToxicityRecommendation, decision, partial(_named, design, data))
     result.doses, result.estimate = rates_by_dose(design, data), "isotonic"
     result.p_stop = result.doses[0].p_over_target
@@ -75,7 +75,7 @@ def by_model(
         exact=partial(design.exact, data),
         sample=partial(design.sample, data),
         curves=design.curves(),
-        decide=lambda estimates: decide(design, data, estimates, standing_stop, verdicts),
+        decide=lambda estimates: decide(design, data, estimates, verdicts),
         without_a_model=verdicts,
         contradictions=partial(doubts.contradictions, design, data, patients),
         describe=describe,

@@ -82,20 +82,11 @@ def mtd_reached(outcomes: Outcomes, level: int) -> bool:
     return bool(outcomes.dlts[level - 1 :].any())
 
 
-def decide(
-    design: ModelDesign,
-    data: TrialData,
-    estimates: Estimates,
-    standing_stop: str | None = None,
-    without_a_model: list[Verdict] | None = None,
-) -> Decision:
-    """`without_a_model` is for a caller who has those verdicts already."""
+def decide(design: ModelDesign, data: TrialData, estimates: Estimates, without_a_model: list[Verdict]) -> Decision:
     curves = design.curves()
     choices = [_choose(curve, design, data, estimates) for curve in curves]
     model_level = lowest_cap(choices, data.levels)
-    verdicts = rules.on_the_model(design, data, estimates) + (
-        without_a_model or rules.without_a_model(design, data, standing_stop)
-    )
+    verdicts = rules.on_the_model(design, data, estimates) + without_a_model
     if stop := stop_among(verdicts, model_level):
         return stop
 

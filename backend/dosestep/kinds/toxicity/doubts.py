@@ -15,6 +15,7 @@ from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide
 from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.rules import without_a_model
 
 
 def contradictions(
@@ -45,7 +46,8 @@ def odd_dlts(design: ModelDesign, data: TrialData, subjects: list[str], level: i
         tolerated[subjects.index(subject)], unknown[subjects.index(subject)] = 0, np.nan
         flipped = replace(data, dlt=tolerated)
         for modelled, counted in ((flipped, flipped), (replace(data, dlt=unknown), data)):
-            yield decide(design, counted, design.estimates(design.exact(modelled), modelled, glance=True))
+            estimates = design.estimates(design.exact(modelled), modelled, glance=True)
+            yield decide(design, counted, estimates, without_a_model(design, counted))
 
     alike: dict[tuple[float, ...], list[str]] = defaultdict(list)
     for row in (data.dlt == 1).nonzero()[0] if design.uses_dlts else ():

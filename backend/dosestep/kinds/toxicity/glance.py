@@ -9,6 +9,7 @@ from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.model_design import ModelDesign
+from dosestep.kinds.toxicity.rules import without_a_model
 from dosestep.kinds.toxicity.tables.design import TableDesign
 
 
@@ -16,8 +17,8 @@ class ByTable(NamedTuple):
     design: TableDesign
     data: TrialData
 
-    def decide(self, standing_stop: str | None = None, *, glance: bool = True) -> Decision:
-        return self.design.decide(self.data, standing_stop)
+    def decide(self, without_a_model: list[Verdict], *, glance: bool = True) -> Decision:
+        return self.design.decide(self.data, without_a_model)
 
     def p_tox(self) -> Array:
         return self.design.estimates(self.data)
@@ -27,11 +28,10 @@ class ByModel(NamedTuple):
     design: ModelDesign
     data: TrialData
     exact: Exact
-    without_a_model: list[Verdict] | None
 
-    def decide(self, standing_stop: str | None = None, *, glance: bool = True) -> Decision:
+    def decide(self, without_a_model: list[Verdict], *, glance: bool = True) -> Decision:
         estimates = self.design.estimates(self.exact, self.data, glance=glance)
-        return decide(self.design, self.data, estimates, standing_stop, self.without_a_model)
+        return decide(self.design, self.data, estimates, without_a_model)
 
     def p_tox(self) -> Array:
         return self.design.estimates(self.exact, self.data).point(self.design.curves()[0])
@@ -40,15 +40,15 @@ class ByModel(NamedTuple):
 Fitted = ByTable | ByModel
 
 
-def fitted(design: ToxicityDesign, data: TrialData, without_a_model: list[Verdict] | None = None) -> Fitted:
+def fitted(design: ToxicityDesign, data: TrialData) -> Fitted:
     if design.needs_sampler:
         model = cast(ModelDesign, design)
-        return ByModel(model, data, model.exact(data), without_a_model)
+        return ByModel(model, data, model.exact(data))
     return ByTable(cast(TableDesign, design), data)
 
 
 def decide_at_a_glance(design: ToxicityDesign, data: TrialData, standing_stop: str | None = None) -> Decision:
     """The reasons of a stop have their full precision."""
-    fit = fitted(design, data)
-    decision = fit.decide(standing_stop)
-    return decision if decision.level else fit.decide(standing_stop, glance=False)
+    fit, verdicts = fitted(design, data), without_a_model(design, data, standing_stop)
+    decision = fit.decide(verdicts)
+    return decision if decision.level else fit.decide(verdicts, glance=False)

@@ -11,13 +11,13 @@ from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.glance import Fitted, fitted
 
 T = TypeVar("T")
-Question = tuple[TrialData, list[Verdict] | None]  # With the verdicts that need no model, if they are known.
+Question = tuple[TrialData, list[Verdict]]  # With the verdicts that need no model, which trials can share.
 Course = Generator[Question, tuple[Fitted, Decision], T]
 
 
-def _fit(design: ToxicityDesign, data: TrialData, without_a_model: list[Verdict] | None) -> Fitted:
+def _fit(design: ToxicityDesign, data: TrialData) -> Fitted:
     try:
-        return fitted(design, data, without_a_model)
+        return fitted(design, data)
     except NotSettledError as error:
         raise InputError.at("priors", f"after {len(data.index)} simulated patients, {error}") from None
 
@@ -34,6 +34,6 @@ def run_in_step(design: ToxicityDesign, courses: Iterable[Course[T]]) -> list[T]
             except StopIteration as end:
                 ended[place] = end.value
                 del going[place]
-        fits = {place: _fit(design, *question) for place, question in asked.items()}
-        answers = {place: (fit, fit.decide()) for place, fit in fits.items()}
+        fits = {place: _fit(design, data) for place, (data, _) in asked.items()}
+        answers = {place: (fit, fit.decide(asked[place][1])) for place, fit in fits.items()}
     return [ended[place] for place in sorted(ended)]

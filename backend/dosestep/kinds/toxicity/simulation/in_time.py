@@ -13,6 +13,7 @@ import numpy as np
 from dosestep.dosing.outcomes import Timing
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.rules import without_a_model
 from dosestep.kinds.toxicity.simulation.in_step import Course
 from dosestep.kinds.toxicity.simulation.patients import ARRIVALS, COURSES, virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import Calendar, ToxicityScenario
@@ -71,7 +72,7 @@ def day_by_day(
     outcomes, day, arrived, lost, turned_away = patients.dlts(design.doses), 0, next(arrivals), 0, 0
     while True:
         data = ward.on(day)
-        fit, decision = yield data, None
+        fit, decision = yield data, without_a_model(design, data)
         reported = max((dosed + calendar.lab_days for _, _, dosed, _, _ in ward.rows), default=0)
         if decision.action == "complete" and design.uses_auc and day < reported:
             day = reported  # The MTD is named on all the AUCs.

@@ -14,7 +14,7 @@ from dosestep.dosing.fields import LARGEST, SMALLEST
 from dosestep.kinds.toxicity.areas import Usual, measured
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
-from dosestep.pk.auc import Area, Method, area_of
+from dosestep.pk.auc import Area, Method, area_of_profile
 from dosestep.pk.profile import BLQ, LateBelowLimit, Profile, prepare
 from dosestep.simulation.contract import generator
 from dosestep.spreadsheets import Cell
@@ -83,8 +83,8 @@ class VirtualPatients:
     def _area(self, patient: int, dose: float, method: Method, late: LateBelowLimit = "drop") -> Area:
         values = self.scenario.absorbed(dose) * self.per_unit_dose[patient]
         if min(values.tolist()) > 0:  # The times are in order and after the dose, so there is nothing to prepare.
-            return area_of(Profile(self._times, values, []), method)
-        return area_of(prepare(self.samples(patient, dose), "extravascular", late), method)
+            return area_of_profile(Profile(self._times, values, []), method)
+        return area_of_profile(prepare(self.samples(patient, dose), "extravascular", late), method)
 
     def auc(self, design: ToxicityDesign, patient: int, dose: float) -> float | None:
         """By the same code as a live trial's. None where the samples give no AUC."""

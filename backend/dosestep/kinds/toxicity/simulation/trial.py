@@ -100,7 +100,8 @@ def cohort_by_cohort(design: ToxicityDesign, patients: VirtualPatients) -> Cours
             known = guards.get(state) or guards.setdefault(state, without_a_model(design, data))
             step = _step(*(yield data, known))
         elif (taken := steps.get(state)) is None:
-            step = steps[state] = _step(*(yield _data(design, levels, dlts, aucs), None))
+            data = _data(design, levels, dlts, aucs)
+            step = steps[state] = _step(*(yield data, without_a_model(design, data)))
         else:
             step = taken
         if not step.size or not step.level:

@@ -12,7 +12,6 @@ from dosestep.dosing.verdicts import STOP, Decision, Verdict, at_the_sample_size
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.rules import without_a_model
 from dosestep.kinds.toxicity.tables.isotonic import isotonic
 
 
@@ -49,8 +48,8 @@ class TableDesign(ToxicityDesign):
     def mtd(self, data: TrialData, verdicts: list[Verdict]) -> tuple[int | None, str]:
         """The level to name at the end, if any, and why."""
 
-    def decide(self, data: TrialData, standing_stop: str | None = None) -> Decision:
-        verdicts = without_a_model(self, data, standing_stop)
+    def decide(self, data: TrialData, verdicts: list[Verdict]) -> Decision:
+        """`verdicts` are those of the rules that need no model."""
         if stop := stop_among(verdicts, None):
             return stop
         decision = self.next_step(data, verdicts)

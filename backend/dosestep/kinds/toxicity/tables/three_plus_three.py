@@ -14,6 +14,7 @@ from dosestep.dosing.verdicts import Decision, Verdict, lowest_cap
 from dosestep.dosing.wording import Table, count
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design_parts import StepLimit
+from dosestep.kinds.toxicity.rules import without_a_model
 from dosestep.kinds.toxicity.tables.design import TableDesign
 
 COHORT, EXPANDED, FAILING = 3, 6, 2
@@ -111,7 +112,8 @@ class ThreePlusThreeDesign(TableDesign):
         index, dlt = np.array(rows).T
         data = TrialData(3, index, dlt.astype(float), np.zeros(len(rows), dtype=bool), np.full(len(rows), np.nan))
         ladder = {"doses": [1.0, 2.0, 3.0], "dose_labels": None, "start_level": 1, "max_patients": None}
-        decision = self.model_copy(update=ladder).decide(data)
+        design = self.model_copy(update=ladder)
+        decision = design.decide(data, without_a_model(design, data))
         if decision.level == 2:
             return "Name it the MTD" if decision.action == "complete" else "Treat three more here"
         return "Escalate" if decision.level == 3 else "It fails: go down"
