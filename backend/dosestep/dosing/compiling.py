@@ -98,7 +98,9 @@ def compile_model(build: ModelBuilder) -> Any:
             log.warning("The kept model %s cannot be loaded: %r", _name(build), error)
         model = _compile(build)
         try:
-            model_cache.keep(_name(build), _packed(model))
+            model_cache.keep(_name(build), content := _packed(model))
+            # As compiled, it may call this process's copy of a kernel, which rounds otherwise and so gives other draws.
+            return _unpacked(content)
         except Exception as error:
             log.warning("The model %s cannot be kept: %r", _name(build), error)
         return model

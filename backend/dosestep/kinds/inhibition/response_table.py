@@ -20,6 +20,8 @@ from dosestep.pk.two_compartment import Exposure
 STEP = 0.25
 # The table spans this many prior SDs either side, and this much more for patients' own departures and its own edge.
 REACH_SDS, MARGIN = 4, 4.0
+# The last bits depend on how many threads summed them, and any change in them gives the sampler other draws.
+DECIMALS = 6
 
 
 class Observed(NamedTuple):
@@ -42,7 +44,7 @@ def tabulate(priors: InhibitionPriors, patients: list[Observed]) -> ResponseTabl
         axes.append(math.log(prior.median) + STEP * np.arange(-steps, steps + 1))
     logs = np.log(np.concatenate([response(p.exposure, p.days, *map(np.exp, axes)) for p in patients]))
     return ResponseTable(
-        scipy.ndimage.spline_filter1d(scipy.ndimage.spline_filter1d(logs, axis=1), axis=2),
+        scipy.ndimage.spline_filter1d(scipy.ndimage.spline_filter1d(logs, axis=1), axis=2).round(DECIMALS),
         np.array([axis[0] for axis in axes]),
         np.repeat(np.arange(len(patients)), [len(p.days) for p in patients]),
         np.log(np.concatenate([p.fractions for p in patients])),
