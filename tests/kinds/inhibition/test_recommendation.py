@@ -1,16 +1,23 @@
 """One file, so that one process compiles the model once."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
+import dosestep
 from dosestep.dosing.compiling import compile_model
 from dosestep.errors import InputError
+from dosestep.executors import THREAD_LIMITS
 from dosestep.kinds.inhibition.patient import InhibitionPatient
 from dosestep.kinds.inhibition.sequence import fold_limits, rounded
 from dosestep.kinds.inhibition.simulation.trial import InhibitionScenario
 from dosestep.kinds.registry import kind_of, simulator_of
+from dosestep.server.review.figures import differing_figures
 from tests.support.inhibition import DESIGN, design, patients
-from tests.support.toxicity import recommend, warned
+from tests.support.toxicity import EXAMPLES, recommend, warned
 
 FIRST, SECOND = [3, 10, 30], [1, 5, 15]
 sampling = pytest.mark.sampling
@@ -192,6 +199,26 @@ def test_raw_responses_with_a_baseline_give_the_same_doses():
         for subject, p in fractions.items()
     }
     assert fitted(raw, seed=1).sequence == fitted(fractions, seed=1).sequence
+
+
+@sampling
+def test_a_later_process_draws_the_same_from_the_kept_model():
+    files = [str(EXAMPLES / name) for name in ("inhibition.json", "inhibition-patients.csv")]
+    here = dosestep.recommend(*files)
+    script = f"import dosestep; print(dosestep.recommend(*{files}).estimates[0].median)"
+    as_a_worker = os.environ | dict.fromkeys(THREAD_LIMITS, "1")
+    later = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True, env=as_a_worker)
+    assert float(later.stdout) == pytest.approx(here.estimates[0].median, rel=1e-9)
+
+
+@sampling
+def test_other_draws_replay_as_agreeing_and_other_responses_do_not():
+    stored, redrawn, other = (
+        fitted(patients(*[FIRST] * 3, ic50=ic50), seed=seed).model_dump(mode="json")
+        for ic50, seed in ((30, 1), (30, 2), (45, 2))
+    )
+    assert differing_figures(stored, redrawn) == []
+    assert {"estimates.1.median", "sequence.1.exact_dose"} <= {d.field for d in differing_figures(stored, other)}
 
 
 @sampling

@@ -126,18 +126,3 @@ def test_a_replay_names_what_differs(recorded):
     assert (replay.agrees, replay.dose_agrees, replay.differences[0].field) == (False, True, "p_stop")
     assert compare(stored, result | {"dose_level": 3}).dose_agrees is False
     assert not compare(stored._replace(intact=False), result).agrees
-
-
-def test_another_samplers_figures_agree_within_monte_carlo_error(recorded):
-    with recorded.database.reading() as session:
-        result = session.get(Fit, 2).result | {"runs": [{"ess": 1600.0, "gap": 0.001}]}
-
-    def agrees(sampler, p_stop=0.0, nu=0.0):
-        parameters = result["parameters"] | {"nu": result["parameters"]["nu"] + nu}
-        then = {"versions": result["versions"] | sampler, "p_stop": result["p_stop"] + p_stop, "parameters": parameters}
-        return compare(Stored(2, {}, result | then, intact=True), result).agrees
-
-    assert agrees({"sampler": "1"}, p_stop=0.02, nu=0.1)
-    assert not agrees({"sampler": "1"}, p_stop=0.04)
-    assert not agrees({"sampler": "1"}, nu=0.13)
-    assert not agrees({}, nu=0.001)

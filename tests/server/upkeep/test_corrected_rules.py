@@ -91,6 +91,7 @@ def test_a_sampled_recommendation_replays_too(upgraded, code, number, rules):
         stored = stored_fit(session, code, number)
     replay = compare(stored, tasks.recommend(stored.inputs | {"seed": stored.result["seed"]}))
     assert (replay.intact, replay.dose_agrees, list(replay.corrected_rules)) == (True, not rules, rules)
+    assert replay.figures_agree, replay.differences
 
 
 def test_an_older_simulation_says_that_the_rules_have_changed(upgraded):

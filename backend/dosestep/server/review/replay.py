@@ -1,25 +1,23 @@
 """Recomputes a stored recommendation from its stored inputs, and compares."""
 
 import asyncio
-import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Executor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.agreement import MOST_ERRORS, MOST_GAP
 from dosestep.dosing.editions import EDITION, corrections_between, edition_of, exposures_differ
-from dosestep.dosing.sampling import LEAST_ESS
 from dosestep.executors import LocalWorkers
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
 from dosestep.server.fitting import tasks
 from dosestep.server.fitting.dispatcher import TASK_LIMIT_SECONDS
 from dosestep.server.fitting.tables import Fit
+from dosestep.server.review.figures import OUTCOME, Difference, differing_figures, versions_of
 from dosestep.server.review.verification.recommendations import has_digest
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import record
@@ -29,22 +27,7 @@ from dosestep.server.trials.records import get_trial
 from dosestep.server.web.refusals import Conflict, NotFound
 
 IDLE_SECONDS = 120  # Replays come in runs, and the next one should find the model compiled.
-OUTCOME = ("status", "action", "dose_level", "dose")
-NOT_FIGURES = (*OUTCOME, "runs", "seed", "versions", "reasons", "warnings")
-# What the rules made of the figures. Another edition of the rules lists other findings.
-OF_THE_RULES = ("rules", "close", "carried", "enrolment")
-# A seed gives the same draws only while these stay the same.
-OF_THE_DRAWS = ("sampler", "pymc", "nutpie", "numpy", "numba")
-# What a fit with an exact computation holds to it within MOST_GAP.
-CHECKED = ("doses", "p_stop", "rules")
-RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
 MOST_LISTED = 20
-
-
-class Difference(BaseModel):
-    field: str
-    stored: Any
-    replayed: Any
 
 
 class Replay(BaseModel):
@@ -101,17 +84,10 @@ def compare(stored: Stored, replayed: Document) -> Replay:
         if older and (dose or exposures_differ(old, replayed)) and stored.intact
         else {}
     )
-    then = old["versions"] if isinstance(old.get("versions"), dict) else {}
-    now = replayed["versions"]
-    # A close call shows the exact figures in place of PyMC's, and with other draws or rules other calls are close.
-    redrawn = any(then.get(name) != now.get(name) for name in (OF_THE_DRAWS if old.get("runs") else ("sampler",)))
-    inexact = redrawn or (older and old.get("close") != replayed["close"])
-    skipped = OF_THE_RULES if older else ("close",) * redrawn
-    compared = [field for field in old if field not in NOT_FIGURES and field not in skipped]
+    then, now = versions_of(old), replayed["versions"]
     figures = [
         found
-        for field in (compared if not corrected or old["status"] == replayed["status"] else [])
-        for found in _differences(field, old[field], replayed.get(field), _leeway(field, replayed) if inexact else 0.0)
+        for found in (differing_figures(old, replayed) if not corrected or old["status"] == replayed["status"] else [])
         if not (corrected and found.field.startswith("sequence"))
     ]
     return Replay(
@@ -131,34 +107,9 @@ def compare(stored: Stored, replayed: Document) -> Replay:
     )
 
 
-def _leeway(field: str, replayed: Document) -> float:
-    """Between two samplers' figures. An unchecked one is taken to have a posterior SD of its own size, or else of 1."""
-    runs = replayed["runs"]
-    if not runs or (field in CHECKED and runs[-1]["gap"] is not None):
-        return MOST_GAP
-    return MOST_ERRORS / math.sqrt(max(runs[-1]["ess"] or 0, LEAST_ESS))
-
-
 def _outcome(result: Document) -> Document:
     sequence = [step.get("dose") for step in result.get("sequence") or []]
     return {field: result.get(field) for field in OUTCOME} | {"sequence": sequence}
-
-
-def _differences(field: str, old: Any, new: Any, tolerance: float) -> Iterator[Difference]:
-    """A later release may reword a sentence or add a field. Neither is a disagreement."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        for name, value in old.items():
-            yield from _differences(f"{field}.{name}", value, new.get(name), tolerance)
-    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        if tolerance and field.endswith(".density"):  # The tolerance is one of probabilities.
-            old, new = [[v / len(bins) if isinstance(v, float) else v for v in bins] for bins in (old, new)]
-        for index, pair in enumerate(zip(old, new, strict=True)):
-            yield from _differences(f"{field}.{index}", pair[0], pair[1], tolerance)
-    elif isinstance(old, float) and isinstance(new, float):
-        if not math.isclose(old, new, rel_tol=tolerance or RELATIVE_TOLERANCE, abs_tol=tolerance or ABSOLUTE_TOLERANCE):
-            yield Difference(field=field, stored=old, replayed=new)
-    elif old != new and not (isinstance(old, str) and isinstance(new, str)):
-        yield Difference(field=field, stored=old, replayed=new)
 
 
 def record_replay(database: Database, actor: Actor, code: str, stored: Stored, replay: Replay) -> None:
