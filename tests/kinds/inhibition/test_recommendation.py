@@ -241,6 +241,10 @@ def test_a_simulated_trial_adapts_and_is_summarised():
     assert summary.bias[0] == pytest.approx(simulated.estimates["ic50"][0] / 30 - 1)
     assert summary.truth["ID50"] == pytest.approx(4.0525, rel=2e-4)
     assert len(summary.tables()[0]) == 9
+    failed = simulated.model_copy(update={"estimates": {}})
+    assert simulator.summarise(trial, truth, 1, [simulated, failed]).notes == [
+        "Left out of every figure: 1 trial whose last fit failed or put a dose out of reach."
+    ]
 
 
 def test_ready_scenarios_span_the_posters_range():

@@ -1,10 +1,12 @@
 """The operating characteristics of an inhibition design."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 from pydantic import Field
 
+from dosestep.dosing.wording import count, listed
 from dosestep.kinds.inhibition.design import InhibitionDesign
 from dosestep.kinds.inhibition.simulation.trial import PARAMETERS, InhibitionScenario, InhibitionTrial
 from dosestep.simulation.averages import Averages
@@ -44,14 +46,19 @@ def summarise(
     truth = {name: getattr(scenario, name) for name in (*PARAMETERS, "residual")}
     targets = zip(design.fractions, scenario.true_doses(design), strict=True)
     truth |= {f"ID{100 * fraction:g}": dose for fraction, dose in targets if dose}
-    averages, by_figure, notes = Averages(), [], []
+    averages, by_figure, lacking = Averages(), [], defaultdict(list)
     for name, value in truth.items():
         relative = np.array([t.estimates[name] for t in trials if name in t.estimates]).reshape(-1, 3) / value
         by_figure.append(Averages())
         by_figure[-1].accuracy(relative[:, 0] - 1)
         by_figure[-1].mean("coverage", (relative[:, 1] <= 1) & (relative[:, 2] >= 1))
         if missing := len(trials) - len(relative):
-            notes.append(f"{name} leaves out {missing} trials whose last fit failed or put it out of reach.")
+            lacking[missing].append(name)
+    notes = [
+        f"Left out of {'every figure' if len(names) == len(truth) else listed(names)}: "
+        f"{count(missing, 'trial')} whose last fit failed or put a dose out of reach."
+        for missing, names in lacking.items()
+    ]
     for figure in ("bias", "rmse", "coverage"):
         averages.values[figure] = [one.values[figure] for one in by_figure]
         averages.errors[figure] = [one.errors[figure] for one in by_figure]
