@@ -5,6 +5,7 @@ import numpy as np
 from dosestep.dosing.quadrature.axis import finer_grid
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide
+from dosestep.kinds.toxicity.glance import fitted
 from dosestep.kinds.toxicity.rules import without_a_model
 from dosestep.kinds.toxicity.simulation.in_step import run_in_step
 from dosestep.kinds.toxicity.simulation.patients import virtual_patients
@@ -38,7 +39,8 @@ def main() -> None:
                     fine = trial_design.estimates(trial_design.exact(data), data)
                 gaps.append(np.abs(fast.point(curve) - fine.point(curve)).max())
                 verdicts = without_a_model(trial_design, data)
-                differing += len({decide(trial_design, data, each, verdicts).outcome for each in (fast, fine)}) - 1
+                simulated = fitted(trial_design, data).decide(verdicts)
+                differing += simulated.outcome != decide(trial_design, data, fine, verdicts).outcome
         name = f"{model} {trial_design.estimate}"
         print(f"{name:16} largest gap {max(gaps):.1e}; {differing} of {len(gaps)} decisions differ")
 

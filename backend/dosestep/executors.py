@@ -1,5 +1,6 @@
 """Where fits and simulations run: local processes that never outlive their parent, or a Dask cluster."""
 
+import gc
 import os
 import signal
 import sys
@@ -80,6 +81,7 @@ def _follow_parent(lifeline: Connection, inherited_end: Connection | None, nicen
 
     if inherited_end:
         inherited_end.close()
+        gc.freeze()  # Searching what the fork brought along would copy every page of it.
     if niceness and hasattr(os, "nice"):
         os.nice(niceness)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches all processes; the parent handles it.

@@ -64,10 +64,12 @@ def test_concentrations_at_or_below_zero_break_nothing(method):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize(("cohort", "toxic_auc"), [(1, 10.96), (3, 5), (2, 1.2)])
-def test_a_live_trial_takes_the_same_dose_at_every_step(model, cohort, toxic_auc):
+@pytest.mark.parametrize(
+    ("cohort", "toxic_auc", "fields"), [(1, 10.96, {}), (3, 5, {}), (2, 1.2, {}), (1, 10.96, {"estimate": "mean"})]
+)
+def test_a_live_trial_takes_the_same_dose_at_every_step(model, cohort, toxic_auc, fields):
     """The live path gets the raw samples and computes its own AUCs."""
-    trial = design(model, max_patients=14, cohort_size=cohort, auc_method="compartmental")
+    trial = design(model, max_patients=14, cohort_size=cohort, auc_method="compartmental", **fields)
     truth = scenario(toxic_auc=toxic_auc)
     for number, simulated in enumerate(run(trial, truth, 2).trials, 1):
         virtual, treated = virtual_patients(truth, 1, number, 14), {}

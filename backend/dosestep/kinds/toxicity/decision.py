@@ -97,7 +97,7 @@ def decide(design: ModelDesign, data: TrialData, estimates: Estimates, without_a
             [f"The design starts at level {design.level_name(design.start_level)}."],
             [],
         )
-    elif design.start_up and not any(data.dlts.tolist()):
+    elif design.in_start_up(data):
         # One level at a time even where skipping is allowed: no model is steering yet.
         choices = [choice for curve, choice in zip(curves, choices, strict=True) if curve.is_exposure_limit]
         if not any(verdict.rule == "no_skipping" for verdict in verdicts):

@@ -31,6 +31,9 @@ class ByModel(NamedTuple):
 
     def decide(self, without_a_model: list[Verdict], *, glance: bool = True) -> Decision:
         estimates = self.design.estimates(self.exact, self.data, glance=glance)
+        if glance and estimates.by_mean and self.design.in_start_up(self.data):
+            # A mean takes draws, and in start-up only an exposure limit's has a say in the dose.
+            estimates.by_mean = any(curve.is_exposure_limit for curve in self.design.curves())
         return decide(self.design, self.data, estimates, without_a_model)
 
     def p_tox(self) -> Array:

@@ -89,6 +89,9 @@ class ModelDesign(ToxicityDesign):
         """Parameters that rest on a vague prior alone, so that averaging over them would say nothing."""
         return ()
 
+    def in_start_up(self, data: TrialData) -> bool:
+        return self.start_up and not any(data.dlts.tolist())
+
     def estimates(self, posterior: Posterior, data: TrialData, *, glance: bool = False) -> Estimates:
         by_mean = self.estimate == "mean"
         held = self.unknown_so_far(data) if by_mean or self.overdose_control else ()
