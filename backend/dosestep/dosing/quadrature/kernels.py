@@ -94,11 +94,16 @@ def examine(
 def _cells(log_p: Array, cells: Array, first: int) -> None:
     """Log-linear cells, which, unlike linear ones, do not widen a bell. Their masses allow for the curvature.
 
-    Fills in each one's share of the mass before it, and the two factors that `_quantile` needs within it.
+    Fills in each one's share of the mass before it, and the two factors that `_quantiles` needs within it.
     """
     peak, total = _peak(log_p), 0.0
-    left = math.exp(log_p[0] - peak)
+    left = 0.0
     for i in range(1, len(log_p)):
+        cell = first + i - 1
+        if max(log_p[i - 1], log_p[i]) < peak - 2 * DEPTH:  # No draw falls here.
+            cells[0, cell], cells[1, cell], cells[2, cell], left = total, 0.0, 0.0, 0.0
+            continue
+        left = left or math.exp(log_p[i - 1] - peak)
         right, rise = math.exp(log_p[i] - peak), log_p[i] - log_p[i - 1]
         before, after = max(i - 1, 1), min(i + 1, len(log_p) - 1)
         bend = (log_p[after] - log_p[after - 1] - log_p[before] + log_p[before - 1]) / (after - before)
@@ -107,7 +112,6 @@ def _cells(log_p: Array, cells: Array, first: int) -> None:
         if not (1e-6 < abs(rise) < 30 and min(left, right) > 1e-300):
             rise = math.copysign(min(max(abs(rise), 1e-6), 30.0), rise)
             growth = math.exp(rise)
-        cell = first + i - 1
         cells[0, cell], cells[1, cell], cells[2, cell] = total, (growth - 1) / mass, 1 / rise
         total, left = total + mass, right
     for i in range(first, first + len(log_p) - 1):
@@ -116,22 +120,30 @@ def _cells(log_p: Array, cells: Array, first: int) -> None:
 
 
 @compiled
-def _quantile(cells: Array, first: int, count: int, share: float) -> float:
-    """In fractional nodes, among `count` cells, a power of two. The search has no branch to be guessed wrong."""
-    cell, stride = np.uint64(first), np.uint64(count // 2)
+def _quantiles(cells: Array, count: int, shares: Array, places: Array) -> None:
+    """Moves each place on from a first cell to its share's quantile among `count` cells, a power of two.
+
+    All the searches take each step together, so that none waits for its last one. A comparison would be compiled to a
+    branch, wrongly guessed half the time.
+    """
+    stride = count // 2
     while stride:
-        cell += stride & (np.uint64(0) - np.uint64(cells[0, cell + stride] < share))
-        stride >>= np.uint64(1)
-    within = math.log(max(1 + (share - cells[0, cell]) * cells[1, cell], 1e-300)) * cells[2, cell]
-    return float(np.int64(cell) - first + min(within, 1.0))
+        half = stride / 2
+        for i in range(len(shares)):
+            places[i] += half - math.copysign(half, cells[0, np.uint32(places[i] + stride)] - shares[i])
+        stride //= 2
+    for i in range(len(shares)):
+        cell = np.uint32(places[i])
+        places[i] += min(math.log(max(1 + (shares[i] - cells[0, cell]) * cells[1, cell], 1e-300)) * cells[2, cell], 1.0)
 
 
 @compiled
 def fill_places(log_p: Array, shares: Array, cells: Array, places: Array) -> None:
     """Quantiles, as fractional node numbers. `cells` is room to work in."""
     _cells(log_p, cells, 0)
-    for i in range(len(shares)):
-        places[i] = _quantile(cells, 0, len(log_p) - 1, shares[i])
+    for i in range(len(places)):
+        places[i] = 0.0
+    _quantiles(cells, len(log_p) - 1, shares, places)
 
 
 @compiled
@@ -274,19 +286,22 @@ def row_quantiles(summary: Array, log_p: Array, sizes: Indices, places: Array, s
     cells, bends, steps = np.empty((3, len(sizes) * stride)), np.empty(len(sizes)), np.empty(len(sizes))
     for row in range(len(sizes)):
         _cells(log_p[row, : sizes[row]], cells, row * stride)
+        for beyond in range(sizes[row] - 1, stride):
+            cells[0, row * stride + beyond] = math.inf
         steps[row] = (summary[1, row] - summary[0, row]) / (sizes[row] - 1)
         middle = min(max(row, 1), len(sizes) - 2)
         bends[row] = summary[3, middle - 1] - 2 * summary[3, middle] + summary[3, middle + 1]
     cuts, values = np.empty((2, len(places))), np.empty(len(places))
-    # Short loops let the processor work on several searches at once.
     for side in range(2):
         for i in range(len(places)):
-            row = min(int(places[i]), len(sizes) - 2) + side
-            cuts[side, i] = summary[0, row] + steps[row] * _quantile(cells, row * stride, sizes[row] - 1, shares[i])
+            cuts[side, i] = (min(int(places[i]), len(sizes) - 2) + side) * stride
+        _quantiles(cells, stride - 1, shares, cuts[side])
     for i in range(len(places)):
         row = min(int(places[i]), len(sizes) - 2)
         part = places[i] - row
-        value = cuts[0, i] + part * (cuts[1, i] - cuts[0, i] - (1 - part) * (bends[row] + bends[row + 1]) / 4)
+        below = summary[0, row] + steps[row] * (cuts[0, i] - row * stride)
+        above = summary[0, row + 1] + steps[row + 1] * (cuts[1, i] - (row + 1) * stride)
+        value = below + part * (above - below - (1 - part) * (bends[row] + bends[row + 1]) / 4)
         low, high = min(summary[0, row], summary[0, row + 1]), max(summary[1, row], summary[1, row + 1])
         values[i] = min(max(value, low), high)
     return values

@@ -71,11 +71,6 @@ def _remembered(design: str) -> tuple[dict[State, Step], dict[State, list[Verdic
     return {}, {}
 
 
-def _data(design: ToxicityDesign, levels: list[int], dlts: list[int], aucs: list[float]) -> TrialData:
-    index, pending = np.array(levels, dtype=np.int64) - 1, np.zeros(len(levels), dtype=bool)
-    return TrialData(len(design.doses), index, np.array(dlts, dtype=float), pending, np.array(aucs, dtype=float))
-
-
 def _step(fit: Fitted, decision: Decision) -> Step:
     if decision.action == "dose":
         return Step(decision.level, fit.design.cohort_size_after(fit.data), [])
@@ -89,26 +84,33 @@ def cohort_by_cohort(design: ToxicityDesign, patients: VirtualPatients) -> Cours
     last = design.cohort_size if design.reads_the_last_cohort else 0
     levels: list[int] = []
     dlts: list[int] = []
-    aucs: list[float] = []
+    index, dlt, aucs = np.empty(len(toxic), dtype=np.int64), np.empty(len(toxic)), np.full(len(toxic), np.nan)
+    pending = np.zeros(len(toxic), dtype=bool)
+
+    def so_far() -> TrialData:
+        treated = len(levels)
+        return TrialData(len(design.doses), index[:treated], dlt[:treated], pending[:treated], aucs[:treated])
+
     if len(steps) + len(guards) > MOST_REMEMBERED:
         steps.clear()
         guards.clear()
     while True:
         state = (*counts, levels[-1], sum(dlts[-last:]) * design.hold_after_dlt) if last and levels else (*counts,)
         if design.uses_auc:
-            data = _data(design, levels, dlts, aucs)
+            data = so_far()
             known = guards.get(state) or guards.setdefault(state, without_a_model(design, data))
             step = _step(*(yield data, known))
         elif (taken := steps.get(state)) is None:
-            data = _data(design, levels, dlts, aucs)
+            data = so_far()
             step = steps[state] = _step(*(yield data, without_a_model(design, data)))
         else:
             step = taken
         if not step.size or not step.level:
-            return ended(design, outcomes, step, levels, dlts, aucs)
+            return ended(design, outcomes, step, levels, dlts, aucs[: len(levels)].tolist())
         for patient in range(len(levels), min(len(levels) + step.size, len(toxic))):
             levels.append(step.level)
             dlts.append(toxic[patient][step.level - 1])
             counts[2 * step.level - 1 - dlts[-1]] += 1
-            auc = patients.auc(design, patient, design.doses[step.level - 1]) if design.uses_auc else None
-            aucs.append(auc or math.nan)
+            index[patient], dlt[patient] = step.level - 1, dlts[-1]
+            if design.uses_auc:
+                aucs[patient] = patients.auc(design, patient, design.doses[step.level - 1]) or math.nan
