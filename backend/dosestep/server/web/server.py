@@ -1,5 +1,6 @@
 """Runs the application under uvicorn."""
 
+import gc
 import logging
 import socket
 import sys
@@ -42,6 +43,9 @@ def run(app: FastAPI, listener: socket.socket, on_ready: Callable[[], None]) -> 
 
     # An entry gives up the interpreter at each query, and would wait 5 ms each time behind a thread that computes.
     sys.setswitchinterval(0.0005)
+    # It also waits for the collector, which took 0.2 s to search all that the start had loaded.
+    gc.freeze()
+    gc.set_threshold(10_000)
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("dosestep").setLevel(logging.INFO)
     # No access log: its lines would hold subjects, and the audit trail has every write.
