@@ -5,7 +5,7 @@ import numpy as np
 from dosestep.dosing.quadrature.axis import finer_grid
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide
-from dosestep.kinds.toxicity.glance import fitted
+from dosestep.kinds.toxicity.glance import ByModel
 from dosestep.kinds.toxicity.rules import without_a_model
 from dosestep.kinds.toxicity.simulation.in_step import run_in_step
 from dosestep.kinds.toxicity.simulation.patients import virtual_patients
@@ -34,12 +34,13 @@ def main() -> None:
             )
             for treated in range(1, len(aucs) + 1):
                 data = TrialData(len(trial_design.doses), *(column[:treated] for column in columns))
-                fast = trial_design.estimates(trial_design.exact(data), data, glance=True)
+                exact = trial_design.exact(data)
+                fast = trial_design.estimates(exact, data, glance=True)
                 with finer_grid(FINE):
                     fine = trial_design.estimates(trial_design.exact(data), data)
                 gaps.append(np.abs(fast.point(curve) - fine.point(curve)).max())
                 verdicts = without_a_model(trial_design, data)
-                simulated = fitted(trial_design, data).decide(verdicts)
+                simulated = ByModel(trial_design, data, exact).decide(verdicts)
                 differing += simulated.outcome != decide(trial_design, data, fine, verdicts).outcome
         name = f"{model} {trial_design.estimate}"
         print(f"{name:16} largest gap {max(gaps):.1e}; {differing} of {len(gaps)} decisions differ")

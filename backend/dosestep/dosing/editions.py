@@ -31,10 +31,14 @@ CORRECTIONS: dict[int, dict[str, str]] = {
 }
 
 
+def versions_of(result: Mapping[str, Any]) -> Mapping[str, Any]:
+    versions = result.get("versions")
+    return versions if isinstance(versions, dict) else {}
+
+
 def edition_of(result: Mapping[str, Any]) -> int:
     """The first edition did not name itself."""
-    versions = result.get("versions")
-    named = str(versions.get("rules")) if isinstance(versions, dict) else ""
+    named = str(versions_of(result).get("rules"))
     return int(named) if named.isdecimal() else 1
 
 

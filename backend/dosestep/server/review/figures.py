@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from dosestep.dosing.agreement import MOST_ERRORS, MOST_GAP
-from dosestep.dosing.editions import EDITION, edition_of
+from dosestep.dosing.editions import EDITION, edition_of, versions_of
 from dosestep.dosing.sampling import LEAST_ESS
 from dosestep.server.database.base import Document
 
@@ -33,11 +33,6 @@ class Difference(BaseModel):
     field: str
     stored: Any
     replayed: Any
-
-
-def versions_of(result: Document) -> Document:
-    versions = result.get("versions")
-    return versions if isinstance(versions, dict) else {}
 
 
 def differing_figures(old: Document, replayed: Document) -> list[Difference]:

@@ -10,14 +10,14 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.editions import EDITION, corrections_between, edition_of, exposures_differ
+from dosestep.dosing.editions import EDITION, corrections_between, edition_of, exposures_differ, versions_of
 from dosestep.executors import LocalWorkers
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
 from dosestep.server.fitting import tasks
 from dosestep.server.fitting.dispatcher import TASK_LIMIT_SECONDS
 from dosestep.server.fitting.tables import Fit
-from dosestep.server.review.figures import OUTCOME, Difference, differing_figures, versions_of
+from dosestep.server.review.figures import OUTCOME, Difference, differing_figures
 from dosestep.server.review.verification.recommendations import has_digest
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import record
