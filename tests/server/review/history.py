@@ -1,7 +1,8 @@
 """A short life of two trials, and a way to tamper with it."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from threading import current_thread
 from unittest.mock import patch
 
 from sqlalchemy import text
@@ -97,7 +98,7 @@ def one_thread():
 
 @contextmanager
 def tampered(database, *statements):
-    """As the database's owner could. All reading sees the damage until the block ends and undoes it."""
+    """As the database's owner could. Callers see the damage until the block ends and undoes it."""
     with database.writing() as write:
         if database.engine.dialect.name == "postgresql":
             for table in APPEND_ONLY:
@@ -109,9 +110,10 @@ def tampered(database, *statements):
         for statement in statements:
             assert write.connection().exec_driver_sql(statement).rowcount != 0, statement
 
-        @contextmanager
         def reading():
-            yield write
+            # A running service polls from its own threads, which must not share this connection.
+            polls = current_thread().name in ("dispatcher", "simulation lease", "simulations")
+            return type(database).reading(database) if polls else nullcontext(write)
 
         with patch.object(database, "reading", reading):
             yield write
