@@ -7,7 +7,9 @@ from typing import Generic
 from dosestep.dosing.agreement import compare
 from dosestep.dosing.contract import Diagnostics, Engine
 from dosestep.dosing.estimates import Curve, Estimates
+from dosestep.dosing.level_cautions import about_the_level
 from dosestep.dosing.level_design import LevelDesign
+from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import EFFORTS, NO_DOSE, Effort, Run, library_versions, sample_until_trusted
@@ -17,6 +19,7 @@ from dosestep.dosing.verdicts import Decision, ResultT, Verdict, decided, stop_a
 @dataclass(frozen=True)
 class CheckedFit(Generic[ResultT]):
     design: LevelDesign
+    outcomes: Outcomes
     result: type[ResultT]
     named: Callable[[int], str]
     exact: Callable[[], Exact]
@@ -47,6 +50,7 @@ class CheckedFit(Generic[ResultT]):
         doubts = list(self.contradictions(estimates, decision))
         result.contradicts_counts = bool(doubts)
         result.warnings = [*doubts, *remarks, *(v.text for v in decision.verdicts if v.rule == "stop_after")]
+        result.warnings += about_the_level(self.design, self.outcomes, decision)
         self.describe(result, estimates, decision)
         return result
 

@@ -1,9 +1,10 @@
 """What every kind of trial provides, so that storage, audit and fitting need no branch per kind."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from itertools import pairwise
+from operator import gt
 from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -19,6 +20,7 @@ Engine = Literal["pymc", "exact"]
 Enrolment = Literal["open", "wait", "closed"]
 # By action, where no rule says otherwise.
 ENROLMENTS: dict[str | None, Enrolment] = {None: "wait", "dose": "open", "stop": "closed", "complete": "closed"}
+WAITS = "Enrolment waits. "  # Begins the reason that says why.
 Choice = dict[str, Any]
 """What a decision gives the next patients, as a JSON document whose fields belong to the kind of trial."""
 
@@ -151,6 +153,9 @@ class Recommendation(BaseModel):
     status: Literal["pending", "ready", "failed"]
     action: Literal["dose", "stop", "complete"] | None = None
     enrolment: Enrolment = Field("wait", description="Whether a new patient may be dosed now.")
+    slots: int | None = Field(
+        None, description="How many may be dosed at that dose now. Null without a limit or a next dose."
+    )
     dose_level: int | None = None
     dose: float | None = None
     dose_label: str | None = Field(None, description="What the protocol calls that level.")
@@ -160,6 +165,9 @@ class Recommendation(BaseModel):
     parameters: dict[str, float] = Field(default_factory=dict)
     reasons: list[str] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
+    doubtful_dates: dict[str, str] = Field(
+        default_factory=dict, description="By subject, why their dates are not believed. The first warning says so."
+    )
     rules: list[Finding] = Field(default_factory=list)
     carried: dict[str, Any] | None = Field(None, description="What later fits must keep to, such as a cohort's doses.")
     engine: Engine | None = None
@@ -174,9 +182,36 @@ class Recommendation(BaseModel):
             return {"enrolment": ENROLMENTS[values.get("action")]} | values
         return values
 
+    @property
+    def why_it_waits(self) -> str:
+        return next((reason.removeprefix(WAITS) for reason in self.reasons if reason.startswith(WAITS)), "")
+
+    def warn_early(self, warnings: Iterable[str]) -> None:
+        """Ahead of the fit's own warnings, but for the one on doubtful dates."""
+        first = int(bool(self.doubtful_dates))
+        self.warnings[first:first] = warnings
+
     def tables(self) -> list[list[list[str]]]:
         """The estimates as text, each table with its heading row first, for the terminal and for reports."""
         return []
+
+
+class Entered(NamedTuple):
+    """The day on which a patient's outcome and dates came on record, or the cut-off of their file."""
+
+    day: date
+    is_cut_off: bool = False
+    accepted: bool = False  # By a signed decision, whatever doubt they raise.
+
+
+class Slots(NamedTuple):
+    """How many more may be dosed: at one dose, and in the whole trial. None is no limit."""
+
+    free: int | None
+    places: int | None
+    # If none is free: why, and whose outcomes it waits for.
+    reason: str = ""
+    awaited: Sequence[str] = ()
 
 
 class PassedStop(NamedTuple):
@@ -194,6 +229,8 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
 
     name: ClassVar[str]
     has_exact_engine: ClassVar[bool] = True
+    # A patient's values that say what was seen by when.
+    seen_fields: ClassVar[tuple[str, ...]] = ()
     patient: type[PatientT]
     result: type[ResultT]
 
@@ -229,11 +266,6 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
     def first_stop(self, design: DesignT, stages: Iterable[Mapping[str, PatientT]]) -> PassedStop | None:
         """The first of these sets of patients on which the trial stops, without PyMC."""
 
-    def is_full(self, design: DesignT, patients: Mapping[str, PatientT]) -> bool:
-        """Whether those with an outcome, or still to have one, fill the sample size."""
-        counted = sum(not dict(patient).get("not_evaluable") for patient in patients.values())
-        return counted >= (dict(design)["max_patients"] or math.inf)
-
     @abstractmethod
     def had_dlt(self, patient: PatientT) -> bool: ...
 
@@ -244,6 +276,37 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
     @abstractmethod
     def warm_up(self, design: DesignT) -> None:
         """Compile in this process what `recommend` needs for the design's model."""
+
+    # Enrolment
+
+    @abstractmethod
+    def slots(self, design: DesignT, patients: Mapping[str, PatientT], dose: float, *, backfill: bool = False) -> Slots:
+        """At that amount, by the rules that need no model."""
+
+    def believed(
+        self, design: DesignT, patients: Mapping[str, PatientT], entered: Mapping[str, Entered]
+    ) -> dict[str, PatientT]:
+        """The patients as the rules may count them: nothing that a doubtful date claims is taken as known."""
+        return dict(patients)
+
+    def dosed_on(self, patient: PatientT) -> date | None:
+        return None
+
+    def outcome_due(self, design: DesignT, patient: PatientT) -> date | None:
+        return None
+
+    def as_on(self, design: DesignT, patient: PatientT, day: date) -> PatientT | None:
+        """The patient without what their dates show to have come after that day. None if they cannot tell."""
+        return patient
+
+    @abstractmethod
+    def is_pending(self, design: DesignT, patient: PatientT) -> bool: ...
+
+    def is_backfill(self, patient: PatientT) -> bool:
+        return False
+
+    def backfill_choices(self, design: DesignT, result: ResultT) -> list[Choice]:
+        return []
 
     # Entries
 
@@ -280,7 +343,14 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
     def name_given(self, design: DesignT, patient: PatientT) -> str: ...
 
     @abstractmethod
-    def highest_chosen(self, choice: Choice) -> float: ...
+    def amounts(self, choice: Choice) -> list[float]:
+        """In the order in which one patient gets them, so the highest is the last."""
+
+    def highest_chosen(self, choice: Choice) -> float:
+        return self.amounts(choice)[-1]
+
+    def exceeds(self, choice: Choice, other: Choice) -> bool:
+        return any(map(gt, self.amounts(choice), self.amounts(other)))
 
     @abstractmethod
     def highest_given(self, design: DesignT, patient: PatientT) -> float: ...

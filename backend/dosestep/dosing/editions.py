@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-EDITION = 2
+EDITION = 3
 
 # By the rule's name in a result: what it does since the edition that corrected it.
 CORRECTIONS: dict[int, dict[str, str]] = {
@@ -27,7 +27,20 @@ CORRECTIONS: dict[int, dict[str, str]] = {
         "dlt_cap": "A DLT caps every dose of the sequence, and two bar their dose.",
         "short_profiles": "A profile that lacks its end or its peak is completed within a limit, or gives no exposure.",
         "engines_disagree": "When the two engines disagree, only a rule that needs no model can stop the trial.",
-    }
+    },
+    3: {
+        "doubtful_levels": "A level at which two or more had a DLT, and at least half did, is barred for a time "
+        "and is never named at the end.",
+        "mtd_must_be_tried": "A complete trial names only a dose that someone tolerated.",
+        "max_pending": "Enrolment waits while as many are pending at a dose as its record supports.",
+        "wait_for_cohort": "A patient too many opens no new cohort, and a table escalates only after a whole one.",
+        "wait_for_pending": "Where levels may be skipped, escalation waits for those pending above the level reached.",
+        "patients_at_mtd": "A trial finishes early only once nobody is pending at the dose that it names.",
+        "two_dlts": "In 3+3, backfill neither fails a level nor holds the trial, and an expansion is judged "
+        "by its rate.",
+        "max_fold": "A step up counts only from doses that were followed up.",
+        "doubtful_dates": "An outcome whose dates cannot be right counts as pending.",
+    },
 }
 
 
@@ -56,10 +69,14 @@ def exposures_differ(stored: Mapping[str, Any], today: Mapping[str, Any]) -> boo
 def _responsible(stored: Mapping[str, Any], today: Mapping[str, Any]) -> set[str]:
     if exposures_differ(stored, today):
         return {"short_profiles"}
+    if today.get("doubtful_dates"):
+        return {"doubtful_dates"}
     then, now = ({finding["rule"]: finding for finding in result.get("rules") or []} for result in (stored, today))
     bound_then, bound_now = ({rule for rule, finding in rules.items() if finding["applies"]} for rules in (then, now))
     if today["status"] == "failed":
         return {"engines_disagree"} if stored.get("action") == "stop" else set()
+    if "two_dlts" in now:  # That rule is all of 3+3, whether or not it binds.
+        return {"two_dlts"}
     if (today["dose"] or 0) <= (stored.get("dose") or 0):
         return bound_now
     # The first edition did not mark a rule as binding when it set the model's own choice.

@@ -9,6 +9,8 @@ from dosestep.dosing.verdicts import STOP, Verdict
 from dosestep.dosing.wording import count, percent, rate
 
 LEAST_OUTCOMES = 3
+# Outcomes that the level below a doubtful one needs, before that is tried again.
+BEFORE_A_RETURN = 6
 
 
 def barred_from(design: LevelDesign, level: int) -> str:
@@ -73,25 +75,39 @@ def hold_above_target(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdi
     yield Verdict("hold_above_target", place + 1, text, rates[place], limit)
 
 
+def doubtful_levels(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict]:
+    for level in (level for level in design.doubtful(outcomes) if level > 1):
+        below = outcomes.evaluated.item(level - 2)
+        if not outcomes.tolerated_from.item(level - 1):
+            until = ""
+        elif below < BEFORE_A_RETURN:
+            until = f" until level {design.level_name(level - 1)} has {BEFORE_A_RETURN} outcomes (it has {below:.0f})"
+        else:
+            continue
+        text = f"With {design.name_counts(outcomes, level)}, {barred_from(design, level)}{until}."
+        yield Verdict("doubtful_levels", level - 1, text, outcomes.dlts.item(level - 1))
+        return
+
+
 def wait_for_pending(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdict]:
+    """At the level reached. Where levels may be skipped, patients can be pending above it too."""
     outcomes = recorded.for_escalation()
     if not design.wait_for_pending or not outcomes.pending_count:
         return
-    level = level_reached(design, outcomes)
-    if pending := outcomes.per_level(outcomes.pending)[level - 1]:
-        worst = float((outcomes.dlts[level - 1] + pending) / (outcomes.evaluated[level - 1] + pending))
+    reached, by_level = level_reached(design, outcomes), outcomes.per_level(outcomes.pending).tolist()
+    for level in range(reached, (reached if design.no_skipping else outcomes.levels) + 1):
+        if not (pending := by_level[level - 1]):
+            continue
+        worst = (outcomes.dlts.item(level - 1) + pending) / (outcomes.evaluated.item(level - 1) + pending)
         waits = worst > design.toxicity_limit
         text = f"With {count(pending, 'outcome')} pending at level {design.level_name(level)}, "
         text += f"its rate could reach {rate(worst)}, " + (
             f"above the {design.limit_name}, so no higher level is allowed yet." if waits else "and no more."
         )
-        yield Verdict(
-            "wait_for_pending",
-            level if waits else None,
-            text + about_the_cleared(outcomes, recorded),
-            worst,
-            design.toxicity_limit,
-        )
+        text += about_the_cleared(outcomes, recorded)
+        yield Verdict("wait_for_pending", level if waits else None, text, worst, design.toxicity_limit)
+        if waits:
+            return
 
 
 GUARDS: tuple[Callable[[LevelDesign, Outcomes], Iterator[Verdict]], ...] = (
@@ -99,5 +115,6 @@ GUARDS: tuple[Callable[[LevelDesign, Outcomes], Iterator[Verdict]], ...] = (
     no_skipping,
     hold_above_target,
     observed_bar,
+    doubtful_levels,
     wait_for_pending,
 )

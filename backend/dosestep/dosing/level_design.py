@@ -2,16 +2,25 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, ClassVar, Protocol, Self
 
 from pydantic import Field, StrictBool, model_validator
 
 from dosestep.dosing.contract import MAX_PATIENTS, Design, Strict
-from dosestep.dosing.fields import Count, Label, Probability
+from dosestep.dosing.fields import ROUNDING, TIE, Count, Label, Positive, Probability
 from dosestep.dosing.level_names import bare_name, proposed_names
 from dosestep.dosing.outcomes import Outcomes
+from dosestep.dosing.slot_limit import SlotLimit
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
+
+# A level is doubtful with this many DLTs, at a rate of at least a half and this many times the limit.
+DOUBTFUL_DLTS, DOUBTFUL_RATIO = 2, 1.5
+
+
+def usual_max_pending(cohort_size: int, *, partial_follow_up: bool) -> int:
+    return max(cohort_size, 6 if partial_follow_up else 3)
 
 
 class Ladder(Design):
@@ -29,7 +38,12 @@ class Ladder(Design):
         1, le=MAX_PATIENTS, title="Cohort size", description="Outcomes needed at a level before the next opens."
     )
     start_up_cohort_size: Count | None = Field(
-        None, title="Cohort size until the first DLT", description="Such as 1. The cohort size if left empty."
+        None,
+        title="Cohort size until the first DLT",
+        description="Such as 1, for accelerated titration. The cohort size if left empty.",
+    )
+    start_up_below_dose: Positive | None = Field(
+        None, title="Small cohorts end at this dose", description="This dose, and any higher, needs a whole cohort."
     )
     max_patients: Count | None = Field(
         None, le=MAX_PATIENTS, title="Sample size", description="The trial is complete at this many outcomes."
@@ -52,6 +66,8 @@ class Ladder(Design):
             raise InputError.at("start_level", f"must be at most {len(self.doses)}, the number of doses")
         if (self.start_up_cohort_size or 1) > self.cohort_size:
             raise InputError.at("start_up_cohort_size", f"must be at most {self.cohort_size}, the cohort size")
+        if self.start_up_below_dose and not self.start_up_cohort_size:
+            raise InputError.at("start_up_cohort_size", "is required with start_up_below_dose")
         return self
 
     @model_validator(mode="after")
@@ -76,9 +92,16 @@ class Ladder(Design):
             "start_level": kept.index(self.start_level) + 1 if self.start_level in kept else 1,
         }
 
+    def in_titration(self, outcomes: Outcomes) -> bool:
+        """Whether the small cohorts of the start are still in force."""
+        if not self.start_up_cohort_size or outcomes.dlts.any():
+            return False
+        highest, end = outcomes.for_escalation().highest_tried(), self.start_up_below_dose
+        return not (end and highest and self.doses[highest - 1] * ROUNDING >= end)
+
     def cohort_size_after(self, outcomes: Outcomes) -> int:
         first = self.start_up_cohort_size
-        return first if first and not outcomes.dlts.any() else self.cohort_size
+        return first if first and self.in_titration(outcomes) else self.cohort_size
 
 
 class Guards(Strict):
@@ -108,8 +131,21 @@ class Guards(Strict):
         description="No escalation while pending outcomes could still make the level reached too toxic. "
         "Usually off with partial follow-up.",
     )
+    doubtful_levels: StrictBool = Field(
+        True,
+        title="Close doubtful levels",
+        description="Where two or more had a DLT, and at least half did, go down until the level below has six "
+        "outcomes. Never name such a level at the end.",
+    )
+    max_pending: Count | None = Field(
+        3,
+        le=MAX_PATIENTS,
+        title="Most patients pending at a dose",
+        description="Enrolment waits at this many, unless more have tolerated the dose. Usually a cohort and at "
+        "least 3, or 6 with partial follow-up.",
+    )
     mtd_must_be_tried: StrictBool = Field(
-        True, title="Name only a dose that was tried", description="At the end, never a dose without an outcome."
+        True, title="Name only a dose that was tried", description="At the end, never a dose that nobody tolerated."
     )
 
     @model_validator(mode="before")
@@ -118,12 +154,17 @@ class Guards(Strict):
         """Turning those off asks for the published method, which has none of the others."""
         if not isinstance(values, dict):
             return values
+        partial = values.get("partial_follow_up", "ignore") != "ignore"
         off: dict[str, Any] = {}
+        with suppress(TypeError, ValueError, OverflowError):  # The field's own check names the fault.
+            size = min(int(values.get("cohort_size", 1)), MAX_PATIENTS)
+            off["max_pending"] = usual_max_pending(size, partial_follow_up=partial)
         if values.get("observed_stop", ...) is None:
             off |= {"observed_bar": None}
-        if values.get("hold_above_target") is False:
-            off |= {"wait_for_pending": False, "mtd_must_be_tried": False}
-        if values.get("partial_follow_up", "ignore") != "ignore":  # Its purpose is not to wait.
+        if values.get("hold_above_target") is False and "hold_above_target" in cls.model_fields:
+            off |= dict.fromkeys(("wait_for_pending", "doubtful_levels", "mtd_must_be_tried"), False)
+            off |= {"max_pending": None}
+        if partial:  # Its purpose is not to wait.
             off |= {"wait_for_pending": False}
         return {name: value for name, value in off.items() if name in cls.model_fields} | values
 
@@ -139,6 +180,31 @@ class LevelDesign(Guards, Ladder):
     def toxicity_limit(self) -> float:
         """What the guards hold the observed rates against."""
 
+    @property
+    def doubtful_rate(self) -> float:
+        return min(max(0.5, DOUBTFUL_RATIO * self.toxicity_limit), 1.0)
+
+    def ends_of_titration(self) -> Iterator[str]:
+        yield f"the first {self.harm}"
+        if self.start_up_below_dose:
+            yield f"an outcome at {self.name_amount(self.start_up_below_dose)} or more"
+
+    def is_doubtful(self, outcomes: Outcomes, level: int) -> bool:
+        """Those who tolerated a higher level count for it."""
+        if (dlts := outcomes.dlts.item(level - 1)) < DOUBTFUL_DLTS:
+            return False
+        seen = dlts / (dlts + outcomes.tolerated_from.item(level - 1))
+        return seen >= self.doubtful_rate - TIE
+
+    def doubtful(self, outcomes: Outcomes) -> list[int]:
+        """The levels that the guard of that name acts on, lowest first."""
+        levels = enumerate(outcomes.dlts.tolist(), 1) if self.doubtful_levels else ()
+        return [level for level, dlts in levels if dlts >= DOUBTFUL_DLTS and self.is_doubtful(outcomes, level)]
+
+    def cohort_limits(self, outcomes: Outcomes, level: int) -> Iterator[SlotLimit]:
+        """What a design that enrols by cohorts allows at a level, beside the sample size and `max_pending`."""
+        return iter(())
+
     def name_counts(self, outcomes: Outcomes, level: int) -> str:
         dlts, evaluated = outcomes.dlts.item(level - 1), outcomes.evaluated.item(level - 1)
         return f"{count(dlts, self.harm)} in {count(evaluated, 'patient')} at level {self.level_name(level)}"
@@ -153,6 +219,6 @@ class Awaited(Protocol):
 
 def about_missing_outcomes(outcome: str, patients: Mapping[str, Awaited]) -> Iterator[str]:
     if pending := [subject for subject, patient in patients.items() if patient.pending]:
-        yield f"Provisional: the {outcome} is pending for {listed(pending)}."
+        yield f"The {outcome} is pending for {listed(pending)}."
     if left := [subject for subject, patient in patients.items() if patient.not_evaluable]:
         yield f"Not evaluable, so with no {outcome}: {listed(left)}."

@@ -3,14 +3,19 @@
 A level is only a place on the present ladder. What was given or signed is an amount, and stays so.
 """
 
+from abc import abstractmethod
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any, TypeVar
 
 from pydantic import Field
 
-from dosestep.dosing.contract import Choice, PatientT, ResultT, Strict, TrialKind, keep_unit
+from dosestep.dosing.contract import Choice, PatientT, ResultT, Slots, Strict, TrialKind, keep_unit
 from dosestep.dosing.fields import Count, Positive
 from dosestep.dosing.level_design import LevelDesign
+from dosestep.dosing.outcomes import Outcomes
+from dosestep.dosing.slot_limit import SAMPLE_SIZE
+from dosestep.dosing.slots import limits_at, slots_among
 from dosestep.errors import InputError, validated
 
 LevelDesignT = TypeVar("LevelDesignT", bound=LevelDesign)
@@ -44,6 +49,20 @@ def _level_of(patient: Any) -> int:
 
 
 class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
+    @abstractmethod
+    def outcomes(self, design: LevelDesignT, patients: Mapping[str, PatientT]) -> Outcomes: ...
+
+    def slots(
+        self, design: LevelDesignT, patients: Mapping[str, PatientT], dose: float, *, backfill: bool = False
+    ) -> Slots:
+        level = NamedDose(dose=dose).level_in(design)
+        limits = limits_at(design, self.outcomes(design, patients), level, backfill=backfill)
+        found = Slots(slots_among(limits), slots_among([limit for limit in limits if limit.rule == SAMPLE_SIZE]))
+        if (full := next((limit for limit in limits if limit.slots <= 0), None)) is None:
+            return found
+        awaited = [] if full.awaited is None else list(compress(patients, full.awaited))
+        return found._replace(reason=full.text, awaited=awaited)
+
     def read_patient(self, design: LevelDesignT, values: Mapping[str, Any]) -> PatientT:
         patient = validated(self.patient, values)
         if _level_of(patient) > len(design.doses):
@@ -81,8 +100,8 @@ class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
     def name_given(self, design: LevelDesignT, patient: PatientT) -> str:
         return design.name_dose(_level_of(patient))
 
-    def highest_chosen(self, choice: Choice) -> float:
-        return float(choice["dose"])
+    def amounts(self, choice: Choice) -> list[float]:
+        return [choice["dose"]]
 
     def highest_given(self, design: LevelDesignT, patient: PatientT) -> float:
         return design.doses[_level_of(patient) - 1]
@@ -91,7 +110,7 @@ class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
         """Backfill below the decided dose is no departure from it."""
         level = _level_of(patient)
         below = design.doses[level - 1] < choice["dose"]
-        return level == design.level_of(choice["dose"]) or bool(below and dict(patient).get("backfill"))
+        return level == design.level_of(choice["dose"]) or (below and self.is_backfill(patient))
 
     def check_amendment(self, old: LevelDesignT, new: LevelDesignT, patients: Mapping[str, PatientT]) -> None:
         if patients:

@@ -1,7 +1,7 @@
 """The counts by level that the rules read. They never read the last row: real trials are entered out of order."""
 
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,10 @@ def chance_above(limit: float, dlts: float, evaluated: float) -> float:
 
 
 class Timing(NamedTuple):
-    """By patient. `dosed` is a day's number, or NaN. The `cleared` are pending, but followed for long enough."""
+    """By patient. The `cleared` are pending, but followed for long enough.
+
+    `dosed` is a day's number, NaN if unknown, and minus infinity if in doubt: such a patient is never the last.
+    """
 
     dosed: Array
     backfill: Mask
@@ -33,6 +36,7 @@ class Outcomes:
     dlt: Array
     pending: Mask
     timing: Timing | None = field(default=None, kw_only=True)
+    with_grade_2: int = field(default=0, kw_only=True)  # Patients with an event of grade 2 or more.
     known: Mask = field(init=False)
     evaluated: Array = field(init=False)
     dlts: Array = field(init=False)
@@ -56,15 +60,29 @@ class Outcomes:
 
     def for_escalation(self) -> "Outcomes":
         """With the cleared patients as free of DLT."""
+        return self if self.timing is None else self._with_the_cleared or self
+
+    @cached_property
+    def _with_the_cleared(self) -> "Outcomes | None":
         if self.timing is None or not (cleared := self.timing.cleared).any():
-            return self
-        return Outcomes(self.levels, self.index, np.where(cleared, 0.0, self.dlt), self.pending & ~cleared)
+            return None
+        dlt, timing = np.where(cleared, 0.0, self.dlt), self.timing._replace(cleared=np.zeros_like(cleared))
+        return Outcomes(
+            self.levels, self.index, dlt, self.pending & ~cleared, timing=timing, with_grade_2=self.with_grade_2
+        )
+
+    def not_backfill(self, among: Mask) -> Mask:
+        return among if self.timing is None else among & ~self.timing.backfill
+
+    def pending_at(self, level: int) -> Mask:
+        at_level: Mask = self.index == level - 1
+        return self.pending & at_level
 
     def in_turn(self, among: Mask) -> Indices:
         """Their rows in the order of dosing if all have a date, else of enrolment. Backfill counts only if alone."""
         if self.timing is None:
             return among.nonzero()[0]
-        escalating = among & ~self.timing.backfill
+        escalating = self.not_backfill(among)
         rows = (escalating if escalating.any() else among).nonzero()[0]
         if np.isnan(days := self.timing.dosed[rows]).any():
             return rows
@@ -83,6 +101,10 @@ class Outcomes:
         while tried and not tried[-1]:
             tried.pop()
         return len(tried)
+
+    def highest_tolerated(self, at_most: int) -> int:
+        """The same, among the levels that someone tolerated, or tolerated more than."""
+        return self.highest_tried(min(at_most, int(np.count_nonzero(self.tolerated_from))))
 
     def chance_above(self, limit: float, level: int) -> float:
         return chance_above(limit, self.dlts.item(level - 1), self.evaluated.item(level - 1))

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 from pydantic import Field
 
-from dosestep.dosing.contract import Design, Enrolment, Finding, Recommendation
+from dosestep.dosing.contract import ENROLMENTS, Design, Enrolment, Finding, Recommendation
 from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.outcomes import Outcomes
@@ -13,6 +13,8 @@ from dosestep.dosing.wording import count, percent
 
 STOP = 0
 STANDING = "An earlier stop stands until a signed decision lifts it."
+# The rules that shut a level because of toxicity, as against those that only pace the climb.
+BARS = ("observed_bar", "exclusion_probability", "doubtful_levels", "two_dlts", "overdose_control")
 
 
 class Verdict(NamedTuple):
@@ -37,7 +39,11 @@ class Decision(NamedTuple):
     reasons: list[str]
     verdicts: list[Verdict]
     binding: list[Verdict]
-    enrolment: Enrolment = "open"
+    slots: int | None = None
+
+    @property
+    def enrolment(self) -> Enrolment:
+        return "wait" if self.slots == 0 else ENROLMENTS[self.action]
 
     @property
     def outcome(self) -> tuple[str, int | None]:
@@ -50,12 +56,13 @@ class Decision(NamedTuple):
         )
 
     def stopped_by(self, verdict: Verdict) -> "Decision":
-        return Decision("stop", None, self.model_level, [], self.verdicts, [], "closed").bound_by(verdict)
+        return Decision("stop", None, self.model_level, [], self.verdicts, []).bound_by(verdict)
 
 
 class LevelRecommendation(Recommendation):
     p_stop: float | None = None
     model_level: int | None = Field(None, description="The model's own choice, before any limit.")
+    barred_from: int | None = Field(None, description="The lowest level that a rule bars as too toxic.")
     contradicts_counts: bool = Field(
         False, description="The model and the observed counts disagree; a warning says how."
     )
@@ -74,6 +81,8 @@ def decided(design: LevelDesign, result: type[ResultT], decision: Decision, name
         status="ready",
         action=decision.action,
         enrolment=decision.enrolment,
+        slots=decision.slots,
+        barred_from=min((v.cap + 1 for v in decision.verdicts if v.rule in BARS and v.cap is not None), default=None),
         dose_level=level,
         dose=design.doses[level - 1] if level else None,
         dose_label=design.level_name(level) if level else None,
@@ -105,38 +114,8 @@ def standing(stop: str | None) -> list[Verdict]:
 
 def stop_among(verdicts: list[Verdict], model_level: int | None) -> Decision | None:
     stops = [verdict for verdict in verdicts if verdict.cap == STOP]
-    return Decision("stop", None, model_level, [v.text for v in stops], verdicts, stops, "closed") if stops else None
+    return Decision("stop", None, model_level, [v.text for v in stops], verdicts, stops) if stops else None
 
 
 def lowest_cap(verdicts: list[Verdict], wanted: int) -> int:
     return min([verdict.cap for verdict in verdicts if verdict.cap is not None] + [wanted])
-
-
-def at_the_sample_size(known: int) -> str:
-    return f"With {count(known, 'known outcome')} the trial has reached its sample size."
-
-
-def conclude(design: LevelDesign, outcomes: Outcomes, decision: Decision) -> Decision:
-    """At the sample size, the next dose is the trial's answer."""
-    known, pending, size = outcomes.known_count, outcomes.pending_count, design.max_patients
-    if size is None or known + pending < size:
-        return decision
-    if known < size:
-        reason = f"Enrol nobody for now: {known} known and {pending} pending outcomes fill the sample size of {size}."
-        return decision._replace(enrolment="wait", reasons=[*decision.reasons, reason])
-    reason = at_the_sample_size(known)
-    decision = decision._replace(action="complete", enrolment="closed", reasons=[*decision.reasons, reason])
-    level = decision.level
-    if not level or not design.mtd_must_be_tried or (tried := outcomes.highest_tried(level)) == level:
-        return decision
-    if not tried:
-        text = (
-            f"{reason} The {design.goal} was not established: the choice, level {design.level_name(level)}, "
-            "lies below every dose tried."
-        )
-        return decision.stopped_by(Verdict("mtd_must_be_tried", STOP, text))
-    text = (
-        f"Nobody has an outcome at level {design.level_name(level)}, so level {design.level_name(tried)}, "
-        "the next tried below it, is named."
-    )
-    return decision._replace(level=tried, binding=[]).bound_by(Verdict("mtd_must_be_tried", tried, text))

@@ -1,6 +1,7 @@
 """Figures and lists as they read in a sentence."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -38,6 +39,12 @@ def cell(probability: float) -> str:
 def rough(amount: float) -> str:
     """To two figures, which is all that an estimate of an amount deserves."""
     return f"{float(f'{amount:.2g}'):,.10g}"
+
+
+def short_day(day: date, today: date) -> str:
+    """Such as 12 Jan. The year is named where it could be mistaken."""
+    month = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"[4 * day.month - 4 :][:3]  # Whatever the locale.
+    return f"{day.day} {month}" + f" {day.year}" * (abs((day - today).days) > 150)
 
 
 def count(number: float, noun: str) -> str:

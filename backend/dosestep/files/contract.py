@@ -37,6 +37,10 @@ class KindInFiles(ABC, Generic[DesignT]):
         """What an export calls a value."""
         return name
 
+    def unused(self, design: DesignT) -> set[str]:
+        """A patient's values that the template leaves out."""
+        return set()
+
     def headings(self) -> list[str] | None:
         """Of the template, unless it has a column for each of a patient's values."""
         return None

@@ -186,6 +186,12 @@ DLT_FIELDS = (
     ),
 )
 
+GRADE_FIELD = Field(
+    "grade",
+    "Worst drug-related grade",
+    ("(?:worst|max(?:imum)?|highest)?(?:drug)?(?:related)?(?:ctcae|ae|tox(?:icity)?)?grade",),
+)
+
 _DATE = "(?:date|dat|dt|dtc|datetime|datum|fecha|data|on)"
 _FIRST = "(?:first|1st|initial|erste[rn]?|premiere|primera|prima)"
 _DOSING = "(?:study)?(?:dos(?:e|is|ing)|treatment|trt|infusion|administration|drug|gabe)"

@@ -16,6 +16,7 @@ from dosestep.files.table import Typed
 NO_REASON = "Marked as not evaluable in an imported file."
 _NOT_EVALUABLE = re.compile(r"(?:not|non|un|in)evaluable")
 _LEGEND = re.compile(r"(\d+)\s*[=:]\s*([^\W\d]+(?: dlt)?)|([^\W\d]+(?: dlt)?)\s*[=:]\s*(\d+)", re.IGNORECASE)
+_GRADE = re.compile(r"(?:(?:ctcae ?)?g(?:r|rade?)?\.? ?)?([0-5])(?:[.,]0+)?|none", re.IGNORECASE)
 _YES_BESIDE_NE = {"ano", "da", "taip"}
 
 
@@ -34,13 +35,29 @@ def read_outcomes(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]]) -> di
     flags, unevaluable = _read_dlt_cells(sheet)
     sheet.dlt_rows = {row for row, flag in flags.items() if flag}
     outcomes: dict[str, dict[str, Any]] = {subject: {"dlt": dlt} for subject, dlt in _per_subject(sheet, flags).items()}
+    for subject, reason in read_not_evaluable(sheet, recorded, unevaluable).items():
+        outcomes.setdefault(subject, {})["not_evaluable"] = reason
+    return outcomes
+
+
+def read_not_evaluable(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]], unevaluable: Rows) -> dict[str, str]:
+    """By subject, why. `unevaluable` are the rows that another column marks so."""
     reasons, flagged = _read_reasons(sheet)
     evaluable = sheet.agreed("evaluable", sheet.flags("evaluable"))
     marked = [*(sheet.subjects[row] for row in (*unevaluable, *flagged)), *(s for s in evaluable if not evaluable[s])]
     standing = {subject: recorded.get(subject, {}).get("not_evaluable") or NO_REASON for subject in marked}
-    for subject, reason in (standing | sheet.agreed("not_evaluable", reasons)).items():
-        outcomes.setdefault(subject, {})["not_evaluable"] = reason
-    return outcomes
+    return standing | sheet.agreed("not_evaluable", reasons)
+
+
+def read_grades(sheet: Sheet) -> dict[str, int]:
+    """Each subject's worst."""
+    cells, worst = sheet.cells("grade"), dict[str, int]()
+    for row in sheet.filled("grade"):
+        if found := _GRADE.fullmatch(cells[row].strip()):
+            worst[sheet.subjects[row]] = max(int(found[1] or 0), worst.get(sheet.subjects[row], 0))
+        else:
+            sheet.refuse_cell(row, "grade", "is not a grade from 0 to 5")
+    return worst
 
 
 def read_remark(sheet: Sheet, text: str) -> str | None:

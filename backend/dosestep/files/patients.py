@@ -8,6 +8,7 @@ from dosestep.dosing.contract import MAX_PATIENTS, Design
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.files.contract import Documents, KindInFiles
+from dosestep.files.cut_off import read_cut_off
 from dosestep.files.findings import LEAVE_OUT
 from dosestep.files.leaving_out import named_in, without_the_faulty
 from dosestep.files.opening import close_sheet, open_sheet, read_rows, refuse_for_lack_of
@@ -45,7 +46,7 @@ def read_file(
 
     sheet, patients, lost_dlts = without_the_faulty(read)
     _note_removals(sheet, recorded)
-    columns = close_sheet(sheet)
+    cut_off, columns = read_cut_off(sheet.findings), close_sheet(sheet)
     return Reading(
         format=sheet.table.format,
         # What was read on a provisional answer must not be shown as the file's content.
@@ -59,6 +60,7 @@ def read_file(
         questions=list(sheet.findings.questions.values()),
         lost_dlts=lost_dlts,
         placebo=sheet.placebo,
+        cut_off=cut_off,
     )
 
 
@@ -114,5 +116,5 @@ def _note_removals(sheet: Sheet, recorded: Documents) -> None:
     if subjects := list(dict.fromkeys(relevant)):
         sheet.findings.note(
             f"Check the record of {listed(subjects)}: the file removes the subject or some of their values, "
-            "but an import never removes anything. Withdraw or correct them yourself."
+            "but an import never removes anything. Correct them, or mark them as entered in error."
         )

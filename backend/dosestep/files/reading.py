@@ -1,5 +1,6 @@
 """What reading a file takes and gives, whatever its format and the kind of trial."""
 
+from datetime import date
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -56,3 +57,4 @@ class Reading(BaseModel):
     questions: list[Question]
     lost_dlts: list[str] = Field(default_factory=list, description="Warnings of DLTs that were left out.")
     placebo: list[str] = Field(default_factory=list, description="Subjects left out because they had no drug.")
+    cut_off: date | None = None

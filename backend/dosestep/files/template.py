@@ -11,18 +11,19 @@ from dosestep.files.contract import KindInFiles
 from dosestep.spreadsheets import write_csv
 
 
-def _headings(model: type[BaseModel], units: dict[str, str]) -> Iterator[str]:
+def _headings(model: type[BaseModel], units: dict[str, str], unused: set[str]) -> Iterator[str]:
     """A series, such as the samples, takes a row for each item."""
     for name, field in model.model_fields.items():
         if get_origin(field.annotation) is list:
-            yield from _headings(get_args(field.annotation)[0], units)
-        else:
+            yield from _headings(get_args(field.annotation)[0], units, unused)
+        elif name not in unused:
             title, unit = field.title or name, units.get(f"{name}_unit")
             yield f"{title} ({unit})" if unit else title
 
 
 def template(kind: KindInFiles[Any], design: Design, format: str) -> bytes:
-    headings = kind.headings() or ["Subject", *map(design.worded, _headings(kind.kind.patient, kind.units(design)))]
+    of_a_patient = _headings(kind.kind.patient, kind.units(design), kind.unused(design))
+    headings = kind.headings() or ["Subject", *map(design.worded, of_a_patient)]
     if format == "csv":
         return write_csv([headings])
     from xlsxwriter import Workbook

@@ -5,9 +5,10 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any, get_args
 
-from dosestep.dosing.contract import Design, Engine, Recommendation
+from dosestep.days import today
+from dosestep.dosing.contract import Design, Engine, Entered, Recommendation
 from dosestep.dosing.earlier_rows import about_earlier_rows
-from dosestep.dosing.wording import listed
+from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError, validated
 from dosestep.files.findings import LEAVE_OUT
 from dosestep.files.patients import read_file
@@ -39,7 +40,7 @@ def recommend(
             Of several paths, each adds to those before it.
         engine: "pymc" samples and checks against the exact posterior; "exact" is quicker.
         columns: What a column holds, by its heading. None leaves it out.
-        answers: Answers to what the data leave open, by the question's name.
+        answers: Answers to what the data leave open, by the question's name. `cut_off` says how far they reach.
 
     Returns:
         The recommendation. Only if its `status` is "ready" does it carry a dose. Read its `warnings`.
@@ -53,12 +54,18 @@ def recommend(
     kind, options = kind_of(trial), validated(ImportOptions, {"columns": columns or {}, "answers": answers or {}})
     patients, warnings, notes = _read_patients(sources(data), trial, options)
     result: Recommendation = kind.recommend(trial, patients, engine=engine)
-    result.warnings[:0] = filter(None, [about_earlier_rows(kind, trial, {}, patients), *warnings])
+    result.warn_early(filter(None, [about_earlier_rows(kind, trial, {}, patients), *warnings]))
     lines = [*(f"Warning: {text}" for text in result.warnings), *result.reasons, *(f"Note: {note}" for note in notes)]
     draw = partial(figures_of(trial).draw_all, TrialView(trial, patients, result)) if result.status == "ready" else list
-    found = Recommended(result, (result.headline + " (provisional)" * result.provisional, lines, result.tables()), draw)
+    found = Recommended(result, (_in_one_line(result), lines, result.tables()), draw)
     found.notes = notes
     return found
+
+
+def _in_one_line(result: Recommendation) -> str:
+    slots = "" if result.slots is None else f"{count(result.slots, 'slot')} free" if result.slots else "enrolment waits"
+    remarks = ", ".join(filter(None, [slots, "provisional" * result.provisional]))
+    return f"{result.headline} ({remarks})" if remarks else result.headline
 
 
 def _read_patients(
@@ -91,7 +98,11 @@ def _read_patients(
             f"name it with --column HEADER={kind.outcome}; otherwise add a file of outcomes.",
         )
     patients = {subject: kind_of(design).read_patient(design, values) for subject, values in documents.items()}
-    return patients, warnings, notes
+    cut_off = next((reading.cut_off for reading in readings), None)
+    if cut_off and cut_off > today():
+        warnings.insert(0, f"The cut-off, {cut_off}, lies in the future. Outcomes up to then are taken as observed.")
+    entered = dict.fromkeys(patients, Entered(cut_off or today(), is_cut_off=bool(cut_off)))
+    return kind_of(design).believed(design, patients, entered), warnings, notes
 
 
 def _overwrites(old: dict[str, Any], new: dict[str, Any]) -> bool:

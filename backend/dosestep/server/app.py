@@ -29,7 +29,7 @@ from dosestep.server.review.replay import Replayer
 from dosestep.server.routes import analysis as analysis_routes
 from dosestep.server.routes import conduct as conduct_routes
 from dosestep.server.routes import designs as design_routes
-from dosestep.server.routes import follow_up, look_ahead, trials, unconfirmed
+from dosestep.server.routes import dosing, follow_up, look_ahead, trials, unconfirmed
 from dosestep.server.routes import patients as patient_routes
 from dosestep.server.routes import samples as sample_routes
 from dosestep.server.studies import patient_routes as virtual_patients
@@ -49,6 +49,7 @@ from dosestep.settings import dask_scheduler, idle_limit
 
 API_ROUTERS = (
     trials.router,
+    dosing.router,
     patient_routes.router,
     sample_routes.router,
     follow_up.router,

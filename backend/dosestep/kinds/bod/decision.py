@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dosestep.arrays import Array, Mask
+from dosestep.dosing.ending import conclude
 from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.guards import GUARDS
 from dosestep.dosing.verdicts import (
+    BARS,
     STOP,
     Decision,
     Verdict,
-    conclude,
     lowest_cap,
     standing,
     stop_among,
@@ -73,7 +74,7 @@ def decide(
     wished = int((p_success - design.toxicity_weight * p_tox).argmax()) + 1
     guards, safe = without_a_model(design, counts, standing_stop), int((p_tox < design.max_toxicity).sum())
     # A barred level can never get its cohort, so futility must not wait for it.
-    futility = _futility(design, counts, estimates, lowest_cap([v for v in guards if v.rule == "observed_bar"], safe))
+    futility = _futility(design, counts, estimates, lowest_cap([v for v in guards if v.rule in BARS], safe))
     verdicts = [stop_when_too_toxic(design, counts, toxicity, estimates), *guards, *futility]
     if stop := stop_among(verdicts, wished):
         return stop

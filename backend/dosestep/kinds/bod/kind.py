@@ -115,12 +115,10 @@ class BodKind(LevelKind[BodDesign, BodPatient, BodRecommendation]):
         standing_stop: str | None = None,
         carried: dict[str, Any] | None = None,
     ) -> BodRecommendation:
-        counts, plan = (
-            responses.Counts.of(len(design.doses), patients.values()),
-            plan_sampling(design, patients.values()),
-        )
+        counts, plan = self.outcomes(design, patients), plan_sampling(design, patients.values())
         result = CheckedFit(
             design=design,
+            outcomes=counts,
             result=BodRecommendation,
             named=lambda _level: design.goal,
             exact=partial(responses.exact, design, counts),
@@ -138,13 +136,18 @@ class BodKind(LevelKind[BodDesign, BodPatient, BodRecommendation]):
         result.provisional = any(patient.pending for patient in patients.values())
         return result
 
+    def outcomes(self, design: BodDesign, patients: Patients) -> responses.Counts:
+        return responses.Counts.of(len(design.doses), patients.values())
+
+    def is_pending(self, design: BodDesign, patient: BodPatient) -> bool:
+        return patient.pending
+
     def limits(self, design: BodDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
-        counts = responses.Counts.of(len(design.doses), patients.values())
-        return [verdict.finding(design) for verdict in without_a_model(design, counts)]
+        return [verdict.finding(design) for verdict in without_a_model(design, self.outcomes(design, patients))]
 
     def first_stop(self, design: BodDesign, stages: Iterable[Patients]) -> PassedStop | None:
         for stage, patients in enumerate(stages):
-            counts = responses.Counts.of(len(design.doses), patients.values())
+            counts = self.outcomes(design, patients)
             # Efficiencies are slow, and bear on a stop only through the dose that a complete trial chooses.
             complete = design.max_patients and counts.known.sum() >= design.max_patients
             efficiency = plan_sampling(design, patients.values()).efficiency if complete else np.ones(counts.levels)

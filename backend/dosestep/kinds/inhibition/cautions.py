@@ -25,16 +25,6 @@ def implausible_responses(patients: Patients) -> list[str]:
     return [subject for subject, values in fractions.items() if len(values) and np.median(values) > MOST_FRACTION]
 
 
-def unfinished(design: InhibitionDesign, patients: Patients) -> list[str]:
-    """Patients of the last cohort with doses still to come, or no response after their last. Or they dropped out."""
-    last = list(patients.items())[-design.cohort_size :]
-    return [
-        subject
-        for subject, p in last
-        if len(p.doses) < len(design.fractions) or not (p.responses and p.responses[-1].day > p.doses[-1].day)
-    ]
-
-
 def about_the_patients(design: InhibitionDesign, patients: Patients) -> Iterator[str]:
     if toxic := [subject for subject, patient in patients.items() if patient.dlt]:
         yield f"A DLT is on record for {listed(toxic)}. It caps the doses, but the estimates ignore toxicity."

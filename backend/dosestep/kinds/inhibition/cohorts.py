@@ -42,7 +42,7 @@ def _fresh(design: InhibitionDesign, cohort: int, patients: Patients, fit: Fit) 
                 f"the nearest allowed dose is {nearest:.10g}."
             )
         bounds = {
-            "max_fold": (limits[place], "from the highest dose given at that place"),
+            "max_fold": (limits[place], "from the highest dose followed up at that place"),
             "max_dose": (design.max_dose, "the highest dose allowed"),
         }
         for rule, (bound, meaning) in bounds.items():

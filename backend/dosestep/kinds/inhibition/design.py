@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from dosestep.dosing.contract import Design, Strict
 from dosestep.dosing.fields import Count, Label, NotAFlag, Positive
@@ -76,11 +76,18 @@ class InhibitionDesign(Design):
     cohort_size: Count = Field(
         3, le=MOST_PATIENTS, title="Cohort size", description="The sequence changes only between cohorts."
     )
+    wait_for_cohort: StrictBool = Field(
+        True,
+        title="Enrolment waits for each cohort",
+        description="No new cohort begins until everyone has a response after their last dose, had a DLT, or left.",
+    )
     max_patients: Count | None = Field(
         None, le=MOST_PATIENTS, title="Sample size", description="The trial is complete with this many patients."
     )
     max_fold: Annotated[float, Field(ge=1, le=100), NotAFlag] = Field(
-        3.5, title="Largest step up", description="Times the highest dose given at the same place in the sequence."
+        3.5,
+        title="Largest step up",
+        description="Times the highest dose followed up at the same place in the sequence.",
     )
     max_dose: Positive | None = Field(None, title="Highest dose allowed", description="The top dose if left empty.")
     pk: PopulationPk = Field(title="Population PK")

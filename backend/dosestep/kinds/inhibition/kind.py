@@ -7,13 +7,13 @@ from typing import Any
 from pydantic import Field
 
 from dosestep.dosing.compiling import compile_model
-from dosestep.dosing.contract import Choice, Engine, Finding, PassedStop, Strict, TrialKind, keep_unit
+from dosestep.dosing.contract import WAITS, Choice, Engine, Finding, PassedStop, Slots, Strict, TrialKind, keep_unit
 from dosestep.dosing.fields import Positive
 from dosestep.dosing.sampling import NO_DOSE, library_versions, seed_from
 from dosestep.dosing.verdicts import standing
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError, validated
-from dosestep.kinds.inhibition import cautions, summary
+from dosestep.kinds.inhibition import cautions, slots, summary
 from dosestep.kinds.inhibition.cohorts import plan_next, under_the_cap
 from dosestep.kinds.inhibition.design import MOST_PATIENTS, InhibitionDesign
 from dosestep.kinds.inhibition.dlts import RULE, dlt_cap, dlt_days, last_doses
@@ -50,7 +50,8 @@ def _recommend(
         result = _no_dose("No allowed dose is within the bounds. Check the amounts on record, max_fold and max_dose.")
     else:
         complete = bool(design.max_patients and len(patients) >= design.max_patients and fitted.own_rates)
-        full = design.max_patients is not None and len(patients) >= design.max_patients
+        room = slots.slots(design, patients)
+        waits = not complete and not room.free
         # An open cohort remembers the sequence that it opened with, in case a DLT turns out to be a typing error.
         opened = (uncapped if len(patients) % design.cohort_size else plan).doses
         days = {"dlt_days": found} if (found := dlt_days(patients, carried)) else {}
@@ -58,13 +59,15 @@ def _recommend(
         result = InhibitionRecommendation(
             status="ready",
             action="complete" if complete else "dose",
-            enrolment="closed" if complete else "wait" if full else "open",
+            enrolment="closed" if complete else "wait" if waits else "open",
+            slots=None if complete else room.free,
             headline=f"{lead} {design.name_sequence(plan.doses)}",
             cohort=plan.cohort,
             sequence=summary.steps(fitted, plan),
             close=any(plan.close),
             reasons=plan.reasons
-            + [f"With {count(len(patients), 'patient')} the trial has its sample size."] * complete,
+            + [f"With {count(len(patients), 'patient')} the trial has its sample size."] * complete
+            + [WAITS + room.reason] * waits,
             rules=plan.findings,
             estimates=summary.estimates(fitted),
             individuals=summary.individuals(fitted),
@@ -73,9 +76,10 @@ def _recommend(
         )
         result.parameters = {estimate.name: estimate.median for estimate in result.estimates}
         result.warnings += cautions.about_the_fit(patients, fitted, result)
-        if (complete or not len(patients) % design.cohort_size) and (due := cautions.unfinished(design, patients)):
+        due = [subject for subject, patient in patients.items() if slots.is_pending(design, patient)]
+        if due and (complete or waits or not len(patients) % design.cohort_size):
             result.provisional = True
-            result.warnings.insert(0, f"Provisional, unless they dropped out: more data are due for {listed(due)}.")
+            result.warnings.insert(0, f"More data are due for {listed(due)}. Mark whoever has left early.")
     result.runs = runs
     return result
 
@@ -108,12 +112,20 @@ class InhibitionKind(TrialKind[InhibitionDesign, InhibitionPatient, InhibitionRe
         rules += [verdict.finding(design, applies=True) for verdict in standing(standing_stop)]
         if stops := [finding.text for finding in rules if finding.applies]:
             stop = {"status": "ready", "action": "stop", "enrolment": "closed", "headline": "Stop the trial"}
-            result = result.model_copy(update=stop | {"reasons": stops, "rules": rules, "sequence": [], "close": False})
+            result = result.model_copy(
+                update=stop | {"slots": None, "reasons": stops, "rules": rules, "sequence": [], "close": False}
+            )
         result.warnings[:0] = cautions.about_the_patients(design, patients)
         if engine == "exact" and result.runs:
             result.warnings.append("This model has no exact engine, so PyMC was used.")
         result.engine, result.seed, result.versions = "pymc", seed, library_versions()
         return result
+
+    def slots(self, design: InhibitionDesign, patients: Patients, dose: float, *, backfill: bool = False) -> Slots:
+        return slots.slots(design, patients)
+
+    def is_pending(self, design: InhibitionDesign, patient: InhibitionPatient) -> bool:
+        return slots.is_pending(design, patient)
 
     def limits(self, design: InhibitionDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
         return [cap.finding] if (cap := dlt_cap(design, patients, carried)) else []
@@ -151,8 +163,8 @@ class InhibitionKind(TrialKind[InhibitionDesign, InhibitionPatient, InhibitionRe
     def name_given(self, design: InhibitionDesign, patient: InhibitionPatient) -> str:
         return design.name_sequence([dose.value for dose in patient.doses])
 
-    def highest_chosen(self, choice: Choice) -> float:
-        return float(choice["sequence"][-1])
+    def amounts(self, choice: Choice) -> list[float]:
+        return list(choice["sequence"])
 
     def highest_given(self, design: InhibitionDesign, patient: InhibitionPatient) -> float:
         return max(dose.value for dose in patient.doses)

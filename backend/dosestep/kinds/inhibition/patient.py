@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 
 from dosestep.arrays import Array
 from dosestep.dosing.contract import Patient, Strict
-from dosestep.dosing.fields import NotAFlag, Positive
+from dosestep.dosing.fields import NotAFlag, Positive, Remark
 from dosestep.dosing.series import in_order
 
 MOST_DOSES, MOST_VALUES = 24, 200
@@ -29,6 +29,9 @@ class InhibitionPatient(Patient):
     )
     baseline: Positive | None = Field(None, title="Baseline", description="Null if responses are fractions already.")
     dlt: bool | None = Field(None, title="DLT", description="The model does not use it, but it caps the doses.")
+    not_evaluable: Remark | None = Field(
+        None, title="Left early", description="Why no more doses or responses will come. Those on record still count."
+    )
 
     @field_validator("doses", "concentrations", "responses")
     @classmethod

@@ -13,6 +13,7 @@ from dosestep.files.dated import by_subject_and_day, merged, read_days
 from dosestep.files.fields import DLT_FIELDS, DOSE_FIELDS, RESULT_NAMES, SAMPLE_FIELDS, SUBJECT_FIELDS, Field, among
 from dosestep.files.measured import in_one_unit, only_numbers, quantified
 from dosestep.files.numbers import Quantity
+from dosestep.files.outcomes import marked_as_remark, read_not_evaluable
 from dosestep.files.samples import flagged_below_limit
 from dosestep.files.sheet import Column, Rows, Sheet
 from dosestep.kinds.inhibition.design import InhibitionDesign
@@ -133,9 +134,9 @@ class InhibitionInFiles(KindInFiles[InhibitionDesign]):
         *among(DOSE_FIELDS, "dose_unit"),
         *among(SAMPLE_FIELDS, "concentration_unit", "below_limit"),
         Field("baseline", "Baseline", ("baseline(?:value)?|base",)),
-        *among(DLT_FIELDS, "dlt"),
+        *among(DLT_FIELDS, "dlt", "not_evaluable"),
     )
-    values = ("value", "baseline", "dlt")
+    values = ("value", "baseline", "dlt", "not_evaluable")
     contents = "the values, each on a row with its day and kind"
     enrols = "doses"
     outcome = "value"
@@ -162,7 +163,8 @@ class InhibitionInFiles(KindInFiles[InhibitionDesign]):
             for subject, given in by_subject_and_day(sheet, kind, values, days).items():
                 earlier = recorded.get(subject, {}).get(f"{kind}s", ())
                 patients.setdefault(subject, {})[f"{kind}s"] = merged(earlier, given)
-        for name, found in (("baseline", baselines), ("dlt", _dlts(sheet, rows["dlt"]))):
+        left = read_not_evaluable(sheet, recorded, [])
+        for name, found in (("baseline", baselines), ("dlt", _dlts(sheet, rows["dlt"])), ("not_evaluable", left)):
             for subject, value in found.items():
                 patients.setdefault(subject, {})[name] = value
         return patients
@@ -185,4 +187,6 @@ class InhibitionInFiles(KindInFiles[InhibitionDesign]):
             rows += [[subject, day, kind, value, units.get(f"{kind}_unit")] for day, kind, value in entries]
             if patient.get("dlt") is not None:
                 rows.append([subject, None, "dlt", int(patient["dlt"]), None])
+        if left := {s: marked_as_remark(p["not_evaluable"]) for s, p in patients.items() if p.get("not_evaluable")}:
+            rows = [[*rows[0], "not_evaluable"], *([*row, left.get(str(row[0]))] for row in rows[1:])]
         return rows

@@ -19,13 +19,23 @@ def given_by_place(design: InhibitionDesign, patient: InhibitionPatient) -> dict
     return given
 
 
+def followed_by_place(design: InhibitionDesign, patient: InhibitionPatient) -> dict[int, float]:
+    """The doses with a response after them. Of the others nothing is known yet."""
+    last = patient.responses[-1].day if patient.responses else -math.inf
+    given = zip(given_by_place(design, patient).items(), patient.doses, strict=True)
+    return {place: amount for (place, amount), dose in given if dose.day < last}
+
+
 def fold_limits(design: InhibitionDesign, patients: Iterable[InhibitionPatient]) -> list[float]:
-    """A place that nobody has reached is limited to the first sequence's dose, lowered as the place before it is."""
-    given = [given_by_place(design, patient) for patient in patients]
-    highest = [max((doses.get(place, 0.0) for doses in given), default=0.0) for place in range(len(design.fractions))]
+    """From the doses that were followed up.
+
+    A place with none is limited to the first sequence's dose, lowered as the place before it is or as it was given.
+    """
+    both = [(given_by_place(design, patient), followed_by_place(design, patient)) for patient in patients]
     limits, share = [], 1.0
-    for top, first in zip(highest, design.first_sequence, strict=True):
-        limits.append(design.max_fold * top or share * first)
+    for place, first in enumerate(design.first_sequence):
+        given, followed = (max((doses[side].get(place, 0.0) for doses in both), default=0.0) for side in (0, 1))
+        limits.append(design.max_fold * followed or min(share * first, given or first))
         share = min(limits[-1] / first, 1.0)
     return limits
 

@@ -4,6 +4,7 @@ from functools import partial
 
 from dosestep.dosing.checked import CheckedFit
 from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.level_cautions import about_the_level
 from dosestep.dosing.sampling import library_versions
 from dosestep.dosing.verdicts import Decision, decided
 from dosestep.kinds.toxicity import cautions, doubts, summary
@@ -39,10 +40,9 @@ def by_table(design: TableDesign, data: TrialData, standing_stop: str | None) ->
     result.p_stop = result.doses[0].p_over_target
     result.engine, result.versions = "exact", library_versions()
     _add_what_follows(result, design, data)
-    if decision.level:
-        result.warnings += cautions.about_the_rate(design, data, decision)
-        if decision.action == "dose":
-            result.warnings += cautions.about_the_cohort(design, data, decision.level)
+    result.warnings += about_the_level(design, data, decision)
+    if decision.level and decision.action == "dose":
+        result.warnings += cautions.about_the_cohort(design, data, decision.level)
     return result
 
 
@@ -55,6 +55,8 @@ def by_model(
         result.exposure = summary.exposure_line(design, estimates)
         result.exposure_toxicity = summary.exposure_toxicity(design, data, estimates)
         summary.add_amounts(result, design, data, estimates)
+        if standing_stop is None:
+            result.warn_early(doubts.decisive_aucs(design, data, list(patients), decision))
         if level := decision.level:
             result.warnings += doubts.odd_dlts(design, data, list(patients), level)
             if decision.action == "dose":
@@ -70,6 +72,7 @@ def by_model(
     verdicts = without_a_model(design, data, standing_stop)
     return CheckedFit(
         design=design,
+        outcomes=data,
         result=ToxicityRecommendation,
         named=partial(_named, design, data),
         exact=partial(design.exact, data),

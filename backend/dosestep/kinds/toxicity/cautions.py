@@ -11,11 +11,9 @@ from dosestep.arrays import Array
 from dosestep.dosing.escalation import about_those_beyond
 from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.fields import ROUNDING
-from dosestep.dosing.guards import LEAST_OUTCOMES
 from dosestep.dosing.level_design import about_missing_outcomes
 from dosestep.dosing.prior_bounds import piled_at_bounds
-from dosestep.dosing.verdicts import Decision
-from dosestep.dosing.wording import NAMED_AT_MOST, count, listed, rate
+from dosestep.dosing.wording import NAMED_AT_MOST, count, listed
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import mtd_reached
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -30,7 +28,7 @@ THREEFOLD = math.log(3)
 OUTLIER_CHANCE = 0.002
 USUAL_MIDDLE_DOSE = 36
 MOST_PULL = 0.7
-FAR_ABOVE = 1.4
+SEVERE_GRADE = 4
 
 
 def _ask_for_scales(design: ToxicityDesign) -> str:
@@ -86,20 +84,6 @@ def about_the_step(design: ToxicityDesign, data: TrialData, subjects: list[str],
 def about_the_mtd(design: ToxicityDesign, data: TrialData, level: int) -> Iterator[str]:
     if not mtd_reached(data, level):
         yield f"No DLT was seen at or above level {design.level_name(level)}, so the MTD was not reached."
-    if not data.evaluated[level - 1]:
-        yield f"No patient has an outcome at level {design.level_name(level)}."
-
-
-def about_the_rate(design: ToxicityDesign, data: TrialData, decision: Decision) -> Iterator[str]:
-    """A table can name a level, or come back to one, that its own counts would leave."""
-    if (level := decision.level) and data.evaluated[level - 1] >= LEAST_OUTCOMES:
-        seen = data.dlts[level - 1] / data.evaluated[level - 1]
-        if data.dlts[level - 1] > 1 and seen > FAR_ABOVE * design.target:
-            verb = "names" if decision.action == "complete" else "gives"
-            yield (
-                f"The design {verb} a level whose observed rate is well above the {design.limit_name}: "
-                f"{design.name_counts(data, level)} ({rate(seen)})."
-            )
 
 
 def about_the_cohort(design: ToxicityDesign, data: TrialData, level: int) -> Iterator[str]:
@@ -115,11 +99,42 @@ def about_the_cohort(design: ToxicityDesign, data: TrialData, level: int) -> Ite
             )
 
 
+def _about_unmarked_backfill(
+    design: ToxicityDesign, data: TrialData, patients: Mapping[str, ToxicityPatient]
+) -> Iterator[str]:
+    """Of the last patients, where they are below the one before them and no DLT explains the step down."""
+    rows = data.in_turn(data.known | data.pending)
+    levels = (data.index[rows] + 1).tolist()
+    run = next((n for n, level in enumerate(reversed(levels)) if level != levels[-1]), 0)
+    if not design.reads_the_last_cohort or not run or (before := levels[-run - 1]) < levels[-1]:
+        return
+    subjects = list(patients)
+    unmarked = [subjects[row] for row in rows[-run:] if patients[subjects[row]].backfill is None]
+    if unmarked and not data.dlts[: levels[-1] + 1].any():
+        yield (
+            f"Given level {design.level_name(levels[-1])} after level {design.level_name(before)}, and not marked as "
+            f"backfill: {listed(unmarked)}. The rules take that as a step down. If it is backfill, mark it so."
+        )
+
+
+def _about_the_grades(
+    design: ToxicityDesign, data: TrialData, patients: Mapping[str, ToxicityPatient]
+) -> Iterator[str]:
+    free = {subject: patient.grade for subject, patient in patients.items() if patient.dlt is False}
+    ungraded = [subject for subject, grade in free.items() if grade is None]
+    if ungraded and design.start_up_until_grade_2 and design.in_titration(data):
+        yield f"No grade is on record for {listed(ungraded)}. A grade of 2 or more could end the small cohorts."
+    if severe := [subject for subject, grade in free.items() if (grade or 0) >= SEVERE_GRADE]:
+        yield f"Counted as free of DLT despite a drug-related event of grade 4 or more: {listed(severe)}."
+
+
 def about_the_patients(
     design: ToxicityDesign, data: TrialData, patients: Mapping[str, ToxicityPatient]
 ) -> Iterator[str]:
     yield from about_missing_outcomes("DLT outcome", patients)
     yield from about_the_dates(design, data, patients)
+    yield from _about_unmarked_backfill(design, data, patients)
+    yield from _about_the_grades(design, data, patients)
     if not design.uses_dlts and data.dlts.any():
         yield f"{design.label}'s model is blind to DLTs, and the record holds {count(data.dlts.sum(), 'DLT')}."
     yield from about_those_beyond(design, data, list(patients))
@@ -154,17 +169,22 @@ def _worst_outlier(x: Array, z: Array) -> tuple[int, float] | None:
     return worst, float(distance[worst])
 
 
-def _outliers(design: ToxicityDesign, data: TrialData, subjects: list[str]) -> Iterator[str]:
-    rows = data.measured.nonzero()[0]
-    names: list[str] = []
-    while len(rows) >= 3 and len(names) < NAMED_AT_MOST:
-        if not (found := _worst_outlier(np.log(design.doses)[data.index[rows]], np.log(data.auc[rows]))):
+def outlying_aucs(design: ToxicityDesign, data: TrialData) -> dict[int, str]:
+    """By row, how far out each is."""
+    rows, found = data.measured.nonzero()[0], dict[int, str]()
+    while len(rows) >= 3 and len(found) < NAMED_AT_MOST:
+        if not (outlier := _worst_outlier(np.log(design.doses)[data.index[rows]], np.log(data.auc[rows]))):
             break
-        worst, distance = found
-        fold = f"{math.exp(min(abs(distance), 50)):,.1f} times too {'high' if distance > 0 else 'low'}"
-        names.append(f"{subjects[rows[worst]]} ({fold})")
+        worst, distance = outlier
+        found[int(rows[worst])] = (
+            f"{math.exp(min(abs(distance), 50)):,.1f} times too {'high' if distance > 0 else 'low'}"
+        )
         rows = np.delete(rows, worst)
-    if names:
+    return found
+
+
+def _outliers(design: ToxicityDesign, data: TrialData, subjects: list[str]) -> Iterator[str]:
+    if names := [f"{subjects[row]} ({fold})" for row, fold in outlying_aucs(design, data).items()]:
         yield f"An AUC lies far from the line through the other patients: {listed(names)}. Check value and unit."
 
 

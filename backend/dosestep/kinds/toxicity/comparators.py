@@ -26,6 +26,8 @@ def recast(design: ToxicityDesign, other: type[ToxicityDesign], **more: Any) -> 
         field := type(design).model_fields.get("exclusion_probability")
     ) and design.exclusion_probability == field.default:
         del stated["exclusion_probability"]
+    if other is ThreePlusThreeDesign:  # Whoever asks for it beside another design means the classic one.
+        stated = {name: value for name, value in stated.items() if not name.startswith(("start_up_", "max_pending"))}
     values = {name: value for name, value in (stated | more).items() if name in other.model_fields}
     return validated(other, values | {"model": other.name()})
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
 from typing import Self
 
 import numpy as np
@@ -11,11 +10,13 @@ from dosestep.arrays import Array, Indices, Mask
 from dosestep.dosing.outcomes import Outcomes, Timing
 from dosestep.dosing.terms import Terms
 from dosestep.kinds.toxicity.follow_up import FollowUp
-from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.patient import GRADE_THAT_COUNTS, ToxicityPatient
 
 
-def _number(day: date | None) -> int | None:
-    return day.toordinal() if day else None
+def _day_dosed(patient: ToxicityPatient) -> float | None:
+    if patient.doubt and patient.doubt.of_the_dose:
+        return -np.inf
+    return patient.dosed_on.toordinal() if patient.dosed_on else None
 
 
 @dataclass
@@ -32,13 +33,15 @@ class TrialData(Outcomes):
     @classmethod
     def of(cls, levels: int, patients: Iterable[ToxicityPatient], rules: FollowUp) -> Self:
         rows = [
-            (p.dose_level - 1, p.dlt, p.pending, p.auc, _number(p.dosed_on), p.backfill, p.days_followed, p.onset)
+            (p.dose_level - 1, p.dlt, p.pending, p.auc, _day_dosed(p), p.backfill, p.days_followed, p.onset, p.grade)
             for p in patients
         ]
-        index, dlt, pending, auc, dosed, backfill, followed, onset = np.array(rows, float).reshape(-1, 8).T.copy()
+        columns = np.array(rows, float).reshape(-1, 9).T.copy()
+        index, dlt, pending, auc, dosed, backfill, followed, onset, grade = columns
+        graded = int((grade >= GRADE_THAT_COUNTS).sum())
         timing = Timing(dosed, backfill == 1, rules.cleared(pending == 1, followed))
         weight = rules.weights(dlt, followed, onset)
-        return cls(levels, index.astype(np.int64), dlt, pending == 1, auc, weight, timing=timing)
+        return cls(levels, index.astype(np.int64), dlt, pending == 1, auc, weight, timing=timing, with_grade_2=graded)
 
     def with_cohort(self, level: int, dlt: Array | Mask, auc: Array) -> Self:
         """These patients come last, and their outcomes are all known."""
@@ -50,7 +53,9 @@ class TrialData(Outcomes):
             days = np.nanmax(self.timing.dosed, initial=0) + 1 + np.arange(len(dlt))
             timing = Timing(*map(np.append, self.timing, (days, none, none)))
         weight = None if self.weight is None else np.append(self.weight, none)
-        return type(self)(self.levels, index, dlts, pending, aucs, weight, timing=timing)
+        return type(self)(
+            self.levels, index, dlts, pending, aucs, weight, timing=timing, with_grade_2=self.with_grade_2
+        )
 
     @property
     def partly_followed(self) -> Indices:

@@ -1,23 +1,23 @@
 """From estimates to a dose. Live trials and simulated ones both decide here."""
 
-import math
 from bisect import bisect_right
 from operator import sub
 
 import numpy as np
 
 from dosestep.arrays import Array
+from dosestep.dosing.ending import before_finishing, completed, conclude
 from dosestep.dosing.escalation import next_step
 from dosestep.dosing.estimates import Curve, Estimates
 from dosestep.dosing.fields import TIE
 from dosestep.dosing.outcomes import Outcomes
-from dosestep.dosing.verdicts import Decision, Verdict, conclude, lowest_cap, stop_among
+from dosestep.dosing.slots import slots_at
+from dosestep.dosing.verdicts import Decision, Verdict, lowest_cap, stop_among
 from dosestep.dosing.wording import count, percent
 from dosestep.kinds.toxicity import rules
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.model_design import ModelDesign
-from dosestep.kinds.toxicity.protocol_rules import wait_for_cohort
 
 LEAST_CHANCE = 0.05
 
@@ -125,12 +125,11 @@ def decide(design: ModelDesign, data: TrialData, estimates: Estimates, without_a
         )
         verdict = Verdict("patients_at_mtd", None, text, treated, enough)
         if treated >= enough and not any(bound.rule == "wait_for_pending" for bound in binding):
-            return decision.bound_by(verdict)._replace(action="complete", enrolment="closed")
+            if waits := before_finishing(design, data, level):
+                return conclude(design, data, decision, *waits)
+            return completed(design, data, decision.bound_by(verdict))
         verdicts.append(verdict)
-    decision = conclude(design, data, decision)
-    if decision.enrolment == "open" and (waits := wait_for_cohort(design, data, level)):
-        return decision.bound_by(waits)._replace(enrolment="wait")
-    return decision
+    return conclude(design, data, decision)
 
 
 def open_for_backfill(design: ToxicityDesign, data: TrialData, level: int) -> list[int]:
@@ -138,10 +137,9 @@ def open_for_backfill(design: ToxicityDesign, data: TrialData, level: int) -> li
 
     A level below the start is a fall-back, and is not offered until it has been tried.
     """
-    if (data.known | data.pending).sum() >= (design.max_patients or math.inf):
-        return []
     tolerated = data.tolerated_from
     too_toxic = np.logical_or.accumulate(data.dlts > design.target * (data.dlts + tolerated))
     in_use = (np.arange(data.levels) >= design.start_level - 1) | (data.evaluated > 0)
     cleared = in_use & (tolerated >= design.cohort_size) & ~too_toxic
-    return [int(place) + 1 for place in cleared[: level - 1].nonzero()[0]]
+    levels = (cleared[: level - 1].nonzero()[0] + 1).tolist()
+    return [lower for lower in levels if slots_at(design, data, lower, backfill=True) != 0]

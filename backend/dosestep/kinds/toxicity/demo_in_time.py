@@ -3,7 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
-from dosestep.kinds.toxicity.windows import today
+from dosestep.days import today
 from dosestep.parts import Example
 
 WINDOW = 28

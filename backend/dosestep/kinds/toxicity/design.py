@@ -8,9 +8,13 @@ from pydantic import Field, StrictBool, model_validator
 from dosestep.dosing.fields import Probability
 from dosestep.dosing.guards import bar_toxic_levels
 from dosestep.dosing.level_design import LevelDesign
+from dosestep.dosing.outcomes import Outcomes
+from dosestep.dosing.slot_limit import SlotLimit
 from dosestep.dosing.verdicts import Verdict
+from dosestep.dosing.wording import count
+from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design_parts import ProtocolRules, Scales
+from dosestep.kinds.toxicity.design_parts import Grades, ProtocolRules, Scales
 from dosestep.kinds.toxicity.follow_up import FollowUp
 from dosestep.kinds.toxicity.measure import ExposureMeasure
 from dosestep.kinds.toxicity.patient import ToxicityPatient
@@ -20,7 +24,7 @@ def middle_dose(doses: list[float]) -> float:
     return doses[len(doses) // 2]
 
 
-class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, LevelDesign):
+class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, Grades, LevelDesign):
     kind = "toxicity"
     harm, limit_name, goal = "DLT", "target", "MTD"
     uses_auc: ClassVar[bool] = True
@@ -34,6 +38,8 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, LevelDesi
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
+        if self.start_up_until_grade_2 and not self.start_up_cohort_size:
+            raise InputError.at("start_up_cohort_size", "is required with start_up_until_grade_2")
         self.check_model()
         return self
 
@@ -59,6 +65,26 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, LevelDesi
         """Whether a design without exposure can tell apart two tidy trials with the same counts."""
         steps = self.max_step_levels or self.max_step_ratio or self.step_limits
         return bool(steps or self.hold_after_dlt or not self.needs_sampler)
+
+    def in_titration(self, outcomes: Outcomes) -> bool:
+        enough = self.start_up_until_grade_2
+        return not (enough and outcomes.with_grade_2 >= enough) and super().in_titration(outcomes)
+
+    def ends_of_titration(self) -> Iterator[str]:
+        yield from super().ends_of_titration()
+        if self.start_up_until_grade_2:
+            yield f"an event of grade 2 or more in {count(self.start_up_until_grade_2, 'patient')}"
+
+    def cohort_limits(self, outcomes: Outcomes, level: int) -> Iterator[SlotLimit]:
+        """Counted from the outcomes, so that a patient too many opens no second cohort."""
+        if not self.wait_for_cohort:
+            return
+        counted, size = outcomes.for_escalation(), self.cohort_size_after(outcomes)
+        awaited, here = counted.not_backfill(counted.pending), counted.index == level - 1
+        known, pending = int((counted.not_backfill(counted.known) & here).sum()), int(awaited.sum())
+        slots = 0 if (awaited & ~here).any() else size - known % size - pending
+        text = f"No new cohort begins with {count(pending, 'outcome')} still pending."
+        yield SlotLimit("wait_for_cohort", slots, text, awaited)
 
     def excluded(self, data: TrialData) -> Iterator[Verdict]:
         """The design's own bar on levels with too many DLTs."""

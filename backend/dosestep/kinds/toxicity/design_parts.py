@@ -29,6 +29,18 @@ class StepLimit(Strict):
     after_dlt: StrictBool = Field(False, title="Only once a DLT has been seen")
 
 
+class Grades(Strict):
+    """Accelerated titration (Simon et al. 1997)."""
+
+    section: ClassVar[str] = "Rules"
+
+    start_up_until_grade_2: Count | None = Field(
+        None,
+        title="Small cohorts end on grade 2",
+        description="Once this many patients have had a drug-related event of grade 2 or more. Usually 1 or 2.",
+    )
+
+
 class ProtocolRules(Strict):
     """All off by default."""
 

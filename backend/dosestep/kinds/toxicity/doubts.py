@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +11,13 @@ from dosestep.dosing.contradictions import Tally, about_lingering, against_the_c
 from dosestep.dosing.estimates import Estimates
 from dosestep.dosing.odd_dlts import about_odd_dlts
 from dosestep.dosing.posterior import as_columns
+from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.verdicts import Decision
+from dosestep.dosing.wording import listed
+from dosestep.kinds.toxicity.cautions import outlying_aucs
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.decision import decide
+from dosestep.kinds.toxicity.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.rules import without_a_model
@@ -53,3 +58,18 @@ def odd_dlts(design: ModelDesign, data: TrialData, subjects: list[str], level: i
     for row in (data.dlt == 1).nonzero()[0] if design.uses_dlts else ():
         alike[data.index[row], data.auc[row] if design.uses_auc and data.measured[row] else 0].append(subjects[row])
     return about_odd_dlts(design, level, alike, without)
+
+
+def decisive_aucs(design: ModelDesign, data: TrialData, subjects: list[str], decision: Decision) -> Iterator[str]:
+    """An outlying AUC is often a typing error, so the committee must know if the dose rests on it."""
+    if not design.uses_auc or not (rows := list(outlying_aucs(design, data))):
+        return
+    auc = data.auc.copy()
+    auc[rows] = np.nan
+    with suppress(NotSettledError):
+        if (other := decide_at_a_glance(design, replace(data, auc=auc))).level != decision.level:
+            then = f"give {design.name_dose(other.level)}" if other.level else "stop the trial"
+            yield (
+                f"This depends on the outlying AUC of {listed([subjects[row] for row in rows])}: without it the rules "
+                f"would {then}. Check its value and unit before acting on this."
+            )

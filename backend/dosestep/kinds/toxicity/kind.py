@@ -1,22 +1,25 @@
 """A trial for the MTD, as the server and the commands see it."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import Any, cast
 
 from dosestep.dosing.compiling import compile_model
-from dosestep.dosing.contract import Engine, Finding, PassedStop, keep_unit
+from dosestep.dosing.contract import Choice, Engine, Entered, Finding, PassedStop, keep_unit
 from dosestep.dosing.level_kind import LevelKind
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import seed_from
 from dosestep.dosing.verdicts import Decision, stop_among
 from dosestep.dosing.wording import listed, percent
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity import cautions
+from dosestep.kinds.toxicity import cautions, doubtful_dates, windows
 from dosestep.kinds.toxicity.answers import by_model, by_table
 from dosestep.kinds.toxicity.area_cautions import about_the_areas
 from dosestep.kinds.toxicity.areas import Patients, areas_of, as_modelled, describe_areas, modelled_in_stages
+from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.exposure import ExposureDesign
+from dosestep.kinds.toxicity.first_cohort import about_one_early_dlt
 from dosestep.kinds.toxicity.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.patient import OF_A_DLT, ToxicityPatient
@@ -36,6 +39,7 @@ def _worded(design: ToxicityDesign, result: ToxicityRecommendation, patients: Pa
 
 class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommendation]):
     name = "toxicity"
+    seen_fields = ("dlt", "followed_until", "dlt_on")
     patient = ToxicityPatient
     result = ToxicityRecommendation
 
@@ -88,7 +92,8 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             *cautions.about_the_design(design),
         ]
         result.warnings += of_the_areas
-        result.areas = areas
+        result.warn_early(doubtful_dates.about_doubtful_dates(patients))
+        result.areas, result.doubtful_dates = areas, doubtful_dates.open_doubts(patients)
         if data.weight is not None and design.uses_dlts:
             result.follow_up_weights = {s: w for s, w in zip(patients, data.weight.tolist(), strict=True) if w}
         if design.needs_sampler and result.doses and (weights := result.follow_up_weights):
@@ -98,6 +103,32 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             result.reasons.append(f"The model counts the follow-up so far of {listed(shares)}.")
         result.provisional = any(patient.pending for patient in patients.values())
         return _worded(design, result, patients)
+
+    def outcomes(self, design: ToxicityDesign, patients: Patients) -> TrialData:
+        return design.data_of(patients.values())
+
+    def believed(
+        self, design: ToxicityDesign, patients: Patients, entered: Mapping[str, Entered]
+    ) -> dict[str, ToxicityPatient]:
+        return doubtful_dates.believed(design, patients, entered)
+
+    def dosed_on(self, patient: ToxicityPatient) -> date | None:
+        return None if patient.doubt and patient.doubt.of_the_dose else patient.dosed_on
+
+    def outcome_due(self, design: ToxicityDesign, patient: ToxicityPatient) -> date | None:
+        return windows.window_end(design, patient) if self.dosed_on(patient) else None
+
+    def as_on(self, design: ToxicityDesign, patient: ToxicityPatient, day: date) -> ToxicityPatient | None:
+        return windows.as_on(design, patient, day)
+
+    def is_pending(self, design: ToxicityDesign, patient: ToxicityPatient) -> bool:
+        return patient.pending
+
+    def is_backfill(self, patient: ToxicityPatient) -> bool:
+        return bool(patient.backfill)
+
+    def backfill_choices(self, design: ToxicityDesign, result: ToxicityRecommendation) -> list[Choice]:
+        return [self.read_choice(design, {"dose_level": level}) for level in result.backfill_levels]
 
     def limits(self, design: ToxicityDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
         data = design.data_of(patients.values())
@@ -118,6 +149,12 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         return bool(patient.dlt)
 
     def preview(self, design: ToxicityDesign) -> ToxicityRecommendation:
+        result = self._prior(design)
+        if result.action != "stop":
+            result.warnings += about_one_early_dlt(design)
+        return result
+
+    def _prior(self, design: ToxicityDesign) -> ToxicityRecommendation:
         if not isinstance(design, ModelDesign):
             return self.recommend(design, {})
         data = design.data_of([])

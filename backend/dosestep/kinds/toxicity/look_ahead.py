@@ -10,6 +10,7 @@ from dosestep.arrays import Array
 from dosestep.dosing.contract import Enrolment, Strict
 from dosestep.dosing.fields import Count, NotAFlag, Positive
 from dosestep.dosing.quadrature.axis import NotSettledError
+from dosestep.dosing.slots import by_the_sample_size, slots_among, slots_at
 from dosestep.dosing.verdicts import Decision
 from dosestep.dosing.wording import listed
 from dosestep.errors import InputError
@@ -49,6 +50,7 @@ class Branch(BaseModel):
     dlts: int
     action: Literal["dose", "stop", "complete"]
     enrolment: Enrolment
+    slots: int | None = None
     next_level: int | None
     mtd_reached: bool | None = Field(description="On completion: whether a DLT was seen at or above that level.")
     limited_by: list[str] = Field(description="The rules that stopped the trial or capped this dose.")
@@ -77,9 +79,16 @@ def _decision(design: ToxicityDesign, data: TrialData, standing_stop: str | None
         raise InputError.at("", f"No look ahead: on one pathway {error}") from None
 
 
-def _has_room(decision: Decision) -> bool:
+def _has_room(design: ToxicityDesign, data: TrialData, decision: Decision) -> bool:
     """For another cohort, now or once the pending outcomes are in."""
-    return decision.enrolment == "open" or any(verdict.rule == "wait_for_cohort" for verdict in decision.binding)
+    return decision.action == "dose" and slots_among(list(by_the_sample_size(design, data))) != 0
+
+
+def _next_cohort(design: ToxicityDesign, data: TrialData, level: int, assumed: Assumptions) -> int:
+    """A cohort, or as much of it as has slots. Where there is none yet, the whole cohort that will come."""
+    whole = assumed.cohort_size or design.cohort_size_after(data)
+    slots = None if assumed.cohort_size else slots_at(design, data, level)
+    return min(whole, slots or whole, slots_among(list(by_the_sample_size(design, data))) or whole)
 
 
 def expected_aucs(design: ToxicityDesign, data: TrialData) -> Array:
@@ -133,15 +142,13 @@ def look_ahead(
         aucs = np.array(assumed.aucs) if assumed.aucs else expected_aucs(design, now)
 
     def grow(data: TrialData, level: int, cohorts: int) -> list[Branch]:
-        whole = assumed.cohort_size or design.cohort_size_after(data)
-        room = design.max_patients - int((data.known | data.pending).sum()) if design.max_patients else whole
-        treated, branches = min(whole, room) if room > 0 else whole, []
+        treated, branches = _next_cohort(design, data, level, assumed), []
         for dlts in range(treated + 1):
             dlt = np.arange(treated) >= treated - dlts  # Last, where a hold after a DLT cannot miss them.
             auc = (np.nan if aucs is None else aucs[level - 1]) * np.where(dlt, assumed.dlt_auc_ratio, 1.0)
             after = data.with_cohort(level, dlt, auc)
             decision = _decision(design, after)
-            goes_on, named = cohorts > 1 and _has_room(decision), decision.action == "complete"
+            goes_on, named = cohorts > 1 and _has_room(design, after, decision), decision.action == "complete"
             branches.append(
                 Branch(
                     level=level,
@@ -149,6 +156,7 @@ def look_ahead(
                     dlts=dlts,
                     action=decision.action,
                     enrolment=decision.enrolment,
+                    slots=decision.slots,
                     next_level=decision.level,
                     mtd_reached=mtd_reached(after, decision.level) if named and decision.level else None,
                     limited_by=[verdict.rule for verdict in decision.binding],
@@ -158,9 +166,10 @@ def look_ahead(
         return branches
 
     present = _decision(design, now, standing_stop)
-    first = None if standing_stop else assumed.first_level or (present.level if _has_room(present) else None)
+    room = _has_room(design, now, present)
+    first = None if standing_stop else assumed.first_level or (present.level if room else None)
     notes = _notes(design, patients, assumed) if first else [NO_NEXT_COHORT[present.action]]
-    if first and present.action == "dose" and not _has_room(present):
+    if first and present.action == "dose" and not room:
         notes.insert(0, "The sample size is filled, so this cohort would exceed it.")
     elif first and present.outcome != ("dose", first):
         instead = (
@@ -169,6 +178,8 @@ def look_ahead(
             else f"{present.action} the trial"
         )
         notes.insert(0, f"On the present data the rules would {instead} instead.")
+    if first and design.start_up_until_grade_2 and design.in_titration(now):
+        notes.append("No coming patient has an event of grade 2, which could end the small cohorts sooner.")
     return LookAhead(
         first_level=first,
         aucs=None if aucs is None else aucs.tolist(),

@@ -1,6 +1,6 @@
 """One patient of a toxicity trial."""
 
-from typing import Annotated, Self
+from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -11,7 +11,16 @@ from dosestep.errors import InputError
 
 OF_A_DLT = ("dlt_on", "dlt_description")
 IN_TIME = ("dosed_on", "followed_until", *OF_A_DLT, "backfill")
+GRADE_THAT_COUNTS = 2
 OF_THE_EXPOSURE = ("auc_definition", "infusion_hours", "interval_hours", "doses_so_far")
+OPTIONAL = (*IN_TIME, "grade", *OF_THE_EXPOSURE)  # Shown only once some patient has a value.
+
+
+class Doubt(NamedTuple):
+    text: str
+    of_the_dose: bool = False  # Whether the day of the first dose is itself in doubt.
+    too_early: bool = False  # The dates may be right, but "no DLT" came before the window's end.
+    accepted: bool = False
 
 
 class ToxicityPatient(Patient):
@@ -32,6 +41,9 @@ class ToxicityPatient(Patient):
     dlt_description: Remark | None = Field(None, title="DLT description")
     backfill: bool | None = Field(
         None, title="Backfill", description="Enrolled at a lower level, beside the escalation."
+    )
+    grade: Annotated[int, Field(ge=0, le=5), NotAFlag] | None = Field(
+        None, title="Worst grade", description="Of the drug-related adverse events in the window, by CTCAE; 0 for none."
     )
     auc_definition: Label | None = Field(
         None, title="AUC definition", description="Of a reported value, such as AUC0-24 or AUCinf."
@@ -83,3 +95,17 @@ class ToxicityPatient(Patient):
     @property
     def pending(self) -> bool:
         return self.dlt is None and not self.not_evaluable
+
+    @property
+    def doubt(self) -> Doubt | None:
+        return None
+
+
+class DoubtedPatient(ToxicityPatient):
+    """As the rules count a patient whose dates cannot be right. Never stored."""
+
+    doubted: Doubt = Field(exclude=True)
+
+    @property
+    def doubt(self) -> Doubt:
+        return self.doubted

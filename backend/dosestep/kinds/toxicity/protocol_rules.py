@@ -61,15 +61,3 @@ def cap_the_step(design: ToxicityDesign, data: TrialData) -> Iterator[Verdict]:
         text = f"Level {design.level_name(cap)} is the highest within {limit.ratio:g} times {origin}."
         text += f" That is the limit {', '.join(when)}." * bool(when)
         yield Verdict("max_step_ratio", cap, text, None, limit.ratio)
-
-
-def wait_for_cohort(design: ToxicityDesign, data: TrialData, level: int) -> Verdict | None:
-    """A cohort that has begun at the next dose may be filled."""
-    if not design.wait_for_cohort:
-        return None
-    counted = data.for_escalation()
-    escalating = ~data.timing.backfill if data.timing else True
-    enrolled = counted.per_level((counted.known | counted.pending) & escalating)[level - 1]
-    if not (pending := (counted.pending & escalating).sum()) or enrolled % design.cohort_size_after(data):
-        return None
-    return Verdict("wait_for_cohort", None, f"No new cohort begins with {count(pending, 'outcome')} still pending.")

@@ -9,6 +9,7 @@ from dosestep.files.fields import (
     DATE_FIELDS,
     DLT_FIELDS,
     DOSE_FIELDS,
+    GRADE_FIELD,
     INFUSION_FIELDS,
     PROFILE_FIELDS,
     SAMPLE_FIELDS,
@@ -18,13 +19,13 @@ from dosestep.files.fields import (
 from dosestep.files.follow_up import add_follow_up
 from dosestep.files.infusions import read_infusions, read_own_intervals
 from dosestep.files.levels import read_levels_and_outcomes
-from dosestep.files.outcomes import marked_as_remark
+from dosestep.files.outcomes import marked_as_remark, read_grades
 from dosestep.files.protocol import Protocol
 from dosestep.files.reported_auc import read_aucs
 from dosestep.files.samples import Profiles, read_samples
 from dosestep.files.sheet import Sheet
 from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.patient import IN_TIME, OF_THE_EXPOSURE
+from dosestep.kinds.toxicity.patient import IN_TIME, OPTIONAL
 from dosestep.pk.units import sample_units
 from dosestep.spreadsheets import Cell
 
@@ -50,18 +51,35 @@ def _fields(of_the_measure: tuple[Field, ...]) -> tuple[Field, ...]:
 
 class ToxicityInFiles(KindInFiles[ToxicityDesign]):
     fields = _fields(AUC_FIELDS)
-    values = ("dose_level", "dose", "amt", "auc", "dlt", "not_evaluable", "evaluable", "concentration", *IN_TIME)
+    values = (
+        "dose_level",
+        "dose",
+        "amt",
+        "auc",
+        "dlt",
+        "not_evaluable",
+        "evaluable",
+        "concentration",
+        "grade",
+        *IN_TIME,
+    )
     contents = "a dose, an AUC, a DLT outcome, dates or concentrations"
     outcome = "dlt"
 
     def fields_for(self, design: ToxicityDesign) -> tuple[Field, ...]:
-        return _fields(CMAX_FIELDS) if design.exposure_measure == "cmax" else self.fields
+        """Unless the design reads grades, a column of that name may be anything, such as the tumour's."""
+        fields = _fields(CMAX_FIELDS) if design.exposure_measure == "cmax" else self.fields
+        return *fields, GRADE_FIELD if design.start_up_until_grade_2 else GRADE_FIELD._replace(
+            spellings=("worstgrade",)
+        )
 
     def read(self, sheet: Sheet, design: ToxicityDesign, recorded: Documents) -> dict[str, dict[str, Any]]:
         stated = (design.infusion_hours, design.interval_hours, design.window_hours, design.profile_day)
         sheet.protocol = Protocol(design.route, *stated, computes=design.auc_method != "reported")
         patients = read_levels_and_outcomes(sheet, design, recorded)
         add_follow_up(sheet, patients, recorded)
+        for subject, grade in read_grades(sheet).items():
+            patients.setdefault(subject, {})["grade"] = grade
         if "concentration" not in sheet.columns or not sheet.filled("concentration"):
             read_infusions(sheet, sheet.filled("dose") or sheet.filled("infusion_hours"))
         extent = design.auc_extent
@@ -81,7 +99,12 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
             patients.setdefault(subject, {}).update(dosing)
         return patients
 
+    def unused(self, design: ToxicityDesign) -> set[str]:
+        return set() if design.start_up_until_grade_2 else {"grade"}
+
     def heading(self, design: ToxicityDesign, name: str) -> str:
+        if name == "grade":
+            return "worst_grade"
         return (
             name.replace("auc", "cmax") if design.exposure_measure == "cmax" and name in ("auc", "auc_unit") else name
         )
@@ -94,11 +117,7 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
     def rows(self, design: ToxicityDesign, patients: Documents) -> list[list[Cell]]:
         units = self.units(design)
         header = ["subject", "dose_level", "dose", "dose_unit", "auc", "auc_unit", "dlt", "not_evaluable"]
-        header += [
-            name
-            for name in IN_TIME + OF_THE_EXPOSURE
-            if any(patient.get(name) is not None for patient in patients.values())
-        ]
+        header += [name for name in OPTIONAL if any(patient.get(name) is not None for patient in patients.values())]
         if any(patient.get("samples") for patient in patients.values()):
             header += ["time", "time_unit", "concentration", "concentration_unit"]
         header += ["dose_label"] * bool(design.dose_labels)

@@ -140,16 +140,18 @@ class ToxicityRecommendation(LevelRecommendation):
             title: name for title, name in chances.items() if any(getattr(d, name) is not None for d in self.estimated)
         }
         estimate = ESTIMATE_NAMES[self.estimate]
-        backfill = ["Backfill"] if self.backfill_levels else []
+        marks = dict.fromkeys(self.backfill_levels, "open for backfill")
+        marks |= dict.fromkeys(range(self.barred_from or len(self.doses) + 1, len(self.doses) + 1), "barred")
+        note = ["Note"] if marks else []
         rows = [
             [
                 *(row.label or str(row.level), f"{row.dose:.10g}", str(row.patients), f"{row.dlts}/{row.evaluated}"),
                 *(_figures(row, shown.values()) if isinstance(row, DoseEstimate) else [""] * (2 + len(shown))),
-                *["open" * (row.level in self.backfill_levels)] * len(backfill),
+                *[marks.get(row.level, "")] * len(note),
             ]
             for row in self.doses
         ]
-        return [[["Level", "Dose", "Patients", "DLTs", estimate, "95% interval", *shown, *backfill], *rows]]
+        return [[["Level", "Dose", "Patients", "DLTs", estimate, "95% interval", *shown, *note], *rows]]
 
 
 class Alternative(BaseModel):

@@ -10,7 +10,7 @@ from dosestep.errors import InputError
 from dosestep.kinds.toxicity.areas import Patients, with_their_aucs
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.kind import ToxicityKind
-from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.patient import DoubtedPatient, ToxicityPatient
 from dosestep.kinds.toxicity.result import DoseEstimate, Estimate, UntriedDose
 
 Values = dict[str, Any]
@@ -34,6 +34,8 @@ class Supposition(Strict):
 class HypotheticalOutcome(BaseModel):
     action: Literal["dose", "stop", "complete"] | None = Field(description="Null if these data cannot be fitted.")
     enrolment: Enrolment
+    slots: int | None = None
+    barred_from: int | None = None
     dose_level: int | None
     dose: float | None
     provisional: bool
@@ -60,7 +62,9 @@ def _supposed_patients(
     for field, subjects in (("edited", supposed.edited), ("removed", supposed.removed)):
         for subject in subjects:
             if subject not in on_record:
-                raise InputError.at(field, f"subject {subject!r} is not among the trial's patients, or is withdrawn")
+                raise InputError.at(
+                    field, f"subject {subject!r} is not among the trial's patients, or was entered in error"
+                )
             if field == "removed" and subject in supposed.edited:
                 raise InputError.at(field, f"subject {subject!r} cannot be both edited and removed")
     removed = set(supposed.removed)
@@ -82,7 +86,10 @@ def _supposed_patients(
             if last and not any(values.get(name) for name in ("dosed_on", "followed_until", "dlt_on")):
                 values["dosed_on"] = (last + timedelta(days=1)).isoformat()
         try:
+            doubt = patients[subject].doubt if subject in patients and "dosed_on" not in values else None
             patients[subject] = kind.read_patient(design, kind.updated(design, recorded, values))
+            if doubt and doubt.of_the_dose:  # A supposed outcome must not let that date set the current level.
+                patients[subject] = DoubtedPatient(**dict(patients[subject]), doubted=doubt._replace(accepted=True))
         except InputError as error:
             raise error.under(field) from None
     return patients, {subject for _, subject, values in changes if "auc" in values}

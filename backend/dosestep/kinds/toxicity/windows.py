@@ -1,7 +1,7 @@
 """Where each patient stands in their DLT window."""
 
 from collections.abc import Callable, Iterator, Mapping
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from dosestep.dosing.wording import count, listed
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.doubtful_dates import HALF_A_YEAR, VISIT_WINDOW_DAYS, open_doubts
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 
 Patients = Mapping[str, ToxicityPatient]
@@ -24,11 +25,8 @@ class Window(BaseModel):
     days_followed: int | None
     ends_on: date | None = Field(description="Null without a dosing date, or without a window in the design.")
     days_left: int | None = Field(description="From the day asked about. Below 0, the outcome is overdue.")
-
-
-def today() -> date:
-    """On this machine's clock. For pages and entries, never for a fit."""
-    return datetime.now().astimezone().date()
+    doubt: str | None = Field(description="Why the record is not believed, if so.")
+    needs_correcting: bool = Field(description="A date is wrong, so no visit can be recorded until it is corrected.")
 
 
 def window_end(design: ToxicityDesign, patient: ToxicityPatient) -> date | None:
@@ -38,12 +36,15 @@ def window_end(design: ToxicityDesign, patient: ToxicityPatient) -> date | None:
 
 def open_windows(design: ToxicityDesign, patients: Patients, day: date) -> list[Window]:
     """The first to end comes first."""
+    doubts = open_doubts(patients)
     windows = [
         Window(
             subject=subject,
             ends_on=(end := window_end(design, patient)),
             days_left=(end - day).days if end else None,
             days_followed=patient.days_followed,
+            doubt=doubts.get(subject),
+            needs_correcting=subject in doubts and not (patient.doubt and patient.doubt.too_early),
             **patient.model_dump(include={"dose_level", "dosed_on", "followed_until"}),
         )
         for subject, patient in patients.items()
@@ -53,15 +54,34 @@ def open_windows(design: ToxicityDesign, patients: Patients, day: date) -> list[
 
 
 def seen_free_of_dlt(design: ToxicityDesign, patient: ToxicityPatient, day: date) -> dict[str, Any]:
-    """The values to record. Whoever has got through the window has an outcome."""
-    day, end = max(day, patient.followed_until or day), window_end(design, patient)
-    return {"followed_until": day.isoformat()} | ({"dlt": False} if end and day >= end else {})
+    """The values to record. Whoever has got through the window by that day has an outcome.
+
+    A window that ended half a year ago more likely has a mistyped year, so that outcome is left to a person.
+    """
+    end = window_end(design, patient)
+    outcome = {"dlt": False} if end and 0 <= (day - end).days <= HALF_A_YEAR else {}
+    return {"followed_until": max(day, patient.followed_until or day).isoformat()} | outcome
+
+
+def as_on(design: ToxicityDesign, patient: ToxicityPatient, day: date) -> ToxicityPatient | None:
+    """An undated "no DLT" is taken to have been known. An undated DLT could have come before that day or after."""
+    end = window_end(design, patient)
+    if patient.dlt and not patient.dlt_on:
+        return patient if end and end <= day else None
+    seen = patient.dlt_on or patient.followed_until
+    if patient.dlt is False and end:
+        seen = min(seen or end, end - timedelta(VISIT_WINDOW_DAYS))
+    if not seen or seen <= day:
+        return patient
+    return patient.model_copy(update={"dlt": None, "dlt_on": None, "not_evaluable": None, "followed_until": day})
 
 
 def about_the_dates(design: ToxicityDesign, data: TrialData, patients: Patients) -> Iterator[str]:
     def those(chosen: Callable[[ToxicityPatient], object]) -> list[str]:
         return [subject for subject, patient in patients.items() if chosen(patient)]
 
+    if accepted := those(lambda p: p.doubt and p.doubt.accepted):
+        yield f"Counted as entered, though their dates are doubtful: {listed(accepted)}."
     undated = those(lambda p: p.dlt is not None and not p.backfill and not p.dosed_on)
     if undated and those(lambda p: p.dosed_on):
         yield f"With no dosing date for {listed(undated)}, patients are taken in the order of enrolment."
@@ -71,7 +91,7 @@ def about_the_dates(design: ToxicityDesign, data: TrialData, patients: Patients)
     if late := those(lambda p: (p.onset or 0) > window):
         named = [f"{subject} (after {patients[subject].onset} days)" for subject in late]
         yield f"A DLT came after the window of {days}, and counts all the same: {listed(named)}."
-    if early := those(lambda p: p.dlt is False and p.days_followed is not None and p.days_followed < window):
+    if early := those(lambda p: p.dlt is False and not p.doubt and (p.days_followed or window) < window):
         yield f"Counted as free of DLT, though followed for less than the window of {days}: {listed(early)}."
     if through := those(lambda p: p.pending and (p.days_followed or 0) >= window):
         yield f"Followed through the window of {days}, but with no outcome recorded: {listed(through)}."

@@ -33,6 +33,7 @@ def review_decisions(session: Session, trial: Trial, limit: int | None = None) -
         DecisionRecord.model_validate(
             {
                 **decision.signed_fields(),
+                **(decision.terms or {}),
                 **(carried if decision is decisions[0] else dict.fromkeys(carried)),
                 "reason": decision.reason,
                 "recommendation": decision.recommendation_id,
@@ -66,7 +67,7 @@ def _corrections(
             if values[version.subject].get("dose_level") == before.document.get("dose_level"):
                 values[version.subject]["dose_level"] = version.document.get("dose_level")
         elif version.withdrawn and not before.withdrawn and not signed.withdrawn:
-            yield f"Subject {version.subject} was withdrawn {when}"
+            yield f"Subject {version.subject} was marked as entered in error {when}"
         elif signed.withdrawn and before.withdrawn and not version.withdrawn:
             yield f"Subject {version.subject}, left out at the signing, was reinstated {when}"
         elif not signed.withdrawn:

@@ -29,6 +29,7 @@ def sign_decision(code: Code, body: NewDecision, response: Response, database: D
     signer = confirm_password(database, caller, body.password)
     with revising(database, code, caller.actor) as revision:
         _, created = sign(revision, signer, body)
+        revision.close()
         [signed] = review_decisions(revision.write, revision.trial, limit=1)
     response.status_code = 201 if created else 200
     return signed

@@ -8,18 +8,21 @@ from pydantic import BaseModel, Field
 from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import NotAFlag, OptionalRemark
 from dosestep.server.fitting.standing import Standing
+from dosestep.server.trials.decisions import Terms
 
 Action = Literal["dose", "stop", "complete"]
 
 
-class Proposal(Strict):
+class Proposal(Strict, Terms):
     recommendation: Annotated[int, NotAFlag] = Field(ge=1, description="The `id` of the present recommendation.")
     action: Action
     choice: dict[str, Any] | None = Field(
         None, description="The dose to give, or to select on completion. A stop has none.", examples=[{"dose_level": 2}]
     )
     reason: OptionalRemark = Field(
-        None, description="Needed to depart from the recommendation, to lift a stop, and after a failed fit."
+        None,
+        description="Needed to depart from the recommendation or its slots, to accept dates, to lift a stop, "
+        "and after a failed fit.",
     )
 
 
@@ -36,7 +39,7 @@ class Signature(BaseModel):
     note: str | None = Field(None, description="That someone else had reset the signer's password, if so.")
 
 
-class DecisionRecord(BaseModel):
+class DecisionRecord(Terms):
     number: int
     action: Action
     choice: dict[str, Any] | None
@@ -57,6 +60,6 @@ class DecisionRecord(BaseModel):
     standing: Standing = Field(
         description="`replaced` by a later one, `stopped` by a later stop, or `lapsed`: its dose was amended or barred."
     )
-    barred: str | None = Field(description="If it has lapsed because a rule now bars its dose, that rule's words.")
+    barred: str | None = Field(description="Why it has lapsed, if a rule now bars its dose or a new DLT points lower.")
     newer_data: bool = Field(description="Whether the patients or the design have changed in any way since.")
     flags: list[str] = Field(description="What it rested on that was later corrected or withdrawn.")

@@ -1,19 +1,22 @@
 """Records a signed decision, and sets or lifts the stop that goes with it."""
 
+from collections.abc import Iterator
+
 from dosestep.dosing.contract import Design, Recommendation
+from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of
 from dosestep.server.accounts.signing import Signer
 from dosestep.server.database.base import Document
 from dosestep.server.decisions.resets import note_resets
 from dosestep.server.decisions.schemas import Proposal
-from dosestep.server.fitting.bars import hold_against_the_rules
 from dosestep.server.fitting.inputs import allowance
 from dosestep.server.fitting.results import latest_fit
+from dosestep.server.fitting.settling import settle
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.revisions.revision import Revision
 from dosestep.server.trail.events import digest, record
-from dosestep.server.trials.decisions import Decision, last_decision
+from dosestep.server.trials.decisions import Decision, Terms, last_decision
 from dosestep.server.trials.states import activate_draft
 from dosestep.server.web.refusals import Conflict
 
@@ -30,10 +33,10 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
     """The decision, and whether it is new. The signer's password must have been confirmed."""
     write, trial, design = revision.write, revision.trial, revision.design
     kind = kind_of(design)
-    choice = _read_choice(design, proposal)
+    choice, terms = _read_choice(design, proposal), _read_terms(proposal)
     last = last_decision(write, trial)
-    asked = (signer.username, proposal.recommendation, proposal.action, choice, proposal.reason)
-    if last and asked == (last.username, last.recommendation_id, last.action, last.choice, last.reason):
+    asked = (signer.username, proposal.recommendation, proposal.action, choice, terms, proposal.reason)
+    if last and asked == (last.username, last.recommendation_id, last.action, last.choice, last.terms, last.reason):
         return last, False
     fit = _present_fit(revision, proposal.recommendation)
     result = kind.result.model_validate(fit.result)
@@ -43,6 +46,8 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
     lifts_stop = trial.standing_stop is not None and proposal.action != "stop"
     if not proposal.reason and (lifts_stop or not as_recommended):
         raise InputError.at("reason", f"is required {_why_a_reason(result, lifts_stop)}")
+    if unknown := [subject for subject in proposal.accepted_dates if subject not in result.doubtful_dates]:
+        raise InputError.at("accepted_dates", f"names {listed(unknown)}, whose dates are not in doubt")
 
     allowed = allowance(write, trial)
     activate_draft(write, revision.actor, trial, trial.revision, "The first decision was signed.")
@@ -60,7 +65,8 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
         as_recommended=as_recommended,
         lifts_stop=lifts_stop,
         reason=proposal.reason,
-        meaning=MEANINGS[proposal.action] + (LIFTING if lifts_stop else ""),
+        meaning=MEANINGS[proposal.action] + "".join(_further_meanings(proposal)) + (LIFTING if lifts_stop else ""),
+        terms=terms,
         username=signer.username,
         name=signer.name,
         role=revision.actor.role,
@@ -87,7 +93,11 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
     elif (now_allowed := allowance(write, trial)) != allowed and not as_recommended:
         # An input of the fit, like the stop.
         revision.add(trial, "decision.allowed", old=allowed, new=now_allowed, record_id=decision.id)
-    hold_against_the_rules(write, trial)  # A failed fit shows no rule, so its signer overrules none.
+    if proposal.accepted_dates:
+        new = {"accepted_dates": proposal.accepted_dates}
+        revision.add(trial, "decision.accepted_dates", old={}, new=new, record_id=decision.id)
+    if not revision.changed:  # A failed fit shows no rule, so its signer overrules none.
+        settle(write, trial)
     return decision, True
 
 
@@ -102,6 +112,26 @@ def _read_choice(design: Design, proposal: Proposal) -> Document | None:
         return kind_of(design).read_choice(design, proposal.choice)
     except InputError as error:
         raise error.under("choice") from None
+
+
+def _read_terms(proposal: Proposal) -> Document | None:
+    if proposal.patients and proposal.action != "dose":
+        raise InputError.at("patients", "belongs to a decision to dose")
+    if proposal.beyond_slots and not proposal.patients:
+        raise InputError.at("patients", "is required to allow more than the rules' slots")
+    if (proposal.beyond_slots or proposal.accepted_dates) and not proposal.reason:
+        what = "allow more than the rules' slots" if proposal.beyond_slots else "accept doubtful dates"
+        raise InputError.at("reason", f"is required to {what}")
+    return proposal.model_dump(include=set(Terms.model_fields), exclude_defaults=True) or None
+
+
+def _further_meanings(terms: Terms) -> Iterator[str]:
+    if terms.patients:
+        yield f" I approve at most {count(terms.patients, 'patient')}."
+    if terms.beyond_slots:
+        yield " They may be dosed at once, even where the rules would wait."
+    if terms.accepted_dates:
+        yield f" I accept the dates of {', '.join(terms.accepted_dates)} as entered."
 
 
 def _present_fit(revision: Revision, named: int) -> Fit:

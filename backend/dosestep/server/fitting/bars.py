@@ -1,12 +1,15 @@
-"""A signed dose that a rule has come to bar no longer holds. The trail says from when, and until when."""
+"""A signed dose lapses when a rule bars it, or a new DLT points lower. The trail says from when, and until when."""
 
-from typing import NamedTuple
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.dosing.contract import Choice, Design, Finding, Recommendation
 from dosestep.dosing.editions import edition_of
+from dosestep.dosing.wording import listed
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.server.database.base import Document
@@ -51,28 +54,42 @@ def choice_now(session: Session, trial: Trial, decision: Decision) -> Choice | N
         return None
 
 
+def new_dlts(session: Session, decision: Decision, design: Design, patients: Mapping[str, Any]) -> list[str]:
+    """The subjects with a DLT that the signer did not see, or saw at another amount."""
+
+    def dlts(design: Design, patients: Mapping[str, Any]) -> dict[str, float]:
+        kind = kind_of(design)
+        return {subject: kind.highest_given(design, p) for subject, p in patients.items() if kind.had_dlt(p)}
+
+    if not (now := dlts(design, patients)):
+        return []
+    signed = session.get_one(Fit, decision.recommendation_id).inputs
+    seen = dlts(*read_data(signed)) if signed else {}
+    return [subject for subject, amount in now.items() if amount < seen.get(subject, math.inf)]
+
+
 def hold_against_the_rules(write: Write, trial: Trial, result: Document | None = None) -> None:
     """With the present data's ready `result`, or else by the rules that need no model, which can only tighten.
 
     Those run with every entry, so that the next patient of a burst is judged without waiting for a fit.
     """
     decision = last_decision(write, trial)
-    if not decision or not decision.choice or trial.standing_stop or not choice_now(write, trial, decision):
+    if not decision or trial.standing_stop or not (choice := choice_now(write, trial, decision)):
         return
     design, patients = read_data(present_data(write, trial))
-    kind = kind_of(design)
-    if result is None:
-        findings = kind.limits(design, patients, carried_over(write, trial))
-    else:
-        findings = [Finding.model_validate(finding) for finding in result["rules"]]
-    bars = [finding for finding in findings if finding.bars(kind.highest_chosen(decision.choice))]
-    if bars:
-        dlts = {subject for subject, patient in patients.items() if kind.had_dlt(patient)}
-        bars = _not_overruled(bars, design, decision, write.get_one(Fit, decision.recommendation_id), dlts)
+    kind, unseen = kind_of(design), new_dlts(write, decision, design, patients)
+    shown = kind.result.model_validate(result) if result else None
+    findings = shown.rules if shown else kind.limits(design, patients, carried_over(write, trial))
+    bars = [finding for finding in findings if finding.bars(kind.highest_chosen(choice))]
+    if not unseen:
+        bars = _not_overruled(bars, design, decision, write.get_one(Fit, decision.recommendation_id))
+    elif shown and shown.action != "stop":
+        bars += _pointing_lower(design, shown, choice, unseen)
     before, bar = bar_on(write, trial, decision), min(bars, key=lambda f: f.highest_dose or 0.0, default=None)
     old, new = before.highest_dose if before else None, bar.highest_dose if bar else None
     tightens = new is not None and (old is None or new < old)
-    if old != new and (tightens or result is not None):
+    # After a new DLT only the committee reopens enrolment, however well the next patients do.
+    if tightens or (old != new and shown and not unseen):
         cause = f"Barred in revision {trial.revision}: {bar.text}" if bar else "No rule bars its dose any more."
         entry = Entry(
             BARRED if bar else RESTORED, None, decision.id, {"highest_dose": old}, {"highest_dose": new}, cause
@@ -80,15 +97,20 @@ def hold_against_the_rules(write: Write, trial: Trial, result: Document | None =
         record_all(write, SYSTEM, [entry], trial=trial.code, revision=trial.revision)
 
 
-def _not_overruled(
-    bars: list[Finding], design: Design, decision: Decision, signed: Fit, dlts: set[str]
-) -> list[Finding]:
+def _pointing_lower(design: Design, result: Recommendation, signed: Choice, dlts: list[str]) -> list[Finding]:
+    kind = kind_of(design)
+    advice = kind.recommended_choice(design, result)
+    if not kind.exceeds(signed, advice):
+        return []
+    text = f"After the DLT of {listed(dlts)}, the recommendation is lower: {kind.name_choice(design, advice)}."
+    return [Finding(rule="new_dlt", applies=True, highest_dose=kind.highest_chosen(advice), text=text)]
+
+
+def _not_overruled(bars: list[Finding], design: Design, decision: Decision, signed: Fit) -> list[Finding]:
     """A committee may go against a rule that it was shown. That holds until a DLT that it was not."""
-    if decision.as_recommended or signed.inputs is None or signed.result is None or decision.choice is None:
+    if not bars or decision.as_recommended or signed.result is None or decision.choice is None:
         return bars
     kind, shown = kind_of(design), Recommendation.model_validate(signed.result)
-    if dlts - {subject for subject, patient in read_data(signed.inputs)[1].items() if kind.had_dlt(patient)}:
-        return bars
     overruled = {finding.rule for finding in shown.rules if finding.bars(kind.highest_chosen(decision.choice))}
     if edition_of(signed.result) == 1:  # Its findings do not say how much they allow.
         overruled = {finding.rule for finding in shown.rules if finding.applies or finding.rule == "no_skipping"}

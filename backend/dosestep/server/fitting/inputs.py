@@ -1,42 +1,44 @@
 """All that a fit depends on, as one document: sent to the worker, and stored with the result."""
 
-from datetime import timedelta
+from datetime import date
 from typing import Any
 
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Design
-from dosestep.dosing.wording import listed
-from dosestep.kinds.registry import kind_of, read_design
+from dosestep.dosing.contract import Design, Entered
+from dosestep.kinds.registry import KINDS, kind_of, read_design
 from dosestep.server.database.base import Document
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trail.tables import AuditEvent
 from dosestep.server.trials.decisions import last_decision
+from dosestep.server.trials.entry_days import entry_days
 from dosestep.server.trials.records import design_document, patients_of
-from dosestep.server.trials.tables import PatientVersion, Trial
+from dosestep.server.trials.tables import Trial
 
 # Events whose reason heads every recommendation's warnings, until someone signs a decision.
 PASSED_STOP, LOST_DLT, RULES_CORRECTED = "import.passed_stop", "import.left_out_dlt", "rules.corrected"
 
 
 def present_data(session: Session, trial: Trial) -> Document:
+    patients = [patient for patient in patients_of(session, trial) if not patient.withdrawn]
+    days = entry_days(session, trial, patients, KINDS[trial.kind].seen_fields)
+    entered = {subject: {"entered": e._asdict() | {"day": e.day.isoformat()}} for subject, e in days.items()}
     return {
         "design": design_document(session, trial.id),
-        "patients": [
-            {"subject": patient.subject, "values": patient.document}
-            for patient in patients_of(session, trial)
-            if not patient.withdrawn
-        ],
+        "patients": [{"subject": p.subject, "values": p.document} | entered.get(p.subject, {}) for p in patients],
         "standing_stop": trial.standing_stop,
     }
 
 
 def read_data(inputs: Document) -> tuple[Design, dict[str, Any]]:
-    """The design, and the patients of its kind by subject."""
+    """The design, and the patients of its kind by subject, as far as their dates are believed."""
     design = read_design(inputs["design"])
     kind = kind_of(design)
-    return design, {entry["subject"]: kind.read_patient(design, entry["values"]) for entry in inputs["patients"]}
+    patients = {entry["subject"]: kind.read_patient(design, entry["values"]) for entry in inputs["patients"]}
+    days = {entry["subject"]: entry["entered"] for entry in inputs["patients"] if "entered" in entry}
+    entered = {subject: Entered(**day | {"day": date.fromisoformat(day["day"])}) for subject, day in days.items()}
+    return design, kind.believed(design, patients, entered)
 
 
 def carried_over(session: Session, trial: Trial) -> Document | None:
@@ -67,13 +69,4 @@ def notices(session: Session, trial: Trial) -> list[str]:
     since = events.where(
         AuditEvent.kind.in_([PASSED_STOP, LOST_DLT, RULES_CORRECTED]), AuditEvent.id > session.scalar(signed)
     )
-    standing = [reason for reason in session.scalars(since.order_by(AuditEvent.id.desc())) if reason]
-    if ahead := [p.subject for p in patients_of(session, trial) if not p.withdrawn and _dated_ahead(p)]:
-        standing.append(f"The follow-up or DLT of {listed(ahead)} has a date later than the day of entry. Correct it.")
-    return standing
-
-
-def _dated_ahead(patient: PatientVersion) -> bool:
-    """A site may be a day ahead of the server."""
-    latest = (patient.created_at + timedelta(days=1)).date().isoformat()
-    return any((patient.document.get(field) or "") > latest for field in ("followed_until", "dlt_on"))
+    return [reason for reason in session.scalars(since.order_by(AuditEvent.id.desc())) if reason]

@@ -15,11 +15,11 @@ from sqlalchemy.orm import Session
 from dosestep.dosing.contract import Engine
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Write
-from dosestep.server.fitting.bars import hold_against_the_rules
 from dosestep.server.fitting.inputs import carried_over, notices, present_data, read_data
 from dosestep.server.fitting.overruling import evidence, overruled_evidence
 from dosestep.server.fitting.overtaken import corrected_since, overtaken, stages
 from dosestep.server.fitting.results import latest_fit
+from dosestep.server.fitting.settling import settle
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.fitting.tasks import failure
 from dosestep.server.trail.actor import SYSTEM, Actor
@@ -148,8 +148,7 @@ def finish(write: Write, held: Claim, result: Document) -> None:
     ):
         trial.standing_stop = next(iter(result["reasons"]), result["headline"])
         _record(write, SYSTEM, "trial.stopped", trial, fit, {"standing_stop": trial.standing_stop})
-    if result["status"] == "ready" and fit.revision == trial.revision:
-        hold_against_the_rules(write, trial, result)
+    settle(write, trial, result if result["status"] == "ready" and fit.revision == trial.revision else None)
     write.changed_trials.add(trial.code)
 
 

@@ -3,11 +3,11 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import ENROLMENTS
+from dosestep.dosing.contract import ENROLMENTS, Recommendation
 from dosestep.kinds.registry import KINDS
 from dosestep.server.database.base import Document
-from dosestep.server.fitting.schemas import ResultSummary, Stage, StoredResult
-from dosestep.server.fitting.standing import enrolment_now
+from dosestep.server.fitting.dosing import dosing_now
+from dosestep.server.fitting.schemas import Dosing, ResultSummary, Stage, StoredResult
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trials.tables import Trial
 
@@ -42,6 +42,7 @@ def history(session: Session, trial: Trial, limit: int | None = None, offset: in
         Fit.finished_at,
         Fit.result["action"].as_string().label("action"),
         Fit.result["enrolment"].as_string().label("enrolment"),
+        Fit.result["slots"].as_integer().label("slots"),
         Fit.result["dose_level"].as_integer().label("dose_level"),
         Fit.result["dose"].as_float().label("dose"),
         func.coalesce(Fit.result["provisional"].as_boolean(), False).label("provisional"),
@@ -50,28 +51,34 @@ def history(session: Session, trial: Trial, limit: int | None = None, offset: in
     rows = session.execute(
         summaries.where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(limit).offset(offset)
     )
-    found = [
+    return [
         ResultSummary.model_validate(row._asdict() | {"enrolment": row.enrolment or ENROLMENTS[row.action]})
         for row in rows
     ]
-    if found and not offset:
-        latest = found[0]
-        latest.enrolment = enrolment_now(session, trial, latest.id, latest.status, latest.action, latest.enrolment)
-    return found
+
+
+def enrolment_now(result: ResultSummary | Recommendation, dosing: Dosing) -> Document:
+    """The present recommendation says open only while the answer for the sites does, and counts the same slots."""
+    if result.action != "dose":
+        return {"enrolment": dosing.enrolment, "slots": None}
+    if dosing.enrolment != "open" or dosing.as_recommended:
+        return {"enrolment": dosing.enrolment, "slots": dosing.slots}
+    return {}
 
 
 def describe(session: Session, trial: Trial, fit: Fit, *, compiling: bool, no_cluster: bool = False) -> StoredResult:
     reasons = [NO_CLUSTER] if no_cluster and fit.status == "pending" and not fit.claim else []
     result = KINDS[trial.kind].result.model_validate(fit.result or {"status": "pending", "reasons": reasons})
     stage: Stage = "fitting" if fit.claim else "compiling" if compiling else "queued"
+    now: Document = {}
     if current := fit.id == latest_fit(session, trial).id:
-        result.enrolment = enrolment_now(session, trial, fit.id, fit.status, result.action, result.enrolment)
-    nobody = current and (trial.state == "paused" or result.enrolment == "closed")
-    closed: Document = {"backfill_levels": []} if nobody and hasattr(result, "backfill_levels") else {}
+        now = enrolment_now(result, dosing := dosing_now(session, trial, fit))
+        if hasattr(result, "backfill_levels"):
+            now["backfill_levels"] = [offer.dose_level for offer in dosing.backfill]
     return StoredResult.model_validate(
         {
             **result.model_dump(mode="json"),
-            **closed,
+            **now,
             "id": fit.id,
             "revision": fit.revision,
             "status": fit.status,

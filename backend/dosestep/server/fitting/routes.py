@@ -1,31 +1,20 @@
 """Recommendations."""
 
-import asyncio
-import time
-from contextlib import suppress
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Request
-from fastapi.concurrency import run_in_threadpool
+from fastapi import APIRouter, Path, Request
 
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.fitting import queue, results
+from dosestep.server.fitting.dosing import dosing_now
 from dosestep.server.fitting.schemas import ResultSummary, StoredResult
-from dosestep.server.fitting.signals import Signals
 from dosestep.server.fitting.tables import Fit
+from dosestep.server.fitting.waiting import Wait, once_fitted
 from dosestep.server.trials.records import get_trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code
 from dosestep.server.web.paging import LARGEST_INTEGER, Page, Paging
 from dosestep.server.web.refusals import NotFound
-
-MAX_WAIT_SECONDS = 600
-POLL_SECONDS = 1  # Only another server's result is found this way.
-
-Wait = Annotated[
-    float,
-    Query(ge=0, allow_inf_nan=False, description=f"Seconds to wait for the fit, cut to {MAX_WAIT_SECONDS}."),
-]
 
 router = APIRouter(prefix="/trials/{code}", tags=["Recommendations"])
 
@@ -46,17 +35,7 @@ async def read_present_recommendation(
             trial = get_trial(session, code)
             return results.describe(session, trial, results.latest_fit(session, trial), **_delays(request))
 
-    signals: Signals = request.app.state.signals
-    deadline = time.monotonic() + min(wait, MAX_WAIT_SECONDS)
-    with signals.watch(code) as changed:
-        while True:
-            changed.clear()
-            answer = await run_in_threadpool(read)
-            left = deadline - time.monotonic()
-            if answer.status != "pending" or left <= 0 or signals.closing or await request.is_disconnected():
-                return answer
-            with suppress(TimeoutError):
-                await asyncio.wait_for(changed.wait(), min(left, POLL_SECONDS))
+    return await once_fitted(request, code, wait, read, lambda answer: answer.status == "pending")
 
 
 @router.post("/recommendation/retry", status_code=202)
@@ -73,6 +52,9 @@ def list_recommendations(code: Code, paging: Paging, database: Db, _caller: MayR
     with database.reading() as session:
         trial = get_trial(session, code)
         items = results.history(session, trial, paging.limit, paging.offset)
+        if items and not paging.offset:
+            dosing = dosing_now(session, trial, results.latest_fit(session, trial))
+            items[0] = items[0].model_copy(update=results.enrolment_now(items[0], dosing))
         return paging.page(items, results.count_fits(session, trial))
 
 

@@ -1,11 +1,12 @@
-"""Recommendations as the API gives them."""
+"""Recommendations, and the answer for a site, as the API gives them."""
 
-from datetime import datetime
-from typing import Literal
+from datetime import date, datetime
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from dosestep.dosing.contract import Enrolment
+from dosestep.server.trials import reservations
 
 Status = Literal["pending", "ready", "failed", "superseded"]
 Stage = Literal["queued", "compiling", "fitting"]
@@ -18,6 +19,7 @@ class ResultSummary(BaseModel):
     status: Status
     action: str | None
     enrolment: Enrolment
+    slots: int | None
     dose_level: int | None
     dose: float | None
     headline: str
@@ -39,3 +41,44 @@ class StoredResult(BaseModel):
     stage: Stage | None = Field(description="While it is pending.")
     created_at: datetime
     finished_at: datetime | None
+
+
+class Dose(BaseModel):
+    dose: float | None = Field(None, description="Of a sequence, its first dose.")
+    dose_level: int | None = None
+    choice: dict[str, Any] | None = Field(None, description="As a decision names it, such as a whole `sequence`.")
+    label: str | None = Field(None, description="The dose in words.")
+
+
+class Backfill(Dose):
+    slots: int | None
+
+
+class Slot(Dose):
+    """Only one that is `reserved` carries a dose."""
+
+    subject: str
+    status: reservations.Status
+    reason: str | None = Field(description="Why it lapsed.")
+    site: str | None
+    backfill: bool
+    reserved_by: str
+    reserved_at: datetime
+    ended_at: datetime | None
+
+
+class Dosing(Dose):
+    """Whether a new patient may be dosed now, and with what. Only `open` carries a dose."""
+
+    enrolment: Enrolment
+    slots: int | None = Field(description="Free now, without those reserved. Null without a limit, or when closed.")
+    basis: Literal["decision", "recommendation"] = Field(description="The latter until a first decision is signed.")
+    headline: str
+    reasons: list[str]
+    waits_for: Literal["fit", "outcomes", "committee", "resumption", "reservations"] | None = None
+    awaited: list[str] = Field(default_factory=list, description="The subjects whose outcomes it waits for.")
+    due_on: date | None = Field(None, description="When the last of their windows ends, if that is known.")
+    as_recommended: bool = Field(False, description="Whether the dose is that of the present recommendation.")
+    recommendation: int = Field(description="The `id` of the present recommendation.")
+    backfill: list[Backfill] = Field(default_factory=list, description="Lower doses that take backfill meanwhile.")
+    reservations: list[Slot] = Field(description="Those held, and those that lapsed and were not released since.")

@@ -22,7 +22,7 @@ def recommend(inputs: Document) -> Document:
         standing_stop=inputs["standing_stop"] or stop_passed(inputs),
         carried=inputs.get("carried"),
     )
-    result.warnings[:0] = inputs.get("notices", [])
+    result.warn_early(inputs.get("notices", []))
     document: Document = json.loads(result.model_dump_json())
     kind.result.model_validate(document)  # NaN has become null by now: fail here, not on every read.
     return document

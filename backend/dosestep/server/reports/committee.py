@@ -4,13 +4,15 @@ from datetime import UTC, datetime
 
 from sqlalchemy.orm import Session
 
+from dosestep.days import today
 from dosestep.documents.shell import render
 from dosestep.documents.wording import listing, titles, written
 from dosestep.kinds.registry import figures_of, kind_of, read_design
 from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.windows import open_windows, today
+from dosestep.kinds.toxicity.windows import open_windows
 from dosestep.server.decisions.departures import departures
 from dosestep.server.decisions.review import review_decisions
+from dosestep.server.fitting.dosing import dosing_now
 from dosestep.server.fitting.results import latest_fit
 from dosestep.server.reports.look_ahead import pathways
 from dosestep.server.reports.patients import patient_tables
@@ -50,6 +52,7 @@ def committee_report(session: Session, trial: Trial, actor: Actor) -> str:
         fit=fit,
         digests={"inputs": digest(fit.inputs), "result": digest(fit.result)} if fit.result else {},
         result=result,
+        dosing=dosing_now(session, trial, fit),
         figures=figures,
         pathways=pathways(present_of(session, trial)) if view and isinstance(design, ToxicityDesign) else None,
         patients=patient_tables(design, patients, result),

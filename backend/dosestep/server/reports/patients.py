@@ -7,7 +7,7 @@ from dosestep.documents.wording import NOTHING, titles, written
 from dosestep.dosing.contract import Design, Patient, Recommendation
 from dosestep.dosing.wording import Table
 from dosestep.kinds.registry import PARTS, kind_of
-from dosestep.kinds.toxicity.patient import IN_TIME, OF_THE_EXPOSURE
+from dosestep.kinds.toxicity.patient import OPTIONAL
 from dosestep.server.trials.tables import PatientVersion
 
 LEAD = "In order of enrolment. A dash marks a value that is awaited, pending or does not apply."
@@ -24,7 +24,7 @@ def patient_tables(design: Design, versions: list[PatientVersion], result: Recom
     further = list(PARTS[design.kind].report_tables(design, result, counted, columns))
     rows = [["Order", "Subject", "Given", *(column.title for column in columns.values()), "Note"]]
     for version in versions:
-        note = f"Withdrawn, and not in the fit: {version.withdrawn}" if version.withdrawn else ""
+        note = f"Entered in error, and not in the fit: {version.withdrawn}" if version.withdrawn else ""
         values = [column.cells.get(version.subject, NOTHING) for column in columns.values()]
         given = kind.name_given(design, patients[version.subject])
         rows.append([str(version.position), version.subject, given, *values, note])
@@ -35,7 +35,7 @@ def _recorded(design: Design, patients: dict[str, Patient]) -> Iterator[tuple[st
     """A series, such as the samples, is counted. Like a date, it has a column only once somebody has one."""
     for name, title in titles(kind_of(design).patient).items():
         values = {subject: getattr(patient, name) for subject, patient in patients.items()}
-        lacking: tuple[object, ...] = ([], None) if name in IN_TIME + OF_THE_EXPOSURE else ([],)
+        lacking: tuple[object, ...] = ([], None) if name in OPTIONAL else ([],)
         if name != "dose_level" and any(value not in lacking for value in values.values()):
             cells = {s: written((len(v) or None) if isinstance(v, list) else v) for s, v in values.items()}
             yield name, Column(titled(design.worded(title), getattr(design, f"{name}_unit", None)), cells)

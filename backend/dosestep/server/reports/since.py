@@ -30,7 +30,7 @@ def patients_since(session: Session, trial: Trial, decision: DecisionRecord) -> 
         if changes := [*changes, *_changes(design, before, patient)]:
             rows.append([subject, given, "; ".join(changes)])
     if old_design:
-        rows += [[s, kind.name_given(old_design, p), "Withdrawn"] for s, p in old.items() if s not in new]
+        rows += [[s, kind.name_given(old_design, p), "Entered in error"] for s, p in old.items() if s not in new]
     return [["Subject", "Given", "Change"], *rows] if rows else []
 
 

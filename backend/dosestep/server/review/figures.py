@@ -15,7 +15,7 @@ from dosestep.server.database.base import Document
 OUTCOME = ("status", "action", "dose_level", "dose")
 NOT_FIGURES = (*OUTCOME, "runs", "seed", "versions", "reasons", "warnings")
 # What the rules made of the figures. Another edition of the rules lists other findings.
-OF_THE_RULES = ("rules", "close", "carried", "enrolment")
+OF_THE_RULES = ("rules", "close", "carried", "enrolment", "backfill_levels", "mtd_reached", "provisional")
 # A seed gives the same draws only while these stay the same.
 SAMPLING_VERSIONS = ("sampler", "pymc", "nutpie", "numpy", "numba")
 # What a fit with an exact computation holds to it within MOST_GAP.

@@ -69,7 +69,7 @@ def enter_patient(
         return before
     if old.withdrawn and not reason:
         # Else a late DLT could be accepted in silence and never reach the fit.
-        raise Conflict.at("reason", f"is required, as {subject} is withdrawn and does not count until reinstated")
+        raise Conflict.at("reason", f"is required, as {subject} was entered in error and is out until reinstated")
     corrected = old.corrected_by(new)
     if corrected and not reason:
         raise InputError.at("reason", f"is required to change the recorded {' and '.join(corrected)}")

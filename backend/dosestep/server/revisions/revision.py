@@ -8,13 +8,16 @@ from typing import Any
 from dosestep.dosing.contract import Design
 from dosestep.kinds.registry import read_design
 from dosestep.server.database.connection import Database, Write
-from dosestep.server.fitting.bars import hold_against_the_rules
 from dosestep.server.fitting.queue import request_fit
+from dosestep.server.fitting.settling import settle
+from dosestep.server.revisions.slot_flags import judge_slots
 from dosestep.server.trail.actor import Actor
-from dosestep.server.trail.events import Entry, record_all
+from dosestep.server.trail.events import Entry, differences, record_all
 from dosestep.server.trials.records import design_document, get_trial
 from dosestep.server.trials.states import refuse_if_closed
 from dosestep.server.trials.tables import Trial
+
+DOSING = {"dose_level", "dosed_on", "backfill"}
 
 
 class Revision:
@@ -26,7 +29,11 @@ class Revision:
         self.trial = trial
         self.actor = actor
         self.number = trial.revision + 1
-        self._changed = False
+        self._entries: list[Entry] = []
+
+    @property
+    def changed(self) -> bool:
+        return bool(self._entries)
 
     @cached_property
     def design(self) -> Design:
@@ -48,15 +55,25 @@ class Revision:
     def add_all(self, changes: Sequence[tuple[object, Entry]]) -> None:
         """Rows with their events, in a few statements however many there are."""
         self.write.add_all(row for row, _ in changes)
-        entries = (entry for _, entry in changes)
+        entries = [entry for _, entry in changes]
         record_all(self.write, self.actor, entries, trial=self.trial.code, revision=self.number)
-        self._changed |= bool(changes)
+        self._entries += entries
 
     def close(self) -> None:
-        if self._changed:
+        """Closing it again does nothing."""
+        entries, self._entries = self._entries, []
+        if entries:
             self.trial.revision, self.trial.updated_at = self.number, self.write.now
             request_fit(self.write, self.trial)
-            hold_against_the_rules(self.write, self.trial)
+            dosed = {entry.subject or "" for entry in entries if _says_who_was_dosed(entry)}
+            judge_slots(self.write, self.trial, dosed, alone=len(entries) == 1)
+            settle(self.write, self.trial)
+
+
+def _says_who_was_dosed(entry: Entry) -> bool:
+    if entry.kind in ("patient.updated", "patient.corrected"):
+        return bool(DOSING & differences(entry.old or {}, entry.new or {}).keys())
+    return entry.kind == "patient.entered"
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from dosestep.server.accounts.access import MayDecide, MayRead
 from dosestep.server.accounts.signing import confirm_password
 from dosestep.server.fitting.inputs import RULES_CORRECTED
 from dosestep.server.fitting.results import latest_fit
+from dosestep.server.fitting.settling import settle
 from dosestep.server.revisions import amendments
 from dosestep.server.revisions.amendments import DesignRecord
 from dosestep.server.revisions.revision import Revision, revising
@@ -63,6 +64,7 @@ def change_state(code: Code, body: StateChange, database: Db, caller: MayDecide)
             reason = "The trial was reopened, and is fitted anew under the present dose rules."
             revision.add(trial, RULES_CORRECTED, old={}, new={"rules": EDITION}, reason=reason)
             revision.close()
+        settle(write, trial)
     return PresentState(state=body.state)
 
 

@@ -6,10 +6,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
+from dosestep.days import today
 from dosestep.dosing.contract import MAX_PATIENTS, Strict
 from dosestep.dosing.fields import Day
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity.windows import Window, open_windows, seen_free_of_dlt, today
+from dosestep.kinds.toxicity.windows import Window, open_windows, seen_free_of_dlt
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.revisions.patients import enter_patient
 from dosestep.server.revisions.revision import revising
@@ -31,7 +32,9 @@ class Windows(BaseModel):
 class Visit(Strict):
     seen_on: Day | None = Field(None, description="By default today, on the server's clock.")
     subjects: list[Name] | None = Field(
-        None, max_length=MAX_PATIENTS, description="By default, all who are pending and were dosed by then."
+        None,
+        max_length=MAX_PATIENTS,
+        description="By default, all who are pending, were dosed by then, and have no date to correct.",
     )
 
 
@@ -63,10 +66,14 @@ def record_visit(code: Code, body: Visit, database: Db, caller: MayEnter) -> See
         raise InputError.at("seen_on", "must not lie in the future")
     with revising(database, code, caller.actor) as revision:
         present = present_of(revision.write, revision.trial)
-        pending = [s for s, p in present.patients.items() if p.pending and (p.dosed_on or day) <= day]
+        patients = present.patients
+        unsound = {w.subject for w in open_windows(present.design, patients, day) if w.needs_correcting}
+        pending = [s for s, p in patients.items() if p.pending and (p.dosed_on or day) <= day and s not in unsound]
         for subject in body.subjects or ():
             if subject not in present.patients:
-                raise InputError.at("subjects", f"{subject} is not among the trial's patients, or is withdrawn")
+                raise InputError.at("subjects", f"{subject} is not among the trial's patients, or was entered in error")
+            if subject in unsound:
+                raise Conflict.at("subjects", f"{subject} has a doubtful date. Correct it first. Nothing was stored")
             if subject not in pending and present.patients[subject].dlt is not False:
                 cause = "has a DLT, is not evaluable, or was dosed after that day"
                 raise Conflict.at("subjects", f"{subject} {cause}. Nothing was stored")

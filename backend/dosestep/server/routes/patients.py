@@ -132,4 +132,5 @@ def enter_patient(
         )
         if (patient.version, patient.revision) == (1, revision.number):
             response.status_code = 201
+        revision.close()  # That sets the flags.
         return _answer(revision.write, revision.trial, patient, response)

@@ -12,7 +12,7 @@ from dosestep.kinds.registry import kind_of, read_design
 from dosestep.names import RULE
 from dosestep.server.accounts.roles import Permission
 from dosestep.server.decisions.schemas import DecisionRecord
-from dosestep.server.fitting.schemas import ResultSummary
+from dosestep.server.fitting.schemas import Dosing, ResultSummary
 from dosestep.server.trials.states import TrialState
 from dosestep.server.trials.tables import PatientVersion
 from dosestep.server.web.fields import Design, Name, Title
@@ -57,6 +57,7 @@ class TrialRecord(BaseModel):
     standing_stop: str | None = Field(description="Why the trial is stopped, whatever is entered later.")
     created_at: datetime
     updated_at: datetime
+    dosing: Dosing
     latest: ResultSummary
     permissions: list[Permission] = Field(description="What you may do in this trial.")
     decision: DecisionRecord | None = Field(description="The last one signed. Its `standing` says whether it holds.")
@@ -97,7 +98,7 @@ class PatientRecord(BaseModel):
     version: int
     etag: str = Field(description="Send it as If-Match, to be refused if someone else wrote first.")
     withdrawn: str | None = Field(description="Why this entry is left out of the fit, if it is.")
-    flags: list[str] = Field(description="How the entry departs from what held when it was made.")
+    flags: list[str] = Field(description="How the entry departs from what held on the day of dosing, or else of entry.")
     updated_at: datetime
 
     @classmethod

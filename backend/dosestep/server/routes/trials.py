@@ -10,7 +10,8 @@ from dosestep.server.accounts.access import Caller, MayBrowse, MayCreate, MayRea
 from dosestep.server.accounts.creators import admit_creator, check_code
 from dosestep.server.accounts.roles import Permission
 from dosestep.server.decisions.review import review_decisions
-from dosestep.server.fitting.results import history
+from dosestep.server.fitting.dosing import dosing_now
+from dosestep.server.fitting.results import enrolment_now, history, latest_fit
 from dosestep.server.load.costly import costly
 from dosestep.server.load.reuse import last_changes
 from dosestep.server.revisions import creation
@@ -27,7 +28,7 @@ router = APIRouter(prefix="/trials", tags=["Trials"])
 def _describe(session: Session, trial: Trial, caller: Caller) -> TrialRecord:
     present = design_versions(session, trial)[-1]
     design = completed(present.document)
-    [latest] = history(session, trial, limit=1)
+    [latest], dosing = history(session, trial, limit=1), dosing_now(session, trial, latest_fit(session, trial))
     return TrialRecord(
         code=trial.code,
         title=trial.title,
@@ -43,7 +44,8 @@ def _describe(session: Session, trial: Trial, caller: Caller) -> TrialRecord:
         standing_stop=trial.standing_stop,
         created_at=trial.created_at,
         updated_at=trial.updated_at,
-        latest=latest,
+        dosing=dosing,
+        latest=latest.model_copy(update=enrolment_now(latest, dosing)),
         permissions=caller.permissions_in(trial.code),
         decision=next(iter(review_decisions(session, trial, limit=1)), None),
     )

@@ -8,10 +8,13 @@ from dosestep.server.trail.events import canonical
 
 
 def corrected_fields(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
-    """Of a patient. Follow-up that has gone on, or that a DLT has ended, corrects nothing."""
+    """Of a patient. Follow-up that has gone on, or that a DLT has ended, corrects nothing. Nor does a worse grade."""
     until = new.get("followed_until")
-    goes_on = until >= (old.get("followed_until") or "") if until else bool(new.get("dlt_on"))
-    return [f for f, value in old.items() if overwrites(value, new.get(f)) and not (f == "followed_until" and goes_on)]
+    goes_on = {
+        "followed_until": until >= (old.get("followed_until") or "") if until else bool(new.get("dlt_on")),
+        "grade": (new.get("grade") or 0) > (old.get("grade") or 0),
+    }
+    return [field for field, value in old.items() if overwrites(value, new.get(field)) and not goes_on.get(field)]
 
 
 def overwrites(old: Any, new: Any) -> bool:

@@ -2,11 +2,31 @@
 
 from datetime import datetime
 
+from pydantic import BaseModel, Field, StrictBool
 from sqlalchemy import ForeignKey, UniqueConstraint, select
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
+from dosestep.dosing.contract import MAX_PATIENTS
+from dosestep.dosing.fields import Count
 from dosestep.server.database.base import Base, Document
 from dosestep.server.trials.tables import Trial
+from dosestep.server.web.fields import Name
+
+
+class Terms(BaseModel):
+    """What a decision may say beside its dose."""
+
+    patients: Count | None = Field(
+        None, le=MAX_PATIENTS, description="The most that it approves, without backfill. Then enrolment waits."
+    )
+    beyond_slots: StrictBool = Field(
+        False, description="They may all be dosed at once, whatever slots the rules give, until a new DLT."
+    )
+    accepted_dates: list[Name] = Field(
+        default_factory=list,
+        max_length=MAX_PATIENTS,
+        description="Subjects among the recommendation's `doubtful_dates` who are to count as entered.",
+    )
 
 
 class Decision(Base):
@@ -34,12 +54,17 @@ class Decision(Base):
     name: Mapped[str]
     role: Mapped[str]
     signed_at: Mapped[datetime]
+    terms: Mapped[Document | None]  # The `Terms` that are not the default.
+
+    def read_terms(self) -> Terms:
+        return Terms.model_validate(self.terms or {})
 
     def signed_fields(self) -> Document:
         """What its event `decision.signed` holds, beside the event's own id of the record, reason and time."""
         fields = (
             *("number", "recommendation_id", "revision", "inputs_digest", "result_digest", "recommended"),
             *("action", "choice", "label", "as_recommended", "lifts_stop", "meaning", "username", "name", "role"),
+            "terms",
         )
         return {field: getattr(self, field) for field in fields}
 

@@ -4,14 +4,15 @@ import logging
 
 from sqlalchemy import select
 
+from dosestep.dosing.contract import Recommendation
 from dosestep.dosing.editions import EDITION, corrections_between, edition_of
 from dosestep.kinds.registry import kind_of
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
 from dosestep.server.fitting import tasks
-from dosestep.server.fitting.bars import hold_against_the_rules
-from dosestep.server.fitting.inputs import RULES_CORRECTED, read_data
+from dosestep.server.fitting.inputs import RULES_CORRECTED, present_data, read_data
 from dosestep.server.fitting.results import latest_fit
+from dosestep.server.fitting.settling import settle
 from dosestep.server.revisions.revision import Revision
 from dosestep.server.trail.actor import SYSTEM
 from dosestep.server.trials.records import get_trial
@@ -24,13 +25,12 @@ def apply_corrected_rules(database: Database) -> None:
     """Before any request is served. Stored recommendations stay as they are; a changed one gets a successor."""
     with database.reading() as session:
         fits = {
-            trial.code: latest_fit(session, trial)
-            for trial in session.scalars(select(Trial))
-            if trial.state != "closed"
+            trial: latest_fit(session, trial) for trial in session.scalars(select(Trial)) if trial.state != "closed"
         }
+        # The same patients, with the days of entry that earlier inputs lack.
         older = {
-            code: (fit.id, fit.inputs, fit.result)
-            for code, fit in fits.items()
+            trial.code: (fit.id, fit.inputs | {"patients": present_data(session, trial)["patients"]}, fit.result)
+            for trial, fit in fits.items()
             if fit.inputs and fit.result and edition_of(fit.result) < EDITION
         }
     for code, (fit_id, inputs, stored) in older.items():
@@ -48,7 +48,7 @@ def apply_corrected_rules(database: Database) -> None:
                 revision.add(trial, RULES_CORRECTED, old={}, new={"rules": EDITION}, reason=_why(trial, stored, today))
                 revision.close()
             else:
-                hold_against_the_rules(write, trial, today)
+                settle(write, trial, today)
 
 
 def _today(inputs: Document, stored: Document) -> Document:
@@ -60,7 +60,9 @@ def _today(inputs: Document, stored: Document) -> Document:
     result, limits = kind.result.model_validate(stored), kind.limits(design, patients, inputs.get("carried"))
     dose = 0.0 if result.action == "stop" else kind.highest_chosen(kind.recommended_choice(design, result))
     rules = [limit.model_dump() | {"applies": limit.bars(dose)} for limit in limits]
-    return stored | {"rules": rules} | ({"status": "pending"} if any(rule["applies"] for rule in rules) else {})
+    unfollowed = any(kind.is_pending(design, patient) for patient in patients.values())  # They now limit the step up.
+    anew = unfollowed or any(rule["applies"] for rule in rules)
+    return stored | {"rules": rules} | ({"status": "pending"} if anew else {})
 
 
 def _answer(inputs: Document, document: Document) -> tuple[object, ...]:
@@ -70,8 +72,9 @@ def _answer(inputs: Document, document: Document) -> tuple[object, ...]:
 
 def _why(trial: Trial, stored: Document, today: Document) -> str:
     only_enrolment = all(stored[field] == today[field] for field in ("status", "action", "dose"))
-    causes = today["reasons"][-1:] if only_enrolment else corrections_between(stored, today).values()
+    waits = Recommendation.model_validate(today).why_it_waits if only_enrolment else None
+    causes = [waits] if waits else list(corrections_between(stored, today).values())
     return (
         f"An upgrade corrected Dosestep's dose rules, so the answer of revision {trial.revision}, "
         f"“{stored['headline']}”, no longer stands as it was. {' '.join(causes)}"
-    )
+    ).rstrip()

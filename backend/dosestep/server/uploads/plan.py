@@ -154,7 +154,7 @@ def _compare(plan: Plan, before: PatientVersion, document: Document) -> None:
 def _cautions(plan: Plan) -> list[str]:
     recorded, cautions = plan.snapshot.patients, []
     if withdrawn := [s for s in plan.reading.patients if s in recorded and recorded[s].withdrawn]:
-        cautions.append(f"Withdrawn, and out of the fit until reinstated: {listed(withdrawn)}.")
+        cautions.append(f"Entered in error, and out of the fit until reinstated: {listed(withdrawn)}.")
     # Spreadsheets drop leading zeros, which would make two patients of one.
     known = {_loosely(subject): subject for subject in recorded}
     new = {change.subject: change.state.position for change in plan.changes if change.before is None}

@@ -58,7 +58,9 @@ def _refuse_faults(plan: Plan, source: Source) -> None:
     if source.reason:
         return
     if withdrawn := [change.subject for change in plan.changes if change.state.withdrawn]:
-        raise Conflict.at("reason", f"is required to change withdrawn entries, which do not count: {listed(withdrawn)}")
+        raise Conflict.at(
+            "reason", f"is required to change entries made in error, which do not count: {listed(withdrawn)}"
+        )
     if corrected := [f"{c.subject} ({', '.join(c.corrected)})" for c in plan.changes if c.corrected]:
         raise InputError.at("reason", f"is required to change the recorded values of {listed(corrected)}")
 

@@ -40,7 +40,7 @@ FIGURES = TrialFigures(
         ),
         "history": Figure(
             "The recommendation over time",
-            "What was recommended after each entry, correction or withdrawal.",
+            "What was recommended after each entry or correction.",
             partial(draw_history, goal=GOAL),
         ),
     },

@@ -69,7 +69,8 @@ def treat(
         decision = decide(design, counts, Estimates(responses.exact(design, counts), glance=True), plan.efficiency)
         if decision.action != "dose" or decision.level is None:
             break
-        for patient in range(len(patients), min(len(patients) + design.cohort_size_after(counts), size)):
+        cohort = min(design.cohort_size_after(counts), decision.slots or size)
+        for patient in range(len(patients), min(len(patients) + cohort, size)):
             patients.append(virtual_patient(scenario, plan, decision.level, generator(seed, number, patient)))
     trial = BodTrial(
         selected=decision.level,

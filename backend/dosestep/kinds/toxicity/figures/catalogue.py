@@ -66,7 +66,7 @@ FIGURES = TrialFigures(
         ),
         "history": Figure(
             "The recommendation over time",
-            "What was recommended after each entry, correction or withdrawal.",
+            "What was recommended after each entry or correction.",
             draw_history,
         ),
     },

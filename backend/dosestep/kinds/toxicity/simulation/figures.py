@@ -26,9 +26,10 @@ BOX = {"lowerfence": 0.025, "q1": 0.25, "median": 0.5, "q3": 0.75, "upperfence":
 OTHER_RISK = "chance of an AUC over its limit"
 
 
-def true_mtd(run: ToxicityRun) -> tuple[int, str]:
+def true_mtd(run: ToxicityRun) -> tuple[int, str] | None:
     """With its risk, because the level nearest the target may still be far from it."""
-    level = run.summary.true_mtd
+    if (level := run.summary.true_mtd) is None:
+        return None
     return (
         level,
         f"True MTD: level {level_name(run.design, level)} ({percent(run.summary.true_toxicity[level - 1])} DLTs)",

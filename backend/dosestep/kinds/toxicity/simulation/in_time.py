@@ -39,13 +39,15 @@ class Ward:
     random: np.random.Generator
     # Level less one, AUC, day of the dose, days until the outcome or the drop-out, and that outcome or NaN.
     rows: list[tuple[int, float, int, int, float]] = field(default_factory=list)
+    graded_on: list[int] = field(default_factory=list)  # The days on which events of grade 2 are reported.
 
-    def dose(self, day: int, level: int, *, toxic: bool, auc: float) -> None:
+    def dose(self, day: int, level: int, *, toxic: bool, graded: bool, auc: float) -> None:
         window, (early, leaves, when) = self.design.dlt_window_days or 0, self.random.random(3)
         lateness = math.log(0.5) / math.log1p(-self.calendar.late_dlts)
         days = max(math.ceil(window * early**lateness), 1) if toxic else window
         stays = int(window * when) if leaves < self.calendar.drop_out else window
         self.rows.append((level - 1, auc, day, min(days, stays), toxic if days <= stays else math.nan))
+        self.graded_on += [day + min(days, stays)] * graded
 
     def next_outcome(self, day: int, *, dlts_only: bool) -> float:
         ends = (dosed + days for _, _, dosed, days, dlt in self.rows if dlt == 1 or not dlts_only)
@@ -58,7 +60,8 @@ class Ward:
         timing = Timing(dosed, np.zeros(len(dlt), dtype=bool), self.design.cleared(pending, followed))
         weight = self.design.weights(dlt, followed, np.where(dlt == 1, days, np.nan))
         auc = np.where(day < dosed + self.calendar.lab_days, np.nan, auc)
-        return TrialData(len(self.design.doses), index.astype(np.int64), dlt, pending, auc, weight, timing=timing)
+        known, graded = (index.astype(np.int64), dlt, pending, auc, weight), sum(then <= day for then in self.graded_on)
+        return TrialData(len(self.design.doses), *known, timing=timing, with_grade_2=graded)
 
 
 def day_by_day(
@@ -91,18 +94,16 @@ def day_by_day(
                 patients = virtual_patients(scenario, seed, number, 2 * patient)
                 outcomes = patients.dlts(design.doses)
             auc = patients.auc(design, patient, design.doses[decision.level - 1]) if design.uses_auc else None
-            ward.dose(day, decision.level, toxic=bool(outcomes[patient, decision.level - 1]), auc=auc or math.nan)
+            toxic, graded = bool(outcomes[patient, decision.level - 1]), patients.with_grade_2(patient, decision.level)
+            ward.dose(day, decision.level, toxic=toxic, graded=graded, auc=auc or math.nan)
             arrived, turned_away = next(arrivals), lost
-            if arrived > day and not _may_close(design, len(ward.rows), size):
+            if arrived > day and decision.slots != 1 and design.needs_sampler:  # It stays open, so no fit is needed.
                 day = int(min(arrived, ward.next_outcome(day, dlts_only=True)))
+    day = max([day, *(dosed + days for _, _, dosed, days, _ in ward.rows)])
+    data = ward.on(day)
     history = (data.index + 1).tolist(), (data.dlt == 1).astype(int).tolist(), [auc for _, auc, *_ in ward.rows]
     trial = ended(design, outcomes[:size], last_step(decision, fit), *history)
     trial.duration_days, trial.turned_away = day, turned_away
     trial.dosed_on_day = [dosed for _, _, dosed, _, _ in ward.rows]
     trial.without_outcome = ((~data.known).nonzero()[0] + 1).tolist()
     return trial
-
-
-def _may_close(design: ToxicityDesign, dosed: int, size: int) -> bool:
-    """Whether one more pending patient can make enrolment wait. Otherwise a dose alone needs no new fit."""
-    return design.wait_for_cohort or not design.needs_sampler or dosed >= size

@@ -71,6 +71,11 @@ class VirtualPatients:
             self.alpha[:, None] * self.scenario.absorbed(np.array(doses)) / self.clearance[:, None] >= toxic
         )
 
+    def with_grade_2(self, patient: int, level: int) -> bool:
+        """The frailest have an event of grade 2, as they have the DLTs."""
+        chances = self.scenario.p_grade_2
+        return bool(chances and self.frailty[patient] > -ndtri(chances[level - 1]))
+
     def samples(self, patient: int, dose: float) -> list[Measured]:
         """A value that the noise took to zero or below is what a lab would report as below the limit."""
         values = (self.scenario.absorbed(dose) * self.per_unit_dose[patient]).tolist()

@@ -60,6 +60,12 @@ class ToxicityScenario(Scenario):
         title="True DLT probabilities",
         description="One for each dose, in place of the toxic AUC.",
     )
+    p_grade_2: list[Annotated[float, Field(ge=0, le=1), NotAFlag]] | None = Field(
+        None,
+        max_length=MAX_DOSES,
+        title="True chances of grade 2 or more",
+        description="One for each dose, DLTs included. For a design whose small cohorts end on grade 2.",
+    )
     dose_power: Annotated[float, Field(ge=0.1, le=3), NotAFlag] = Field(
         1.0, title="Power of the dose", description="Exposure follows the dose raised to this. 1 is in proportion."
     )

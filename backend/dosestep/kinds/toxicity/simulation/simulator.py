@@ -6,7 +6,7 @@ from typing import Any
 
 from scipy.special import ndtri
 
-from dosestep.dosing.level_design import Guards
+from dosestep.dosing.level_design import Guards, usual_max_pending
 from dosestep.errors import InputError, validated
 from dosestep.kinds.toxicity.comparators import usual_designs
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -39,13 +39,15 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         "proportional assay error. Unless "
         "the scenario says which AUC the model sees, it is computed by the design's method, or by a compartmental "
         "fit if the design takes reported AUCs. Posteriors are computed by numerical integration.",
-        "The true MTD is the level whose true toxicity is nearest the target. The benchmark, or complete "
+        "The true MTD is the level whose true toxicity is nearest the target. If the lowest dose exceeds 1.4 times the "
+        "target there is none, and stopping is the correct result. The benchmark, or complete "
         "information, selects the level whose DLT rate is nearest the target when every patient's outcome is known "
         "at every dose. No real trial knows that, so it is a yardstick; it never stops early. Bias and root mean "
         "squared error (RMSE) compare the final estimates with the true toxicity, in percentage points, in the "
         "trials that did not stop.",
         "In calendar time, patients arrive at random and are dosed whenever the rules leave enrolment open. The sites "
-        "report without delay. The duration runs from the first dose to the stop, or to the last outcome and AUC.",
+        "report without delay. Everyone who was dosed is followed to their outcome, also after a stop. The duration "
+        "runs from the first dose to the last outcome, or the last AUC if the dose named needs it.",
     )
     scenario = ToxicityScenario
     trial = ToxicityTrial
@@ -53,10 +55,11 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
 
     def check(self, design: ToxicityDesign, scenario: ToxicityScenario) -> None:
         super().check(design, scenario)
-        if scenario.p_tox is not None and len(scenario.p_tox) != len(design.doses):
-            raise InputError.at(
-                "p_tox", f"must have a value for each of the {len(design.doses)} doses, not {len(scenario.p_tox)}"
-            )
+        for name, given in (("p_tox", scenario.p_tox), ("p_grade_2", scenario.p_grade_2)):
+            if given is not None and len(given) != len(design.doses):
+                raise InputError.at(
+                    name, f"must have a value for each of the {len(design.doses)} doses, not {len(given)}"
+                )
         if scenario.calendar and not design.dlt_window_days:
             raise InputError.at("dlt_window_days", "is required in the design for a scenario in calendar time")
         otherwise = design.route != "extravascular" or design.interval_hours
@@ -105,13 +108,23 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
 
     def ready_variants(self, design: ToxicityDesign) -> dict[str, ToxicityDesign]:
         published, guarded = Guards(observed_stop=None, hold_above_target=False), Guards()
+
+        def most_pending(*, partial: bool) -> dict[str, Any]:
+            return {"max_pending": usual_max_pending(design.cohort_size, partial_follow_up=partial)}
+
         changes: dict[str, dict[str, Any]] = {
             "Start-up, no guards (the paper's)": {"start_up": True, **dict(published)},
-            "Start-up, all guards": {"start_up": True, **dict(guarded)},
+            "Start-up, all guards": {"start_up": True, **dict(guarded)}
+            | most_pending(partial=design.partial_follow_up != "ignore"),
         }
         if window := design.dlt_window_days:
             waiting = {"partial_follow_up": "ignore", "min_follow_up_days": None, "wait_for_pending": True}
             partial = {"partial_follow_up": "linear", "min_follow_up_days": math.ceil(window / 2)}
+            if design.max_pending:
+                waiting, partial = waiting | most_pending(partial=False), partial | most_pending(partial=True)
             changes["Each cohort waits for its outcomes"] = waiting | {"wait_for_cohort": True}
-            changes["Partial follow-up, no waiting"] = partial | {"wait_for_cohort": False, "wait_for_pending": False}
+            changes["Partial follow-up, no waiting for cohorts"] = partial | {
+                "wait_for_cohort": False,
+                "wait_for_pending": False,
+            }
         return changed(design, {n: c for n, c in changes.items() if c.keys() <= type(design).model_fields.keys()})

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
+from dosestep.dosing.level_cautions import FAR_ABOVE
 from dosestep.dosing.wording import cell
 from dosestep.kinds.toxicity.decision import nearest_level
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -19,7 +20,9 @@ ROUNDING = 1e-4
 
 class ToxicitySummary(LevelSummary):
     true_toxicity: list[float]
-    true_mtd: int = Field(description="The level whose true toxicity is nearest the target.")
+    true_mtd: int | None = Field(
+        description="The level whose true toxicity is nearest the target. Null if every dose is too toxic."
+    )
     benchmark: list[float] = Field(description="Selection with every patient's outcome known at every dose.")
     selected_above_mtd: float
     dlts: float = Field(description="Mean per trial, as is the next.")
@@ -30,19 +33,27 @@ class ToxicitySummary(LevelSummary):
         None, description="In calendar time, the mean per trial; so are the next two."
     )
     turned_away: float | None = None
-    without_outcome: float | None = Field(None, description="Patients who left, or were pending at a stop.")
+    without_outcome: float | None = Field(None, description="Patients who left within their window.")
 
     def headlines(self) -> dict[str, str]:
         means = {"Patients": "patients", "DLTs": "dlts", "Patients above the MTD": "patients_above_mtd"}
         if self.duration_months is not None:
             means |= {"Duration in months": "duration_months", "Turned away": "turned_away"}
-        return {
-            "True MTD": f"level {self.level_name(self.true_mtd)} ({cell(self.true_toxicity[self.true_mtd - 1])} toxic)",
-            "Selects it": self.share_text("selected", self.true_mtd),
-            "With complete information": self.share_text("benchmark", self.true_mtd),
-            "Selects above it": self.share_text("selected_above_mtd"),
-            "Stops early": self.share_text("stopped"),
-        } | {title: self.mean_text(name) for title, name in means.items()}
+        if mtd := self.true_mtd:
+            found = {
+                "True MTD": f"level {self.level_name(mtd)} ({cell(self.true_toxicity[mtd - 1])} toxic)",
+                "Selects it": self.share_text("selected", mtd),
+                "With complete information": self.share_text("benchmark", mtd),
+                "Selects above it": self.share_text("selected_above_mtd"),
+                "Stops early": self.share_text("stopped"),
+            }
+        else:
+            found = {
+                "True MTD": f"no MTD: the lowest dose is {cell(self.true_toxicity[0])} toxic",
+                "Stops early, which is correct": self.share_text("stopped"),
+                "Selects a dose": self.share_text("selected_above_mtd"),
+            }
+        return found | {title: self.mean_text(name) for title, name in means.items()}
 
     def truth_lines(self) -> list[OverviewLine]:
         return [self.truth_line("True toxicity, %", self.true_toxicity, self.true_mtd)]
@@ -73,7 +84,8 @@ def summarise(
     design: ToxicityDesign, scenario: ToxicityScenario, seed: int, trials: Sequence[ToxicityTrial]
 ) -> ToxicitySummary:
     levels, truth = len(design.doses), scenario.true_toxicity(design.doses)
-    mtd, counts = nearest_level(truth, design.target), level_counts([trial.levels for trial in trials], levels)
+    mtd = 0 if truth[0] > FAR_ABOVE * design.target + ROUNDING else nearest_level(truth, design.target)
+    counts = level_counts([trial.levels for trial in trials], levels)
     misses = np.array([t.p_tox for t in trials if t.selected and design.needs_sampler]).reshape(-1, levels) - truth
     averages = Averages()
     averages.course([trial.selected for trial in trials], counts)
@@ -91,7 +103,9 @@ def summarise(
             notes.append("This design enrols while outcomes are pending. With wait_for_cohort, each cohort would wait.")
     elif design.partial_follow_up != "ignore":
         notes.append("The scenario has no calendar, so partial follow-up plays no part.")
-    if truth[0] > design.target + ROUNDING:
+    if design.start_up_until_grade_2 and not scenario.p_grade_2:
+        notes.append("The scenario has no p_grade_2, so no event of grade 2 ever ends the small cohorts.")
+    if mtd and truth[0] > design.target + ROUNDING:
         notes.append(
             f"Even level {design.level_name(1)} is truly above the target, so a stop may be the right outcome."
         )
@@ -105,7 +119,7 @@ def summarise(
         doses=design.doses,
         dose_labels=design.dose_labels,
         true_toxicity=truth.tolist(),
-        true_mtd=mtd,
+        true_mtd=mtd or None,
         errors=averages.errors,
         notes=list(map(design.worded, notes)),
         **averages.values,

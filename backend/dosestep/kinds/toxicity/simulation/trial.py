@@ -33,7 +33,7 @@ class ToxicityTrial(SimulatedTrial):
     duration_days: int | None = Field(None, description="From the first dose to the end.")
     turned_away: int | None = None
     dosed_on_day: list[int] | None = None
-    without_outcome: list[int] | None = Field(None, description="The patients, from 1, who left or were still pending.")
+    without_outcome: list[int] | None = Field(None, description="The patients, from 1, who left early.")
 
     @model_serializer(mode="wrap")
     def _without_an_unused_calendar(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -73,7 +73,8 @@ def _remembered(design: str) -> tuple[dict[State, Step], dict[State, list[Verdic
 
 def _step(fit: Fitted, decision: Decision) -> Step:
     if decision.action == "dose":
-        return Step(decision.level, fit.design.cohort_size_after(fit.data), [])
+        cohort = fit.design.cohort_size_after(fit.data)
+        return Step(decision.level, min(cohort, decision.slots or cohort), [])
     return last_step(decision, fit)
 
 
@@ -85,17 +86,20 @@ def cohort_by_cohort(design: ToxicityDesign, patients: VirtualPatients) -> Cours
     levels: list[int] = []
     dlts: list[int] = []
     index, dlt, aucs = np.empty(len(toxic), dtype=np.int64), np.empty(len(toxic)), np.full(len(toxic), np.nan)
-    pending = np.zeros(len(toxic), dtype=bool)
+    pending, graded = np.zeros(len(toxic), dtype=bool), 0
 
     def so_far() -> TrialData:
         treated = len(levels)
-        return TrialData(len(design.doses), index[:treated], dlt[:treated], pending[:treated], aucs[:treated])
+        known = index[:treated], dlt[:treated], pending[:treated], aucs[:treated]
+        return TrialData(len(design.doses), *known, with_grade_2=graded)
 
     if len(steps) + len(guards) > MOST_REMEMBERED:
         steps.clear()
         guards.clear()
     while True:
-        state = (*counts, levels[-1], sum(dlts[-last:]) * design.hold_after_dlt) if last and levels else (*counts,)
+        state: State = (*counts, graded)
+        if last and levels:
+            state += levels[-1], sum(dlts[-last:]) * design.hold_after_dlt, levels[-last:].count(levels[-1])
         if design.uses_auc:
             data = so_far()
             known = guards.get(state) or guards.setdefault(state, without_a_model(design, data))
@@ -112,5 +116,7 @@ def cohort_by_cohort(design: ToxicityDesign, patients: VirtualPatients) -> Cours
             dlts.append(toxic[patient][step.level - 1])
             counts[2 * step.level - 1 - dlts[-1]] += 1
             index[patient], dlt[patient] = step.level - 1, dlts[-1]
+            if graded < (design.start_up_until_grade_2 or 0):
+                graded += patients.with_grade_2(patient, step.level)
             if design.uses_auc:
                 aucs[patient] = patients.auc(design, patient, design.doses[step.level - 1]) or math.nan

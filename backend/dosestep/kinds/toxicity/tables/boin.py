@@ -9,6 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pydantic import Field, StrictBool
 
+from dosestep.arrays import Indices
+from dosestep.dosing.outcomes import Outcomes
+from dosestep.dosing.slot_limit import SlotLimit
 from dosestep.dosing.verdicts import Verdict
 from dosestep.dosing.wording import Table, count, percent
 from dosestep.kinds.toxicity.data import TrialData
@@ -68,15 +71,15 @@ class BoinDesign(IntervalDesign):
         rule = f"Escalate if the DLT rate at the current level is at most {low}, and de-escalate if it exceeds {high}"
         return rule + ", except with 1 DLT in 3" * self.stay_on_1_of_3 + "."
 
-    def with_pending(self, patients: int, dlts: int, pending: int) -> WithPending:
-        """`patients` includes the pending."""
-        if not pending and patients >= self.cohort_size:
+    def with_pending(self, patients: int, dlts: int, pending: int, size: int, *, lowest: bool = False) -> WithPending:
+        """`patients` includes the pending, and `size` is a cohort's. At the `lowest` level there is no way down."""
+        if not pending and patients >= size:
             return WithPending(self.move(patients, dlts))
         low, high = self.lambdas
-        spared = self.stay_on_1_of_3 and (dlts, max(patients, self.cohort_size)) == (1, 3)
-        if dlts >= high * max(patients, self.cohort_size) and not spared:
+        spared = self.stay_on_1_of_3 and (dlts, max(patients, size)) == (1, 3)
+        if dlts >= high * max(patients, size) and not spared and not lowest:
             return WithPending(DOWN)
-        if patients < self.cohort_size:
+        if patients < size:
             return WithPending(STAY)
         if pending > patients / 2:
             return WithPending(STAY, waits=True)
@@ -92,19 +95,34 @@ class BoinDesign(IntervalDesign):
         counted = replace(data, dlt=np.where(data.pending, 0.0, data.dlt))
         return (v._replace(text=f"{v.text} Pending patients count as free of DLT.") for v in super().excluded(counted))
 
+    def in_turn(self, data: TrialData) -> Indices:
+        return data.in_turn(data.known if self.partial_follow_up == "ignore" else np.ones_like(data.known))
+
+    def _suspension(self, outcomes: Outcomes, level: int, slots: int) -> SlotLimit:
+        text = f"More than half of those at level {self.level_name(level)} have no outcome yet."
+        return SlotLimit("wait_for_cohort", slots, text, outcomes.pending_at(level))
+
+    def cohort_limits(self, outcomes: Outcomes, level: int) -> Iterator[SlotLimit]:
+        """No more slots than the table would fill before it suspends enrolment."""
+        yield from super().cohort_limits(outcomes, level)
+        if self.partial_follow_up != "ignore" and self.max_pending:
+            known, pending = int(outcomes.evaluated[level - 1]), int(outcomes.pending_at(level).sum())
+            yield self._suspension(outcomes, level, max(self.cohort_size_after(outcomes) - known, known + 1) - pending)
+
     def reading(self, data: TrialData) -> Reading | None:
         if self.partial_follow_up == "ignore" or not len(data.index):
             return super().reading(data)
-        place = int(data.index[data.in_turn(np.ones(len(data.index), dtype=bool))[-1]])
+        place = int(data.index[self.in_turn(data)[-1]])
         waiting = data.pending & (data.index == place)
         pending, follow_up = int(waiting.sum()), 0.0 if data.weight is None else float(data.weight[waiting].sum())
-        rule = self.with_pending(int(data.evaluated[place]) + pending, int(data.dlts[place]), pending)
+        patients, dlts = int(data.evaluated[place]) + pending, int(data.dlts[place])
+        rule = self.with_pending(patients, dlts, pending, self.cohort_size_after(data), lowest=not place)
         move = rule.given(follow_up)
         text = f"With {self.name_counts(data, place + 1)}" + f" and {pending} more pending" * bool(pending)
         text += f", the table says {MOVES[move]}."
         if rule.given(0) != rule.given(pending):
             text += f" Their follow-up sums to {follow_up:.2f} windows; its boundary is {rule.threshold:.2f}."
-        return Reading(place + 1, move, text, rule.waits)
+        return Reading(place + 1, move, text, self._suspension(data, place + 1, 0) if rule.waits else None)
 
     def _pending_rows(self, patients: int) -> Iterator[list[str]]:
         eliminating = self.fewest_to_bar(patients, self.exclusion_probability)
@@ -112,7 +130,9 @@ class BoinDesign(IntervalDesign):
             if dlts == eliminating:
                 yield [str(patients), f"{dlts} or more", "Any", "Eliminate"]
                 return
-            names = {c: self.with_pending(patients, dlts, c).named(c) for c in range(patients - dlts + 1)}
+            names = {
+                c: self.with_pending(patients, dlts, c, self.cohort_size).named(c) for c in range(patients - dlts + 1)
+            }
             for name, alike in groupby(names, names.get):
                 first, *others = alike
                 yield [str(patients), str(dlts), f"{first} to {others[-1]}" if others else str(first), name or ""]

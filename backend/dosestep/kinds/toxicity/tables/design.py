@@ -1,14 +1,14 @@
 # mypy: disable-error-code="misc"
 """What the designs that follow a table share. A field that cannot apply is a class constant, so no form shows it."""
 
-import math
 from abc import abstractmethod
 from typing import Any, ClassVar, Literal
 
 from pydantic import model_validator
 
 from dosestep.arrays import Array
-from dosestep.dosing.verdicts import STOP, Decision, Verdict, at_the_sample_size, conclude, stop_among
+from dosestep.dosing.ending import at_the_sample_size
+from dosestep.dosing.verdicts import STOP, Decision, Verdict, stop_among
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design import ToxicityDesign
@@ -42,7 +42,7 @@ class TableDesign(ToxicityDesign):
 
     @abstractmethod
     def next_step(self, data: TrialData, verdicts: list[Verdict]) -> Decision:
-        """Of a trial that no rule stops, whatever its sample size."""
+        """With its slots, of a trial that no rule stops, whatever its sample size."""
 
     @abstractmethod
     def mtd(self, data: TrialData, verdicts: list[Verdict]) -> tuple[int | None, str]:
@@ -53,15 +53,13 @@ class TableDesign(ToxicityDesign):
         if stop := stop_among(verdicts, None):
             return stop
         decision = self.next_step(data, verdicts)
-        if decision.action != "dose":
-            return decision
-        if (known := data.known_count) >= (self.max_patients or math.inf):
-            return self.ended(data, verdicts, at_the_sample_size(known))
-        return conclude(self, data, decision)
+        if decision.action == "dose" and (cause := at_the_sample_size(self, data)):
+            return self.ended(data, verdicts, cause)
+        return decision
 
     def ended(self, data: TrialData, verdicts: list[Verdict], cause: str) -> Decision:
         level, reason = self.mtd(data, verdicts)
-        decision = Decision("complete", level, level, [cause, reason], verdicts, [], "closed")
+        decision = Decision("complete", level, level, [cause, reason], verdicts, [])
         if level is None:
             text = f"{cause} The MTD was not established: {reason}"
             return decision.stopped_by(Verdict("mtd_must_be_tried", STOP, text))

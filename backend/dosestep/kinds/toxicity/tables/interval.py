@@ -8,21 +8,22 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
+from dosestep.arrays import Indices
 from dosestep.dosing.contract import MAX_PATIENTS
+from dosestep.dosing.ending import before_finishing, with_slots
 from dosestep.dosing.fields import TIE, Count, Probability
 from dosestep.dosing.guards import LEAST_OUTCOMES
 from dosestep.dosing.outcomes import chance_above
+from dosestep.dosing.slot_limit import SlotLimit
 from dosestep.dosing.verdicts import Decision, Verdict, lowest_cap
 from dosestep.dosing.wording import Table, count, percent
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.protocol_rules import wait_for_cohort
 from dosestep.kinds.toxicity.tables.design import TableDesign
 
 UP, STAY, DOWN = 1, 0, -1
 MOVES = {UP: "escalate", STAY: "stay", DOWN: "de-escalate"}
 HIGHEST_TARGET = 0.6
-# Rounding must not break a true tie.
 # The holds and the step limits say where the next patient may go, and nothing of a level that was tried.
 BINDING_THE_MTD = ("exclusion_probability", "observed_bar", "no_skipping", "wait_for_pending")
 USUAL_SIZE, MOST_PRINTED, ABREAST = 30, 60, 15
@@ -34,7 +35,7 @@ class Reading(NamedTuple):
     level: int
     move: int
     text: str
-    waits: bool = False
+    suspension: SlotLimit | None = None
 
 
 class IntervalDesign(TableDesign):
@@ -63,6 +64,20 @@ class IntervalDesign(TableDesign):
     def name_rule(self) -> str:
         """What `move` does, in a sentence."""
 
+    def in_turn(self, data: TrialData) -> Indices:
+        """The rows of those who could set the current level, which is that of the last."""
+        return data.in_turn(data.known)
+
+    def _mid_cohort(self, data: TrialData, level: int) -> Iterator[Verdict]:
+        """Else one patient at a lower level would send the trial straight back up."""
+        size = self.cohort_size_after(data)
+        if (self.wait_for_cohort or self.partial_follow_up != "ignore") and size > 1:
+            last = data.index[self.in_turn(data)[-size:]].tolist()
+            if last.count(level - 1) < size:
+                name = self.level_name(level)
+                text = f"There is no escalation until the last {size} patients were all given level {name}."
+                yield Verdict("wait_for_cohort", level, text)
+
     def reading(self, data: TrialData) -> Reading | None:
         if (level := data.current_level) is None:
             return None
@@ -75,26 +90,32 @@ class IntervalDesign(TableDesign):
         wanted, reasons = min(max(reading.level + reading.move, 1), data.levels), [reading.text]
         if reading.move and wanted == reading.level:
             reasons.append(f"There is no {'higher' if reading.move == UP else 'lower'} level.")
-        level = lowest_cap(verdicts, wanted)
+        # The table's own pace bars no dose, so a committee that signs a higher one overrules nothing.
+        paced = list(self._mid_cohort(data, reading.level)) if wanted > reading.level else []
+        level = lowest_cap(verdicts + paced, wanted)
         binding = [verdict for verdict in verdicts if verdict.cap == level < wanted]
+        binding = binding or [verdict._replace(cap=None) for verdict in paced if level < wanted]
+        verdicts = verdicts + [verdict for verdict in binding if verdict not in verdicts]
         decision = Decision("dose", level, wanted, [*reasons, *(v.text for v in binding)], verdicts, binding)
-        if reading.waits and reading.level <= self.highest_left(data):
-            text = "Enrolment waits until at least half of those at the current level have an outcome."
-            return decision.bound_by(Verdict("wait_for_cohort", None, text))._replace(enrolment="wait")
+        if reading.suspension and reading.level <= self.highest_left(data):
+            return with_slots(self, data, decision, reading.suspension)
         known, enough = int(data.evaluated[level - 1]), self.patients_at_mtd or math.inf
-        if level == reading.level and known >= enough and all(v.rule != "wait_for_pending" for v in binding):
-            text = f"The dose would stay at level {self.level_name(level)}, which has {count(known, 'known outcome')}."
-            finished = Verdict("patients_at_mtd", None, f"{text} At {enough} the trial finishes.", known, enough)
-            ended = self.ended(data, [*verdicts, finished], finished.text)
-            return ended._replace(binding=[*ended.binding, finished])
-        waits = wait_for_cohort(self, data, level)
-        return decision.bound_by(waits)._replace(enrolment="wait") if waits else decision
+        waiting = any(verdict.rule in ("wait_for_pending", "wait_for_cohort") for verdict in binding)
+        if level != reading.level or known < enough or waiting:
+            return with_slots(self, data, decision)
+        if waits := before_finishing(self, data, level):
+            return with_slots(self, data, decision, *waits)
+        text = f"The dose would stay at level {self.level_name(level)}, which has {count(known, 'known outcome')}."
+        finished = Verdict("patients_at_mtd", None, f"{text} At {enough} the trial finishes.", known, enough)
+        ended = self.ended(data, [*verdicts, finished], finished.text)
+        return ended._replace(binding=[*ended.binding, finished])
 
     def mtd(self, data: TrialData, verdicts: list[Verdict]) -> tuple[int | None, str]:
         highest = lowest_cap([verdict for verdict in verdicts if verdict.rule in BINDING_THE_MTD], data.levels)
+        highest = data.highest_tolerated(min([highest, *(level - 1 for level in self.doubtful(data))]))
         rates = self.estimates(data)[:highest]
         if np.isnan(rates).all():
-            return None, "no level that the rules still allow has an outcome."
+            return None, "no level that the rules still allow has been tried and tolerated."
         distance = np.abs(rates - self.target)
         nearest = (distance <= np.nanmin(distance) + TIE).nonzero()[0]
         below = nearest[rates[nearest] < self.target]
@@ -144,9 +165,15 @@ class IntervalDesign(TableDesign):
             "none is given above a level whose observed rate exceeds the target": self.hold_above_target,
             "a level is barred by three or more outcomes that are all DLTs, or that make it "
             f"{percent(self.observed_bar or 0)} likely to be too toxic": self.observed_bar,
+            f"a level with two DLTs or more, at a rate of {percent(self.doubtful_rate)} or more, is closed until the "
+            "one below has six outcomes, or for good if nobody tolerated it": self.doubtful_levels,
+            "there is no escalation until a whole cohort in a row was given the level": self.wait_for_cohort
+            or self.partial_follow_up != "ignore",
             "there is no escalation while pending outcomes could put a level above the target": self.wait_for_pending,
             "there is no escalation right after a DLT": self.hold_after_dlt,
             "steps keep to the design's limits": self.max_step_levels or self.max_step_ratio or self.step_limits,
         }
         if applying := [text for text, applies in caps.items() if applies]:
             yield f"These rules cap the table's dose: {'; '.join(applying)}."
+        if self.max_pending:
+            yield f"Enrolment waits with {self.max_pending} pending at a level, unless more have tolerated it."

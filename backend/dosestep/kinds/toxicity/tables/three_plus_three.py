@@ -1,5 +1,5 @@
 # mypy: disable-error-code="misc"
-"""3+3, read from the counts alone, so that the order of entry cannot matter."""
+"""3+3, read from the counts. The order matters only for who were the first six of an expanded level."""
 
 from collections.abc import Iterator
 from typing import ClassVar, Literal
@@ -7,9 +7,12 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field, StrictBool
 
+from dosestep.dosing.ending import with_slots
 from dosestep.dosing.escalation import level_reached
 from dosestep.dosing.fields import Probability
 from dosestep.dosing.guards import barred_from
+from dosestep.dosing.outcomes import Outcomes
+from dosestep.dosing.slot_limit import SlotLimit
 from dosestep.dosing.verdicts import Decision, Verdict, lowest_cap
 from dosestep.dosing.wording import Table, count
 from dosestep.kinds.toxicity.data import TrialData
@@ -24,9 +27,33 @@ def outcomes_needed(dlts: float) -> int:
     return EXPANDED if dlts else COHORT
 
 
-def _passed(data: TrialData, level: int) -> bool:
-    dlts, pending = data.dlts[level - 1], data.per_level(data.pending)[level - 1]
-    return bool(dlts < FAILING and data.evaluated[level - 1] >= outcomes_needed(dlts) and not pending)
+def _awaited(outcomes: Outcomes, level: int) -> bool:
+    """Backfill does not hold the trial up."""
+    return bool(outcomes.pending_count and outcomes.not_backfill(outcomes.pending_at(level)).any())
+
+
+def _filled(outcomes: Outcomes, level: int) -> bool:
+    enough = outcomes.evaluated.item(level - 1) >= outcomes_needed(outcomes.dlts.item(level - 1))
+    return enough and not _awaited(outcomes, level)
+
+
+def _has_failed(outcomes: Outcomes, level: int) -> bool:
+    """Two DLTs fail a level while it is being decided. In an expansion or in backfill, it takes a third of all."""
+    if (dlts := outcomes.dlts.item(level - 1)) < FAILING:
+        return False
+    if COHORT * dlts >= dlts + outcomes.tolerated_from.item(level - 1):
+        return True
+    rows = outcomes.not_backfill(outcomes.known & (outcomes.index == level - 1)).nonzero()[0]
+    toxic = outcomes.dlt[rows] == 1
+    if level == outcomes.levels or (outcomes.index >= level).any():
+        if outcomes.timing and not np.isnan(days := outcomes.timing.dosed[rows]).any():
+            toxic = toxic[np.lexsort((~toxic, days))]  # Within a day the DLT comes first, to be cautious.
+        toxic = toxic[:EXPANDED]
+    return bool(toxic.sum() >= FAILING)
+
+
+def _highest_left(outcomes: Outcomes) -> int:
+    return next((place for place in range(outcomes.levels) if _has_failed(outcomes, place + 1)), outcomes.levels)
 
 
 class ThreePlusThreeDesign(TableDesign):
@@ -47,7 +74,6 @@ class ThreePlusThreeDesign(TableDesign):
     )
 
     cohort_size: ClassVar[int] = COHORT
-    start_up_cohort_size: ClassVar[None] = None
     no_skipping: ClassVar[bool] = True
     wait_for_cohort: ClassVar[bool] = True
     partial_follow_up: ClassVar[Literal["ignore"]] = "ignore"
@@ -55,6 +81,7 @@ class ThreePlusThreeDesign(TableDesign):
     observed_stop: ClassVar[None] = None
     observed_bar: ClassVar[None] = None
     hold_above_target: ClassVar[bool] = False
+    doubtful_levels: ClassVar[bool] = False
     wait_for_pending: ClassVar[bool] = False
     exclusion_probability: ClassVar[None] = None
     hold_after_dlt: ClassVar[bool] = False
@@ -69,10 +96,34 @@ class ThreePlusThreeDesign(TableDesign):
         return self.max_patients or EXPANDED * len(self.doses)
 
     def excluded(self, data: TrialData) -> Iterator[Verdict]:
-        if len(failed := (data.dlts >= FAILING).nonzero()[0]):
-            level = int(failed[0]) + 1
-            text = f"With {self.name_counts(data, level)}, {barred_from(self, level)}."
-            yield Verdict("two_dlts", level - 1, text, float(data.dlts[level - 1]), FAILING)
+        if (left := _highest_left(data)) == data.levels:
+            yield Verdict("two_dlts", None, "No level has failed.", None, FAILING)
+        else:
+            text = f"With {self.name_counts(data, left + 1)}, {barred_from(self, left + 1)}."
+            yield Verdict("two_dlts", left, text, float(data.dlts[left]), FAILING)
+
+    def _titrated(self, outcomes: Outcomes, level: int) -> bool:
+        """Whether a small cohort of the start is enough to pass the level."""
+        size = self.start_up_cohort_size
+        if not size or outcomes.dlts[level - 1] or outcomes.evaluated[level - 1] < size or _awaited(outcomes, level):
+            return False
+        return self.in_titration(outcomes) or outcomes.highest_tried() > level
+
+    def _needed(self, outcomes: Outcomes, level: int) -> int:
+        """The outcomes by which the level is passed, or named."""
+        top = _highest_left(outcomes)
+        if self.six_at_mtd and level == top < outcomes.levels:
+            return EXPANDED
+        if level < top and self.in_titration(outcomes):
+            return self.cohort_size_after(outcomes)
+        return outcomes_needed(outcomes.dlts.item(level - 1))
+
+    def cohort_limits(self, outcomes: Outcomes, level: int) -> Iterator[SlotLimit]:
+        yield from super().cohort_limits(outcomes, level)
+        needed, awaited = self._needed(outcomes, level), outcomes.pending_at(level)
+        slots = needed - int(outcomes.evaluated[level - 1] + outcomes.not_backfill(awaited).sum())
+        text = f"Level {self.level_name(level)} has the {count(needed, 'patient')} that 3+3 asks for."
+        yield SlotLimit("wait_for_cohort", slots, text, awaited)
 
     def _level_at_hand(self, data: TrialData) -> int:
         """A DLT further down, such as one reported late, calls the trial back until six outcomes answer it."""
@@ -83,27 +134,23 @@ class ThreePlusThreeDesign(TableDesign):
         level, top = self._level_at_hand(data), self.highest_left(data)
         binding = [v for v in verdicts if v.rule == "two_dlts" and v.cap == level]
         reasons = [verdict.text for verdict in binding]
-        if level < top and _passed(data, level):
+        if level < top and (_filled(data, level) or self._titrated(data, level)):
             reasons.append(f"With {self.name_counts(data, level)}, that level is passed.")
             level = lowest_cap(verdicts, level + 1)
-        known, pending = int(data.evaluated[level - 1]), int(data.per_level(data.pending)[level - 1])
-        needed = EXPANDED if self.six_at_mtd and level == top < data.levels else outcomes_needed(data.dlts[level - 1])
-        if level == top and known >= needed and not pending:
+        known, needed = int(data.evaluated[level - 1]), self._needed(data, level)
+        if level == top and known >= needed and not data.pending_at(level).any():
             which = "the top level" if top == data.levels else "the highest that has not failed"
             reasons.append(f"With {self.name_counts(data, level)}, that level is passed, and it is {which}.")
-            return Decision("complete", level, level, reasons, verdicts, binding, "closed")
+            return Decision("complete", level, level, reasons, verdicts, binding)
         so_far = f"It has {count(data.dlts[level - 1], 'DLT')} in {known}." if known else "It has none yet."
-        reasons.append(f"Level {self.level_name(level)} needs {max(needed, known + pending)} outcomes. {so_far}")
-        decision = Decision("dose", level, level, reasons, verdicts, binding)
-        if pending and (known + pending >= needed or (known + pending) % COHORT == 0):
-            text = f"Its cohort is fully enrolled, with {count(pending, 'outcome')} still pending."
-            return decision.bound_by(Verdict("wait_for_cohort", None, text))._replace(enrolment="wait")
-        return decision
+        wanted = count(needed, "outcome") if known < needed else "the outcomes that are pending"
+        reasons.append(f"Level {self.level_name(level)} needs {wanted}. {so_far}")
+        return with_slots(self, data, Decision("dose", level, level, reasons, verdicts, binding))
 
     def mtd(self, data: TrialData, verdicts: list[Verdict]) -> tuple[int | None, str]:
-        passed = [level for level in range(1, self._level_at_hand(data) + 1) if _passed(data, level)]
+        passed = [level for level in range(1, self._level_at_hand(data) + 1) if _filled(data, level)]
         if not passed:
-            return None, "no level has been passed."
+            return None, "no level has been passed with three outcomes or more."
         return passed[-1], f"Level {self.level_name(passed[-1])} is the highest that has been passed."
 
     def _after(self, patients: int, dlts: int, *, above_failed: bool) -> str:
@@ -112,7 +159,7 @@ class ThreePlusThreeDesign(TableDesign):
         index, dlt = np.array(rows).T
         data = TrialData(3, index, dlt.astype(float), np.zeros(len(rows), dtype=bool), np.full(len(rows), np.nan))
         ladder = {"doses": [1.0, 2.0, 3.0], "dose_labels": None, "start_level": 1, "max_patients": None}
-        design = self.model_copy(update=ladder)
+        design = self.model_copy(update=ladder | {"start_up_cohort_size": None})
         decision = design.decide(data, without_a_model(design, data))
         if decision.level == 2:
             return "Name it the MTD" if decision.action == "complete" else "Treat three more here"
@@ -131,7 +178,11 @@ class ThreePlusThreeDesign(TableDesign):
             "A level that fails is barred for good, with all above it. If that is the lowest, the trial stops.",
             "Passing the top level completes the trial there.",
             "No level is skipped, and enrolment waits while a full cohort has an outcome pending.",
+            "DLTs in backfill, or beyond the first six of a level that was passed, fail it only at a rate of a third.",
         ]
+        if size := self.start_up_cohort_size:
+            ends = ", or ".join(self.ends_of_titration())
+            notes.append(f"Until {ends}, a level is passed by {count(size, 'patient')} with no DLT.")
         return [
             Table(
                 "Decision table", "", [["DLTs at the level", "Decision", "If the level above has failed"], *rows], notes

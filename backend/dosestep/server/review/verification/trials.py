@@ -96,10 +96,11 @@ def decisions(session: Session, chain: Chain) -> Iterator[Discrepancy]:
     implied: dict[Any, Implied] = {}
     for event in chain.about("decision"):
         if event.kind == "decision.signed":
-            columns = {"choice": None, **event.new, "trial": event.trial, "reason": event.reason, "signed_at": event.at}
+            columns = {"choice": None, "terms": None, **event.new}
+            columns |= {"trial": event.trial, "reason": event.reason, "signed_at": event.at}
             implied[event.record_id] = Implied(event, columns)
     rows = (
-        (row["id"], code, row | {"trial": code, "choice": read_document(row["choice"]) or row["choice"]})
+        (row["id"], code, row | {"trial": code} | {f: read_document(row[f]) or row[f] for f in ("choice", "terms")})
         for code, row in _with_trial(session, Decision)
     )
     yield from match("decisions", implied, rows, lambda number: f"The decision with the id {number}")

@@ -1,0 +1,25 @@
+"""How far a file's data reach, where its sender says so. Else they are judged against the day of entry."""
+
+from datetime import date
+
+from pydantic import TypeAdapter, ValidationError
+
+from dosestep.dosing.fields import Day
+from dosestep.files.findings import Findings
+from dosestep.files.reading import Question
+
+CUT_OFF = "cut_off"
+_DAY: TypeAdapter[date] = TypeAdapter(Day)
+
+
+def read_cut_off(findings: Findings) -> date | None:
+    """Never asked for, but recorded like an answer, so that the trail has it."""
+    if not (given := findings.given(CUT_OFF)):
+        return None
+    try:
+        day: date | None = _DAY.validate_python(given)
+    except ValidationError:
+        day = None
+    text = "Up to which day do the data reach? Write it like 2026-03-31."
+    findings.record(Question(name=CUT_OFF, text=text, choices=[], answer=day.isoformat() if day else None))
+    return day

@@ -1,0 +1,89 @@
+"""Dates that cannot be right. Until they are corrected or accepted, they raise no dose."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date, timedelta
+from typing import Any
+
+from dosestep.dosing.contract import Entered
+from dosestep.dosing.wording import count, listed
+from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.patient import Doubt, DoubtedPatient, ToxicityPatient
+
+Patients = Mapping[str, ToxicityPatient]
+
+VISIT_WINDOW_DAYS = 3  # A last visit may come this much before the window's end.
+PLANNED_DAYS = 31  # A patient may be entered this long before their first dose.
+HALF_A_YEAR = 180  # A date that is out by more than this probably has the wrong year.
+
+
+def _ahead(patient: ToxicityPatient, entered: Entered) -> Doubt | None:
+    latest = entered.day + timedelta(0 if entered.is_cut_off else 1)  # A site may be a day ahead of the server.
+    after = f"after {'the cut-off' if entered.is_cut_off else 'the day of entry'}, {entered.day}"
+    seen = patient.dlt is not None or patient.followed_until
+    if patient.dosed_on and patient.dosed_on > latest + timedelta(0 if seen else PLANNED_DAYS):
+        return Doubt(f"dosed on {patient.dosed_on}, {after}", of_the_dose=True)
+    for what, day in (("followed until", patient.followed_until), ("a DLT on", patient.dlt_on)):
+        if day and day > latest:
+            return Doubt(f"{what} {day}, {after}")
+    return None
+
+
+def _out_of_turn(design: ToxicityDesign, patients: Patients) -> dict[str, Doubt]:
+    """Dosed long before anyone had the levels below, with no DLT that would explain a step down."""
+    dated = {subject: (p.dose_level, p.dosed_on) for subject, p in patients.items() if p.dosed_on and not p.backfill}
+    opened: dict[int, date] = {}
+    for level, day in dated.values():
+        opened[level] = min(day, opened.get(level, day))
+    dlts = [dated[subject] for subject in dated if patients[subject].dlt]
+    found = {}
+    for subject, (level, day) in dated.items():
+        below = sorted((other for other in opened if design.start_level <= other < level), reverse=True)[:2]
+        if not below or (opened[below[0]] - day).days <= HALF_A_YEAR or opened[below[-1]] <= day:
+            continue
+        if not any(at >= level and when < opened[below[0]] for at, when in dlts):
+            text = f"dosed on {day}, long before the first patient at level {design.level_name(below[0])}"
+            found[subject] = Doubt(text, of_the_dose=True)
+    return found
+
+
+def _overlong(design: ToxicityDesign, patient: ToxicityPatient) -> Doubt | None:
+    days, window = patient.days_followed or 0, design.dlt_window_days
+    if patient.pending and window and days > window + HALF_A_YEAR:
+        return Doubt(f"dosed on {patient.dosed_on}, and still without an outcome {days} days later", of_the_dose=True)
+    return None
+
+
+def _too_early(design: ToxicityDesign, patient: ToxicityPatient, entered: Entered) -> Doubt | None:
+    if patient.dlt is not False or not patient.dosed_on or not (window := design.dlt_window_days):
+        return None
+    days = max(((patient.followed_until or entered.day) - patient.dosed_on).days, 0)
+    if days >= window - VISIT_WINDOW_DAYS:
+        return None
+    return Doubt(f"no DLT after only {count(days, 'day')} of {window}, from {patient.dosed_on}", too_early=True)
+
+
+def believed(design: ToxicityDesign, patients: Patients, entered: Mapping[str, Entered]) -> dict[str, ToxicityPatient]:
+    """A patient with no day of entry is taken as they are. A DLT always counts."""
+    found, out_of_turn = dict(patients), _out_of_turn(design, patients)
+    for subject, entry in entered.items():
+        patient = patients[subject]
+        wrong = _ahead(patient, entry) or out_of_turn.get(subject) or _overlong(design, patient)
+        if doubt := wrong or _too_early(design, patient, entry):
+            held: dict[str, Any] = {"dlt": patient.dlt or None}
+            held |= {"followed_until": None, "dlt_on": None} if wrong else {}
+            values = dict(patient) | ({} if entry.accepted else held)
+            found[subject] = DoubtedPatient.model_construct(**values, doubted=doubt._replace(accepted=entry.accepted))
+    return found
+
+
+def open_doubts(patients: Patients) -> dict[str, str]:
+    return {subject: doubt.text for subject, p in patients.items() if (doubt := p.doubt) and not doubt.accepted}
+
+
+def about_doubtful_dates(patients: Patients) -> Iterator[str]:
+    if doubts := open_doubts(patients):
+        named = listed([f"{subject} ({text})" for subject, text in doubts.items()])
+        yield (
+            f"Check the dates of {named}. Until they are corrected, or a signed decision accepts them, "
+            "such a patient counts as pending unless they had a DLT."
+        )

@@ -1,0 +1,141 @@
+"""The one answer for a site: may a new patient be dosed now, and with what?"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from sqlalchemy.orm import Session
+
+from dosestep.days import day_of, today
+from dosestep.dosing.contract import Choice, Design, Slots
+from dosestep.dosing.wording import count, listed, short_day
+from dosestep.errors import InputError
+from dosestep.kinds.registry import kind_of, read_design
+from dosestep.server.fitting.present_dose import NoDose, Present, for_the_committee, present_dose
+from dosestep.server.fitting.schemas import Backfill, Dosing, Slot
+from dosestep.server.fitting.standing import still_approved
+from dosestep.server.fitting.tables import Fit
+from dosestep.server.trials.decisions import last_decision
+from dosestep.server.trials.records import design_document
+from dosestep.server.trials.reservations import Reservation, reservations_of
+from dosestep.server.trials.tables import Trial
+
+UNSIGNED = "This is the present recommendation. No decision has been signed yet."
+
+
+def least(*limits: int | None) -> int | None:
+    return min((max(limit, 0) for limit in limits if limit is not None), default=None)
+
+
+def dose_of(design: Design, choice: Choice) -> dict[str, Any]:
+    kind = kind_of(design)
+    first = kind.amounts(choice)[0]
+    return {
+        "dose": first,
+        "dose_level": design.level_of(first),
+        "choice": choice,
+        "label": kind.name_choice(design, choice),
+    }
+
+
+def reserved_choice(design: Design, reservation: Reservation) -> Choice | None:
+    """The same amounts under the present design, if it still has them."""
+    with suppress(InputError):
+        if reservation.dose_unit == design.dose_unit:
+            return kind_of(design).carried_choice(design, reservation.choice)
+    return None
+
+
+def slot_of(design: Design, reservation: Reservation) -> Slot:
+    choice = reserved_choice(design, reservation) if reservation.status == "reserved" else None
+    dose = dose_of(design, choice) if choice else {"choice": None, "label": None}
+    return Slot.model_validate(reservation._asdict() | dose)
+
+
+def unreserved(design: Design, room: Slots, dose: float, held: list[Reservation]) -> int | None:
+    """A reservation takes a slot at its own dose, and a place in the trial."""
+    here = sum(kind_of(design).highest_chosen(reservation.choice) == dose for reservation in held)
+    return least(
+        None if room.free is None else room.free - here, None if room.places is None else room.places - len(held)
+    )
+
+
+class Room(NamedTuple):
+    """By the rules, and by the number that the decision approved. Reservations are not yet taken off."""
+
+    by_the_rules: Slots
+    approved: int | None
+
+
+def room_for(session: Session, trial: Trial, present: Present) -> Room:
+    design, patients, result = present.design, present.patients, present.result
+    kind, dose = kind_of(design), kind_of(design).highest_chosen(present.choice)
+    slots = Slots(None, None) if present.beyond_slots else kind.slots(design, patients, dose)
+    waits = result.enrolment == "wait" and present.recommended == present.choice and not present.beyond_slots
+    if waits and slots.free != 0:  # It follows from the model's choice, as before an early finish.
+        here = [subject for subject, patient in patients.items() if kind.highest_given(design, patient) == dose]
+        pending = [subject for subject in here if kind.is_pending(design, patients[subject])]
+        slots = Slots(0, slots.places, result.why_it_waits, pending)
+    return Room(slots, still_approved(session, trial, present.decision, patients) if present.decision else None)
+
+
+def _backfill(present: Present, held: list[Reservation]) -> Iterator[Backfill]:
+    design, kind = present.design, kind_of(present.design)
+    for choice in present.backfill:
+        dose = kind.highest_chosen(choice)
+        if (slots := unreserved(design, kind.slots(design, present.patients, dose, backfill=True), dose, held)) != 0:
+            yield Backfill(slots=slots, **dose_of(design, choice))
+
+
+def _waiting(present: Present, room: Room, held: list[Reservation]) -> dict[str, Any]:
+    design, (slots, approved), decision = present.design, room, present.decision
+    if decision and approved == 0:
+        reason = f"Decision {decision.number} approved {count(decision.read_terms().patients or 0, 'patient')}, "
+        return for_the_committee(f"{reason}and they have been entered.")._asdict()
+    if slots.free != 0:
+        reason = f"Reserved for {listed([reservation.subject for reservation in held])}."
+        return NoDose("wait", "Waiting: every slot is reserved", [reason], "reservations")._asdict()
+    if not slots.awaited:
+        return for_the_committee(slots.reason)._asdict()
+    days = [kind_of(design).outcome_due(design, present.patients[subject]) for subject in slots.awaited]
+    due = max(filter(None, days)) if all(days) else None
+    headline = f"Waiting for {count(len(days), 'outcome')}" + (f", due {short_day(due, today())}" if due else "")
+    waiting = NoDose("wait", headline, [slots.reason], "outcomes")._asdict()
+    return waiting | {"awaited": list(slots.awaited), "due_on": due}
+
+
+def _open(present: Present, slots: int | None) -> dict[str, Any]:
+    design, decision, kind = present.design, present.decision, kind_of(present.design)
+    *earlier, last = kind.amounts(present.choice)
+    amounts = " then ".join([*(f"{amount:.10g}" for amount in earlier), design.name_amount(last)])
+    basis = f"approved {short_day(day_of(decision.signed_at), today())}" if decision else "not yet approved"
+    free = "" if slots is None else f", {count(slots, 'slot')} free"
+    reasons = [f"Decision {decision.number}, signed by {decision.name}."] if decision else [UNSIGNED]
+    if present.beyond_slots:
+        reasons.append("It allows more patients at once than the rules would.")
+    if (advice := present.recommended) and kind.exceeds(present.choice, advice):
+        reasons.append(f"The present recommendation is lower: {kind.name_choice(design, advice)}.")
+    answer = {"enrolment": "open", "headline": f"Open: {amounts}, {basis}{free}", "reasons": reasons}
+    return answer | dose_of(design, present.choice) | {"as_recommended": advice == present.choice}
+
+
+def dosing_now(session: Session, trial: Trial, fit: Fit) -> Dosing:
+    """`fit` is the latest."""
+    present = present_dose(session, trial, fit)
+    shown = [found for found in reservations_of(session, trial).values() if found.status in ("reserved", "lapsed")]
+    held = [reservation for reservation in shown if reservation.status == "reserved"]
+    if isinstance(present, NoDose):
+        design, signed = read_design(design_document(session, trial.id)), last_decision(session, trial)
+        answer = present._asdict() | {"slots": 0 if present.enrolment == "wait" else None}
+    else:
+        design, signed, room = present.design, present.decision, room_for(session, trial, present)
+        by_the_rules = unreserved(design, room.by_the_rules, kind_of(design).highest_chosen(present.choice), held)
+        slots = least(by_the_rules, room.approved and room.approved - sum(not r.backfill for r in held))
+        answer = _waiting(present, room, held) if slots == 0 else _open(present, slots)
+        answer |= {"slots": slots, "backfill": list(_backfill(present, held))}
+    return Dosing(
+        **answer,
+        basis="decision" if signed else "recommendation",
+        recommendation=fit.id,
+        reservations=[slot_of(design, reservation) for reservation in shown],
+    )
