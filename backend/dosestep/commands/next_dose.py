@@ -39,7 +39,7 @@ def next_dose(
         typer.echo(result.model_dump_json(indent=2))
     else:
         console = plain_console()
-        console.print(result.headline + (" (provisional)" if result.provisional else ""), style="bold")
+        console.print(result.in_one_line(), style="bold")
         for reason in result.reasons:
             console.print(f"- {reason}")
         print_tables(console, result.tables())

@@ -10,7 +10,7 @@ from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, TypeV
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from dosestep.dosing.fields import ROUNDING, Label, Positive
-from dosestep.dosing.wording import Table
+from dosestep.dosing.wording import Table, count
 from dosestep.errors import InputError
 
 MAX_DOSES = 50
@@ -181,6 +181,11 @@ class Recommendation(BaseModel):
         if isinstance(values, dict) and values.get("action") in ENROLMENTS:
             return {"enrolment": ENROLMENTS[values.get("action")]} | values
         return values
+
+    def in_one_line(self) -> str:
+        slots = "" if self.slots is None else f"{count(self.slots, 'slot')} free" if self.slots else "enrolment waits"
+        remarks = ", ".join(filter(None, [slots, "provisional" * self.provisional]))
+        return f"{self.headline} ({remarks})" if remarks else self.headline
 
     @property
     def why_it_waits(self) -> str:

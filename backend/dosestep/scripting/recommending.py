@@ -8,7 +8,7 @@ from typing import Any, get_args
 from dosestep.days import today
 from dosestep.dosing.contract import Design, Engine, Entered, Recommendation
 from dosestep.dosing.earlier_rows import about_earlier_rows
-from dosestep.dosing.wording import count, listed
+from dosestep.dosing.wording import listed
 from dosestep.errors import InputError, validated
 from dosestep.files.findings import LEAVE_OUT
 from dosestep.files.patients import read_file
@@ -57,15 +57,9 @@ def recommend(
     result.warn_early(filter(None, [about_earlier_rows(kind, trial, {}, patients), *warnings]))
     lines = [*(f"Warning: {text}" for text in result.warnings), *result.reasons, *(f"Note: {note}" for note in notes)]
     draw = partial(figures_of(trial).draw_all, TrialView(trial, patients, result)) if result.status == "ready" else list
-    found = Recommended(result, (_in_one_line(result), lines, result.tables()), draw)
+    found = Recommended(result, (result.in_one_line(), lines, result.tables()), draw)
     found.notes = notes
     return found
-
-
-def _in_one_line(result: Recommendation) -> str:
-    slots = "" if result.slots is None else f"{count(result.slots, 'slot')} free" if result.slots else "enrolment waits"
-    remarks = ", ".join(filter(None, [slots, "provisional" * result.provisional]))
-    return f"{result.headline} ({remarks})" if remarks else result.headline
 
 
 def _read_patients(

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from dosestep.dosing.contract import Entered
-from dosestep.dosing.wording import count, listed
+from dosestep.dosing.wording import count
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.patient import Doubt, DoubtedPatient, ToxicityPatient
 
@@ -82,7 +82,10 @@ def open_doubts(patients: Patients) -> dict[str, str]:
 
 def about_doubtful_dates(patients: Patients) -> Iterator[str]:
     if doubts := open_doubts(patients):
-        named = listed([f"{subject} ({text})" for subject, text in doubts.items()])
+        alike: dict[str, list[str]] = {}
+        for subject, text in doubts.items():
+            alike.setdefault(text, []).append(subject)
+        named = "; ".join(f"{', '.join(subjects)} ({text})" for text, subjects in alike.items())
         yield (
             f"Check the dates of {named}. Until they are corrected, or a signed decision accepts them, "
             "such a patient counts as pending unless they had a DLT."
