@@ -1,4 +1,4 @@
-"""Each schema-*.sql is a database as an earlier release stored it."""
+"""Each schema-REVISION[-RELEASE].sql is a database as an earlier release stored it."""
 
 import sqlite3
 from contextlib import closing
@@ -47,5 +47,5 @@ def load(dump, database_url):
             "SELECT r.id, code, result FROM recommendations r JOIN trials t ON t.id = trial_id WHERE r.status = 'ready'"
         ).fetchall()
         if not on_sqlite:
-            load_into_postgresql(database_url, source, dump.stem.removeprefix("schema-"))
+            load_into_postgresql(database_url, source, dump.stem.split("-")[1])
     return head, fits
