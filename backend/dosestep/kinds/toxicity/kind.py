@@ -25,6 +25,7 @@ from dosestep.kinds.toxicity.model_design import ModelDesign
 from dosestep.kinds.toxicity.patient import OF_A_DLT, ToxicityPatient
 from dosestep.kinds.toxicity.result import ToxicityRecommendation
 from dosestep.kinds.toxicity.rules import without_a_model
+from dosestep.kinds.toxicity.stated_unit import in_design_unit
 from dosestep.kinds.toxicity.tables.design import TableDesign
 
 
@@ -47,7 +48,7 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         """What a write outdates goes with it, so that a DLT which is reported late is never refused for that."""
         if design.exposure_measure == "cmax" and "auc" not in values:
             values = {"auc" if name == "cmax" else name: value for name, value in values.items()}
-        merged = super().updated(design, recorded, values)
+        merged = super().updated(design, recorded, in_design_unit(design, values))
         outdated = list(OF_A_DLT) if recorded.get("dlt") and merged.get("dlt") in (None, False) else []
         if "auc" in values and values["auc"] is None:
             outdated.append("auc_definition")
