@@ -28,8 +28,10 @@ function open(live) {
   /** @param {Values} body */
   const compare = (body) => request("POST", live.path("sensitivity"), { body });
   const results = derived(live, "Running the other models…", async () => {
-    const { revision, items } = await compare(assumed);
-    return { revision, content: comparison(design, items) };
+    const { revision, items, table_designs } = await compare(assumed);
+    // In a trial on a table design, those are in both lists.
+    const byModel = new Map([...items, ...table_designs].map((other) => [other.model, other]));
+    return { revision, content: comparison(design, [...byModel.values()]) };
   });
 
   const limit = {

@@ -54,11 +54,28 @@ def test_the_papers_patients_give_level_5_with_figures_and_alternatives(service)
     assert faults(service.get("/trials/T1/figures/pie"), 404) == ["name"]
 
     before = service.everything()
-    others = service.post("/trials/T1/sensitivity", json={"auc_limit": 10.96}).json()["items"]
+    compared = service.post("/trials/T1/sensitivity", json={"auc_limit": 10.96}).json()
+    others = compared["items"] + compared["table_designs"]
     assert {other["model"] for other in others} == {name for name in DESIGNS if DESIGNS[name].kind == "toxicity"}
     assert [other["result"]["dose_level"] for other in others if other["own"]] == [5]
     assert faults(service.post("/trials/T1/sensitivity", json={"auc_limit": -1})) == ["auc_limit"]
     assert service.everything() == before
+
+
+def test_the_items_of_a_sensitivity_analysis_have_numbers_at_untried_levels(trial):
+    trial.enter("A", **NO_DLT)
+    needed = {"auc_limit": 10.96, "skeleton": [0.01, 0.05, 0.1, 0.2, 0.35, 0.45]}
+    compared = trial.post("/trials/T1/sensitivity", json=needed).json()
+    doses = [dose for item in compared["items"] for dose in item["result"]["doses"]]
+    assert {type(dose[name]) for dose in doses for name in ("p_tox", "lower", "upper", "p_over_target")} == {float}
+    assert [other["model"] for other in compared["table_designs"]] == ["boin", "keyboard", "3+3"]
+
+
+def test_a_trial_on_a_table_design_finds_those_among_its_items_too(service):
+    service.post("/trials", json=TRIAL | {"design": {"model": "3+3", "doses": [10, 20, 40]}})
+    compared = service.post("/trials/T1/sensitivity").json()
+    assert [other["model"] for other in compared["items"] if other["own"]] == ["3+3"]
+    assert compared["items"][-3:] == compared["table_designs"]
 
 
 def test_there_are_no_figures_of_older_data(trial):

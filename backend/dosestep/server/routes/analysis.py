@@ -7,10 +7,11 @@ from pydantic import BaseModel, Field
 
 from dosestep.dosing.contract import MAX_DOSES, Strict
 from dosestep.dosing.fields import Positive, Probability
-from dosestep.kinds.registry import figures_of
+from dosestep.kinds.registry import DESIGNS, figures_of
 from dosestep.kinds.toxicity.design import ToxicityDesign
 from dosestep.kinds.toxicity.result import Alternative
 from dosestep.kinds.toxicity.sensitivity import alternatives
+from dosestep.kinds.toxicity.tables.design import TableDesign
 from dosestep.plots.view import AnyView
 from dosestep.server.accounts.access import MayRead
 from dosestep.server.database.connection import Database
@@ -55,7 +56,8 @@ class MissingFields(Strict):
 
 class Sensitivity(BaseModel):
     revision: int
-    items: list[Alternative]
+    items: list[Alternative] = Field(description="The models; and the table designs, if the trial's own is one.")
+    table_designs: list[Alternative] = Field(description="Designs without a model have no estimate at untried levels.")
 
 
 def _view(database: Database, code: str) -> tuple[int, AnyView]:
@@ -115,5 +117,8 @@ def compare_models(code: Code, database: Db, _caller: MayRead, body: MissingFiel
     if not isinstance(design, ToxicityDesign):
         raise Conflict.at("", "This kind of trial has no other model to compare with.")
     body = body or MissingFields()
-    items = alternatives(design, patients, auc_limit=body.auc_limit, skeleton=body.skeleton)
-    return Sensitivity(revision=trial.revision, items=items)
+    found = alternatives(design, patients, auc_limit=body.auc_limit, skeleton=body.skeleton)
+    tables = [other for other in found if issubclass(DESIGNS[other.model], TableDesign)]
+    # A client of a trial with a model counts on numbers at every level. One of a table design already takes nulls.
+    items = [other for other in found if isinstance(design, TableDesign) or other not in tables]
+    return Sensitivity(revision=trial.revision, items=items, table_designs=tables)
