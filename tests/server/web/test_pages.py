@@ -31,8 +31,8 @@ def test_openapi_has_the_real_schemas_and_examples_that_work(service):
     schemas = document["components"]["schemas"]
     assert set(re.findall(r'#/components/schemas/([^"]+)', json.dumps(document))) <= set(schemas)
     assert len(schemas["Design"]["anyOf"]) == len(DESIGNS)
-    assert {"auc", "reason"} <= set(schemas["PatientEntry"]["anyOf"][0]["properties"])
-    assert {"p_stop", "revision"} <= set(schemas["StoredResult"]["anyOf"][0]["properties"])
+    assert {"auc", "dose", "reason"} <= set(schemas["ToxicityPatientEntry"]["properties"])
+    assert {"p_stop", "revision"} <= set(schemas["ToxicityStoredResult"]["properties"])
 
     trial = {name: field["examples"][0] for name, field in schemas["NewTrial"]["properties"].items()}
     assert service.post("/trials", json=trial).status_code == 201

@@ -19,6 +19,7 @@ from dosestep.server.uploads.service import apply_import, preview_import
 from dosestep.server.uploads.settings import remember, remembered
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code
+from dosestep.server.web.kind_schemas import REFERENCE
 
 router = APIRouter(prefix="/trials/{code}", tags=["Imports and exports"])
 
@@ -35,9 +36,8 @@ FORM = {
     },
 }
 FILE_BODY: dict[str, Any] = {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": FORM}}}}
-BATCH_BODY: dict[str, Any] = {
-    "requestBody": {"required": True, "content": {"application/json": {"schema": Batch.model_json_schema()}}}
-}
+BATCH = Batch.model_json_schema(ref_template=REFERENCE)
+BATCH_BODY: dict[str, Any] = {"requestBody": {"required": True, "content": {"application/json": {"schema": BATCH}}}}
 IfMatch = Annotated[str | None, Header(description="The `etag` of the preview.")]
 
 # Few at a time, since a large file takes much memory, and apart from the threads that serve other requests.

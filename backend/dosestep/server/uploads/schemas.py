@@ -8,6 +8,7 @@ from dosestep.dosing.contract import MAX_PATIENTS, Strict
 from dosestep.dosing.fields import OptionalRemark
 from dosestep.files.reading import FileColumn, FileProblem, ImportOptions, Question
 from dosestep.server.trail.listing import Change
+from dosestep.server.web.fields import BatchEntry
 
 MOST_PROBLEMS = 500
 
@@ -21,7 +22,7 @@ class UploadFields(Strict):
 
 
 class Batch(Strict):
-    patients: list[dict[str, Any]] = Field(
+    patients: list[BatchEntry] = Field(
         max_length=MAX_PATIENTS,
         description="Each has a `subject`, and its values as in a PUT of that patient.",
         examples=[[{"subject": "007", "dose_level": 1, "auc": 1.21, "dlt": False}]],

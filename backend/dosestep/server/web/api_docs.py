@@ -4,10 +4,8 @@ from typing import Any
 
 from fastapi import APIRouter, FastAPI, Response
 from fastapi.responses import HTMLResponse
-from pydantic import BaseModel
-from pydantic.json_schema import models_json_schema
 
-from dosestep.kinds.registry import DESIGNS, KINDS
+from dosestep.server.web.kind_schemas import Schema, add_models, describe_kinds, reference
 from dosestep.server.web.problems import MEDIA_TYPE, Problem
 
 DESCRIPTION = """
@@ -46,55 +44,47 @@ async def viewer_script() -> Response:
 
 
 class DocumentedApp(FastAPI):
-    """Routes take designs, patients and results as plain documents. Their schemas are filled in here."""
+    """Fills in what FastAPI cannot tell from the routes' signatures."""
 
     def openapi(self) -> dict[str, Any]:
         if self.openapi_schema is None:
             document = super().openapi()
-            _describe_kinds(document["components"]["schemas"])
-            _describe_problems(document)
+            schemas = document["components"]["schemas"]
+            for operations in document["paths"].values():
+                for operation in operations.values():
+                    _describe_body(operation.get("requestBody", {}), schemas)
+                    _describe_answers(operation["responses"])
+            describe_kinds(schemas)
+            add_models(schemas, Problem)
+            for name in ("HTTPValidationError", "ValidationError"):
+                schemas.pop(name, None)
         return super().openapi()
 
 
-def _reference(model: type[BaseModel]) -> dict[str, str]:
-    return {"$ref": f"#/components/schemas/{model.__name__}"}
+def _describe_body(body: Schema, schemas: dict[str, Schema]) -> None:
+    for content in body.get("content", {}).values():
+        schema = content["schema"]
+        if schema.get("anyOf", [])[1:] == [{"type": "null"}]:
+            # A generated client cannot leave out a body that may also be null.
+            content["schema"] = schema["anyOf"][0]
+        elif "$defs" in schema:
+            # A route that reads its own body states the schema in place, where its references lead nowhere.
+            schemas.update(schema["$defs"])
+            schemas[schema["title"]] = {key: value for key, value in schema.items() if key != "$defs"}
+            content["schema"] = reference(schema["title"])
 
 
-def _add(schemas: dict[str, Any], *models: type[BaseModel]) -> None:
-    _, found = models_json_schema(
-        [(model, "validation") for model in models], ref_template="#/components/schemas/{model}"
-    )
-    schemas.update(found["$defs"])
+def _describe_answers(answers: dict[str, Schema]) -> None:
+    """A client drops a download that has no schema. Every error is a problem."""
+    for answer in answers.values():
+        for media_type, content in answer.get("content", {}).items():
+            content.setdefault("schema", {} if media_type == "application/json" else _download(media_type))
+    answers.pop("422", None)
+    answers["default"] = {
+        "description": "An RFC 9457 problem.",
+        "content": {MEDIA_TYPE: {"schema": reference(Problem.__name__)}},
+    }
 
 
-def _describe_kinds(schemas: dict[str, Any]) -> None:
-    patients = [kind.patient for kind in KINDS.values()]
-    results = [kind.result for kind in KINDS.values()]
-    _add(schemas, *DESIGNS.values(), *patients, *results)
-    schemas["Design"] = {"anyOf": [_reference(design) for design in DESIGNS.values()]}
-    schemas["Result"] = {"anyOf": [_reference(result) for result in results]}
-    for name, models in (("PatientEntry", patients), ("PatientRecord", patients), ("StoredResult", results)):
-        shared = schemas[name]
-        schemas[name] = {
-            "anyOf": [
-                {
-                    **shared,
-                    "title": f"{name} ({model.__name__})",
-                    "properties": {**schemas[model.__name__]["properties"], **shared["properties"]},
-                    "additionalProperties": name != "PatientEntry",
-                }
-                for model in models
-            ]
-        }
-
-
-def _describe_problems(document: dict[str, Any]) -> None:
-    schemas = document["components"]["schemas"]
-    _add(schemas, Problem)
-    for name in ("HTTPValidationError", "ValidationError"):
-        schemas.pop(name, None)
-    answer = {"description": "An RFC 9457 problem.", "content": {MEDIA_TYPE: {"schema": _reference(Problem)}}}
-    for operations in document["paths"].values():
-        for operation in operations.values():
-            operation["responses"].pop("422", None)
-            operation["responses"]["default"] = answer
+def _download(media_type: str) -> Schema:
+    return {"type": "string"} if media_type.startswith("text/") else {"type": "string", "format": "binary"}

@@ -23,6 +23,7 @@ Title = Annotated[
 
 # Named, so that the API's documentation can put each kind's own schema in their place.
 Design = TypeAliasType("Design", dict[str, Any])
+BatchEntry = TypeAliasType("BatchEntry", dict[str, Any])
 Result = TypeAliasType("Result", dict[str, Any])
 
 Code = Annotated[Name, Path(description="The trial's code.", examples=["ABC-101"])]

@@ -1,0 +1,84 @@
+"""Routes take designs, patients and results as plain documents. This gives each a named schema for every kind."""
+
+from typing import Any
+
+from pydantic import BaseModel, Field
+from pydantic.json_schema import models_json_schema
+
+from dosestep.dosing.contract import TrialKind
+from dosestep.dosing.fields import Positive
+from dosestep.dosing.level_kind import LevelKind, NamedDose
+from dosestep.kinds.registry import DESIGNS, KINDS
+from dosestep.kinds.toxicity.kind import ToxicityKind
+from dosestep.kinds.toxicity.stated_unit import StatedExposure
+
+Schema = dict[str, Any]
+REFERENCE = "#/components/schemas/{model}"
+
+
+class GivenDose(BaseModel):
+    dose: float = Field(description="The amount.")
+    dose_label: str = Field(description="What the protocol calls that level.")
+
+
+class Peak(BaseModel):
+    cmax: Positive | None = Field(description="Another name for `auc`, where the design's measure is Cmax.")
+
+
+class Subject(BaseModel):
+    subject: str
+
+
+# Beside a patient's stored values: what a kind's `updated` takes, and what its `beside_the_record` gives.
+ALSO_TAKEN: dict[type, list[type[BaseModel]]] = {LevelKind: [NamedDose], ToxicityKind: [StatedExposure, Peak]}
+ALSO_GIVEN: dict[type, list[type[BaseModel]]] = {LevelKind: [GivenDose]}
+
+
+def reference(name: str) -> Schema:
+    return {"$ref": REFERENCE.format(model=name)}
+
+
+def add_models(schemas: dict[str, Schema], *models: type[BaseModel]) -> None:
+    _, found = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
+    schemas.update(found["$defs"])
+
+
+def describe_kinds(schemas: dict[str, Schema]) -> None:
+    add_models(schemas, *DESIGNS.values(), *(model for kind in KINDS.values() for model in (kind.patient, kind.result)))
+    variants: dict[str, dict[str, Schema]] = {"Result": {}}
+    for kind in KINDS.values():
+        patient, result = schemas.pop(kind.patient.__name__)["properties"], schemas[kind.result.__name__]
+        taken = patient | _beside(kind, ALSO_TAKEN)
+        own = {
+            "PatientEntry": _write(schemas["PatientEntry"], taken),
+            "BatchEntry": _write(Subject.model_json_schema(), taken),
+            "PatientRecord": _answer(schemas["PatientRecord"], patient | _beside(kind, ALSO_GIVEN)),
+            "StoredResult": _answer(schemas["StoredResult"], result["properties"]),
+        }
+        for name, schema in own.items():
+            variants.setdefault(name, {})[kind.name.title() + name] = schema
+        variants["Result"][kind.result.__name__] = _answer(result, {})
+    for name, named in variants.items():
+        schemas.update({title: schema | {"title": title} for title, schema in named.items()})
+        # A client takes the first variant that fits, so one that extends another must come before it.
+        order = sorted(named, key=lambda title: -len(schemas[title]["properties"]))
+        schemas[name] = {"anyOf": [reference(title) for title in order]}
+    schemas["Design"] = {"anyOf": [reference(design.__name__) for design in DESIGNS.values()]}
+
+
+def _beside(kind: TrialKind[Any, Any, Any], extras: dict[type, list[type[BaseModel]]]) -> Schema:
+    models = [model for base, models in extras.items() if isinstance(kind, base) for model in models]
+    return {name: field for model in models for name, field in model.model_json_schema()["properties"].items()}
+
+
+def _write(shared: Schema, own: Schema) -> Schema:
+    """Without defaults, which a client would send in place of the values that are to stay as they are."""
+    fields = own | shared["properties"]
+    properties = {name: {key: field[key] for key in field if key != "default"} for name, field in fields.items()}
+    return shared | {"properties": properties, "additionalProperties": False}
+
+
+def _answer(shared: Schema, own: Schema) -> Schema:
+    """An answer always has all of its fields, and by them a client tells the kinds apart."""
+    properties = own | shared["properties"]
+    return shared | {"properties": properties, "required": list(properties)}
