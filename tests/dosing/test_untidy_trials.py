@@ -25,8 +25,9 @@ def crm(**fields):
         ("1NNN 2NNN 3NNN 4NNT 2NNNNNN 3NNNNNN", {}, 4, ["hold_above_target"]),
         (f"{HELD} 2?", {}, 4, ["hold_above_target"]),
         ("1NNN 2NNT 3NNNNNN 4NNN", {}, 4, []),
-        ("1NNN 2NNN 3TTT 2NNNNNN", {"target": 0.3}, 2, ["observed_bar"]),
-        ("1NNN 2NNN 3TTT 2NNNNNN", {"target": 0.4}, 2, ["observed_bar"]),  # Only 97% likely, but all were DLTs.
+        ("1NNN 2NNN 3TTT 2NNNNNN", {"target": 0.3, "doubtful_levels": False}, 2, ["observed_bar"]),
+        # Only 97% likely, but all were DLTs.
+        ("1NNN 2NNN 3TTT 2NNNNNN", {"target": 0.4}, 2, ["observed_bar", "doubtful_levels"]),
         ("1NNN 2NNN 3TTT 2NNNNNN", {"target": 0.3, **PUBLISHED}, 3, []),
         ("1NNN 2NNN 3TTT 2NNNNNN", {"target": 0.3, **PUBLISHED, "observed_bar": 0.99}, 2, ["observed_bar"]),
         ("1NNN 2NNN 3NNN??", {}, 3, ["wait_for_pending"]),

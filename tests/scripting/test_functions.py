@@ -49,7 +49,7 @@ def test_a_blank_in_a_data_frame_is_pending_and_numbers_keep_their_meaning(dtype
     )
     result = dosestep.recommend(DESIGN, frame, "exact", columns={"Tox": "dlt"})
     assert [(row.patients, row.pending, row.dlts) for row in result.doses[:2]] == [(2, 1, 0), (1, 0, 1)]
-    assert "Provisional: the DLT outcome is pending for 2." in result.warnings
+    assert "The DLT outcome is pending for 2." in result.warnings
     assert result.exposure.median[0] == pytest.approx(1.234, rel=1e-4)
 
 

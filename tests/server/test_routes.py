@@ -22,6 +22,7 @@ ROUTES = {
         GET @, GET @/patients, GET @/patients/{subject}, GET @/figures, GET @/figures/{name}, POST @/sensitivity,
         GET @/recommendation, GET @/recommendation/unconfirmed, GET @/recommendations, GET @/recommendations/{id},
         GET @/recommendations/{id}/overview, GET @/follow-up, GET @/exposure, POST @/design/insertion,
+        GET @/dosing, GET @/slots,
         GET @/decisions, GET @/designs, GET @/report, GET @/patients/{subject}/profile,
         POST @/look-ahead, POST @/what-if, GET @/export, GET @/imports/template, GET @/imports/settings""",
     "audit": """
@@ -29,7 +30,7 @@ ROUTES = {
         GET @/revisions/{revision}, POST @/recommendations/{id}/replay""",
     "enter": """
         PUT @/patients/{subject:path}, PUT @/patients/{subject}/withdrawal, POST @/patients/{subject}/reinstatement,
-        POST @/recommendation/retry, POST @/follow-up,
+        POST @/recommendation/retry, POST @/follow-up, PUT @/slots/{subject}, DELETE @/slots/{subject},
         POST @/imports, POST @/imports/preview, PUT @/imports/settings, POST @/batch, POST @/batch/preview""",
     "decide": "POST @/decisions, PUT @/state, PUT @/design",
     "create": "POST ~/trials, POST ~/simulations, PUT ~/simulations/{id}/cancellation",

@@ -24,6 +24,7 @@ def test_each_kind_of_row_is_read_in_its_unit():
         "responses": [{"day": 4, "value": 60}],
         "baseline": 80,
         "dlt": True,
+        "not_evaluable": None,
     }
 
 

@@ -35,6 +35,10 @@ def dosed(*given, **values):
     return InhibitionPatient(doses=[{"day": day, "value": value} for day, value in given], **values)
 
 
+def followed(*given):
+    return dosed(*given, responses=[{"day": given[-1][0] + 2, "value": 0.8}])
+
+
 @pytest.mark.parametrize(
     ("exact", "given", "fields", "sequence"),
     [
@@ -50,7 +54,7 @@ def dosed(*given, **values):
 )
 def test_rounding_and_the_bounds(exact, given, fields, sequence):
     trial = design(**fields)
-    assert rounded(trial, exact, fold_limits(trial, [dosed(*given)])) == sequence
+    assert rounded(trial, exact, fold_limits(trial, [followed(*given)])) == sequence
 
 
 @pytest.mark.parametrize(
@@ -70,7 +74,7 @@ def test_dlts_cap_every_dose_until_a_signed_decision_allows_more(last_doses, all
     treated |= {f"P{i}": dosed((0, dose), dlt=True) for i, dose in enumerate(last_doses)}
     treated |= {f"Q{i}": dosed((0, 3)) for i in range(-len(last_doses) % 3)}
     result = fitted(treated, carried=allowed and {"allowed": allowed})
-    assert (doses(result), result.enrolment) == (sequence, "open" if sequence else "closed")
+    assert (doses(result), result.enrolment) == (sequence, "wait" if sequence else "closed")
     assert any("a signed decision allows" in reason for reason in result.reasons)
     assert warned(result, "A DLT is on record for P0")
 
@@ -93,6 +97,22 @@ def test_enrolment_waits_for_responses_once_everyone_is_enrolled():
     assert fitted({subject: dosed((0, 3)) for subject in "ABC"}, design(max_patients=3)).enrolment == "wait"
 
 
+def test_a_step_up_counts_only_from_doses_that_were_followed_up():
+    trial = design()
+    low, high = followed((0, 0.25), (14, 0.5), (28, 1)), dosed((0, 1), (14, 3), (28, 5))
+    assert rounded(trial, [99] * 3, fold_limits(trial, [low, high])) == [0.75, 1, 3]
+    partly = high.model_copy(update={"responses": followed((0, 1)).responses})
+    assert rounded(trial, [99] * 3, fold_limits(trial, [low, partly])) == [1, 1, 3]
+
+
+def test_a_cohort_has_slots_once_the_last_was_followed_up_or_has_left():
+    assert fitted({"A": dosed((0, 3))}).slots == 2
+    cohort = {"A": dosed((0, 3), dlt=True), "B": dosed((0, 3), not_evaluable="Moved away"), "C": dosed((0, 3))}
+    assert (fitted(cohort).enrolment, fitted(cohort | {"D": dosed((0, 3))}).slots) == ("wait", 0)
+    assert fitted(cohort, design(wait_for_cohort=False)).slots == 3
+    assert fitted(cohort | {"C": cohort["B"]}).slots == 3
+
+
 def test_without_responses_the_first_sequence_stands():
     assert fitted({}).headline == "Cohort 1: 3, 10, 30 mg/kg"
     assert doses(fitted({}, design(max_dose=20))) == [3, 10, 20]
@@ -107,9 +127,9 @@ def test_a_standing_sequence_keeps_to_the_bounds_and_to_a_cohort_that_opened_low
     low = dosed((0, 0.25), (14, 0.5), (28, 1))
     assert doses(fitted({"A": low})) == [0.25, 0.5, 1]
     closed = dict.fromkeys("ABC", low)
-    assert doses(fitted(closed)) == [0.75, 1, 3]
+    assert doses(fitted(closed)) == [0.25, 0.5, 1]
     carried = {"cohort": 2, "doses": [10, 20, 20]}
-    assert doses(fitted(closed | {"D": dosed((0, 10))}, carried=carried)) == [0.75, 1, 3]
+    assert doses(fitted(closed | {"D": dosed((0, 10))}, carried=carried)) == [0.25, 0.5, 1]
     usual = dict.fromkeys("ABC", dosed((0, 3), (14, 10), (28, 30)))
     assert doses(fitted(usual | {"D": dosed((0, 1), (14, 3))}, carried=carried)) == [1, 3, 20]
     assert doses(fitted(usual | {"D": dosed((0, 2.95), (14, 9.9), (28, 19.8))})) == [3, 10, 20]

@@ -76,7 +76,7 @@ def test_the_thresholds_of_tite_boin():
         (0.25, 9, 1): {4: 0.66},
     }
     rows = [(target, n, y, c, value) for (target, n, y), row in published.items() for c, value in row.items()]
-    found = [ladder(target=target).with_pending(n, y, c).threshold for target, n, y, c, _ in rows]
+    found = [ladder(target=target).with_pending(n, y, c, 3).threshold for target, n, y, c, _ in rows]
     assert within(0.005, "TITE-BOIN's thresholds", found, [row[-1] for row in rows])
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import dosestep
 from dosestep.errors import InputError
 from dosestep.kinds.registry import read_scenario, simulator_of
 from dosestep.kinds.toxicity.patient import ToxicityPatient
@@ -75,10 +76,35 @@ def test_the_share_of_late_dlts():
     calendar = read_scenario(trial, {"toxic_auc": 1, "calendar": {"patients_per_month": 1, "late_dlts": 0.8}}).calendar
     ward = Ward(trial, calendar, np.random.default_rng(1))
     for _ in range(4000):
-        ward.dose(0, 1, toxic=True, auc=1.0)
+        ward.dose(0, 1, toxic=True, graded=False, auc=1.0)
     assert np.mean([row[3] > 14 for row in ward.rows]) == pytest.approx(0.8, abs=0.02)
 
 
 def test_a_calendar_needs_a_window():
     with pytest.raises(InputError, match="dlt_window_days"):
         simulated(design(max_patients=6), 1, patients_per_month=2)
+
+
+def test_everyone_dosed_is_followed_to_their_outcome_and_a_toxic_ladder_has_no_mtd():
+    stated = {"model": "boin", "doses": [10, 20, 40], "target": 0.25, "cohort_size": 3, "max_patients": 30}
+    scenario = {"p_tox": [0.56, 0.65, 0.7], "calendar": {"patients_per_month": 6, "late_dlts": 0.7}}
+    unguarded, waiting = (
+        dosestep.simulate(stated | {"dlt_window_days": 28} | fields, scenario, trials=200, seed=1)
+        for fields in ({"max_pending": None}, {"wait_for_cohort": True})
+    )
+    assert unguarded.without_outcome == waiting.without_outcome == 0
+    assert unguarded.dlts / unguarded.patients == pytest.approx(0.56, abs=0.05)
+    assert unguarded.dlts > waiting.dlts + 0.5
+    assert (waiting.true_mtd, waiting.selected_above_mtd) == (None, pytest.approx(1 - waiting.stopped))
+
+
+@pytest.mark.parametrize("calendar", [None, {"patients_per_month": 3}])
+def test_a_simulated_grade_2_ends_the_titration(calendar):
+    stated = {"model": "3+3", "doses": [10, 20, 40, 80], "dlt_window_days": 28}
+    stated |= {"start_up_cohort_size": 1, "start_up_until_grade_2": 1}
+    scenario = {"p_tox": [0] * 4, "calendar": calendar}
+    graded, plain = (
+        dosestep.simulate(stated, scenario | more, trials=5, seed=1) for more in ({"p_grade_2": [0, 1, 1, 1]}, {})
+    )
+    assert (graded.patients, plain.patients) == (1 + 3 + 3 + 3, 1 + 1 + 1 + 3)
+    assert any("p_grade_2" in note for note in plain.model_dump()["notes"])

@@ -39,7 +39,7 @@ def said(trial, patients):
         ("1NNN 2???", ("dose", 2, "wait")),
         ("1NNN 2NT?", ("dose", 2, "wait")),
         ("1NNN?", ("dose", 1, "wait")),
-        ("1NNN 2TT?", ("dose", 1, "open")),
+        ("1NNN 2TT?", ("dose", 1, "wait")),
         ("1NNN 2NTT 1NN?", ("dose", 1, "wait")),
         ("1NNN 4N", ("dose", 2, "open")),
         ("1NNN 3NTT", ("dose", 2, "open")),
@@ -101,14 +101,15 @@ def test_boins_mtd(fields, text, expected):
     assert said(boin(max_patients=len(history(text)), **fields), text)[:2] == expected
 
 
-def test_an_mtd_with_half_of_its_patients_harmed_is_flagged():
-    result = recommend(boin(max_patients=12), history("1NNNNNN 2NNNTTT"))
+def test_an_mtd_with_half_of_its_patients_harmed_is_flagged_where_the_guard_is_off():
+    assert recommend(boin(max_patients=12), history("1NNNNNN 2NNNTTT")).dose_level == 1
+    result = recommend(boin(max_patients=12, doubtful_levels=False), history("1NNNNNN 2NNNTTT"))
     assert result.dose_level == 2
     assert warned(result, "3 DLTs in 6 patients at level 2 (50%)")
 
 
 def test_an_escalation_in_mid_cohort_is_flagged():
-    assert warned(recommend(boin(), history("1NNN 2NTT 1N")), "level 1 has had 1 of its next 3 patients")
+    assert warned(recommend(boin(), history("1NNNNNN 2NTT 1N")), "level 1 has had 1 of its next 3 patients")
     assert not warned(recommend(boin(), history("1NNN 2NTT 1NNN")), "mid-cohort")
 
 

@@ -77,7 +77,7 @@ def test_a_decision_is_flagged_by_corrections_but_not_by_additions(committee):
     committee.put("/trials/T1/patients/B/withdrawal", json={"reason": "Wrong trial"})
     assert decisions(committee)[0]["flags"] == [
         "DLT of subject A corrected in revision 8: Regraded",
-        "Subject B was withdrawn in revision 10: Wrong trial",
+        "Subject B was marked as entered in error in revision 10: Wrong trial",
         "The order of enrolment was corrected.",
     ]
 

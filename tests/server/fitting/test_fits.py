@@ -112,7 +112,7 @@ def test_two_servers_and_many_writers_keep_one_chain_and_fit_nothing_twice(trial
 
 
 def test_waiting_requests_hold_no_thread_and_are_woken_without_polling(trial, monkeypatch):
-    monkeypatch.setattr("dosestep.server.fitting.routes.POLL_SECONDS", 600)
+    monkeypatch.setattr("dosestep.server.fitting.waiting.POLL_SECONDS", 600)
     hold_next_fit(trial, "A", **NO_DLT)
     with ThreadPoolExecutor(50) as clients:  # More than the server has threads or connections.
         waits = [clients.submit(trial.recommendation) for _ in range(50)]

@@ -29,21 +29,24 @@ def enrolment(service, wait=60):
 def test_a_barred_dose_no_longer_holds_even_before_the_fit(committee):
     sign(committee, level=2)
     committee.worker.open.clear()
-    for subject in "DEF":
+    for subject in "DE":
         assert committee.enter(subject, dose_level=2, dlt=True)["flags"] == []
     decision = described(committee)["decision"]
-    assert (decision["standing"], "3 DLTs in 3 patients at level 2" in decision["barred"]) == ("lapsed", True)
+    assert (decision["standing"], "2 DLTs in 2 patients at level 2" in decision["barred"]) == ("lapsed", True)
     [flag] = committee.enter("G", dose_level=2)["flags"]
     assert flag.startswith("Given level 2 (34.7), although decision 1 no longer held")
-    assert committee.enter("H", dose_level=1)["flags"] == []
+    [lower] = committee.enter("H", dose_level=1)["flags"]
+    assert "no other had been signed" in lower
     committee.worker.open.set()
-    assert (standing(committee), enrolment(committee)) == ("lapsed", "open")
+    assert (standing(committee), enrolment(committee)) == ("lapsed", "wait")
     assert "Decision 1 no longer holds" in committee.get("/trials/T1/report").text
     assert "as recommended" in committee.post("/trials/T1/look-ahead").json()["notes"][0]
 
-    committee.enter("F", dlt=False, reason="Regraded")
+    committee.enter("E", dlt=False, reason="Regraded")
+    assert standing(committee) == "lapsed"
+    committee.enter("D", dlt=False, reason="Regraded")
     assert standing(committee) == "in_force"
-    assert committee.patients()[6]["flags"] == [flag]
+    assert committee.patients()[5]["flags"] == [flag]
     assert [event["kind"] for event in committee.events("decision.")][1:] == ["decision.barred", "decision.restored"]
     assert verify(committee.database).faults == []
 
@@ -53,7 +56,7 @@ def test_those_just_dosed_are_judged_by_the_outcomes_of_their_batch(committee):
     rows = [(2, True), (2, True), (2, True), (2, None), (1, None)]
     patients = [{"subject": f"P{n}", "dose_level": level, "dlt": dlt} for n, (level, dlt) in enumerate(rows)]
     committee.post("/trials/T1/batch", json={"patients": patients})
-    assert [patient["subject"] for patient in committee.patients() if patient["flags"]] == ["P3"]
+    assert [patient["subject"] for patient in committee.patients() if patient["flags"]] == ["P3", "P4"]
 
 
 def test_a_barred_dose_cannot_be_signed_into_force_on_a_failed_fit(committee):

@@ -1,6 +1,6 @@
 from datetime import timedelta
 
-from dosestep.kinds.toxicity.windows import today
+from dosestep.days import today
 from tests.support.committee import amend, described, move, sign, sign_in
 from tests.support.service import faults
 from tests.support.toxicity import on
@@ -48,7 +48,7 @@ def test_follow_up_goes_on_and_ends_in_a_dlt_without_a_reason(trial):
 
 def test_a_date_after_the_day_of_entry_is_the_first_warning(trial):
     trial.enter("A", dose_level=1, dosed_on=on(0), followed_until=str(today() + timedelta(365)))
-    assert "of A has a date later than the day of entry" in trial.recommendation()["warnings"][0]
+    assert "Check the dates of A (followed until" in trial.recommendation()["warnings"][0]
 
 
 def test_backfill_below_the_decided_dose_is_no_departure_and_a_pause_closes_it(trial):

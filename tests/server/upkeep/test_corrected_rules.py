@@ -28,7 +28,7 @@ def upgraded(tmp_path_factory):
 @pytest.mark.parametrize(
     ("code", "level", "enrolment", "why"),
     [
-        ("RETURNS", 2, "open", "A level is barred"),
+        ("RETURNS", 2, "wait", "A level is barred"),
         ("PAUSED", 2, "wait", "A level is barred"),
         ("FULL", 3, "wait", "fill the sample size"),
         ("LEVY", 4, "closed", "skipped is passed"),
@@ -70,7 +70,7 @@ def test_a_stored_design_shows_the_guards_that_apply_and_can_be_sent_back(upgrad
 @pytest.mark.parametrize(
     ("code", "number", "rules"),
     [
-        ("RETURNS", 10, ["observed_bar"]),
+        ("RETURNS", 10, ["observed_bar", "doubtful_levels"]),
         ("LEVY", 20, ["no_skipping"]),
         ("BOD", 25, ["until_a_success"]),
         ("PUBLISHED", 16, []),

@@ -137,5 +137,6 @@ def dosing_now(session: Session, trial: Trial, fit: Fit) -> Dosing:
         **answer,
         basis="decision" if signed else "recommendation",
         recommendation=fit.id,
+        fitting=fit.status == "pending",
         reservations=[slot_of(design, reservation) for reservation in shown],
     )

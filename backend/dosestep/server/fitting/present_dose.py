@@ -59,7 +59,7 @@ def _before_the_fit(session: Session, trial: Trial, decision: Decision | None) -
         return NoDose("wait", "Waiting: the trial is paused", [], "resumption")
     if decision and (standing := standing_of(session, trial, decision))[0] != "in_force":
         why = standing[1] or "An amendment took its dose away."
-        return for_the_committee(f"Decision {decision.number}, for {decision.label}, no longer holds. {why}")
+        return for_the_committee(f"Decision {decision.number} no longer holds. It was for {decision.label}. {why}")
     return None
 
 

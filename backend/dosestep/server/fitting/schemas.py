@@ -80,5 +80,6 @@ class Dosing(Dose):
     due_on: date | None = Field(None, description="When the last of their windows ends, if that is known.")
     as_recommended: bool = Field(False, description="Whether the dose is that of the present recommendation.")
     recommendation: int = Field(description="The `id` of the present recommendation.")
+    fitting: bool = Field(description="Whether that is still being fitted, which may change this answer.")
     backfill: list[Backfill] = Field(default_factory=list, description="Lower doses that take backfill meanwhile.")
     reservations: list[Slot] = Field(description="Those held, and those that lapsed and were not released since.")

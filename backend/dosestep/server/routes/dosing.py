@@ -45,7 +45,7 @@ async def read_dosing(code: Code, request: Request, database: Db, _caller: MayRe
             trial = get_trial(session, code)
             return dosing_now(session, trial, latest_fit(session, trial))
 
-    return await once_fitted(request, code, wait, read, lambda dosing: dosing.waits_for == "fit")
+    return await once_fitted(request, code, wait, read, lambda dosing: dosing.fitting)
 
 
 @router.get("/slots")
@@ -73,7 +73,7 @@ def _reserve(write: Write, actor: Actor, trial: Trial, subject: str, wish: Wish)
     if find_patient(write, trial, subject):
         raise Conflict.at("subject", f"{subject} is already on record")
     dosing = dosing_now(write, trial, latest_fit(write, trial))
-    if dosing.waits_for == "fit":
+    if dosing.fitting:
         return None
     design, patients = read_data(present_data(write, trial))
     if slot := next((s for s in dosing.reservations if s.subject == subject and s.status == "reserved"), None):
