@@ -374,14 +374,6 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
     def check_amendment(self, old: DesignT, new: DesignT, patients: Mapping[str, PatientT]) -> None:
         """Raise `InputError` if the recorded values would mean something else under the new design."""
 
-    def amended(self, old: DesignT, new: DesignT) -> DesignT:
-        """The new design, in which a level that was left as it was keeps its amount."""
-        return new
-
-    def renumbering(self, old: DesignT, new: DesignT) -> dict[int, int]:
-        """The new number of each level whose amount has moved."""
-        return {}
-
     def moved(self, old: DesignT, new: DesignT, recorded: Mapping[str, Any]) -> dict[str, Any]:
         """A patient's values under another design, or `InputError` if that lacks their dose."""
         return dict(recorded)

@@ -121,13 +121,5 @@ class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
                     "doses", f"must keep {self.name_given(old, patient)}, which subject {subject} was given"
                 )
 
-    def amended(self, old: LevelDesignT, new: LevelDesignT) -> LevelDesignT:
-        start = self.renumbering(old, new).get(old.start_level)
-        return new.model_copy(update={"start_level": start}) if start and new.start_level == old.start_level else new
-
-    def renumbering(self, old: LevelDesignT, new: LevelDesignT) -> dict[int, int]:
-        places = enumerate(map(new.level_of, old.doses), 1)
-        return {level: now for level, now in places if now and now != level}
-
     def moved(self, old: LevelDesignT, new: LevelDesignT, recorded: Mapping[str, Any]) -> dict[str, Any]:
         return self.updated(new, recorded, {"dose": old.doses[recorded["dose_level"] - 1]})

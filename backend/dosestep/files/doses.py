@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Mapping
 
 from dosestep.dosing.contract import Design
+from dosestep.dosing.ladders import level_now
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.level_names import bare_name
 from dosestep.dosing.wording import listed
@@ -120,11 +121,16 @@ def _are_amounts(sheet: Sheet, design: LevelDesign, numbers: Mapping[int, Quanti
     """For a column called Dose that names no unit."""
     header = sheet.columns["dose"].header
     matches = {number: levels_matching(design, number) for number in set(numbers.values()) if number.value}
-    if header.lower() in ("exdose", "ecdose", "dosea", "amt") or not all(
-        f"{number.value:g}" in numbering(design) for number in matches
-    ):
+    ladders = [design, *(sheet.ladders.earlier.values() if sheet.ladders else ())]
+    naming = [ladder for ladder in ladders if all(f"{number.value:g}" in numbering(ladder) for number in matches)]
+    if header.lower() in ("exdose", "ecdose", "dosea", "amt") or not naming:
         return True
-    if all(found == [number.value] for number, found in matches.items()):
+    # As with doses of 1, 2 and 3, it may make no difference.
+    if all(
+        found == [level_now(ladder, numbering(ladder)[f"{number.value:g}"], design)]
+        for ladder in naming
+        for number, found in matches.items()
+    ):
         return True
     if all(row in known for row in numbers):
         return any(known[row] != f"{number.value:g}" for row, number in numbers.items())

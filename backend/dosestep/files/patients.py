@@ -1,10 +1,10 @@
 """The one reader of patients, for the upload page, the REST API and the command line."""
 
 from collections import Counter
-from collections.abc import Mapping
 from typing import Any
 
 from dosestep.dosing.contract import MAX_PATIENTS, Design
+from dosestep.dosing.ladders import Ladders
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.files.contract import Documents, KindInFiles
@@ -24,17 +24,17 @@ def read_file(
     recorded: Documents,
     options: ImportOptions,
     *,
-    renumbered: Mapping[int, Design] | None = None,
+    ladders: Ladders | None = None,
 ) -> Reading:
     """Raises `InputError` for a file that cannot be read at all. Faults of rows and cells are its `problems`.
 
-    `renumbered` has the design before each amendment that renumbered the levels.
+    `ladders` are those of a trial that may have been amended.
     """
     fields = kind.fields_for(design)
 
     def read(left_out: list[str]) -> tuple[Sheet, dict[str, dict[str, Any]]]:
         sheet = open_sheet(content, name, fields, options)
-        sheet.renumbered, sheet.recorded = renumbered or {}, recorded
+        sheet.ladders, sheet.recorded = ladders or Ladders(design), recorded
         if "subject" not in sheet.columns:
             refuse_for_lack_of(sheet, "the subject")
         elif not sheet.columns.keys() & set(kind.values):

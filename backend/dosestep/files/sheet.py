@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.ladders import Ladders
 from dosestep.files.cells import is_blank, key, yes_or_no
 from dosestep.files.fields import Field
 from dosestep.files.findings import Findings, name_rows, shown
@@ -50,7 +50,7 @@ class Sheet:
     # The times of samples that the file counts from another dose.
     retimed: dict[int, str] = field(default_factory=dict)
     dlt_rows: set[int] = field(default_factory=set)
-    renumbered: Mapping[int, Design] = field(default_factory=dict)
+    ladders: Ladders | None = None
 
     def cells(self, name: str) -> list[str]:
         return self.columns[name].cells if name in self.columns else [""] * len(self.table.numbers)

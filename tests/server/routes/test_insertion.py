@@ -47,7 +47,7 @@ def test_patients_decisions_and_the_start_keep_their_amounts_and_the_past_reads_
     assert faults(amend(running, doses=[6, 20, 34.7, 44.7])) == ["design.doses"]
 
 
-def test_after_renumbering_a_level_needs_its_amount(running):
+def test_after_renumbering_a_new_patients_level_needs_its_amount(running):
     amend(running, doses=[*DOSES, 130])
     running.enter("C", dose_level=3)
     amend(running, doses=WIDER)

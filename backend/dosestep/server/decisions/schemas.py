@@ -17,7 +17,7 @@ class Proposal(Strict, Terms):
     recommendation: Annotated[int, NotAFlag] = Field(ge=1, description="The `id` of the present recommendation.")
     action: Action
     choice: dict[str, Any] | None = Field(
-        None, description="The dose to give, or to select on completion. A stop has none.", examples=[{"dose_level": 2}]
+        None, description="The dose to give, or to select on completion. A stop has none.", examples=[{"dose": 34.7}]
     )
     reason: OptionalRemark = Field(
         None,

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from dosestep.dosing.contract import Design, Recommendation
+from dosestep.dosing.contract import Recommendation
+from dosestep.dosing.ladders import Ladders
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of
@@ -17,6 +18,7 @@ from dosestep.server.fitting.tables import Fit
 from dosestep.server.revisions.revision import Revision
 from dosestep.server.trail.events import digest, record
 from dosestep.server.trials.decisions import Decision, Terms, last_decision
+from dosestep.server.trials.ladders import ladders_of
 from dosestep.server.trials.states import activate_draft
 from dosestep.server.web.refusals import Conflict
 
@@ -33,7 +35,7 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
     """The decision, and whether it is new. The signer's password must have been confirmed."""
     write, trial, design = revision.write, revision.trial, revision.design
     kind = kind_of(design)
-    choice, terms = _read_choice(design, proposal), _read_terms(proposal)
+    choice, terms = _read_choice(ladders_of(write, trial), proposal), _read_terms(proposal)
     last = last_decision(write, trial)
     asked = (signer.username, proposal.recommendation, proposal.action, choice, terms, proposal.reason)
     if last and asked == (last.username, last.recommendation_id, last.action, last.choice, last.terms, last.reason):
@@ -101,7 +103,7 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
     return decision, True
 
 
-def _read_choice(design: Design, proposal: Proposal) -> Document | None:
+def _read_choice(ladders: Ladders, proposal: Proposal) -> Document | None:
     if proposal.action == "stop":
         if proposal.choice is not None:
             raise InputError.at("choice", "must be left out of a decision to stop")
@@ -109,7 +111,7 @@ def _read_choice(design: Design, proposal: Proposal) -> Document | None:
     if proposal.choice is None:
         raise InputError.at("choice", "is required, unless the decision is to stop")
     try:
-        return kind_of(design).read_choice(design, proposal.choice)
+        return kind_of(ladders.present).read_choice(ladders.present, ladders.with_amount(proposal.choice))
     except InputError as error:
         raise error.under("choice") from None
 

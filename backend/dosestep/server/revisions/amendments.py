@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
 from dosestep.dosing.contract import Design
+from dosestep.dosing.ladders import level_now, starting_level
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.errors import Fault, InputError, validated
 from dosestep.kinds.registry import completed, kind_of, read_design
@@ -17,11 +18,13 @@ from dosestep.server.database.base import Document
 from dosestep.server.revisions.patients import renumber_patients
 from dosestep.server.revisions.revision import Revision
 from dosestep.server.trail.events import differences
-from dosestep.server.trials.records import RENUMBERED, design_versions, patients_of
+from dosestep.server.trials.records import count_patients, design_versions, patients_of
 from dosestep.server.trials.tables import DesignVersion, Trial
 from dosestep.server.web import fields
 from dosestep.server.web.methods import names_tag
 from dosestep.server.web.refusals import Outdated
+
+RENUMBERED = "levels.renumbered"
 
 
 class DesignRecord(BaseModel):
@@ -51,15 +54,36 @@ def _with_a_proposal(old: Design, values: Document, fault: Fault) -> Fault:
     return fault
 
 
-def change_design(revision: Revision, stated: Design, reason: str | None, *, based_on: str | None = None) -> None:
+def _as_meant(revision: Revision, old: Design, stated: Design, start_dose: float | None) -> Design:
+    """With the starting level that its sender meant. In a draft that is the one stated."""
+    if not isinstance(old, LevelDesign) or not isinstance(stated, LevelDesign):
+        if start_dose:
+            raise InputError.at("start_dose", "applies only to trials that climb dose levels")
+        return stated
+    if revision.trial.state == "draft" and not start_dose:
+        return stated
+    dosed = bool(count_patients(revision.write, revision.trial))
+    return stated.model_copy(update={"start_level": starting_level(old, stated, start_dose, anyone_dosed=dosed)})
+
+
+def change_design(
+    revision: Revision,
+    stated: Design,
+    reason: str | None,
+    *,
+    start_dose: float | None = None,
+    based_on: str | None = None,
+) -> None:
     """`based_on` names the version that the change was made from, so that it cannot undo a colleague's."""
-    old, kind, draft = revision.design, kind_of(revision.design), revision.trial.state == "draft"
+    old, draft = revision.design, revision.trial.state == "draft"
     if stated.kind != old.kind:
         raise InputError.at("design.model", f"belongs to another kind of trial ({stated.kind}, not {old.kind})")
     *earlier, present = design_versions(revision.write, revision.trial)
-    design = stated if draft else kind.amended(old, stated)
-    repeated = present.amendment and present.reason == reason
-    if design == old or (repeated and kind.amended(read_design(earlier[-1].document), stated) == old):
+    with suppress(InputError):  # A repeated request counts its starting level from the design before.
+        repeated = present.amendment and present.reason == reason
+        if repeated and _as_meant(revision, read_design(earlier[-1].document), stated, start_dose) == old:
+            return
+    if (design := _as_meant(revision, old, stated, start_dose)) == old:
         return
     if based_on is not None and not names_tag(based_on, str(present.version)):
         raise Outdated.at("", "The design has changed since you read it. Nothing was stored; read it again first.")
@@ -81,7 +105,9 @@ def change_design(revision: Revision, stated: Design, reason: str | None, *, bas
     event = "design.changed" if draft else "design.amended"
     revision.add(version, event, old=present.document, new=version.document, reason=reason, record_id=version.amendment)
     revision.design = design
-    if version.amendment and (moved := kind.renumbering(old, design)):
+    places = {level: level_now(old, level, design) for level in range(1, len(old.doses) + 1)}
+    moved = {level: now for level, now in places.items() if now and now != level}
+    if version.amendment and moved and isinstance(old, LevelDesign):
         then = {old.name_amount(old.doses[level - 1]): level for level in moved}
         now = {amount: moved[level] for amount, level in then.items()}
         revision.add(version, RENUMBERED, old=then, new=now, record_id=version.amendment)

@@ -1,6 +1,6 @@
 """Enters, corrects, moves, withdraws and reinstates patients. Each change appends a version."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dosestep.dosing.contract import MAX_PATIENTS, Design
@@ -10,7 +10,8 @@ from dosestep.server.database.base import Document
 from dosestep.server.revisions.revision import Revision
 from dosestep.server.trail.events import Entry
 from dosestep.server.trials.corrections import corrected_fields
-from dosestep.server.trials.records import count_patients, find_patient, get_patient, patients_of, renumberings
+from dosestep.server.trials.ladders import ladders_of
+from dosestep.server.trials.records import count_patients, find_patient, get_patient, patients_of
 from dosestep.server.trials.states import activate_draft
 from dosestep.server.trials.tables import PatientVersion
 from dosestep.server.web.refusals import Conflict
@@ -59,8 +60,9 @@ def enter_patient(
 ) -> PatientVersion:
     """Values that are left out stay as they are."""
     before = find_patient(revision.write, revision.trial, subject)
-    renumbered = renumberings(revision.write, revision.trial)
-    document = written(revision.design, before.document if before else {}, values, renumbered)
+    if "dose_level" in values:
+        values = ladders_of(revision.write, revision.trial, subject).with_amount(values, subject)
+    document = written(revision.design, before.document if before else {}, values)
     if before is None:
         return _enrol(revision, subject, document, position, reason)
     old = State.of(before)._replace(document=written(revision.design, before.document, {}))
@@ -113,16 +115,8 @@ def renumber_patients(revision: Revision, old: Design, reason: str | None) -> No
     revision.add_all(versions)
 
 
-def written(
-    design: Design, recorded: Document, values: Mapping[str, Any], renumbered: Collection[int] = ()
-) -> Document:
-    """A patient's checked values after a write. `renumbered` are the amendments that gave levels other numbers."""
-    if renumbered and "dose_level" in values and values.get("dose") is None:
-        raise InputError.at(
-            "dose",
-            f"is required with dose_level since amendment {max(renumbered)} renumbered the levels, "
-            f"which are now {design.name_ladder()}. Nothing was stored",
-        )
+def written(design: Design, recorded: Document, values: Mapping[str, Any]) -> Document:
+    """A patient's checked values after a write, whose level is one of this design."""
     kind = kind_of(design)
     document: Document = kind.read_patient(design, kind.updated(design, recorded, values)).model_dump(mode="json")
     return document

@@ -79,7 +79,7 @@ def change_design(
     """Replaces the whole design and starts a fit. After the draft, this is a numbered amendment."""
     with revising(database, code, caller.actor) as revision:
         design = amendments.read_amendment(revision.design, body.design)
-        amendments.change_design(revision, design, body.reason, based_on=if_match)
+        amendments.change_design(revision, design, body.reason, start_dose=body.start_dose, based_on=if_match)
         return amendments.design_history(revision.write, revision.trial)[-1]
 
 

@@ -19,6 +19,7 @@ from dosestep.server.fitting.waiting import Wait, once_fitted
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trials.records import design_document, find_patient, get_trial
 from dosestep.server.trials.reservations import record_slot, reservations_of
+from dosestep.server.trials.states import activate_draft
 from dosestep.server.trials.tables import Trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code, Subject
@@ -84,6 +85,7 @@ def _reserve(write: Write, actor: Actor, trial: Trial, subject: str, wish: Wish)
     kind, choice = kind_of(design), _chosen(design, dosing, wish)
     values: Document = {"choice": choice, "label": kind.name_choice(design, choice), "dose_unit": design.dose_unit}
     values |= {"site": wish.site, "backfill": wish.backfill or None, "dlts": sum(map(kind.had_dlt, patients.values()))}
+    activate_draft(write, actor, trial, trial.revision, "The first slot was reserved.")
     record_slot(write, actor, trial, subject, "reserved", values=values)
     return slot_of(design, reservations_of(write, trial)[subject]), True
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from dosestep.dosing import contract
-from dosestep.dosing.fields import Count, OptionalRemark, Remark
+from dosestep.dosing.fields import Count, OptionalRemark, Positive, Remark
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.names import RULE
@@ -65,6 +65,10 @@ class TrialRecord(BaseModel):
 
 class DesignChange(DesignBody):
     reason: OptionalRemark = Field(None, description="Needed unless the trial is a draft.")
+    start_dose: Positive | None = Field(
+        None,
+        description="The amount at which the trial starts, in place of `start_level`. Asked for if that is unclear.",
+    )
 
 
 class StateChange(contract.Strict):

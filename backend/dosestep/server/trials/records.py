@@ -4,11 +4,8 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from dosestep.server.database.base import Document
-from dosestep.server.trail.tables import AuditEvent
 from dosestep.server.trials.tables import DesignVersion, PatientVersion, Trial
 from dosestep.server.web.refusals import NotFound
-
-RENUMBERED = "levels.renumbered"
 
 
 def find_trial(session: Session, code: str) -> Trial | None:
@@ -40,12 +37,6 @@ def design_versions(session: Session, trial: Trial) -> list[DesignVersion]:
 def design_at(session: Session, trial: Trial, revision: int) -> Document:
     versions = select(DesignVersion.document).filter_by(trial_id=trial.id).where(DesignVersion.revision <= revision)
     return session.scalars(versions.order_by(DesignVersion.version.desc()).limit(1)).one()
-
-
-def renumberings(session: Session, trial: Trial) -> dict[int, int]:
-    """The amendments that gave levels other numbers, each with its revision."""
-    events = select(AuditEvent.record_id, AuditEvent.revision).filter_by(trial=trial.code, kind=RENUMBERED)
-    return {event.record_id: event.revision for event in session.execute(events)}
 
 
 def _present(trial: Trial) -> Select[PatientVersion]:

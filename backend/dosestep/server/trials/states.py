@@ -49,7 +49,7 @@ def change_state(
 
 
 def activate_draft(write: Write, actor: Actor, trial: Trial, revision: int, reason: str) -> None:
-    """Once a patient or a signature rests on the design, it changes only by amendment."""
+    """Once a patient, a reservation or a signature rests on the design, it changes only by amendment."""
     if trial.state == "draft":
         _move(write, actor, trial, "active", revision, reason)
 

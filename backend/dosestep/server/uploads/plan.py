@@ -6,15 +6,17 @@ from itertools import islice
 
 from dosestep.dosing.contract import MAX_PATIENTS, Design
 from dosestep.dosing.earlier_rows import about_earlier_rows
+from dosestep.dosing.ladders import Ladders
 from dosestep.dosing.wording import listed
 from dosestep.files.reading import FileProblem, ImportOptions, Reading
-from dosestep.kinds.registry import figures_of, kind_of, read_design
+from dosestep.kinds.registry import figures_of, kind_of
 from dosestep.plots.view import Json
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
 from dosestep.server.revisions.patients import Change, State, written
 from dosestep.server.trail.events import differences
-from dosestep.server.trials.records import design_at, design_document, get_trial, patients_of, renumberings
+from dosestep.server.trials.ladders import ladders_of
+from dosestep.server.trials.records import get_trial, patients_of
 from dosestep.server.trials.states import refuse_if_closed
 from dosestep.server.trials.tables import PatientVersion
 from dosestep.server.uploads.schemas import (
@@ -35,23 +37,21 @@ class Snapshot:
     """The record at one revision. Reading against it takes no lock."""
 
     revision: int
-    design: Design
+    ladders: Ladders
     patients: dict[str, PatientVersion]
     settings: ImportOptions
-    # The design before each amendment that renumbered the levels.
-    renumbered: dict[int, Design]
+
+    @property
+    def design(self) -> Design:
+        return self.ladders.present
 
     @classmethod
     def take(cls, database: Database, code: str) -> "Snapshot":
         with database.reading() as session:
             trial = get_trial(session, code)
             refuse_if_closed(trial)
-            design = read_design(design_document(session, trial.id))
             patients = {patient.subject: patient for patient in patients_of(session, trial)}
-            before = {
-                n: read_design(design_at(session, trial, at - 1)) for n, at in renumberings(session, trial).items()
-            }
-            return cls(trial.revision, design, patients, remembered(session, trial), before)
+            return cls(trial.revision, ladders_of(session, trial), patients, remembered(session, trial))
 
 
 @dataclass

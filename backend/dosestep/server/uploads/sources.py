@@ -54,8 +54,8 @@ class FileSource:
     def plan(self, snapshot: Snapshot) -> Plan:
         recorded = {subject: patient.document for subject, patient in snapshot.patients.items()}
         options = overlaid(snapshot.settings, self.given.options)
-        design, earlier = snapshot.design, snapshot.renumbered
-        reading = read_file(in_files(design), self.content, self.name, design, recorded, options, renumbered=earlier)
+        design, ladders = snapshot.design, snapshot.ladders
+        reading = read_file(in_files(design), self.content, self.name, design, recorded, options, ladders=ladders)
         plan = plan_import(snapshot, reading)
         self._say_what_was_remembered(plan)
         return plan
@@ -106,7 +106,9 @@ class BatchSource:
                     raise InputError.at("subject", f"is that of entry {rows[subject]} too")
                 recorded = snapshot.patients[subject].document if subject in snapshot.patients else {}
                 values = {name: value for name, value in entry.items() if name != "subject"}
-                reading.patients[subject] = written(snapshot.design, recorded, values, snapshot.renumbered)
+                reading.patients[subject] = written(
+                    snapshot.design, recorded, snapshot.ladders.with_amount(values, subject)
+                )
             except InputError as error:
                 reading.problems += [
                     FileProblem(row=row, column=field, subject=subject, cause=cause) for field, cause in error.faults

@@ -1,0 +1,40 @@
+"""The ladders that a trial has had since its draft, which those who send it a level's number may still count by."""
+
+from itertools import pairwise
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from dosestep.dosing.contract import Design
+from dosestep.dosing.ladders import Ladders
+from dosestep.dosing.level_design import LevelDesign
+from dosestep.kinds.registry import read_design
+from dosestep.server.trials.records import design_versions
+from dosestep.server.trials.tables import PatientVersion, Trial
+
+OF_THE_LADDER = ("doses", "dose_labels", "dose_unit", "start_level")
+
+
+def ladders_of(session: Session, trial: Trial, subject: str | None = None) -> Ladders:
+    """With how that subject was entered, or else everyone."""
+    versions = design_versions(session, trial)
+    earlier = {
+        new.amendment: design
+        for old, new in pairwise(versions)
+        if new.amendment
+        and any(old.document.get(name) != new.document.get(name) for name in OF_THE_LADDER)
+        and isinstance(design := read_design(old.document), LevelDesign)
+    }
+    if not earlier:
+        return Ladders(read_design(versions[-1].document))
+    designs = {version.revision: read_design(version.document) for version in versions}
+    level = PatientVersion.document["dose_level"].as_integer()
+    rows = select(PatientVersion.subject, PatientVersion.revision, level).filter_by(trial_id=trial.id)
+    rows = rows.filter_by(subject=subject) if subject else rows
+    entered: dict[str, tuple[Design, int]] = {}
+    last: dict[str, int] = {}
+    for name, revision, number in session.execute(rows.order_by(PatientVersion.id)):
+        if number != last.get(name) and (name not in last or revision not in designs):  # An amendment only renumbers.
+            entered[name] = designs[max(since for since in designs if since <= revision)], number
+        last[name] = number
+    return Ladders(designs[versions[-1].revision], earlier, entered)
