@@ -1,10 +1,12 @@
-"""Calendar days, for pages and entries. A fit never reads today's date."""
+"""Which day it is where the trials are run. A container's own clock keeps UTC, whose day may be ahead or behind."""
 
 from datetime import UTC, date, datetime
 
+from dosestep.settings import time_zone
+
 
 def day_of(moment: datetime) -> date:
-    return moment.astimezone().date()
+    return moment.astimezone(time_zone()).date()
 
 
 def today() -> date:

@@ -4,9 +4,10 @@ import os
 from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from platformdirs import user_cache_path, user_data_path
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from dosestep.errors import Fault, InputError
@@ -33,6 +34,15 @@ class Settings(BaseSettings):
     idle_minutes: float = Field(15, gt=0, le=720)
     dask_scheduler: str | None = None
     cache_dir: Path | None = None
+    time_zone: ZoneInfo | None = None
+
+    @field_validator("time_zone", mode="before")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> ZoneInfo | None:
+        try:
+            return ZoneInfo(name) if name else None
+        except (ZoneInfoNotFoundError, ValueError, OSError):  # The last for a mere region, such as "Europe".
+            raise ValueError(f"{name!r} is not a time zone. Name one such as Europe/Paris or America/Chicago") from None
 
 
 def _settings() -> Settings:
@@ -57,6 +67,11 @@ def dask_scheduler() -> str | None:
 
 def cache_folder() -> Path:
     return _settings().cache_dir or user_cache_path("dosestep", appauthor=False)
+
+
+def time_zone() -> ZoneInfo | None:
+    """None stands for the machine's own."""
+    return _settings().time_zone
 
 
 def home() -> Path:
