@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import sys
+from typing import Annotated
 
 import typer
 
@@ -33,6 +34,23 @@ app.command()(restore)
 app.add_typer(audit.app, name="audit")
 app.add_typer(token.app, name="token")
 app.add_typer(user.app, name="user")
+
+
+def _print_release(asked: bool) -> None:
+    if asked:
+        from dosestep.release import RELEASE
+
+        typer.echo(f"Dosestep {RELEASE}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_release, help="Show the version and a digest of the code.")
+    ] = False,
+) -> None:
+    """Options that go before any command."""
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""A Dask cluster as an executor. Only workers that run this version of Dosestep get work."""
+"""A Dask cluster as an executor. Only workers that run the very same Dosestep get work."""
 
 import asyncio
 import logging
@@ -8,12 +8,13 @@ from collections.abc import Callable, Coroutine
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from functools import partial
-from importlib.metadata import version
+from pkgutil import resolve_name
 from threading import Event, Thread
 from typing import Any, TypeVar
 from uuid import uuid4
 
 from dosestep.errors import InputError
+from dosestep.release import RELEASE
 
 FIT_PRIORITY, SIMULATION_PRIORITY = 10, -10
 CONNECT_SECONDS = 5
@@ -21,6 +22,8 @@ ANSWER_SECONDS = 20
 POLL_SECONDS = 0.25
 NO_WORKER_SECONDS = 30  # Long enough for a killed worker to be started again.
 MOST_ATTEMPTS = 3
+# Looked up with the standard library, so that a machine with any Dosestep, or none, can be asked.
+RELEASE_NAME = "dosestep.release:RELEASE"
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -35,13 +38,15 @@ def _unavailable(cause: str) -> ClusterUnavailable:
 
 
 def _installed(found: object) -> str:
-    return f"has Dosestep {found}" if isinstance(found, str) else f"gives no Dosestep version ({found!r:.100})"
+    return (
+        f"has Dosestep {found}" if isinstance(found, str) else f"has no Dosestep, or one before 0.3.0 ({found!r:.100})"
+    )
 
 
 def _run_on_worker(wanted: str, task: bytes) -> Any:
     # An accepted worker may since have been replaced by another at the same address.
-    if (found := version("dosestep")) != wanted:
-        raise _unavailable(f"a worker {_installed(found)}, not {wanted}")
+    if wanted != RELEASE:
+        raise _unavailable(f"a worker {_installed(RELEASE)}, not {wanted}")
     return pickle.loads(task)()
 
 
@@ -50,7 +55,7 @@ class Cluster(Executor):
 
     def __init__(self, address: str, priority: int) -> None:
         self.workers: frozenset[str] = frozenset()
-        self._address, self._priority, self._version = address, priority, version("dosestep")
+        self._address, self._priority = address, priority
         self._client: Any = None
         self._refused: dict[str, str] = {}
         self._fault: str | None = None
@@ -109,7 +114,7 @@ class Cluster(Executor):
             raise _unavailable(self._lost())
         key = f"dosestep-{uuid4().hex}"
         future = self._client.submit(
-            _run_on_worker, self._version, task, key=key, workers=sorted(allowed), priority=self._priority
+            _run_on_worker, RELEASE, task, key=key, workers=sorted(allowed), priority=self._priority
         )
         result = asyncio.ensure_future(future.result())
         try:
@@ -158,11 +163,11 @@ class Cluster(Executor):
         self._client = Client(self._address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False)
         await asyncio.wait_for(self._client, ANSWER_SECONDS)
         try:
-            found = await asyncio.wait_for(self._client.run_on_scheduler(version, "dosestep"), ANSWER_SECONDS)
+            found = await asyncio.wait_for(self._client.run_on_scheduler(resolve_name, RELEASE_NAME), ANSWER_SECONDS)
         except ImportError as error:
             found = error
-        if found != self._version:
-            raise _unavailable(f"the scheduler at {self._address} {_installed(found)}, but needs {self._version}")
+        if found != RELEASE:
+            raise _unavailable(f"the scheduler at {self._address} {_installed(found)}, but needs {RELEASE}")
 
     async def _watch(self) -> None:
         deadline = 0.0
@@ -172,9 +177,7 @@ class Cluster(Executor):
                 deadline = time.monotonic() + NO_WORKER_SECONDS
             elif time.monotonic() > deadline:
                 refused = "".join(f"; {worker} {cause}" for worker, cause in self._refused.items())
-                raise _unavailable(
-                    f"the cluster at {self._address} has no worker with Dosestep {self._version}{refused}"
-                )
+                raise _unavailable(f"the cluster at {self._address} has no worker with Dosestep {RELEASE}{refused}")
             self._settled.set()
             await asyncio.sleep(POLL_SECONDS)
 
@@ -188,14 +191,14 @@ class Cluster(Executor):
         await asyncio.gather(*map(self._admit, new))  # Each on its own, so that a silent one keeps no other out.
         if self.workers:  # Otherwise the fault names them.
             for worker in new & self._refused.keys():
-                log.warning("Refused the worker %s: it %s, but needs %s", worker, self._refused[worker], self._version)
+                log.warning("Refused the worker %s: it %s, but needs %s", worker, self._refused[worker], RELEASE)
 
     async def _admit(self, worker: str) -> None:
         """One that does not answer is asked again at the next survey."""
         with suppress(OSError):
-            asking = self._client.run(version, "dosestep", workers=[worker], on_error="return")
+            asking = self._client.run(resolve_name, RELEASE_NAME, workers=[worker], on_error="return")
             found = (await asyncio.wait_for(asking, CONNECT_SECONDS)).get(worker)
-            if found == self._version:
+            if found == RELEASE:
                 self.workers |= {worker}
             elif isinstance(found, str | ImportError):
                 self._refused[worker] = _installed(found)

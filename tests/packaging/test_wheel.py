@@ -8,6 +8,7 @@ from pathlib import Path
 import httpx
 import pytest
 
+from dosestep.release import code_digest
 from tests.support.server import running_server
 
 ROOT = Path(__file__).parents[2]
@@ -59,3 +60,11 @@ def test_it_migrates_and_serves_from_outside_the_checkout(site, tmp_path, monkey
         assert client.get("/").content == (ROOT / "frontend" / "index.html").read_bytes()
         assert client.get("/static/lib/plot.js").content == (ROOT / "frontend/lib/plot.js").read_bytes()
         assert client.get("/api/v1/session").json()["setup_needed"] is True
+
+
+def test_the_wheel_and_its_checkout_may_share_a_cluster(site, tmp_path):
+    # With the line ends of a checkout on Windows.
+    for name, data in files_in(site / "dosestep").items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(data.replace(b"\r\n", b"\n").replace(b"\n", b"\r\n"))
+    assert code_digest(tmp_path) == code_digest(site / "dosestep") == code_digest(ROOT / "backend" / "dosestep")

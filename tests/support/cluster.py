@@ -1,10 +1,14 @@
 """A real Dask scheduler and its workers, on loopback."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
+import dosestep
 from tests.support.service import eventually
 
 # Dask serves a few HTTP routes even without a dashboard.
@@ -38,23 +42,31 @@ class LoopbackCluster:
         self.logs[process] = log
         return process
 
-    def start_scheduler(self):
+    def start_scheduler(self, env=None):
         self._held.close()
-        self.scheduler = self._start("scheduler", "--port", str(self.port))
+        self.scheduler = self._start("scheduler", "--port", str(self.port), env=env)
 
     def kill_scheduler(self):
         self.scheduler.kill()
         self.scheduler.wait()
         self._hold_port()
 
-    def start_worker(self, version=None):
-        env = {}
-        if version:
-            package = self.folder / version / f"dosestep-{version}.dist-info"
-            package.mkdir(parents=True)
-            (package / "METADATA").write_text(f"Metadata-Version: 2.1\nName: dosestep\nVersion: {version}\n")
-            env["PYTHONPATH"] = str(package.parent)
+    def start_worker(self, env=None):
         return self._start("worker", self.address, "--nthreads", "1", "--no-nanny", env=env)
+
+    def other_version(self, version):
+        """The environment of a process that has our code under another number."""
+        package = self.folder / version / f"dosestep-{version}.dist-info"
+        package.mkdir(parents=True)
+        (package / "METADATA").write_text(f"Metadata-Version: 2.1\nName: dosestep\nVersion: {version}\n")
+        return {"PYTHONPATH": str(package.parent)}
+
+    def other_code(self, change):
+        """And of one that has our number, on a copy of the package that `change` has altered."""
+        package = Path(tempfile.mkdtemp(dir=self.folder)) / "dosestep"
+        shutil.copytree(Path(dosestep.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+        change(package)
+        return {"PYTHONPATH": str(package.parent)}
 
     def wait_for(self, text, *processes):
         eventually(lambda: all(text in self.logs[process].read_text() for process in processes), 120)

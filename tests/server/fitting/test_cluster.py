@@ -1,6 +1,7 @@
 """Fits and simulations give the same results wherever they run, and outlast the loss of a worker or a scheduler."""
 
 import os
+import re
 import sys
 import time
 from concurrent.futures import FIRST_COMPLETED, wait
@@ -88,7 +89,7 @@ def test_a_worker_is_killed_amid_a_simulation_and_a_live_fit(cluster, local_resu
 
 def test_only_workers_of_this_version_get_work_and_each_is_warmed(cluster, monkeypatch):
     cluster.start_scheduler()
-    other = cluster.start_worker(version="0.0.1")
+    other = cluster.start_worker(cluster.other_version("0.0.1"))
     cluster.wait_for("Registered to", other)
     with pytest.raises(ClusterUnavailable, match=r"has no worker with Dosestep .* has Dosestep 0\.0\.1"):
         Cluster(cluster.address, FIT_PRIORITY)
@@ -105,6 +106,33 @@ def test_only_workers_of_this_version_get_work_and_each_is_warmed(cluster, monke
         with pytest.raises(ValueError, match="invalid literal"):
             executor.submit(int, "x").result(60)
     assert pids <= {worker.pid for worker in workers}
+
+
+def other_rules(package):
+    with (package / "dosing" / "editions.py").open("a") as source:
+        source.write("EDITION = 0\n")
+
+
+def before_digests(package):
+    (package / "release.py").unlink(missing_ok=True)
+
+
+def test_workers_with_our_number_but_other_code_get_no_work(cluster):
+    cluster.start_scheduler()
+    changes = other_rules, before_digests
+    cluster.wait_for("Registered to", *(cluster.start_worker(cluster.other_code(change)) for change in changes))
+    with pytest.raises(ClusterUnavailable, match="has no worker with Dosestep") as refusal:
+        Cluster(cluster.address, FIT_PRIORITY)
+    assert len(set(re.findall(r"\(code (\w+)\)", str(refusal.value)))) == 2
+    assert "or one before 0.3.0" in str(refusal.value)
+
+
+@pytest.mark.parametrize("change", [other_rules, before_digests])
+def test_a_scheduler_with_other_code_is_named(cluster, change):
+    cluster.start_scheduler(cluster.other_code(change))
+    cluster.wait_for("Scheduler at", cluster.scheduler)
+    with pytest.raises(ClusterUnavailable, match=r"the scheduler at \S+ has .*, but needs \S+ \(code "):
+        Cluster(cluster.address, FIT_PRIORITY)
 
 
 def test_entries_are_stored_while_the_scheduler_is_away(cluster, monkeypatch, caplog):
