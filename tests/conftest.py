@@ -26,7 +26,7 @@ def database_url(request, tmp_path):
 
 # The quickest first, so that a broken install or rule shows in seconds. Then the slowest, so that no worker is left
 # alone with one of those at the end.
-QUICK = ("pk/", "plots/", "dosing/", "test_spreadsheets.py")
+QUICK = ("pk/", "plots/", "dosing/", "test_spreadsheets.py", "test_cache.py", "test_cores.py")
 SLOWEST = (
     "kinds/toxicity/test_pymc",
     "kinds/inhibition/test_rec",

@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dosestep
-from dosestep.dosing import compiling, model_cache, sampling
+from dosestep import cache
+from dosestep.dosing import compiling, sampling
 from dosestep.dosing.posterior import Sampled
 from dosestep.kinds.toxicity.models.dtox import DtoxDesign
 from dosestep.kinds.toxicity.models.pktox import PktoxDesign
@@ -191,7 +192,8 @@ def test_the_logistic_crm_and_the_protocols_rules_by_pymc():
 def test_every_compiled_model_is_kept_on_disk(model):
     for build in design(model).pymc_models():
         assert (
-            compiling.compile_model(build).n_dim == compiling._unpacked(model_cache.fetch(compiling._name(build))).n_dim
+            compiling.compile_model(build).n_dim
+            == compiling._unpacked(cache.fetch("model", compiling._key(build))).n_dim
         )
 
 
