@@ -15,23 +15,18 @@ from threading import Lock, Thread
 from types import ModuleType
 
 from dosestep.cluster import SIMULATION_PRIORITY, Cluster
+from dosestep.cores import usable_cores
 
 # Chains and batches already use every core, and the matrices are too small to gain from threads.
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 LOWEST_PRIORITY = 19
 BATCHES_PER_WORKER = 2  # One runs while the next is on its way.
-MOST_WINDOWS_PROCESSES = 61
 
 
 def limit_blas_threads() -> None:
     """Takes effect where NumPy is loaded afterwards, in this process or in those it starts."""
     for name in THREAD_LIMITS:
         os.environ.setdefault(name, "1")
-
-
-def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, MOST_WINDOWS_PROCESSES) if os.name == "nt" else cores
 
 
 class _Worker(SpawnProcess):
