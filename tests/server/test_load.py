@@ -1,10 +1,14 @@
 """Costly requests wait for each other, and nothing else waits for them."""
 
 import asyncio
-from concurrent.futures import ThreadPoolExecutor
+import os
+import sqlite3
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from contextlib import closing
 from threading import Event
 from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from dosestep.server.load import lanes
@@ -12,7 +16,7 @@ from dosestep.server.load.lanes import Lane, ProcessLane, reading_process
 from dosestep.server.uploads import routes as uploads
 from dosestep.server.uploads.service import preview_import
 from dosestep.server.web.refusals import Busy
-from tests.support.service import NO_DLT, TRIAL, eventually, running_service
+from tests.support.service import NO_DLT, TRIAL, eventually, faults, running_service
 
 
 class HeldReader(ThreadPoolExecutor):
@@ -84,8 +88,60 @@ def test_a_real_process_reads_refuses_and_records(url):
         assert (
             service.post("/trials/T1/look-ahead", json={"first_level": 9}).json()["errors"][0]["field"] == "first_level"
         )
+        assert service.head("/trials/T1/report").is_success
         assert "the token “edc”" in service.get("/trials/T1/report").text
         assert len(service.events("export.created")) == 1
+
+
+def test_no_answer_is_reused_across_a_restore(url, tmp_path):
+    def shown():
+        service.recommendation()
+        listed = service.get("/trials").json()["items"][0]["latest"]["dose_level"]
+        return listed, service.post("/trials/T1/look-ahead").json()["first_level"], len(service.events())
+
+    with running_service(url) as service, closing(sqlite3.connect(tmp_path / "backup")) as backup:
+        service.post("/trials", json=TRIAL)
+        service.recommendation()
+        with closing(sqlite3.connect(service.database.engine.url.database)) as live:
+            live.backup(backup)
+            service.enter("A", **NO_DLT)
+            *levels, events = shown()
+            assert levels == [2, 2]
+            backup.backup(live)
+        service.enter("A", **NO_DLT | {"dlt": True})
+        assert shown() == (1, 1, events)
+
+
+def test_reading_does_not_give_way_to_all_other_programs():
+    with reading_process() as reader:
+        assert psutil.Process(reader.submit(os.getpid).result(60)).nice() == psutil.Process().nice()
+
+
+def test_reading_that_takes_too_long_is_given_up_plainly(url, monkeypatch):
+    reader = HeldReader()
+    readers = [ThreadPoolExecutor(1), reader]
+    with running_service(url, new_reader=readers.pop) as service:
+        service.post("/trials", json=TRIAL)
+        with monkeypatch.context() as patch:
+            patch.setattr(lanes, "LIMIT_SECONDS", 0)
+            patch.setattr(lanes, "GRACE_SECONDS", 0)
+            late = service.post("/trials/T1/look-ahead")
+        reader.open.set()
+        assert faults(late, 503) == []
+        assert "no answer after" in late.json()["detail"]
+        assert service.get("/trials/T1/export").is_success
+
+
+def test_reading_that_ends_its_process_is_given_up_plainly(url):
+    class Dying(ThreadPoolExecutor):
+        def submit(self, task):
+            raise BrokenExecutor
+
+    with running_service(url, new_reader=Dying) as service:
+        service.post("/trials", json=TRIAL)
+        lost = service.get("/trials/T1/export")
+    assert faults(lost, 503) == []
+    assert "lack of memory" in lost.json()["detail"]
 
 
 def client(*, gone):

@@ -1,6 +1,7 @@
 """Requests of one cost take turns, so that no number of them can hold up an entry."""
 
 import asyncio
+import logging
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import BrokenExecutor, Executor
 from contextlib import asynccontextmanager
@@ -10,18 +11,20 @@ from typing import TypeVar
 from fastapi import Request
 
 from dosestep.executors import LocalWorkers
-from dosestep.server.web.refusals import Busy
+from dosestep.server.web.refusals import Busy, Unfinished
 
 MOST_IN_LINE = 32
 LOOK_SECONDS = 0.2
 # What is left of abandoned work after this long costs more than a new process.
 GRACE_SECONDS = 2
 LIMIT_SECONDS = 600
-NICENESS = 10
+MOST_ATTEMPTS = 2
 
 T = TypeVar("T")
+log = logging.getLogger(__name__)
 NewExecutor = Callable[[], Executor]
-reading_process: NewExecutor = partial(LocalWorkers, 1, niceness=NICENESS)
+# At the usual priority, since somebody is waiting. A lower one gives way to every other program too, not only to fits.
+reading_process: NewExecutor = partial(LocalWorkers, 1)
 
 
 async def _while_wanted(work: "asyncio.Future[T]", request: Request) -> T:
@@ -29,6 +32,11 @@ async def _while_wanted(work: "asyncio.Future[T]", request: Request) -> T:
         if await request.is_disconnected():
             raise Busy.at("", "The client has left.")
     return work.result()
+
+
+def _unfinished(cause: str) -> Unfinished:
+    log.error("A costly request was given up. %s", cause)
+    return Unfinished.at("", f"{cause} Ask for less, or try again when the server is less busy.")
 
 
 class Lane:
@@ -54,7 +62,7 @@ class Lane:
 
 
 class ProcessLane(Lane):
-    """Its process starts with the first request, and gives way to fits."""
+    """Its process starts with the first request."""
 
     def __init__(self, new_executor: NewExecutor) -> None:
         super().__init__()
@@ -63,11 +71,14 @@ class ProcessLane(Lane):
 
     async def run(self, task: Callable[[], T], request: Request) -> T:
         """Only in its turn. A process that died while idle is replaced at once."""
-        try:
-            return await self._attempt(task, request)
-        except BrokenExecutor:
-            self.close()
-            return await self._attempt(task, request)
+        for _ in range(MOST_ATTEMPTS):
+            try:
+                return await self._attempt(task, request)
+            except BrokenExecutor:
+                self.close()
+            except TimeoutError:
+                raise _unfinished(f"There was no answer after {LIMIT_SECONDS // 60} minutes.") from None
+        raise _unfinished("The process that was working on this ended, perhaps for lack of memory.")
 
     async def _attempt(self, task: Callable[[], T], request: Request) -> T:
         self._executor = self._executor or self._new_executor()

@@ -3,7 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Hashable
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import Select, select
 
 from dosestep.server.trail.tables import AuditEvent
 from dosestep.server.trials.tables import Trial
@@ -11,9 +11,12 @@ from dosestep.server.trials.tables import Trial
 MOST_KEPT_BYTES = 32_000_000
 
 
-def last_changes() -> Select[str, int]:
-    """Each trial's code and its last event. Whatever changes a trial is an event of it, from any server."""
-    last = select(func.max(AuditEvent.id)).where(AuditEvent.trial == Trial.code)
+def last_changes() -> Select[str, str]:
+    """Each trial's code and the hash of its last event. Whatever changes a trial is an event of it, from any server.
+
+    The event's number would not do: after a restore, other events get the same numbers.
+    """
+    last = select(AuditEvent.hash).where(AuditEvent.trial == Trial.code).order_by(AuditEvent.id.desc()).limit(1)
     return select(Trial.code, last.scalar_subquery())
 
 

@@ -55,7 +55,7 @@ def _describe(session: Session, trial: Trial, caller: Caller) -> TrialRecord:
 @costly("browsing")
 def list_trials(paging: Paging, request: Request, database: Db, caller: MayBrowse) -> Page[TrialRecord]:
     """The trials that you may read, newest first."""
-    listed: dict[str, tuple[int, TrialRecord]] = request.app.state.listed_trials
+    listed: dict[str, tuple[str, TrialRecord]] = request.app.state.listed_trials
     with database.reading() as session:
         changes = session.execute(last_changes().order_by(Trial.id.desc()))
         page = paging.cut([(code, last) for code, last in changes if caller.may(Permission.READ, code)])

@@ -47,3 +47,7 @@ class LockedOut(Refusal):
 
 class Busy(Refusal):
     status = 429
+
+
+class Unfinished(Refusal):
+    status = 503
