@@ -17,6 +17,7 @@ from dosestep.server.database.connection import Database
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trials.records import no_such_trial
 from dosestep.server.web.context import Db
+from dosestep.server.web.methods import was_head
 from dosestep.server.web.refusals import Forbidden, NotSignedIn
 
 COOKIE = "dosestep_session"
@@ -104,7 +105,7 @@ def _admit(
         else:
             held = f"your role here is {role or 'none'}"
         raise Forbidden.at("", f"This needs the permission '{permission}'; {held}.")
-    return replace(caller, actor=replace(caller.actor, role=role))
+    return replace(caller, actor=replace(caller.actor, role=role, headers_only=was_head(request)))
 
 
 MayBrowse = Annotated[Caller, Security(_admit, scopes=[Permission.BROWSE])]

@@ -19,6 +19,8 @@ class Actor:
     role: str | None = None
     source_detail: str | None = None
     source_hash: str | None = None
+    headers_only: bool = False
+    """It asked with HEAD, so no content reaches it."""
 
 
 SYSTEM = Actor("dosestep", "system", "system")

@@ -5,6 +5,7 @@ from starlette.routing import Match
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
+WAS_HEAD = "dosestep.was_head"
 
 
 class HeadAsGet:
@@ -14,7 +15,13 @@ class HeadAsGet:
         self.app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await self.app({**scope, "method": "GET"} if scope.get("method") == "HEAD" else scope, receive, send)
+        if scope.get("method") == "HEAD":
+            scope = {**scope, "method": "GET", WAS_HEAD: True}
+        await self.app(scope, receive, send)
+
+
+def was_head(request: Request) -> bool:
+    return WAS_HEAD in request.scope
 
 
 def allowed(request: Request) -> str:
