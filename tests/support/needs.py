@@ -50,3 +50,8 @@ def postgres_programs():
         if shutil.which("postgres", path=folder):
             return folder
     return missing("PostgreSQL's server was not found: install it, and put initdb on PATH.")
+
+
+def pgbouncer():
+    found = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+    return found or missing("PgBouncer was not found: install it, and put pgbouncer on PATH.")

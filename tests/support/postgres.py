@@ -61,9 +61,9 @@ class PostgresServer:
         if self.running:
             self._run("pg_ctl", "stop", "--wait", "--mode=fast")
 
-    def new_database(self):
+    def new_database(self, name=None):
         """An empty database, as a SQLAlchemy URL in a string."""
-        name = f"test_{secrets.token_hex(6)}"
+        name = name or f"test_{secrets.token_hex(6)}"
         address = f"dosestep:{self._password}@127.0.0.1:{self.port}"
         with psycopg.connect(f"postgresql://{address}/postgres", autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")

@@ -4,18 +4,24 @@ import json
 import os
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 from threading import Lock
 
 from sqlalchemy import URL, Engine, create_engine, event, exc, func, make_url, select, text
+from sqlalchemy.engine.interfaces import DBAPIConnection
 from sqlalchemy.orm import Session
 
 from dosestep.server.database.errors import DatabaseUnavailable
 
 PATIENCE_SECONDS = 30
+# A writer that is silent for this long has vanished, and PostgreSQL takes the write lock back.
+SILENCE_SECONDS = 60
+# A peer whose machine is gone sends no goodbye. These probes notice in a minute; the system's own take two hours.
+KEEPALIVES = {"keepalives_idle": "30", "keepalives_interval": "10", "keepalives_count": "3"}
+UNACKNOWLEDGED_MS = "60000"
 WRITE_LOCK = int.from_bytes(b"dosestep")
 _compact_json = partial(json.dumps, separators=(",", ":"))  # Without spaces, as the audit trail hashes it.
 
@@ -69,7 +75,9 @@ class Database:
         if self._sqlite:
             write.execute(text("BEGIN IMMEDIATE"))
             return datetime.now(UTC)
-        write.execute(text(f"SET LOCAL lock_timeout = '{PATIENCE_SECONDS}s'"))
+        # For this transaction only, since behind a pooler the next one may have another connection.
+        limits = {"lock_timeout": PATIENCE_SECONDS, "idle_in_transaction_session_timeout": SILENCE_SECONDS}
+        write.execute(select(*(func.set_config(name, f"{seconds}s", True) for name, seconds in limits.items())))
         write.execute(select(func.pg_advisory_xact_lock(WRITE_LOCK)))
         now: datetime = write.execute(select(func.clock_timestamp())).scalar_one()
         return now.astimezone(UTC)
@@ -97,14 +105,7 @@ def _engine(address: str | URL) -> Engine:
     except (exc.ArgumentError, ValueError):
         raise DatabaseUnavailable(advice) from None
     if url.get_backend_name() in ("postgres", "postgresql"):
-        return create_engine(
-            url.set(drivername="postgresql+psycopg", query={"connect_timeout": "5", **url.query}),
-            isolation_level="READ COMMITTED",  # A writer must see what was committed while it waited.
-            pool_pre_ping=True,
-            hide_parameters=True,
-            json_serializer=_compact_json,
-            connect_args={"client_encoding": "utf8"},
-        )
+        return _postgresql_engine(url)
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         raise DatabaseUnavailable(advice)
     engine = create_engine(
@@ -116,6 +117,29 @@ def _engine(address: str | URL) -> Engine:
     event.listen(engine, "do_connect", lambda *_: _keep_private(Path(str(url.database))))
     event.listen(engine, "connect", _prepare_sqlite)
     return engine
+
+
+def _postgresql_engine(url: URL) -> Engine:
+    defaults = {"connect_timeout": "5", "tcp_user_timeout": UNACKNOWLEDGED_MS, **KEEPALIVES}
+    engine = create_engine(
+        url.set(drivername="postgresql+psycopg", query={**defaults, **url.query}),
+        isolation_level="READ COMMITTED",  # A writer must see what was committed while it waited.
+        pool_pre_ping=True,
+        hide_parameters=True,
+        json_serializer=_compact_json,
+        # No prepared statements: behind a pooler such as PgBouncer, they stay with a connection that others get.
+        connect_args={"client_encoding": "utf8", "prepare_threshold": None},
+    )
+    event.listen(engine, "connect", _ask_for_probes)
+    return engine
+
+
+def _ask_for_probes(connection: DBAPIConnection, _record: object) -> None:
+    """From PostgreSQL's side too, for a server that vanishes amid a statement or a reading, and so is never idle."""
+    settings = {f"tcp_{name}": value for name, value in KEEPALIVES.items()} | {"tcp_user_timeout": UNACKNOWLEDGED_MS}
+    with closing(connection.cursor()) as cursor:
+        cursor.execute("; ".join(f"SET {name} = {value}" for name, value in settings.items()))
+    connection.commit()
 
 
 def _keep_private(file: Path) -> None:
