@@ -26,6 +26,9 @@ services:
       PGPASSWORD: *password
       # The proxy as the container sees it, which is the gateway of its network. See docs/operations.md.
       FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-127.0.0.1}
+      # Such as Europe/Paris. Without it the day is UTC's, whatever the host's is.
+      DOSESTEP_TIME_ZONE: ${DOSESTEP_TIME_ZONE:-}
+      DOSESTEP_IDLE_MINUTES: ${DOSESTEP_IDLE_MINUTES:-}
       # tcp://scheduler:8786 with the dask profile.
       DOSESTEP_DASK_SCHEDULER: ${DOSESTEP_DASK_SCHEDULER:-}
     networks: [default, cluster]

@@ -6,6 +6,7 @@ import pytest
 
 from dosestep.days import day_of, today
 from dosestep.errors import InputError
+from tests.support.server import run_dosestep, running_server
 
 MOMENT = datetime(2026, 7, 1, 2, 30, tzinfo=UTC)
 
@@ -34,3 +35,11 @@ def test_what_is_no_zone_is_refused_with_an_example(monkeypatch, zone):
     monkeypatch.setenv("DOSESTEP_TIME_ZONE", zone)
     with pytest.raises(InputError, match=r"DOSESTEP_TIME_ZONE: .* is not a time zone\. Name one such as Europe/Paris"):
         today()
+
+
+def test_a_server_names_its_zone_and_does_not_start_with_an_unknown_one(tmp_path, monkeypatch):
+    url = f"sqlite:///{tmp_path / 'dosestep.sqlite3'}"
+    with running_server(url, engine="exact", env={"DOSESTEP_TIME_ZONE": "Asia/Tokyo"}) as server:
+        assert server.printed(r"Today is [\d-]+ in (.*)") == "Asia/Tokyo"
+    monkeypatch.setenv("DOSESTEP_TIME_ZONE", "Tokyo")
+    assert run_dosestep(url, "serve", "--port", "0").stderr.startswith("Error: DOSESTEP_TIME_ZONE: 'Tokyo' is not")

@@ -1,5 +1,6 @@
 """`dosestep serve`."""
 
+import time
 from typing import Annotated
 
 import typer
@@ -13,16 +14,18 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 
     DOSESTEP_DATABASE_URL names the database. The default is a SQLite file in your data folder.
     """
+    from dosestep.days import today
     from dosestep.server.accounts.users import setup_needed
     from dosestep.server.app import create_app
     from dosestep.server.upkeep.migrate import open_database
     from dosestep.server.web.server import listen, run, url_of
-    from dosestep.settings import database_url
+    from dosestep.settings import database_url, time_zone
 
     with listen(host, port) as listener, open_database(database_url()) as database:
         app = create_app(database)
         url = url_of(listener)
-        lines = [f"Database: {database.engine.url.set(query={})}"]
+        zone = time_zone() or f"this machine's time zone, {time.strftime('%Z')}; DOSESTEP_TIME_ZONE names another"
+        lines = [f"Database: {database.engine.url.set(query={})}", f"Today is {today()} in {zone}"]
         with database.reading() as session:
             if setup_needed(session):
                 lines.append(f"Create the first account with this one-time link: {url}/#/setup/{app.state.setup_token}")
