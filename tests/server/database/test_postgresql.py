@@ -8,6 +8,9 @@ from sqlalchemy import text
 from dosestep.server.database import connection
 from dosestep.server.database.connection import Database
 from dosestep.server.database.errors import DatabaseUnavailable
+from dosestep.server.trail.actor import SYSTEM
+from dosestep.server.trail.events import record
+from dosestep.server.upkeep.migrate import open_database
 from tests.support.pooler import pooled
 from tests.support.service import NO_DLT, TRIAL, running_service
 from tests.support.traffic import query
@@ -52,3 +55,12 @@ def test_a_trial_runs_behind_pgbouncer(postgres, caplog):
         assert service.get("/trials/T1/export").is_success
         assert service.get("/trials/T1/audit/verification").json()["ok"]
     assert "ERROR" not in caplog.text
+
+
+def test_servers_that_write_again_and_again_share_pgbouncers_connections(postgres):
+    # The driver would prepare a statement at its sixth use without a reading in between.
+    with pooled(postgres.new_database()) as url, open_database(url) as first, open_database(url) as second:
+        for database in [first, second] * 10:
+            with database.writing() as write:
+                record(write, SYSTEM, "export.created")
+        assert query(url, "SELECT count(*) FROM audit_events WHERE kind = 'export.created'") == [(20,)]
