@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -14,22 +15,25 @@ from dosestep.dosing import compiling, sampling
 def small_model():
     import pymc as pm
 
+    print("A notice, as PyTensor gives when g++ fails")
     with pm.Model() as model:
         pm.Bernoulli("seen", logit_p=pm.Normal("slope") * np.array([0.5, 1.5, 2.5]), observed=[0, 1, 1])
     return model
 
 
 @pytest.mark.sampling
-def test_emptied_files_of_pytensor_change_no_draw(tmp_path, monkeypatch):
+def test_emptied_files_of_pytensor_change_no_draw(tmp_path, monkeypatch, capsys):
     def draws(cache_folder):
         monkeypatch.setenv("DOSESTEP_CACHE_DIR", str(tmp_path / cache_folder))
-        return sampling.Run(1, sampling.BRISK).trace(lambda: small_model(), {})["slope"]
+        # A new builder each time, since a process compiles each only once.
+        return sampling.Run(1, sampling.BRISK).trace(partial(small_model), {})["slope"]
 
     (folder := tmp_path / "pytensor").mkdir()
     monkeypatch.setattr("pytensor.link.numba.cache.NUMBA_CACHE_PATH", folder)
     usual = draws("first")
     assert [file.write_bytes(b"") for file in folder.iterdir()]
     assert np.array_equal(draws("second"), usual)
+    assert capsys.readouterr().out == ""
 
 
 @pytest.mark.parametrize("full", [["home"], ["home", "temporary"]])

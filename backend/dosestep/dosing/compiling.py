@@ -6,10 +6,11 @@ import logging
 import os
 import pickle
 import shutil
+import sys
 import tempfile
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -134,7 +135,8 @@ def compile_model(build: ModelBuilder) -> Any:
                 return _unpacked(content)
         except Exception as error:
             log.warning("The kept model %s cannot be loaded: %r", _name(build), error)
-        model = _compile(build)
+        with redirect_stdout(sys.stderr):  # PyTensor prints when g++ fails, which would spoil a command's JSON.
+            model = _compile(build)
         try:
             keep("model", key, content := _packed(model))
             # As compiled, it may call this process's copy of a kernel, which rounds otherwise and so gives other draws.
