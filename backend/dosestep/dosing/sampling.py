@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from dosestep.arrays import Array
+from dosestep.cores import usable_cores
 from dosestep.dosing.compiling import ModelBuilder, compile_model
 from dosestep.dosing.contract import Design, Diagnostics, Patient
 from dosestep.dosing.editions import EDITION
@@ -91,6 +92,7 @@ class Run:
         trace = nutpie.sample(
             model,
             chains=CHAINS,
+            cores=min(CHAINS, usable_cores()),
             tune=self.effort.tune,
             draws=self.effort.draws,
             target_accept=self.effort.target_accept,
