@@ -87,6 +87,15 @@ def test_a_trial_whose_lowest_level_is_doubtful_names_no_dose():
     assert (result.action, "was not established" in result.reasons[0]) == ("stop", True)
 
 
+def test_a_dose_that_nobody_tolerated_is_not_named_because_some_tolerated_more():
+    assert recommend(trial("boin", max_patients=7), history("1T 2TNN 2TTN")).action == "stop"
+
+
+def test_enrolling_into_a_wait_for_pending_outcomes_earns_a_warning():
+    assert warned(recommend(trial(), history("1NNN??")), "prolongs that wait")
+    assert not warned(recommend(trial(**WHOLE), history("1NNN 2??")), "prolongs that wait")
+
+
 def test_a_thin_or_toxic_dose_is_given_and_named_only_with_a_warning():
     assert warned(recommend(trial(max_patients=9), history("1NNN 2NNN 3NNN")), "rests on only 3 outcomes")
     result = recommend(trial(), history("1NNN 2NNN 3NNNNNN 4TTNNN"))
@@ -130,7 +139,7 @@ def test_accelerated_titration(model, outcomes, grades, needed, level, slots):
 def test_titration_warns_of_missing_and_of_grave_grades_and_needs_its_cohort_size():
     result = recommend(trial(**SINGLY, start_up_until_grade_2=2), marked("1N 2N", grade={0: 4}))
     assert warned(result, "No grade is on record for P02")
-    assert warned(result, "grade 4 or more: P01")
+    assert warned(result, "grade 4: P01")
     assert not warned(recommend(trial(**SINGLY), history("1N 2N")), "grade")
     for field in ("start_up_until_grade_2", "start_up_below_dose"):
         with pytest.raises(InputError, match=f"start_up_cohort_size: is required with {field}"):

@@ -210,7 +210,7 @@ class Entered(NamedTuple):
 
 
 class Slots(NamedTuple):
-    """How many more may be dosed: at one dose, and in the whole trial. None is no limit."""
+    """How many more may be dosed: `free` at one dose, and `places` in the whole trial. None is no limit."""
 
     free: int | None
     places: int | None
@@ -294,6 +294,10 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
         """The patients as the rules may count them: nothing that a doubtful date claims is taken as known."""
         return dict(patients)
 
+    def doubt_at(self, design: DesignT, patients: Mapping[str, PatientT], dose: float) -> Finding | None:
+        """If the counts at that amount, or below it, are bad enough for a committee to see first."""
+        return None
+
     def dosed_on(self, patient: PatientT) -> date | None:
         return None
 
@@ -309,9 +313,6 @@ class TrialKind(ABC, Generic[DesignT, PatientT, ResultT]):
 
     def is_backfill(self, patient: PatientT) -> bool:
         return False
-
-    def backfill_choices(self, design: DesignT, result: ResultT) -> list[Choice]:
-        return []
 
     # Entries
 

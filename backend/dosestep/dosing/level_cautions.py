@@ -20,6 +20,8 @@ def about_the_level(design: LevelDesign, outcomes: Outcomes, decision: Decision)
             f"The design {'names' if named else 'gives'} a level whose observed rate is well above the "
             f"{design.limit_name}: {design.name_counts(outcomes, level)} ({rate(dlts / known)})."
         )
+    if decision.enrolment == "open" and [verdict.rule for verdict in decision.binding] == ["wait_for_pending"]:
+        yield "Only pending outcomes hold the dose down, and each further patient at this level prolongs that wait."
     if named and not known:
         yield f"No patient has an outcome at level {design.level_name(level)}."
     elif named and known < USUAL_AT_THE_END:

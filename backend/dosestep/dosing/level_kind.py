@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 
 from pydantic import Field
 
-from dosestep.dosing.contract import Choice, PatientT, ResultT, Slots, Strict, TrialKind, keep_unit
+from dosestep.dosing.contract import Choice, Finding, PatientT, ResultT, Slots, Strict, TrialKind, keep_unit
 from dosestep.dosing.fields import Count, Positive
 from dosestep.dosing.level_design import LevelDesign
 from dosestep.dosing.outcomes import Outcomes
 from dosestep.dosing.slot_limit import SAMPLE_SIZE
 from dosestep.dosing.slots import limits_at, slots_among
+from dosestep.dosing.verdicts import Verdict
 from dosestep.errors import InputError, validated
 
 LevelDesignT = TypeVar("LevelDesignT", bound=LevelDesign)
@@ -62,6 +63,13 @@ class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
             return found
         awaited = [] if full.awaited is None else list(compress(patients, full.awaited))
         return found._replace(reason=full.text, awaited=awaited)
+
+    def doubt_at(self, design: LevelDesignT, patients: Mapping[str, PatientT], dose: float) -> Finding | None:
+        outcomes = self.outcomes(design, patients)
+        if not (doubtful := design.doubtful(outcomes)) or doubtful[0] > NamedDose(dose=dose).level_in(design):
+            return None
+        text = f"There have now been {design.name_counts(outcomes, doubtful[0])}."
+        return Verdict("doubtful_levels", doubtful[0] - 1, text).finding(design, applies=True)
 
     def read_patient(self, design: LevelDesignT, values: Mapping[str, Any]) -> PatientT:
         patient = validated(self.patient, values)

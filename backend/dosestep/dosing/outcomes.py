@@ -103,8 +103,8 @@ class Outcomes:
         return len(tried)
 
     def highest_tolerated(self, at_most: int) -> int:
-        """The same, among the levels that someone tolerated, or tolerated more than."""
-        return self.highest_tried(min(at_most, int(np.count_nonzero(self.tolerated_from))))
+        """The same, among the levels at which someone was free of DLT."""
+        return int((np.flatnonzero((self.evaluated > self.dlts)[:at_most]) + 1).max(initial=0))
 
     def chance_above(self, limit: float, level: int) -> float:
         return chance_above(limit, self.dlts.item(level - 1), self.evaluated.item(level - 1))

@@ -55,6 +55,13 @@ def test_no_dlt_counts_only_from_three_days_before_the_windows_end(last, doubted
     assert (result.dose_level, bool(result.doubtful_dates)) == ((2, True) if doubted else (3, False))
 
 
+def test_last_year_at_the_starting_level_and_a_swapped_day_and_month_clear_nobody():
+    result = recommend(cohort(1, 30, 0, 0, 0), {2: {"dosed_on": ago(4 + 365)}})
+    assert (result.dose_level, list(result.doubtful_dates)) == (1, ["P2"])
+    result = recommend([*cohort(1, 50, 0, 0, 0), *cohort(2, 70, 0, 0, 0)])
+    assert (result.dose_level, result.slots, len(result.doubtful_dates)) == (2, 0, 3)
+
+
 def test_a_step_down_after_dlts_and_a_long_hold_is_no_mistyped_year():
     assert recommend([*cohort(2, 400, 1, 1, 0), *cohort(1, 60, 0, 0, 0)]).doubtful_dates == {}
 

@@ -149,4 +149,4 @@ def test_a_decision_lapses_when_its_dose_is_amended(committee):
     assert described(committee)["decision"]["standing"] == "in_force"
     amend(committee, doses=[10, 34.7, 44.7])
     assert described(committee)["decision"]["standing"] == "lapsed"
-    assert committee.enter("A", dose_level=1)["flags"] == ["Given level 1 (10), whereas decision 1 was level 1 (12.6)."]
+    assert committee.enter("A", dose=10)["flags"] == ["Given level 1 (10), whereas decision 1 was level 1 (12.6)."]

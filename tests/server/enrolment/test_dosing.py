@@ -3,10 +3,12 @@
 import json
 from datetime import timedelta
 
+import pytest
+
 from dosestep.days import today
 from dosestep.dosing.wording import short_day
 from tests.support.committee import described, move, sign, sign_in
-from tests.support.dosing import CRM, ago, dosing, enrol, in_brief, start
+from tests.support.dosing import CRM, ago, dosing, enrol, in_brief, reserve, start
 from tests.support.service import faults
 
 
@@ -70,7 +72,8 @@ def test_a_new_dlt_that_points_lower_leaves_it_to_the_committee(service):
     assert sign(sign_in(service), level=3).is_success
     enrol(service, "3TNN")
     answer = dosing(service)
-    assert (answer["headline"], answer["dose"], answer["backfill"]) == ("Waiting for the committee", None, [])
+    assert (answer["headline"], answer["dose"]) == ("Waiting for the committee", None)
+    assert service.recommendation()["backfill_levels"] == []
     assert "After the DLT of P7, the recommendation is lower: level 2 (20 mg)" in answer["reasons"][0]
     assert (service.recommendation()["enrolment"], described(service)["latest"]["slots"]) == ("wait", 0)
     [[flag], *_] = enrol(service, "2NNN")
@@ -78,6 +81,40 @@ def test_a_new_dlt_that_points_lower_leaves_it_to_the_committee(service):
     assert (service.recommendation()["dose"], in_brief(service)) == (40, ("wait", None, 0))
     service.enter("P7", dlt=False, reason="Regraded")
     assert in_brief(service)[:2] == ("open", 40)
+
+
+@pytest.mark.parametrize(("before", "level", "after"), [("", 1, "1TT"), ("1NNNNNN", 2, "2NTT")])
+def test_two_dlts_in_three_leave_it_to_the_committee_even_if_the_recommendation_stays(service, before, level, after):
+    assert sign(sign_in(start(service, before)), level=level).is_success
+    enrol(service, after)
+    assert (service.recommendation()["dose_level"], dosing(service)["waits_for"]) == (level, "committee")
+    assert sign(service, level=level).is_success
+    assert (dosing(service)["enrolment"], "2 DLTs in" in dosing(service)["reasons"][-1]) == ("open", True)
+
+
+def test_an_overruled_rule_bars_the_dose_once_it_allows_less_than_the_signer_saw(service):
+    assert sign(sign_in(start(service, "1NNN 2NNN")), level=4, reason="Exposure is low").is_success
+    assert in_brief(service) == ("open", 80, 3)
+    service.put("/trials/T1/patients/P6/withdrawal", json={"reason": "Wrong trial"})
+    assert dosing(service)["waits_for"] == "committee"
+
+
+def test_a_late_dlt_is_taken_for_a_patient_who_had_left_and_a_death_counts_as_one(service):
+    start(service, "1NNN 2??")
+    service.enter("P4", not_evaluable="Left")
+    assert service.enter("P4", dlt=True, reason="Reported by the ward")["not_evaluable"] is None
+    service.enter("P5", grade=5)
+    result = service.recommendation()
+    assert (result["doses"][1]["dlts"], dosing(service)["dose"]) == (2, 10)
+    assert any("death counts as a DLT: P5" in warning for warning in result["warnings"])
+
+
+def test_a_reserved_slot_and_backfill_at_the_signed_dose_use_up_the_approved_number(service):
+    assert sign(sign_in(start(service, "1NNN")), level=2, patients=2).is_success
+    assert reserve(service, "P4").is_success
+    enrol(service, "2?", dosed_on=ago(60))
+    enrol(service, "2?", backfill=True)
+    assert dosing(service)["waits_for"] == "committee"
 
 
 def test_a_decision_can_approve_so_many_patients(service):

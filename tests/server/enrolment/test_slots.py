@@ -50,25 +50,32 @@ def test_a_reservation_lapses_in_the_open_when_its_dose_no_longer_holds(service)
     assert dosing(service)["reservations"] == []
 
 
-def test_a_new_dlt_or_decision_takes_back_the_latest_reservations_but_a_patient_too_many_does_not(service):
+def test_the_latest_reservations_lapse_whenever_they_no_longer_fit(service):
     start(service, "1NNN 2NNN")
     assert all(reserve(service, subject).is_success for subject in "ABC")
-    assert enrol(service, "3?") == [["Dosed without a slot. Every slot was reserved."]]
-    assert (in_brief(service), set(statuses(service).values())) == (("wait", None, 0), {"reserved"})
-    service.enter("P7", dlt=True)
-    dosing(service)
+    assert enrol(service, "3?", dosed_on=ago(0)) == [["Dosed without a slot. Every slot was reserved."]]
+    assert in_brief(service) == ("wait", None, 0)
     assert statuses(service) == {"A": "reserved", "B": "reserved", "C": "lapsed"}
+    assert reserve(service, "C").status_code == 409
     assert sign(sign_in(service), level=3, patients=1).is_success
     assert statuses(service) == {"A": "reserved", "B": "lapsed", "C": "lapsed"}
+    assert service.enter("A", dose=40)["flags"] == []
+    assert service.patients()[6]["flags"]
 
 
-def test_backfill_is_reserved_beside_a_full_cohort_and_within_the_sample_size(service):
-    start(service, "1NNN 2???", max_patients=7)
-    assert [(offer["dose"], offer["slots"]) for offer in dosing(service)["backfill"]] == [(10, 1)]
-    assert reserve(service, "A").status_code == 409
-    assert reserve(service, "A", backfill=True).json()["dose"] == 10
-    assert reserve(service, "B", backfill=True).status_code == 409
-    assert service.enter("A", dose=10, backfill=True)["flags"] == []
+def test_an_amendment_takes_back_the_slots_that_it_no_longer_has(service):
+    start(service, "1NNN")
+    assert all(reserve(service, subject).is_success for subject in "AB")
+    service.put("/trials/T1/design", json={"design": CRM | {"max_pending": 1}, "reason": "Sentinel dosing"})
+    assert (in_brief(service), statuses(service)) == (("wait", None, 0), {"A": "reserved", "B": "lapsed"})
+
+
+def test_outcomes_that_are_entered_just_after_todays_patient_clear_the_flag(service):
+    start(service)
+    enrol(service, "1???", dosed_on=ago(29))
+    assert enrol(service, "2?", dosed_on=ago(0)) != [[]]
+    assert service.post("/trials/T1/follow-up", json={"seen_on": ago(1)}).is_success
+    assert service.patients()[-1]["flags"] == []
 
 
 def test_a_patient_without_a_slot_is_stored_and_flagged(service):

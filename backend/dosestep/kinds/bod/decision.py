@@ -102,7 +102,8 @@ def decide(
 
 def _toxicity_bound(design: BodDesign, p_tox: Array, barred: int | None, level: int) -> Verdict:
     safe, value = int((p_tox < design.max_toxicity).sum()), float(p_tox[(barred or level) - 1])
-    effect = f"bars level {design.level_name(barred)}, at {percent(value)}" if barred else "does not bind"
+    beyond = f"bars the levels above {design.level_name(safe)}" if 0 < safe < len(p_tox) else "does not bind"
+    effect = f"bars level {design.level_name(barred)}, at {percent(value)}" if barred else beyond
     text = f"The toxicity bound of {percent(design.max_toxicity)} {effect}."
     if not safe:
         text = "No level is under the toxicity bound, so the lowest is given."

@@ -97,6 +97,11 @@ class BodKind(LevelKind[BodDesign, BodPatient, BodRecommendation]):
     patient = BodPatient
     result = BodRecommendation
 
+    def updated(self, design: BodDesign, recorded: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+        """A toxicity that is reported late is never refused because the patient had been given up."""
+        late = {"not_evaluable": None} if values.get("response") == "toxicity" else {}
+        return super().updated(design, recorded, {**late, **values})
+
     def check_amendment(self, old: BodDesign, new: BodDesign, patients: Patients) -> None:
         super().check_amendment(old, new, patients)
         if any(patient.measurements for patient in patients.values()):

@@ -124,8 +124,12 @@ def _about_the_grades(
     ungraded = [subject for subject, grade in free.items() if grade is None]
     if ungraded and design.start_up_until_grade_2 and design.in_titration(data):
         yield f"No grade is on record for {listed(ungraded)}. A grade of 2 or more could end the small cohorts."
-    if severe := [subject for subject, grade in free.items() if (grade or 0) >= SEVERE_GRADE]:
-        yield f"Counted as free of DLT despite a drug-related event of grade 4 or more: {listed(severe)}."
+    if severe := [
+        subject for subject, patient in patients.items() if patient.grade == SEVERE_GRADE and not patient.dlt
+    ]:
+        yield f"No DLT is on record, despite a drug-related event of grade 4: {listed(severe)}."
+    if dead := [subject for subject, patient in patients.items() if patient.died]:
+        yield f"A drug-related death counts as a DLT: {listed(dead)}. The committee should review it now."
 
 
 def about_the_patients(

@@ -13,6 +13,7 @@ Patients = Mapping[str, ToxicityPatient]
 
 VISIT_WINDOW_DAYS = 3  # A last visit may come this much before the window's end.
 PLANNED_DAYS = 31  # A patient may be entered this long before their first dose.
+A_YEAR = 365
 HALF_A_YEAR = 180  # A date that is out by more than this probably has the wrong year.
 
 
@@ -29,7 +30,7 @@ def _ahead(patient: ToxicityPatient, entered: Entered) -> Doubt | None:
 
 
 def _out_of_turn(design: ToxicityDesign, patients: Patients) -> dict[str, Doubt]:
-    """Dosed long before anyone had the levels below, with no DLT that would explain a step down."""
+    """Dosed before anyone had a lower level, or long before the two below, with no DLT to explain a step down."""
     dated = {subject: (p.dose_level, p.dosed_on) for subject, p in patients.items() if p.dosed_on and not p.backfill}
     opened: dict[int, date] = {}
     for level, day in dated.values():
@@ -37,11 +38,12 @@ def _out_of_turn(design: ToxicityDesign, patients: Patients) -> dict[str, Doubt]
     dlts = [dated[subject] for subject in dated if patients[subject].dlt]
     found = {}
     for subject, (level, day) in dated.items():
-        below = sorted((other for other in opened if design.start_level <= other < level), reverse=True)[:2]
-        if not below or (opened[below[0]] - day).days <= HALF_A_YEAR or opened[below[-1]] <= day:
+        below = sorted((other for other in opened if design.start_level <= other < level), reverse=True)
+        if not below or any(at >= level and when < opened[below[0]] for at, when in dlts):
             continue
-        if not any(at >= level and when < opened[below[0]] for at, when in dlts):
-            text = f"dosed on {day}, long before the first patient at level {design.level_name(below[0])}"
+        long_before = (opened[below[0]] - day).days > HALF_A_YEAR
+        if all(day < opened[other] for other in (below[:2] if long_before else below)):
+            text = f"dosed on {day}, before the first patient at level {design.level_name(below[0])}"
             found[subject] = Doubt(text, of_the_dose=True)
     return found
 
@@ -50,6 +52,18 @@ def _overlong(design: ToxicityDesign, patient: ToxicityPatient) -> Doubt | None:
     days, window = patient.days_followed or 0, design.dlt_window_days
     if patient.pending and window and days > window + HALF_A_YEAR:
         return Doubt(f"dosed on {patient.dosed_on}, and still without an outcome {days} days later", of_the_dose=True)
+    return None
+
+
+def _last_year(design: ToxicityDesign, patient: ToxicityPatient, entered: Entered, patients: Patients) -> Doubt | None:
+    """With this year for last, the window would still be open; and the others at the level came much later."""
+    if patient.dlt is not False or not (day := patient.dosed_on):
+        return None
+    if not 0 <= (entered.day - day).days - A_YEAR <= (design.dlt_window_days or -1):
+        return None
+    others = [p.dosed_on for p in patients.values() if p.dose_level == patient.dose_level and p is not patient]
+    if others and all(other and (other - day).days > HALF_A_YEAR for other in others):
+        return Doubt(f"dosed on {day}, a year ago and long before the others at that level", of_the_dose=True)
     return None
 
 
@@ -68,6 +82,7 @@ def believed(design: ToxicityDesign, patients: Patients, entered: Mapping[str, E
     for subject, entry in entered.items():
         patient = patients[subject]
         wrong = _ahead(patient, entry) or out_of_turn.get(subject) or _overlong(design, patient)
+        wrong = wrong or _last_year(design, patient, entry, patients)
         if doubt := wrong or _too_early(design, patient, entry):
             held: dict[str, Any] = {"dlt": patient.dlt or None}
             held |= {"followed_until": None, "dlt_on": None} if wrong else {}

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any, cast
 
 from dosestep.dosing.compiling import compile_model
-from dosestep.dosing.contract import Choice, Engine, Entered, Finding, PassedStop, keep_unit
+from dosestep.dosing.contract import Engine, Entered, Finding, PassedStop, keep_unit
 from dosestep.dosing.level_kind import LevelKind
 from dosestep.dosing.quadrature.axis import NotSettledError
 from dosestep.dosing.sampling import seed_from
@@ -54,6 +54,8 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             outdated.append("auc_definition")
         if values.get("dlt_on") and str(values["dlt_on"]) < (recorded.get("followed_until") or ""):
             outdated.append("followed_until")
+        if values.get("dlt") is True:
+            outdated.append("not_evaluable")
         return merged | {field: None for field in outdated if field not in values}
 
     def check_amendment(self, old: ToxicityDesign, new: ToxicityDesign, patients: Patients) -> None:
@@ -111,7 +113,8 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
     def believed(
         self, design: ToxicityDesign, patients: Patients, entered: Mapping[str, Entered]
     ) -> dict[str, ToxicityPatient]:
-        return doubtful_dates.believed(design, patients, entered)
+        dead = {s: p.model_copy(update={"dlt": True, "not_evaluable": None}) for s, p in patients.items() if p.died}
+        return doubtful_dates.believed(design, {**patients, **dead}, entered)
 
     def dosed_on(self, patient: ToxicityPatient) -> date | None:
         return None if patient.doubt and patient.doubt.of_the_dose else patient.dosed_on
@@ -127,9 +130,6 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
 
     def is_backfill(self, patient: ToxicityPatient) -> bool:
         return bool(patient.backfill)
-
-    def backfill_choices(self, design: ToxicityDesign, result: ToxicityRecommendation) -> list[Choice]:
-        return [self.read_choice(design, {"dose_level": level}) for level in result.backfill_levels]
 
     def limits(self, design: ToxicityDesign, patients: Patients, carried: dict[str, Any] | None) -> list[Finding]:
         data = design.data_of(patients.values())

@@ -178,6 +178,8 @@ def look_ahead(
             else f"{present.action} the trial"
         )
         notes.insert(0, f"On the present data the rules would {instead} instead.")
+    if first and room and present.slots == 0:
+        notes.append("Enrolment waits now, so that cohort comes after the pending outcomes, which may change its dose.")
     if first and design.start_up_until_grade_2 and design.in_titration(now):
         notes.append("No coming patient has an event of grade 2, which could end the small cohorts sooner.")
     return LookAhead(

@@ -11,7 +11,7 @@ from dosestep.errors import InputError
 
 OF_A_DLT = ("dlt_on", "dlt_description")
 IN_TIME = ("dosed_on", "followed_until", *OF_A_DLT, "backfill")
-GRADE_THAT_COUNTS = 2
+GRADE_THAT_COUNTS, FATAL_GRADE = 2, 5
 OF_THE_EXPOSURE = ("auc_definition", "infusion_hours", "interval_hours", "doses_so_far")
 OPTIONAL = (*IN_TIME, "grade", *OF_THE_EXPOSURE)  # Shown only once some patient has a value.
 
@@ -95,6 +95,11 @@ class ToxicityPatient(Patient):
     @property
     def pending(self) -> bool:
         return self.dlt is None and not self.not_evaluable
+
+    @property
+    def died(self) -> bool:
+        """Of a drug-related event, which counts as a DLT whatever outcome is on record."""
+        return self.grade == FATAL_GRADE
 
     @property
     def doubt(self) -> Doubt | None:

@@ -92,7 +92,7 @@ def _supposed_patients(
                 patients[subject] = DoubtedPatient(**dict(patients[subject]), doubted=doubt._replace(accepted=True))
         except InputError as error:
             raise error.under(field) from None
-    return patients, {subject for _, subject, values in changes if "auc" in values}
+    return kind.believed(design, patients, {}), {subject for _, subject, values in changes if "auc" in values}
 
 
 def what_if(design: ToxicityDesign, on_record: Patients, supposed: Supposition, standing_stop: str | None) -> WhatIf:

@@ -1,7 +1,7 @@
-"""A signed dose lapses when a rule bars it, or a new DLT points lower. The trail says from when, and until when."""
+"""A signed dose lapses when a rule bars it, or a new DLT tells against it. The trail says from when, and until when."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from sqlalchemy import select
@@ -83,8 +83,8 @@ def hold_against_the_rules(write: Write, trial: Trial, result: Document | None =
     bars = [finding for finding in findings if finding.bars(kind.highest_chosen(choice))]
     if not unseen:
         bars = _not_overruled(bars, design, decision, write.get_one(Fit, decision.recommendation_id))
-    elif shown and shown.action != "stop":
-        bars += _pointing_lower(design, shown, choice, unseen)
+    else:
+        bars += _after_new_dlts(design, patients, shown, choice, unseen)
     before, bar = bar_on(write, trial, decision), min(bars, key=lambda f: f.highest_dose or 0.0, default=None)
     old, new = before.highest_dose if before else None, bar.highest_dose if bar else None
     tightens = new is not None and (old is None or new < old)
@@ -97,21 +97,26 @@ def hold_against_the_rules(write: Write, trial: Trial, result: Document | None =
         record_all(write, SYSTEM, [entry], trial=trial.code, revision=trial.revision)
 
 
-def _pointing_lower(design: Design, result: Recommendation, signed: Choice, dlts: list[str]) -> list[Finding]:
-    kind = kind_of(design)
-    advice = kind.recommended_choice(design, result)
-    if not kind.exceeds(signed, advice):
-        return []
-    text = f"After the DLT of {listed(dlts)}, the recommendation is lower: {kind.name_choice(design, advice)}."
-    return [Finding(rule="new_dlt", applies=True, highest_dose=kind.highest_chosen(advice), text=text)]
+def _after_new_dlts(
+    design: Design, patients: Mapping[str, Any], result: Recommendation | None, signed: Choice, dlts: list[str]
+) -> Iterator[Finding]:
+    """The counts are read too, since the lowest level has no lower dose to point to."""
+    kind, dose = kind_of(design), kind_of(design).highest_chosen(signed)
+    if result and result.action != "stop" and kind.exceeds(signed, advice := kind.recommended_choice(design, result)):
+        text = f"After the DLT of {listed(dlts)}, the recommendation is lower: {kind.name_choice(design, advice)}."
+        yield Finding(rule="new_dlt", applies=True, highest_dose=kind.highest_chosen(advice), text=text)
+    within = any(kind.highest_given(design, patients[subject]) <= dose for subject in dlts)
+    if within and (doubt := kind.doubt_at(design, patients, dose)):
+        yield doubt
 
 
 def _not_overruled(bars: list[Finding], design: Design, decision: Decision, signed: Fit) -> list[Finding]:
-    """A committee may go against a rule that it was shown. That holds until a DLT that it was not."""
+    """A committee may go against a rule that it was shown. That holds until the rule allows less than then."""
     if not bars or decision.as_recommended or signed.result is None or decision.choice is None:
         return bars
     kind, shown = kind_of(design), Recommendation.model_validate(signed.result)
-    overruled = {finding.rule for finding in shown.rules if finding.bars(kind.highest_chosen(decision.choice))}
+    allowed = {f.rule: f.highest_dose or 0.0 for f in shown.rules if f.bars(kind.highest_chosen(decision.choice))}
     if edition_of(signed.result) == 1:  # Its findings do not say how much they allow.
-        overruled = {finding.rule for finding in shown.rules if finding.applies or finding.rule == "no_skipping"}
-    return [bar for bar in bars if bar.rule not in overruled and (bar.highest_dose or shown.action != "stop")]
+        allowed = {finding.rule: 0.0 for finding in shown.rules if finding.applies or finding.rule == "no_skipping"}
+    stricter = (bar for bar in bars if (bar.highest_dose or 0.0) < allowed.get(bar.rule, math.inf))
+    return [bar for bar in stricter if bar.highest_dose or shown.action != "stop"]

@@ -1,6 +1,5 @@
 """The one answer for a site: may a new patient be dosed now, and with what?"""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ from dosestep.dosing.wording import count, listed, short_day
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.server.fitting.present_dose import NoDose, Present, for_the_committee, present_dose
-from dosestep.server.fitting.schemas import Backfill, Dosing, Slot
+from dosestep.server.fitting.schemas import Dosing, Slot
 from dosestep.server.fitting.standing import still_approved
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trials.decisions import last_decision
@@ -21,10 +20,6 @@ from dosestep.server.trials.reservations import Reservation, reservations_of
 from dosestep.server.trials.tables import Trial
 
 UNSIGNED = "This is the present recommendation. No decision has been signed yet."
-
-
-def least(*limits: int | None) -> int | None:
-    return min((max(limit, 0) for limit in limits if limit is not None), default=None)
 
 
 def dose_of(design: Design, choice: Choice) -> dict[str, Any]:
@@ -52,19 +47,16 @@ def slot_of(design: Design, reservation: Reservation) -> Slot:
     return Slot.model_validate(reservation._asdict() | dose)
 
 
-def unreserved(design: Design, room: Slots, dose: float, held: list[Reservation]) -> int | None:
-    """A reservation takes a slot at its own dose, and a place in the trial."""
-    here = sum(kind_of(design).highest_chosen(reservation.choice) == dose for reservation in held)
-    return least(
-        None if room.free is None else room.free - here, None if room.places is None else room.places - len(held)
-    )
-
-
 class Room(NamedTuple):
     """By the rules, and by the number that the decision approved. Reservations are not yet taken off."""
 
     by_the_rules: Slots
     approved: int | None
+
+    def left(self, reserved: int) -> int | None:
+        """Every reservation that holds is at the present dose."""
+        limits = (self.by_the_rules.free, self.approved)
+        return min((max(limit - reserved, 0) for limit in limits if limit is not None), default=None)
 
 
 def room_for(session: Session, trial: Trial, present: Present) -> Room:
@@ -76,15 +68,7 @@ def room_for(session: Session, trial: Trial, present: Present) -> Room:
         here = [subject for subject, patient in patients.items() if kind.highest_given(design, patient) == dose]
         pending = [subject for subject in here if kind.is_pending(design, patients[subject])]
         slots = Slots(0, slots.places, result.why_it_waits, pending)
-    return Room(slots, still_approved(session, trial, present.decision, patients) if present.decision else None)
-
-
-def _backfill(present: Present, held: list[Reservation]) -> Iterator[Backfill]:
-    design, kind = present.design, kind_of(present.design)
-    for choice in present.backfill:
-        dose = kind.highest_chosen(choice)
-        if (slots := unreserved(design, kind.slots(design, present.patients, dose, backfill=True), dose, held)) != 0:
-            yield Backfill(slots=slots, **dose_of(design, choice))
+    return Room(slots, still_approved(session, trial, present.decision, design, patients) if present.decision else None)
 
 
 def _waiting(present: Present, room: Room, held: list[Reservation]) -> dict[str, Any]:
@@ -100,7 +84,9 @@ def _waiting(present: Present, room: Room, held: list[Reservation]) -> dict[str,
     days = [kind_of(design).outcome_due(design, present.patients[subject]) for subject in slots.awaited]
     due = max(filter(None, days)) if all(days) else None
     headline = f"Waiting for {count(len(days), 'outcome')}" + (f", due {short_day(due, today())}" if due else "")
-    waiting = NoDose("wait", headline, [slots.reason], "outcomes")._asdict()
+    doubted = [subject for subject in slots.awaited if subject in present.result.doubtful_dates]
+    reasons = [slots.reason, *([f"The dates of {listed(doubted)} are in doubt."] if doubted else [])]
+    waiting = NoDose("wait", headline, reasons, "outcomes")._asdict()
     return waiting | {"awaited": list(slots.awaited), "due_on": due}
 
 
@@ -115,6 +101,8 @@ def _open(present: Present, slots: int | None) -> dict[str, Any]:
         reasons.append("It allows more patients at once than the rules would.")
     if (advice := present.recommended) and kind.exceeds(present.choice, advice):
         reasons.append(f"The present recommendation is lower: {kind.name_choice(design, advice)}.")
+    if doubt := kind.doubt_at(design, present.patients, last):
+        reasons.append(doubt.text)
     answer = {"enrolment": "open", "headline": f"Open: {amounts}, {basis}{free}", "reasons": reasons}
     return answer | dose_of(design, present.choice) | {"as_recommended": advice == present.choice}
 
@@ -129,10 +117,8 @@ def dosing_now(session: Session, trial: Trial, fit: Fit) -> Dosing:
         answer = present._asdict() | {"slots": 0 if present.enrolment == "wait" else None}
     else:
         design, signed, room = present.design, present.decision, room_for(session, trial, present)
-        by_the_rules = unreserved(design, room.by_the_rules, kind_of(design).highest_chosen(present.choice), held)
-        slots = least(by_the_rules, room.approved and room.approved - sum(not r.backfill for r in held))
-        answer = _waiting(present, room, held) if slots == 0 else _open(present, slots)
-        answer |= {"slots": slots, "backfill": list(_backfill(present, held))}
+        slots = room.left(len(held))
+        answer = (_waiting(present, room, held) if slots == 0 else _open(present, slots)) | {"slots": slots}
     return Dosing(
         **answer,
         basis="decision" if signed else "recommendation",

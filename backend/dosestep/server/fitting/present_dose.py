@@ -37,12 +37,6 @@ class Present(NamedTuple):
             kind_of(self.design).recommended_choice(self.design, self.result) if self.result.action == "dose" else None
         )
 
-    @property
-    def backfill(self) -> list[Choice]:
-        kind = kind_of(self.design)
-        lower = kind.backfill_choices(self.design, self.result)
-        return [choice for choice in lower if kind.highest_chosen(choice) < kind.highest_chosen(self.choice)]
-
 
 def for_the_committee(reason: str) -> NoDose:
     return NoDose("wait", "Waiting for the committee", [reason], "committee")

@@ -73,8 +73,8 @@ def describe(session: Session, trial: Trial, fit: Fit, *, compiling: bool, no_cl
     now: Document = {}
     if current := fit.id == latest_fit(session, trial).id:
         now = enrolment_now(result, dosing := dosing_now(session, trial, fit))
-        if hasattr(result, "backfill_levels"):
-            now["backfill_levels"] = [offer.dose_level for offer in dosing.backfill]
+        goes_on = dosing.enrolment == "open" or dosing.waits_for in ("outcomes", "reservations")
+        now |= {"backfill_levels": []} if hasattr(result, "backfill_levels") and not goes_on else {}
     return StoredResult.model_validate(
         {
             **result.model_dump(mode="json"),

@@ -50,10 +50,6 @@ class Dose(BaseModel):
     label: str | None = Field(None, description="The dose in words.")
 
 
-class Backfill(Dose):
-    slots: int | None
-
-
 class Slot(Dose):
     """Only one that is `reserved` carries a dose."""
 
@@ -61,7 +57,6 @@ class Slot(Dose):
     status: reservations.Status
     reason: str | None = Field(description="Why it lapsed.")
     site: str | None
-    backfill: bool
     reserved_by: str
     reserved_at: datetime
     ended_at: datetime | None
@@ -81,5 +76,4 @@ class Dosing(Dose):
     as_recommended: bool = Field(False, description="Whether the dose is that of the present recommendation.")
     recommendation: int = Field(description="The `id` of the present recommendation.")
     fitting: bool = Field(description="Whether that is still being fitted, which may change this answer.")
-    backfill: list[Backfill] = Field(default_factory=list, description="Lower doses that take backfill meanwhile.")
     reservations: list[Slot] = Field(description="Those held, and those that lapsed and were not released since.")

@@ -1,5 +1,6 @@
 """Whether the last decision still holds, and which patients it has been used for."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -7,9 +8,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.days import day_of
-from dosestep.kinds.registry import KINDS
+from dosestep.dosing.contract import Design
+from dosestep.kinds.registry import kind_of
 from dosestep.server.fitting.bars import bar_on, choice_now
 from dosestep.server.trials.decisions import Decision
+from dosestep.server.trials.reservations import reservations_of
 from dosestep.server.trials.tables import PatientVersion, Trial
 
 Standing = Literal["in_force", "replaced", "stopped", "lapsed"]
@@ -26,12 +29,26 @@ def standing_of(session: Session, trial: Trial, last: Decision) -> tuple[Standin
     return ("lapsed", bar.text) if (bar := bar_on(session, trial, last)) else ("in_force", None)
 
 
-def still_approved(session: Session, trial: Trial, decision: Decision, patients: Mapping[str, Any]) -> int | None:
-    """How many more it approves, if it set a number. Backfill uses none, nor does a late entry from before it."""
+def beside_the_cohort(design: Design, patient: Any, decision: Decision | None) -> bool:
+    """Whether a patient is backfill. At the signed dose nobody is, whatever they are marked as."""
+    kind = kind_of(design)
+    signed = kind.highest_chosen(decision.choice) if decision and decision.choice else math.inf
+    return kind.is_backfill(patient) and kind.highest_given(design, patient) < signed
+
+
+def still_approved(
+    session: Session, trial: Trial, decision: Decision, design: Design, patients: Mapping[str, Any]
+) -> int | None:
+    """How many more it approves, if it set a number. A late entry from before it uses none, unless it took a slot."""
     if (approved := decision.read_terms().patients) is None:
         return None
-    kind, signed_on = KINDS[trial.kind], day_of(decision.signed_at)
     entered = select(PatientVersion.subject).filter_by(trial_id=trial.id, version=1)
     since = set(session.scalars(entered.where(PatientVersion.revision > decision.revision)))
-    later = [patient for subject, patient in patients.items() if subject in since and not kind.is_backfill(patient)]
-    return max(approved - sum((kind.dosed_on(patient) or signed_on) >= signed_on for patient in later), 0)
+    reserved = {subject for subject, found in reservations_of(session, trial).items() if found.status == "used"}
+    signed_on = day_of(decision.signed_at)
+    used = sum(
+        subject in reserved or (kind_of(design).dosed_on(patient) or signed_on) >= signed_on
+        for subject, patient in patients.items()
+        if subject in since and not beside_the_cohort(design, patient, decision)
+    )
+    return max(approved - used, 0)

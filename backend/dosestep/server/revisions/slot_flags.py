@@ -4,7 +4,7 @@ It is judged as of the day of dosing, by the dates on record, or else as of the 
 """
 
 from collections.abc import Collection
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import select
@@ -16,9 +16,9 @@ from dosestep.dosing.wording import count
 from dosestep.kinds.registry import kind_of
 from dosestep.server.database.connection import Write
 from dosestep.server.fitting.bars import new_dlts
-from dosestep.server.fitting.dosing import reserved_choice, unreserved
+from dosestep.server.fitting.dosing import reserved_choice
 from dosestep.server.fitting.inputs import carried_over, present_data, read_data
-from dosestep.server.fitting.standing import still_approved
+from dosestep.server.fitting.standing import beside_the_cohort, still_approved
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trail.actor import SYSTEM
 from dosestep.server.trail.events import Entry, record_all
@@ -42,22 +42,31 @@ def slot_flags(session: Session, trial: Trial) -> dict[str, str]:
     return {subject: event.reason or "" for subject, event in _flag_events(session, trial).items()}
 
 
+def _may_be_explained(flag: AuditEvent, today: date) -> bool:
+    dosed_on = (read_changes(flag.changes) or {}).get("dosed_on", {}).get("new")
+    entered_on = day_of(datetime.fromisoformat(flag.at))
+    return dosed_on is not None and (entered_on == today or date.fromisoformat(dosed_on) < entered_on)
+
+
 def judge_slots(write: Write, trial: Trial, dosed: Collection[str], *, alone: bool) -> None:
     """`dosed` are new, or have another dose or day. `alone` says that the revision changed nothing else.
 
-    A late entry that was flagged is judged again each time, since what it lacked may be entered later still.
+    What a flagged patient lacked may be entered after them. So one with a date is judged again on the day of their
+    entry, and a late entry at any time.
     """
     flagged = _flag_events(write, trial)
-    late = [subject for subject, event in flagged.items() if "dosed_on" in (read_changes(event.changes) or {})]
-    if not dosed and not late:
+    again = [subject for subject, event in flagged.items() if _may_be_explained(event, day_of(write.now))]
+    if not dosed and not again:
         return
     judge, entries = _Judge(write, trial, alone), []
-    for subject in [s for s in judge.patients if s in dosed or s in late][-MOST_JUDGED:]:
+    for subject in [s for s in judge.patients if s in dosed or s in again][-MOST_JUDGED:]:
         day = judge.earlier_day(subject)
         why = judge.why_no_slot(subject, day)
         if why and (subject not in flagged or (subject in dosed and why not in (flagged[subject].reason or ""))):
             text = f"Dosed without a slot{', by the dates on record' * bool(day)}. {why}"
-            entries.append(Entry(FLAGGED, subject, new={"dosed_on": day and day.isoformat()}, reason=text))
+            # Reservations that were in the way will have been used by the next look, and so would not be seen.
+            dosed_on = day or (None if judge.held else judge.kind.dosed_on(judge.patients[subject]))
+            entries.append(Entry(FLAGGED, subject, new={"dosed_on": dosed_on and dosed_on.isoformat()}, reason=text))
         elif not why and subject in flagged:
             entries.append(Entry(CLEARED, subject, reason="By the record as it now stands, there was a slot."))
     record_all(write, SYSTEM, entries, trial=trial.code, revision=trial.revision)
@@ -70,6 +79,7 @@ class _Judge:
         self.kind, self.today = kind_of(self.design), day_of(write.now)
         self.places = {subject: place for place, subject in enumerate(self.patients)}
         self.reservations, self.decisions = reservations_of(write, trial), decisions_of(write, trial)
+        self.held = sum(r.status == "reserved" and r.subject not in self.patients for r in self.reservations.values())
 
     def earlier_day(self, subject: str) -> date | None:
         """The day of dosing, unless the record as it stands is that of the day."""
@@ -98,15 +108,12 @@ class _Judge:
         design, kind, patient = self.design, self.kind, self.patients[subject]
         if self._had_reserved(subject, day) or (others := self._others(subject, day)) is None:
             return None
-        dose, backfill = kind.highest_given(design, patient), kind.is_backfill(patient)
         decision = next((d for d in self.decisions if not day or day_of(d.signed_at) <= day), None)
-        held = (
-            []
-            if day
-            else [r for r in self.reservations.values() if r.status == "reserved" and r.subject not in self.patients]
-        )
-        if decision and not backfill and (left := still_approved(self.write, self.trial, decision, others)) is not None:
-            if left <= sum(not reservation.backfill for reservation in held):
+        dose, backfill = kind.highest_given(design, patient), beside_the_cohort(design, patient, decision)
+        held = 0 if day else self.held
+        left = still_approved(self.write, self.trial, decision, design, others) if decision and not backfill else None
+        if decision and left is not None:
+            if left <= held:
                 approved = count(decision.read_terms().patients or 0, "patient")
                 return f"Decision {decision.number} approved {approved}, all of them entered or reserved."
             if decision.read_terms().beyond_slots and not new_dlts(self.write, decision, design, others):
@@ -117,9 +124,10 @@ class _Judge:
             room = Slots(None, room.places, "The sample size was filled.")
         elif not decision and (above := self._above_the_rules(others, dose, day)):
             return above
-        if unreserved(design, room, dose, held) != 0:
-            return None
-        return room.reason if 0 in (room.free, room.places) else "Every slot was reserved."
+        if 0 in (room.free, room.places):
+            return room.reason
+        contested = room.places if backfill or room.free is None else room.free
+        return "Every slot was reserved." if contested is not None and contested <= held else None
 
     def _above_the_rules(self, others: dict[str, Any], dose: float, day: date | None) -> str | None:
         """Until a decision is signed, the slots are at the recommended dose."""

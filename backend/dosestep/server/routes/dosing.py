@@ -3,18 +3,16 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Body, Request, Response
-from pydantic import Field, StrictBool
+from pydantic import Field
 
-from dosestep.dosing.contract import Choice, Design, Strict
+from dosestep.dosing.contract import Strict
 from dosestep.dosing.fields import Label, Positive
-from dosestep.kinds.registry import kind_of, read_design
+from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.access import MayEnter, MayRead
-from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Write
 from dosestep.server.fitting.dosing import dosing_now, slot_of
-from dosestep.server.fitting.inputs import present_data, read_data
 from dosestep.server.fitting.results import latest_fit
-from dosestep.server.fitting.schemas import Dose, Dosing, Slot
+from dosestep.server.fitting.schemas import Dosing, Slot
 from dosestep.server.fitting.waiting import Wait, once_fitted
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trials.records import design_document, find_patient, get_trial
@@ -34,7 +32,6 @@ USUAL_WAIT_SECONDS = 20
 class Wish(Strict):
     site: Label | None = Field(None, description="Shown with the reservation.")
     dose: Positive | None = Field(None, description="The amount that you expect. If it is another, you get 409.")
-    backfill: StrictBool = Field(False, description="At a lower dose that takes backfill: `dose`, or else the highest.")
 
 
 @router.get("/dosing")
@@ -58,17 +55,6 @@ def list_slots(code: Code, paging: Paging, database: Db, _caller: MayRead) -> Pa
         return paging.cut([slot_of(design, found) for found in reservations_of(session, trial).values()])
 
 
-def _chosen(design: Design, dosing: Dosing, wish: Wish) -> Choice:
-    offers: list[Dose] = [*dosing.backfill] if wish.backfill else [dosing] * (dosing.enrolment == "open")
-    if not offers:
-        why = "No dose is open for backfill." if wish.backfill else f"{dosing.headline}."
-        raise Conflict.at("", " ".join(["No slot is free.", why, *dosing.reasons * (not wish.backfill)]))
-    fitting = [offer for offer in offers if not wish.dose or offer.dose_level == design.level_of(wish.dose)]
-    if not fitting:
-        raise Conflict.at("dose", f"has no slot; there is one at {offers[-1].label}")
-    return fitting[-1].choice or {}
-
-
 def _reserve(write: Write, actor: Actor, trial: Trial, subject: str, wish: Wish) -> tuple[Slot, bool] | None:
     """The slot, and whether it is new; None while a fit runs. The write lock lets only one request have the last."""
     if find_patient(write, trial, subject):
@@ -76,15 +62,17 @@ def _reserve(write: Write, actor: Actor, trial: Trial, subject: str, wish: Wish)
     dosing = dosing_now(write, trial, latest_fit(write, trial))
     if dosing.fitting:
         return None
-    design, patients = read_data(present_data(write, trial))
-    if slot := next((s for s in dosing.reservations if s.subject == subject and s.status == "reserved"), None):
-        same_dose = not wish.dose or design.level_of(wish.dose) == slot.dose_level
-        if not same_dose or wish.backfill != slot.backfill or wish.site not in (None, slot.site):
-            raise Conflict.at("subject", f"{subject} has another reservation, by {slot.site or slot.reserved_by}")
+    design = read_design(design_document(write, trial.id))
+    slot = next((s for s in dosing.reservations if s.subject == subject and s.status == "reserved"), None)
+    if slot and wish.site not in (None, slot.site):
+        raise Conflict.at("subject", f"{subject} has a reservation by {slot.site or slot.reserved_by}")
+    if not (offer := slot or dosing).choice:
+        raise Conflict.at("", " ".join(["No slot is free.", f"{dosing.headline}.", *dosing.reasons]))
+    if wish.dose and design.level_of(wish.dose) != offer.dose_level:
+        raise Conflict.at("dose", f"has no slot; the dose is {offer.label}")
+    if slot:
         return slot, False
-    kind, choice = kind_of(design), _chosen(design, dosing, wish)
-    values: Document = {"choice": choice, "label": kind.name_choice(design, choice), "dose_unit": design.dose_unit}
-    values |= {"site": wish.site, "backfill": wish.backfill or None, "dlts": sum(map(kind.had_dlt, patients.values()))}
+    values = {"choice": offer.choice, "label": offer.label, "dose_unit": design.dose_unit, "site": wish.site}
     activate_draft(write, actor, trial, trial.revision, "The first slot was reserved.")
     record_slot(write, actor, trial, subject, "reserved", values=values)
     return slot_of(design, reservations_of(write, trial)[subject]), True

@@ -29,10 +29,8 @@ class Reservation(NamedTuple):
     reserved_at: datetime
     choice: Document
     label: str
-    dlts: int  # On record when it was made.
     dose_unit: str | None = None
     site: str | None = None
-    backfill: bool = False
     status: Status = "reserved"
     ended_at: datetime | None = None
     reason: str | None = None

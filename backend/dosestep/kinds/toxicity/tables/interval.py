@@ -112,8 +112,8 @@ class IntervalDesign(TableDesign):
 
     def mtd(self, data: TrialData, verdicts: list[Verdict]) -> tuple[int | None, str]:
         highest = lowest_cap([verdict for verdict in verdicts if verdict.rule in BINDING_THE_MTD], data.levels)
-        highest = data.highest_tolerated(min([highest, *(level - 1 for level in self.doubtful(data))]))
-        rates = self.estimates(data)[:highest]
+        highest = min([highest, *(level - 1 for level in self.doubtful(data))])
+        rates = np.where(data.evaluated > data.dlts, self.estimates(data), np.nan)[:highest]
         if np.isnan(rates).all():
             return None, "no level that the rules still allow has been tried and tolerated."
         distance = np.abs(rates - self.target)
