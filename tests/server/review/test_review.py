@@ -59,6 +59,48 @@ def test_the_csv_export_has_a_line_for_each_field_and_no_formula(recorded):
     assert [line[name] for name in ("subject", "field", "old", "new", "reason")] == ["A", "auc", "1.2", "1.4", FORMULA]
 
 
+def test_people_have_their_names_and_tokens_none(recorded):
+    [signed] = events(recorded, kind="decision.signed")
+    assert (signed["actor"], signed["actor_name"]) == ("ada", "Test Signer")
+    assert signed["in_words"]["choice"] == {"old": None, "new": signed["changes"]["label"]["new"]}
+    assert {event["actor_name"] for event in events(recorded, subject="A")} == {None}
+    assert recorded.get("/trials/T1/audit/filters").json()["names"] == {"ada": "Test Signer"}
+
+
+def test_a_decision_has_its_number_within_its_trial(recorded):
+    second, first = events(recorded, "/audit/events", kind="decision.signed")
+    assert [(event["trial"], event["decision_number"]) for event in (first, second)] == [("T1", 1), ("T2", 1)]
+    assert {event["decision_number"] for event in events(recorded, kind="recommendation")} == {None}
+
+
+def test_levels_are_named_by_the_design_of_their_revision(service):
+    design = {"model": "boin", "doses": [10, 20, 40], "dose_unit": "mg", "target": 0.3, "start_level": 2}
+    service.post("/trials", json={"code": "T1", "title": "Renumbered", "design": design})
+    service.enter("A", dose_level=2)
+    service.recommendation()
+    inserted = design | {"doses": [5, 10, 20, 40], "dose_labels": ["-1", "1", "2", "3"]}
+    assert service.put("/trials/T1/design", json={"design": inserted, "reason": "A lower dose"}).is_success
+    service.enter("A", dose=10, reason="Misread")
+
+    def named(kind, field="dose_level"):
+        return [tuple(event["in_words"][field].values()) for event in events(service, kind=kind)]
+
+    second = "level 2 (20 mg)"
+    assert named("patient.entered") == [(None, second)]
+    assert named("patient.corrected") == [(second, "level 1 (10 mg)")]
+    moved = [(f"{second}, place 2 on the ladder", f"{second}, place 3 on the ladder")]
+    assert named("patient.renumbered") == named("levels.renumbered", "20 mg") == moved
+    assert named("design.amended", "start_level") == moved
+    assert named("recommendation.finished")[-1] == (None, second)
+    line = dict(zip(*read_csv(service.get("/trials/T1/audit/export?kind=patient.corrected").content), strict=True))
+    assert [line[name] for name in ("old", "new", "old_in_words", "new_in_words")] == [
+        "3",
+        "2",
+        second,
+        "level 1 (10 mg)",
+    ]
+
+
 @pytest.mark.parametrize("recorded_url", ["sqlite"], indirect=True)
 def test_a_damaged_trail_can_be_read_and_a_trials_reader_learns_nothing_of_others(recorded_url, recorded, monkeypatch):
     with recorded.database.writing() as write:

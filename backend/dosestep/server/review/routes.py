@@ -3,13 +3,18 @@
 import re
 import unicodedata
 from datetime import date
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from dosestep.errors import InputError
+from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.access import MayAudit, MayAuditAll
+from dosestep.server.accounts.tables import User
 from dosestep.server.database.connection import Database
 from dosestep.server.load.costly import costly
 from dosestep.server.review.as_of import PastRevision, trial_as_of
@@ -20,9 +25,11 @@ from dosestep.server.review.verification.verify import verify
 from dosestep.server.trail import listing as review
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.exports import record_export
-from dosestep.server.trail.listing import Choices, EventRecord, Filters, Term
-from dosestep.server.trail.stored import inspecting
+from dosestep.server.trail.listing import Choices, EventRecord, Filters, Names, Term
+from dosestep.server.trail.stored import as_stored, fetch, inspecting, read_document
+from dosestep.server.trials.decisions import Decision
 from dosestep.server.trials.records import get_trial
+from dosestep.server.trials.tables import DesignVersion, Trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code
 from dosestep.server.web.paging import LARGEST_INTEGER, Page, Paging
@@ -30,7 +37,7 @@ from dosestep.server.web.paging import LARGEST_INTEGER, Page, Paging
 router = APIRouter(tags=["Audit trail"])
 
 Format = Literal["csv", "json"]
-FORMATS = {"csv": (review.as_csv, "text/csv"), "json": (review.as_json, "application/json")}
+MEDIA_TYPES = {"csv": "text/csv", "json": "application/json"}
 FILE: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}, "application/json": {}}}}
 Number = Annotated[int, Path(ge=1, le=LARGEST_INTEGER)]
 GivenHead = Annotated[str | None, Query(description="`ID:HASH` from a report or an earlier verification.")]
@@ -63,21 +70,47 @@ WithinTrial = Annotated[Filters, Depends(_within_trial)]
 Anywhere = Annotated[Filters, Depends(_anywhere)]
 
 
+def _names(session: Session) -> Names:
+    @cache
+    def ladders(code: str) -> list[tuple[int, dict[int, str]]]:
+        """Newest first, each with its first revision."""
+        versions = as_stored(session, DesignVersion).join(Trial, Trial.id == DesignVersion.trial_id)
+        rows = fetch(session, versions.where(Trial.code == code).order_by(DesignVersion.version.desc()))
+        return [(row["revision"], _ladder(row["document"])) for row in rows if isinstance(row["revision"], int)]
+
+    def levels(code: str, revision: int) -> dict[int, str]:
+        return next((ladder for since, ladder in ladders(code) if since <= revision), {})
+
+    people = {str(user.username): str(user.name) for user in session.execute(select(User.username, User.name))}
+    decisions = session.execute(select(Decision.id, Decision.number))
+    return Names(people, {row.id: row.number for row in decisions if isinstance(row.number, int)}, levels)
+
+
+def _ladder(stored: object) -> dict[int, str]:
+    """A damaged design names no level, and the trail can still be read."""
+    try:
+        design = read_design(read_document(stored))
+    except InputError:
+        return {}
+    return {level: design.name_dose(level) for level in range(1, len(design.doses) + 1)}
+
+
 def _page(database: Database, filters: Filters, paging: Paging) -> Page[EventRecord]:
     with inspecting(database) as session:
-        events = review.newest_events(session, filters, paging.limit, paging.offset)
+        events = review.newest_events(session, filters, _names(session), paging.limit, paging.offset)
         return paging.page(events, review.count_events(session, filters))
 
 
 def _export(database: Database, actor: Actor, filters: Filters, format: Format, code: str | None) -> Response:
-    write, media_type = FORMATS[format]
     with inspecting(database) as session:
-        content = write(session, filters)
+        content = (
+            review.as_csv(session, filters, _names(session)) if format == "csv" else review.as_json(session, filters)
+        )
     what = f"audit trail as {format.upper()} ({str(filters) or 'all events'})"
     record_export(database, actor, trial=code, what=what, content=content)
     name = re.sub(r"[^A-Za-z0-9_-]", "_", code or "dosestep")
     headers = {"Content-Disposition": f'attachment; filename="{name}-audit-trail.{format}"'}
-    return Response(content, media_type=media_type, headers=headers)
+    return Response(content, media_type=MEDIA_TYPES[format], headers=headers)
 
 
 @router.get("/audit/events")
@@ -90,7 +123,7 @@ def list_all_events(_caller: MayAuditAll, filters: Anywhere, paging: Paging, dat
 @router.get("/audit/filters")
 def list_all_filter_values(_caller: MayAuditAll, database: Db) -> Choices:
     with inspecting(database) as session:
-        return review.choices(session, None)
+        return review.choices(session, None, _names(session))
 
 
 @router.get("/audit/export", response_class=Response, responses=FILE)
@@ -117,7 +150,7 @@ def list_events(_caller: MayAudit, filters: WithinTrial, paging: Paging, databas
 @router.get("/trials/{code}/audit/filters")
 def list_filter_values(_caller: MayAudit, code: Code, database: Db) -> Choices:
     with inspecting(database) as session:
-        return review.choices(session, get_trial(session, code).code)
+        return review.choices(session, get_trial(session, code).code, _names(session))
 
 
 @router.get("/trials/{code}/audit/export", response_class=Response, responses=FILE)

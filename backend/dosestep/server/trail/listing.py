@@ -1,9 +1,9 @@
 """Finds events for a reviewer, and writes them out."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, func, or_, select
@@ -19,6 +19,9 @@ HASH_RULE = (
     "with sorted keys, no spaces and non-ASCII characters escaped."
 )
 NUMBERS = ("id", "actor_id", "revision", "record_id")
+LEVELS = ("dose_level", "start_level", "choice")
+# Their old values belong to the design that their revision replaced.
+ACROSS_DESIGNS = ("design.changed", "design.amended", "levels.renumbered", "patient.renumbered")
 Term = Annotated[str, Field(max_length=200, pattern=r"^[^\x00]*$")]
 
 
@@ -51,6 +54,39 @@ class Change(BaseModel):
     new: Any
 
 
+class Names(NamedTuple):
+    """What the trail itself does not hold: full names by username, decisions' numbers by id, levels by revision."""
+
+    people: Mapping[str, str]
+    decisions: Mapping[int, int]
+    levels: Callable[[str, int], Mapping[int, str]]
+
+    def of_the_actor(self, row: Row) -> str | None:
+        return self.people.get(row["actor"]) if row["actor_type"] == "user" else None
+
+    def of_the_decision(self, row: Row) -> int | None:
+        return self.decisions.get(row["record_id"]) if str(row["kind"]).startswith("decision.") else None
+
+    def of_the_levels(self, row: Row, changes: Mapping[str, Row]) -> dict[str, Row]:
+        kind, trial, revision = row["kind"], row["trial"], row["revision"]
+        if not trial or not revision:
+            return {}
+
+        def named(value: Any, at: int) -> str | None:
+            level = value.get("dose_level") if isinstance(value, dict) else value
+            name = self.levels(trial, at).get(level) if isinstance(level, int) else None
+            # Renumbering changes neither the name nor the amount, so the place shows what did change.
+            return f"{name}, place {level} on the ladder" if name and kind in ACROSS_DESIGNS else name
+
+        found = {}
+        for field, change in changes.items():
+            if field in LEVELS or kind == "levels.renumbered":
+                old, new = named(change["old"], revision - (kind in ACROSS_DESIGNS)), named(change["new"], revision)
+                if old or new:
+                    found[field] = {"old": old or change["old"], "new": new or change["new"]}
+        return found
+
+
 class EventRecord(BaseModel):
     id: int
     at: str = Field(description="In UTC.", examples=["2030-01-31T12:00:00.000000Z"])
@@ -70,12 +106,18 @@ class EventRecord(BaseModel):
     source_hash: str | None = Field(description="A file's SHA-256.")
     previous_hash: str
     hash: str
+    actor_name: str | None = Field(description="A user's full name as it is today. Not hashed.")
+    decision_number: int | None = Field(description="Within its trial, where `record_id` is a decision's. Not hashed.")
+    in_words: dict[str, Change] = Field(
+        description="The dose levels among `changes`, by the name and amount that they had then. Not hashed."
+    )
 
 
 class Choices(BaseModel):
     """The values that occur, for the filters."""
 
     users: list[str]
+    names: dict[str, str] = Field(description="The full names of those who are people.")
     kinds: list[str]
 
 
@@ -83,21 +125,22 @@ def count_events(session: Session, filters: Filters) -> int:
     return session.scalars(select(func.count()).select_from(AuditEvent).where(*filters.conditions())).one()
 
 
-def newest_events(session: Session, filters: Filters, limit: int, offset: int) -> list[EventRecord]:
+def newest_events(session: Session, filters: Filters, names: Names, limit: int, offset: int) -> list[EventRecord]:
     # With "+ 0" the planner takes the index that holds all filters, not one that is in order but must read each row.
     conditions = list(filters.conditions())
     order = AuditEvent.id + 0 if len(conditions) > 1 else AuditEvent.id
     page = select(AuditEvent.id).where(*conditions).order_by(order.desc()).limit(limit).offset(offset)
     query = as_stored(session, AuditEvent).where(AuditEvent.id.in_(page)).order_by(AuditEvent.id.desc())
-    rows = map(_presentable, fetch(session, query))
-    return [EventRecord.model_validate(row | {"changes": _changes(row)}) for row in rows]
+    return [EventRecord.model_validate(_named(_presentable(row), names)) for row in fetch(session, query)]
 
 
-def choices(session: Session, trial: str | None) -> Choices:
+def choices(session: Session, trial: str | None, names: Names) -> Choices:
     def values(column: InstrumentedAttribute[str]) -> list[str]:
         return sorted(map(str, session.scalars(select(column).where(*Filters(trial=trial).conditions()).distinct())))
 
-    return Choices(users=values(AuditEvent.actor), kinds=values(AuditEvent.kind))
+    users = values(AuditEvent.actor)
+    people = {user: names.people[user] for user in users if user in names.people}
+    return Choices(users=users, names=people, kinds=values(AuditEvent.kind))
 
 
 def as_json(session: Session, filters: Filters) -> bytes:
@@ -106,16 +149,19 @@ def as_json(session: Session, filters: Filters) -> bytes:
     return json.dumps({**about, "hash_rule": HASH_RULE, "events": list(_oldest_first(session, filters))}).encode()
 
 
-def as_csv(session: Session, filters: Filters) -> bytes:
+def as_csv(session: Session, filters: Filters, names: Names) -> bytes:
     """A line for each changed field."""
-    names = list(EventRecord.model_fields)
-    before, after = names[: names.index("changes")], names[names.index("changes") + 1 :]
+    columns = [name for name in EventRecord.model_fields if name != "in_words"]
+    before, after = columns[: columns.index("changes")], columns[columns.index("changes") + 1 :]
 
     def lines() -> Iterator[list[Cell]]:
-        yield [*before, "field", "old", "new", *after]
-        for row in _oldest_first(session, filters):
-            changes = [[field, _cell(c["old"]), _cell(c["new"])] for field, c in _changes(row).items()]
-            for change in changes or [[None] * 3]:
+        yield [*before, "field", "old", "new", "old_in_words", "new_in_words", *after]
+        for stored in _oldest_first(session, filters):
+            row = _named(stored, names)
+            changes = [
+                [field, *_cells(c), *_cells(row["in_words"].get(field, {}))] for field, c in row["changes"].items()
+            ]
+            for change in changes or [[None] * 5]:
                 yield [*(row[name] for name in before), *change, *(row[name] for name in after)]
 
     return write_csv(lines())
@@ -141,6 +187,16 @@ def _changes(row: Row) -> dict[str, Row]:
     return {"unreadable": {"old": None, "new": row["changes"]}} if changes is None else changes
 
 
-def _cell(value: Any) -> Cell:
-    cell: Cell = json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
-    return cell
+def _named(row: Row, names: Names) -> Row:
+    changes = _changes(row)
+    return row | {
+        "changes": changes,
+        "actor_name": names.of_the_actor(row),
+        "decision_number": names.of_the_decision(row),
+        "in_words": names.of_the_levels(row, changes),
+    }
+
+
+def _cells(change: Row) -> list[Cell]:
+    values: list[Any] = [change.get("old"), change.get("new")]
+    return [json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value for value in values]
