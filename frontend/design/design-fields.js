@@ -5,6 +5,7 @@ import { readAll } from "../lib/fields.js";
 import { card } from "../lib/parts.js";
 import { inlined, titleOf } from "./schema.js";
 import { propertyControl } from "./schema-control.js";
+import { usualGuards } from "./usual-guards.js";
 
 /** @typedef {ReturnType<typeof designFields>} DesignFields */
 
@@ -22,6 +23,13 @@ export function designFields(first, present) {
   let model = first;
   /** @type {Values} */
   let preset = {};
+  const usualBefore = usualGuards(present ?? {});
+  /** The guards that follow the rest of the design, because nobody has set them otherwise. */
+  const following = new Set(
+    Object.keys(usualBefore).filter(
+      (key) => present?.[key] === undefined || present[key] === usualBefore[key],
+    ),
+  );
 
   /**
    * Undefined stands for the default. Another model's priors mean something else, so they are not carried over.
@@ -44,7 +52,8 @@ export function designFields(first, present) {
     controls = {};
     /** @param {string} key */
     const field = (key) => {
-      const identity = JSON.stringify([key, schema.properties?.[key], schema.required?.includes(key)]);
+      const identity = identityOf(schema, key);
+      if (key in preset) following.delete(key);
       controls[key] =
         (key in preset ? null : made.get(identity)) ??
         propertyControl(schema, "design", key, initial(key, schema.properties?.[key] ?? {}));
@@ -72,7 +81,28 @@ export function designFields(first, present) {
         ),
       ),
     );
+    followDesign();
     reword();
+  }
+
+  function followDesign() {
+    const schema = inlined(model.design_schema);
+    const usual = usualGuards(readAll(controls, []));
+    for (const key of following) {
+      if (!controls[key] || controls[key].read([]) === usual[key]) continue;
+      const control = propertyControl(schema, "design", key, usual[key]);
+      controls[key].element.replaceWith(control.element);
+      controls[key] = control;
+      made.set(identityOf(schema, key), control);
+    }
+  }
+
+  /** @param {Event} event */
+  function noteInput({ target }) {
+    for (const key of following) {
+      if (target instanceof Node && controls[key]?.element.contains(target)) following.delete(key);
+    }
+    followDesign();
   }
 
   /** @param {[string, Values]} named */
@@ -101,16 +131,26 @@ export function designFields(first, present) {
    * @returns {Values}
    */
   function read(faults) {
-    const design = { model: model.name, ...readAll(controls, faults) };
+    const stated = Object.entries(controls).filter(([key]) => !following.has(key));
+    const design = { model: model.name, ...readAll(Object.fromEntries(stated), faults) };
     // A running trial may have been designed without them, through the API.
     const unanswered = present ? [] : kindNamed(model.kind).unanswered(model, design);
     faults.push(...unanswered.filter(({ field }) => !faults.some((fault) => fault.field === field)));
     return design;
   }
 
+  element.addEventListener("input", noteInput);
   element.addEventListener("change", reword);
   show(first);
   return { element, show, read, model: () => model };
+}
+
+/**
+ * @param {Schema} schema
+ * @param {string} key
+ */
+function identityOf(schema, key) {
+  return JSON.stringify([key, schema.properties?.[key], schema.required?.includes(key)]);
 }
 
 /**

@@ -10,26 +10,29 @@ import { loadPlotly, plot } from "../lib/plot.js";
 import { decisionTables } from "./decision-tables.js";
 
 const TYPING_PAUSE_MS = 450;
+const EARLY_STOP = /^One DLT .* would stop the trial/;
 
 /**
  * What the design believes before the first patient, redrawn as it is typed.
+ * Its `alarm` goes last in the form, where it stays in sight however far the preview has scrolled away.
  * @param {DesignFields} fields
  * @param {AbortSignal} signal
  */
 export function priorPreview(fields, signal) {
   const body = el("div", { class: "stack preview" }, waiting("Drawing the prior…"));
+  const alarm = el("div", { class: "stack design-alarm", role: "alert" });
   let edition = 0;
 
   /** @param {Fault[]} faults */
   const listed = (faults) => bullets(faults.map((fault) => describe(fields.element, fault)));
 
-  /** @returns {Promise<Child>} */
+  /** @returns {Promise<{ drawn: Child, earlyStop?: string }>} */
   async function content() {
     /** @type {Fault[]} */
     const faults = [];
     const design = fields.read(faults);
     if (faults.length > 0) {
-      return notice(
+      const drawn = notice(
         "plain",
         el(
           "p",
@@ -38,30 +41,39 @@ export function priorPreview(fields, signal) {
         ),
         listed(faults),
       );
+      return { drawn };
     }
     try {
       const [answer] = await Promise.all([
         request("POST", "/designs/preview", { body: { design } }),
         loadPlotly(),
       ]);
-      return [
-        answer.prior.warnings.length > 0 && notice("caution", bullets(answer.prior.warnings)),
+      /** @type {string[]} */
+      const warnings = answer.prior.warnings;
+      const earlyStop = warnings.find((warning) => EARLY_STOP.test(warning));
+      const others = warnings.filter((warning) => warning !== earlyStop);
+      const drawn = [
+        others.length > 0 && notice("caution", bullets(others)),
         answer.figure && plot(answer.figure, "Prior curve"),
         el("p", { class: "hint" }, answer.prior.reasons.join(" ")),
         answer.figure && kindNamed(fields.model().kind).prior(answer.design, answer.prior),
         decisionTables(answer.decision_tables),
       ];
+      return { drawn, earlyStop };
     } catch (error) {
-      return notice("danger", (error instanceof Problem && listed(error.faults)) || messageOf(error));
+      return {
+        drawn: notice("danger", (error instanceof Problem && listed(error.faults)) || messageOf(error)),
+      };
     }
   }
 
   /** @param {number} wanted */
   async function draw(wanted) {
     if (wanted !== edition || signal.aborted) return;
-    const drawn = await content();
+    const { drawn, earlyStop } = await content();
     if (wanted !== edition) return;
     fill(body, drawn);
+    fill(alarm, earlyStop && notice("danger", earlyStop));
     body.ariaBusy = null;
   }
 
@@ -72,5 +84,5 @@ export function priorPreview(fields, signal) {
   }
 
   draw(edition);
-  return { element: card("Before the first patient", body), redraw };
+  return { element: card("Before the first patient", body), alarm, redraw };
 }

@@ -15,22 +15,36 @@ export function comparison(results) {
   const tables = scenarios.map((index) => {
     const rows = resultsUnder(results, index);
     const name = rows[0].scenario_name;
-    const titles = [...new Set(rows.flatMap(({ headlines }) => Object.keys(headlines)))];
-    /** @type {Column<Result>[]} */
-    const columns = titles.map((title) => ({
-      title,
-      numeric: true,
-      cell: (row) => estimate(row.headlines[title]),
-    }));
+    // A design for which no dose is tolerable has other headlines, and so a table of its own.
+    const without = rows.filter(({ summary }) => summary.true_mtd === null);
+    const others = rows.filter((row) => !without.includes(row));
     return [
       el("h3", {}, name),
-      table(`Designs under ${name}`, [{ title: "Design", cell: (row) => row.design_name }, ...columns], rows),
+      headlineTable(`Designs under ${name}`, others),
+      headlineTable(`Designs with no MTD under ${name}`, without),
       el("div", { class: "hint" }, bullets(notes(rows))),
     ];
   });
   const element = card("Designs side by side", el("p", { class: "hint" }, ERRORS), tables);
   element.classList.add("comparison");
   return element;
+}
+
+/**
+ * @param {string} name
+ * @param {Result[]} rows
+ */
+function headlineTable(name, rows) {
+  const titles = [...new Set(rows.flatMap(({ headlines }) => Object.keys(headlines)))];
+  /** @type {Column<Result>[]} */
+  const columns = titles.map((title) => ({
+    title,
+    numeric: true,
+    cell: (row) => estimate(row.headlines[title]),
+  }));
+  return (
+    rows.length > 0 && table(name, [{ title: "Design", cell: (row) => row.design_name }, ...columns], rows)
+  );
 }
 
 /**

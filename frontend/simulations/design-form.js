@@ -49,12 +49,15 @@ export function designForm({ models, start, action, beside, signal, keep }) {
   });
   const naming = [name.element, labelled({ name: "design.model", label: "Model", hint: about }, model)];
   const element = form({
-    content: el(
-      "div",
-      { class: "stack" },
-      el("div", { class: "card" }, el("div", { class: "names" }, naming)),
-      el("div", { class: "design" }, design.element, preview.element),
-    ),
+    content: [
+      el(
+        "div",
+        { class: "stack" },
+        el("div", { class: "card" }, el("div", { class: "names" }, naming)),
+        el("div", { class: "design" }, design.element, preview.element),
+      ),
+      preview.alarm,
+    ],
     action,
     beside,
     read: (faults) => readAll({ name, design }, faults),

@@ -37,21 +37,24 @@ export function amendmentForm(live, models, done) {
   }
 
   const element = form({
-    content: el(
-      "div",
-      { class: "stack" },
-      card(
-        draft ? "Edit the draft’s design" : `Amendment ${amendments + 1}`,
-        el("p", { class: "muted" }, ADVICE),
-        el(
-          "div",
-          { class: "names" },
-          labelled({ name: "design.model", label: "Model" }, model),
-          reason.element,
+    content: [
+      el(
+        "div",
+        { class: "stack" },
+        card(
+          draft ? "Edit the draft’s design" : `Amendment ${amendments + 1}`,
+          el("p", { class: "muted" }, ADVICE),
+          el(
+            "div",
+            { class: "names" },
+            labelled({ name: "design.model", label: "Model" }, model),
+            reason.element,
+          ),
         ),
+        el("div", { class: "design" }, design.element, preview.element),
       ),
-      el("div", { class: "design" }, design.element, preview.element),
-    ),
+      preview.alarm,
+    ],
     action: draft ? "Save design" : "Save amendment",
     beside: el("button", { type: "button", click: close }, "Cancel"),
     read: (faults) => readAll({ reason, design }, faults),

@@ -35,13 +35,16 @@ export async function newTrial(_, signal) {
   }
 
   const element = form({
-    content: el(
-      "div",
-      { class: "stack" },
-      card("Trial", el("div", { class: "names" }, names.code.element, names.title.element)),
-      modelChooser(models, choose),
-      el("div", { class: "design" }, design.element, preview.element),
-    ),
+    content: [
+      el(
+        "div",
+        { class: "stack" },
+        card("Trial", el("div", { class: "names" }, names.code.element, names.title.element)),
+        modelChooser(models, choose),
+        el("div", { class: "design" }, design.element, preview.element),
+      ),
+      preview.alarm,
+    ],
     action: "Create trial",
     beside: el("a", { class: "button", href: "#/" }, "Cancel"),
     read: (/** @type {Fault[]} */ faults) => readAll({ ...names, design }, faults),
