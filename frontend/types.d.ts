@@ -1,4 +1,5 @@
 // What the API sends, and what the modules promise each other.
+import type { LiveTrial } from "./trial/live.js";
 
 /** A JSON object whose fields depend on the model or the kind of trial. */
 // biome-ignore lint/suspicious/noExplicitAny: the server checks these against their schemas
@@ -68,10 +69,49 @@ export interface Trial {
   standing_stop: string | null;
   permissions: TrialPermission[];
   updated_at: string;
-  latest: Pick<Recommendation, "id" | "status" | "action" | "enrolment" | "headline" | "provisional">;
+  /** As last read. `LiveTrial.dosing` has it only while it is known to be current. */
+  dosing: Dosing;
+  latest: { id: number; dose_level: number | null };
 }
 
-export interface Decision {
+/** All null where there is no dose. Of a sequence, `dose` is the first. */
+export interface Dose {
+  dose: number | null;
+  dose_level: number | null;
+  choice: Values | null;
+  label: string | null;
+}
+
+export interface Slot extends Dose {
+  subject: string;
+  status: "reserved" | "lapsed";
+  reason: string | null;
+  site: string | null;
+  backfill: boolean;
+  reserved_by: string;
+  reserved_at: string;
+}
+
+/** Whether a new patient may be dosed now, and with what. */
+export interface Dosing extends Dose {
+  enrolment: "open" | "wait" | "closed";
+  headline: string;
+  reasons: string[];
+  waits_for: "fit" | "outcomes" | "committee" | "resumption" | "reservations" | null;
+  awaited: string[];
+  as_recommended: boolean;
+  recommendation: number;
+  backfill: (Dose & { slots: number | null })[];
+  reservations: Slot[];
+}
+
+export interface Terms {
+  patients: number | null;
+  beyond_slots: boolean;
+  accepted_dates: string[];
+}
+
+export interface Decision extends Terms {
   number: number;
   action: "dose" | "stop" | "complete";
   choice: Values | null;
@@ -125,12 +165,13 @@ export interface Recommendation extends Values {
   status: "pending" | "ready" | "failed";
   stage?: "queued" | "compiling" | "fitting";
   action: "dose" | "stop" | "complete" | null;
-  enrolment: "open" | "wait" | "closed";
   headline: string;
   provisional: boolean;
   close: boolean;
   reasons: string[];
   warnings: string[];
+  /** By subject, why their dates are not believed. */
+  doubtful_dates?: Record<string, string>;
   parameters: Record<string, number>;
   rules: { rule: string; applies: boolean; highest_dose: number | null; text: string }[];
   runs: Run[];
@@ -161,9 +202,17 @@ export interface ChoiceFields extends Control<Values> {
   highest(): number;
 }
 
+/** What the entry form may offer a new patient. */
+export interface Offer {
+  dose: Dose | null;
+  backfill: boolean;
+  /** Says where the dose comes from, or that there is none. */
+  note: string;
+}
+
 export interface PatientFields extends Control<Values> {
-  /** Takes defaults from the decision in force, else from the present recommendation, or drops them. */
-  suggest(result: Recommendation | null, decision: Decision | null, mayChange: boolean): void;
+  /** Called whenever the trial changes. The offer is filled in only if `mayChange`. */
+  suggest(offer: Offer, mayChange: boolean): void;
 }
 
 export interface Column<Row> {
@@ -180,7 +229,7 @@ export interface Listing {
   /** Their fit: null while it runs, and left out where the table has nothing to do with one. */
   result?: Recommendation | null;
   /** Only for the present record, whose cells may open dialogs. */
-  live?: import("./trial/live.js").LiveTrial;
+  live?: LiveTrial;
 }
 
 export interface Tab {
@@ -191,7 +240,7 @@ export interface Tab {
   /** Its panel is built anew when the design changes. */
   restsOnDesign?: boolean;
   /** Builds the panel when it is first shown; it then stays, with whatever was typed into it. */
-  open(live: import("./trial/live.js").LiveTrial): HTMLElement;
+  open(live: LiveTrial): HTMLElement;
 }
 
 /** What is particular to one kind of trial. */
@@ -212,17 +261,20 @@ export interface Kind {
   /** A table of figures that marks no dose. */
   unconfirmed?(design: Values, figures: Values): Child;
   prior(design: Values, result: Recommendation): Child;
-  /** The recommendation in large type, unless the trial stops. */
+  /** The advised dose, unless the trial stops. */
   verdict(design: Values, result: Recommendation): Child;
-  estimates(design: Values, result: Recommendation): Child;
+  /** `dosing` is left out for a past result. */
+  estimates(design: Values, result: Recommendation, dosing?: Dosing | null): Child;
   /** What a decision gives the next patients, starting from the recommendation. Its fields are named `choice`. */
   choiceFields(design: Values, shown: Recommendation): ChoiceFields;
-  patientFields(design: Values, patient?: Patient): PatientFields;
+  patientFields(design: Values, patient: Patient | undefined, live: LiveTrial): PatientFields;
+  /** The values of a patient who was given their reserved dose today. */
+  justDosed(live: LiveTrial, slot: Slot): Values;
   patientColumns(design: Values, listing: Listing): Column<Patient>[];
   /** Whether the server has figures for the overview. The first stands beside the estimates. */
   hasLeadingFigures?: boolean;
   /** Who is still being followed, for the overview. */
-  followUp?(live: import("./trial/live.js").LiveTrial): HTMLElement;
+  followUp?(live: LiveTrial): HTMLElement;
   tabs: Tab[];
 }
 

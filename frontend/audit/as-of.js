@@ -131,7 +131,7 @@ function patients({ kind, design, patients: rows, recommendation: result }) {
       title: "Subject",
       cell: ({ subject, withdrawn, flags }) => [
         subject,
-        withdrawn !== null && el("small", {}, ` Withdrawn: ${withdrawn}`),
+        withdrawn !== null && el("small", {}, ` Entered in error: ${withdrawn}`),
         flags.length > 0 && el("small", {}, ` ${flags.join(" ")}`),
       ],
     },

@@ -8,8 +8,14 @@ import { words } from "../lib/format.js";
 const CAPITALS = /\b(auc|dlt|mtd|sd|sha256|id)\b/gi;
 const MOST_UNFOLDED = 6;
 
+const LABELS = new Map([
+  ["withdrawn", "Entered in error"],
+  ["dlts", "DLTs on record"],
+]);
+
 /** @param {string} name */
-export const labelOf = (name) => words(name).replace(CAPITALS, (word) => word.toUpperCase());
+export const labelOf = (name) =>
+  LABELS.get(name) ?? words(name).replace(CAPITALS, (word) => word.toUpperCase());
 
 /**
  * @param {unknown} value

@@ -1,4 +1,5 @@
 /** @import { Child } from "../types.js" */
+import { termsInWords } from "../decisions/words.js";
 import { trialPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { words } from "../lib/format.js";
@@ -10,6 +11,7 @@ import { replayButton } from "./replay.js";
  * @property {number} id
  * @property {string} at
  * @property {string} actor
+ * @property {string | null} actor_name
  * @property {string} actor_type
  * @property {string | null} role
  * @property {string} kind
@@ -17,7 +19,9 @@ import { replayButton } from "./replay.js";
  * @property {number | null} revision
  * @property {string | null} subject
  * @property {number | null} record_id
+ * @property {number | null} decision_number
  * @property {Record<string, { old: unknown, new: unknown }>} changes
+ * @property {AuditEvent["changes"]} in_words the levels among them, as they were called then
  * @property {string | null} reason
  * @property {string} source
  * @property {string | null} source_detail
@@ -28,11 +32,23 @@ import { replayButton } from "./replay.js";
 /** @type {Record<string, string>} */
 const SOURCES = { browser: "Browser", api: "API", file: "File", command: "Command line" };
 
+/** Those whose own names would say too little. */
+const KINDS = new Map([
+  ["patient.withdrawn", "Patient marked as entered in error"],
+  ["slot.used", "Reserved slot used by an entry"],
+  ["slot.released", "Reservation released or dismissed"],
+  ["slot.lapsed", "Reservation lapsed"],
+  ["slot.lacking", "Flagged as dosed without a slot"],
+  ["slot.not_lacking", "Flag cleared: there was a slot"],
+  ["decision.accepted_dates", "Doubtful dates accepted by a decision"],
+  ["decision.barred", "Decision lapsed"],
+]);
+
 /** @param {string} moment in UTC, as the API writes it. It is not parsed, since a damaged one must show too. */
 export const utc = (moment) => `${moment.slice(0, 19).replace("T", " ")} UTC`;
 
 /** @param {string} kind such as `patient.corrected` */
-export const kindInWords = (kind) => words(kind.replace(".", " "));
+export const kindInWords = (kind) => KINDS.get(kind) ?? words(kind.replace(".", " "));
 
 /**
  * @param {string} code
@@ -61,7 +77,9 @@ export function eventList(events, nameTrials = false) {
  * @param {AuditEvent} event
  * @param {boolean} nameTrial
  */
-function what({ id, at, hash, kind, trial, revision, subject, record_id: record }, nameTrial) {
+function what(event, nameTrial) {
+  const { id, at, hash, kind, trial, revision, subject } = event;
+  const record = event.decision_number ?? event.record_id;
   const family = kind.split(".")[0];
   /** @type {Child[]} */
   const concerns = [
@@ -81,23 +99,57 @@ function what({ id, at, hash, kind, trial, revision, subject, record_id: record 
   ];
 }
 
+/**
+ * @param {string} username
+ * @param {string | null} [name]
+ */
+export const person = (username, name) => (name ? `${name} (${username})` : username);
+
 /** @param {AuditEvent} event */
-function who({ actor, actor_type: type, role, source, source_detail: detail, source_hash: fileHash }) {
+function who({
+  actor,
+  actor_name: name,
+  actor_type: type,
+  role,
+  source,
+  source_detail: detail,
+  source_hash: fileHash,
+}) {
   return [
-    el("p", {}, type === "token" ? `Token “${actor}”` : actor),
+    el("p", {}, type === "token" ? `Token “${actor}”` : person(actor, name)),
     el("small", {}, [words(type), role?.replaceAll("_", " ")].filter(Boolean).join(", ")),
     source !== "system" && el("small", {}, [SOURCES[source] ?? source, detail].filter(Boolean).join(": ")),
     fileHash && el("small", {}, `SHA-256 ${fileHash}`),
   ];
 }
 
+/**
+ * @param {AuditEvent} event
+ * @returns {AuditEvent["changes"][]} what was signed comes apart from its many particulars, so it is never folded
+ */
+function changesInWords({ kind, changes, in_words: levels }) {
+  const all = { ...changes, ...levels };
+  if (kind !== "decision.signed" && kind !== "slot.reserved") return [all];
+  // The label is the choice in the words of that day.
+  const { choice, dose_unit: _, label, action, terms, ...rest } = all;
+  const main = {
+    ...(action && { action }),
+    ...((label ?? choice) && { dose: label ?? choice }),
+    ...(terms && { terms: { old: terms.old, new: termsInWords(terms.new ?? {}) || terms.new } }),
+  };
+  return action ? [main, rest] : [{ ...main, ...rest }];
+}
+
 /** @param {AuditEvent} event */
-function how({ kind, trial, record_id: record, changes, reason }) {
+function how(event) {
+  const { kind, trial, record_id: record, reason } = event;
+  const [changes, particulars] = changesInWords(event);
   const fitted = kind === "recommendation.finished" && trial && record;
   const { inputs_digest: inputs, result_digest: result, ...outcome } = changes;
   return [
     reason && el("p", { class: "reason" }, el("b", {}, "Reason: "), reason),
     changesTable(fitted ? outcome : changes),
+    particulars && changesTable(particulars),
     fitted &&
       el(
         "div",

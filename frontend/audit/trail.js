@@ -6,7 +6,7 @@ import { labelled, readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { messageOf, words } from "../lib/format.js";
 import { card, notice } from "../lib/parts.js";
-import { eventList, kindInWords } from "./events.js";
+import { eventList, kindInWords, person } from "./events.js";
 
 const PAGE = 50;
 
@@ -88,9 +88,10 @@ export function trailCard(base, whole) {
   }
 
   async function offerChoices() {
-    /** @type {{ users: string[], kinds: string[] }} */
-    const { users, kinds } = await request("GET", `${base}/filters`);
-    user.offer(users.map((name) => el("option", { value: name }, name)));
+    /** @type {{ users: string[], names: Record<string, string>, kinds: string[] }} */
+    const { users, names, kinds } = await request("GET", `${base}/filters`);
+    const known = new Map(Object.entries(names));
+    user.offer(users.map((value) => el("option", { value }, person(value, known.get(value)))));
     const families = [...new Set(kinds.map((name) => name.split(".")[0]))];
     kind.offer(
       families.map((family) =>

@@ -1,15 +1,16 @@
-/** @import { Decision, Tab } from "../types.js" */
+/** @import { Decision, Dosing, Tab } from "../types.js" */
 /** @import { LiveTrial } from "../trial/live.js" */
+import { says } from "../dosing/answer.js";
 import { el, fill } from "../lib/dom.js";
 import { badge, bullets, card, definitions, notice } from "../lib/parts.js";
 import { followedList } from "../trial/followed-list.js";
 import { signDecision } from "./sign.js";
-import { standingOf, utcTime, verdictOf } from "./words.js";
+import { standingOf, termsInWords, utcTime, verdictOf } from "./words.js";
 
 const NONE = "No decision has been signed yet.";
 
 /**
- * What the committee last decided, beside the recommendation.
+ * What the committee last decided, as far as the answer for the sites does not say it.
  * @param {LiveTrial} live
  */
 export function decisionCard(live) {
@@ -18,55 +19,43 @@ export function decisionCard(live) {
   const sign = el("button", { click }, "Sign a decision");
   const element = el(
     "section",
-    { "aria-label": "Committee’s decision" },
+    { class: "card decision", "aria-label": "Committee’s decision" },
     el("div", { class: "decision-head" }, el("h2", {}, "Committee’s decision"), sign),
     body,
   );
   live.watch(() => {
-    const { decision } = live.trial;
-    const holds = decision?.standing === "in_force" && !live.fault;
-    const barred = !live.fault && decision?.barred;
-    element.className = `card decision ${barred || (holds && decision.action === "stop") ? "danger" : "plain"}`;
+    const { dosing, trial } = live;
     sign.hidden = !live.mayChange("decide");
     sign.disabled = !live.finished;
-    if (holds) fill(body, inForce(decision));
-    else if (barred) fill(body, noLongerHolds(decision));
-    else fill(body, el("p", { class: "muted" }, whyNone(live)));
+    fill(body, dosing && dosing.waits_for !== "fit" && lastDecision(trial.decision, dosing));
+    element.hidden = sign.hidden && !body.hasChildNodes();
   });
   return element;
 }
 
-/** @param {LiveTrial} live */
-function whyNone({ trial: { decision }, fault }) {
-  if (fault) return "It cannot be checked at present.";
-  if (!decision) return NONE;
-  return `Decision ${decision.number} is ${standingOf(decision).toLowerCase()}.`;
-}
-
-/** @param {Decision} decision */
-function noLongerHolds({ number, label_now: label, barred }) {
+/**
+ * @param {Decision | null} decision
+ * @param {Dosing} dosing
+ */
+function lastDecision(decision, dosing) {
+  if (!decision) return !says(dosing, NONE) && el("p", { class: "muted" }, NONE);
+  const { number, signature, reason } = decision;
+  const named = says(dosing, `Decision ${number},`);
+  if (decision.standing !== "in_force") {
+    const standing = `Decision ${number} is ${standingOf(decision).toLowerCase()}. `;
+    return !says(dosing, "no longer holds") && el("p", { class: "muted" }, standing, decision.barred);
+  }
+  const verdict = verdictOf({ ...decision, label: decision.label_now ?? decision.label });
+  const terms = termsInWords(decision);
   return [
-    el("p", { class: "decided" }, `Decision ${number} no longer holds: a rule now bars ${label}`),
-    el("p", {}, barred),
-  ];
-}
-
-/** @param {Decision} decision */
-function inForce(decision) {
-  const { name, signed_at: at, meaning } = decision.signature;
-  return [
-    el(
-      "p",
-      { class: "decided" },
-      verdictOf({ ...decision, label: decision.label_now ?? decision.label }),
-      " ",
-      marks(decision),
-    ),
-    decision.reason && el("p", {}, `Reason: ${decision.reason}`),
+    el("p", {}, dosing.enrolment !== "open" && `Signed: “${verdict}” `, marks(decision)),
+    terms !== "" && el("p", {}, terms),
+    reason && !says(dosing, reason) && el("p", {}, `Reason: ${reason}`),
     el(
       "p",
       { class: "hint" },
-      `Decision ${decision.number}, on revision ${decision.revision}. Signed by ${name}, ${utcTime(at)}: “${meaning}”`,
+      !named && `Decision ${number}, by ${signature.name}. `,
+      `Signed ${utcTime(signature.signed_at)}, on revision ${decision.revision}.`,
     ),
     corrections(decision),
   ];
@@ -105,11 +94,13 @@ export const decisionsTab = {
 /** @param {Decision} decision */
 export function decisionRecord(decision) {
   const { name, username, role, signed_at: at, meaning } = decision.signature;
+  const terms = termsInWords(decision);
   const standing = badge(decision.standing === "in_force" ? "estimate" : "plain", standingOf(decision));
   const element = card(
     `Decision ${decision.number}: ${verdictOf(decision)}`,
     el("p", {}, standing, " ", marks(decision)),
     decision.barred && el("p", {}, decision.barred),
+    terms !== "" && el("p", {}, terms),
     corrections(decision),
     definitions([
       ["Signed by", `${name} (${username}, ${role})`],

@@ -7,7 +7,8 @@ import { labelled, passwordField, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { counted } from "../lib/format.js";
 import { bullets, notice } from "../lib/parts.js";
-import { LIFTING, MEANINGS } from "./words.js";
+import { termFields } from "./terms.js";
+import { meaningOf } from "./words.js";
 
 const ACTIONS = {
   dose: "Continue at a dose",
@@ -26,6 +27,7 @@ export function signDecision(live, shown) {
   const action = el("select", {}, el("option", { value: "" }, "Choose…"), options);
   action.value = shown.action ?? "";
   const choice = live.kind.choiceFields(design, shown);
+  const terms = termFields(shown);
   const reason = textField({ name: "reason", label: "Reason", hint: reasonHint(shown, stop) });
   const password = passwordField({ name: "password", label: "Your password" }, "current-password");
   const meaning = el("div", { "aria-live": "polite" });
@@ -37,6 +39,7 @@ export function signDecision(live, shown) {
     const now = chosen();
     const lifts = stop !== null && now !== "stop";
     choice.element.hidden = now === "stop" || now === "";
+    terms.reveal(now === "dose");
     const overruled = shown.rules.filter(
       ({ highest_dose: most }) => most !== null && choice.highest() > most,
     );
@@ -44,7 +47,7 @@ export function signDecision(live, shown) {
     const texts = choice.element.hidden ? [] : overruled.map(({ text }) => text);
     fill(against, texts.length > 0 && notice("danger", heading, bullets(texts)));
     const signer = el("b", {}, `${session.state.user?.name}: `);
-    fill(meaning, now && notice(lifts ? "caution" : "plain", signer, MEANINGS[now], lifts && LIFTING));
+    fill(meaning, now && notice(lifts ? "caution" : "plain", signer, meaningOf(now, terms.read([]), lifts)));
   }
 
   const element = form({
@@ -52,6 +55,7 @@ export function signDecision(live, shown) {
       labelled({ name: "action", label: "Decision", required: true }, action),
       choice.element,
       against,
+      terms.element,
       reason.element,
       el("div", { class: "field" }, meaning),
       password.element,
@@ -65,6 +69,7 @@ export function signDecision(live, shown) {
         recommendation: shown.id,
         action: chosen(),
         choice: choice.element.hidden ? null : choice.read(faults),
+        ...terms.read(faults),
         reason: reason.read(faults),
         password: password.read(faults),
       };
@@ -88,14 +93,14 @@ export function signDecision(live, shown) {
     element.querySelector("button.primary")?.setAttribute("disabled", "");
   }
 
-  action.addEventListener("input", explain);
-  choice.element.addEventListener("input", explain);
+  for (const part of [action, choice.element, terms.element]) part.addEventListener("input", explain);
   explain();
   const basis = `Recommendation ${shown.id} · revision ${shown.revision} · ${counted(patients, "patient")}`;
   const dialog = openDialog(
     "Sign a decision",
     notice(
-      shown.action === "dose" || shown.action === "complete" ? "estimate" : "danger",
+      shown.action === "dose" || shown.action === "complete" ? "plain" : "danger",
+      "The model’s advice · ",
       el("b", {}, shown.headline),
       shown.provisional && " (provisional)",
       el("p", { class: "hint" }, basis),

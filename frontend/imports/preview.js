@@ -86,7 +86,7 @@ export function changeCards(live, preview) {
       title: "Change",
       cell: ({ corrected, withdrawn }) => [
         corrected.length > 0 ? badge("caution", "Overwrites") : badge("estimate", "Adds"),
-        withdrawn !== null && [" ", badge("plain", "Withdrawn")],
+        withdrawn !== null && [" ", badge("plain", "Entered in error")],
       ],
     },
     { title: "Values", cell: ({ changes }) => changesTable(changes) },

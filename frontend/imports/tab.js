@@ -68,14 +68,7 @@ function imported(live, { counts, revision, warnings }) {
     counts.new + counts.changed > 0 ? `Imported as revision ${revision}: ` : "All of it is on record: ";
   return notice(
     "estimate",
-    el(
-      "p",
-      {},
-      el("b", {}, lead),
-      changes,
-      " ",
-      el("a", { href: `#${live.path()}` }, "See the recommendation"),
-    ),
+    el("p", {}, el("b", {}, lead), changes, " ", el("a", { href: `#${live.path()}` }, "See the overview")),
     bullets(warnings),
   );
 }
@@ -98,7 +91,7 @@ function downloads(live) {
     el(
       "p",
       { class: "hint" },
-      "All patients but withdrawn entries, in a form that imports back. Exports are audited.",
+      "All patients but those entered in error, in a form that imports back. Exports are audited.",
     ),
     buttons("Export", "export", ["csv", "xlsx", "json"]),
   );

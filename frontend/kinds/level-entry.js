@@ -12,7 +12,7 @@ const NOT_EVALUABLE = { key: "e", label: "Not evaluable", value: null };
 /**
  * @param {Values} design
  * @param {Patient} [patient] when correcting
- * @returns {PatientFields}
+ * @returns {PatientFields & { chosen(): number }}
  */
 export function levelField(design, patient) {
   const level = el("select", {}, el("option", { value: "" }, "Choose…"), levelOptions(design));
@@ -25,16 +25,10 @@ export function levelField(design, patient) {
       if (!level.value) faults.push({ field: "dose_level", message: "is required" });
       return { dose_level: Number(level.value), dose: design.doses[Number(level.value) - 1] };
     },
-    suggest(result, decision, mayChange) {
-      const next = result?.action === "dose" ? String(result.dose_level) : "";
-      const decided = decision?.action === "dose" ? String(decision.choice_now?.dose_level) : "";
-      const recommended = next
-        ? `Recommended now: level ${levelName(design, Number(next))}.`
-        : "No level is recommended at present.";
-      advice.textContent = decided
-        ? `Decided: level ${levelName(design, Number(decided))}. ${recommended}`
-        : recommended;
-      if (mayChange && document.activeElement !== level) level.value = decision ? decided : next;
+    chosen: () => Number(level.value),
+    suggest({ dose, note }, mayChange) {
+      advice.textContent = note;
+      if (mayChange && document.activeElement !== level) level.value = String(dose?.dose_level ?? "");
     },
   };
 }

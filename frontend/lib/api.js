@@ -159,13 +159,14 @@ export async function request(method, path, options) {
  * Every page of a list.
  * @template T
  * @param {string} path
+ * @param {Options} [options]
  * @returns {Promise<T[]>}
  */
-export async function listAll(path) {
+export async function listAll(path, options) {
   const items = [];
   for (;;) {
     /** @type {{ items: T[], total: number }} */
-    const page = await request("GET", `${path}?offset=${items.length}`);
+    const page = await request("GET", `${path}?offset=${items.length}`, options);
     items.push(...page.items);
     if (page.items.length === 0 || items.length >= page.total) return items;
   }

@@ -118,7 +118,7 @@ export function dateField({ value, latest, ...naming }) {
  */
 export function tickField(naming, checked) {
   const input = el("input", { type: "checkbox", checked });
-  return { element: labelled(naming, input), read: () => input.checked };
+  return { element: labelled(naming, input), input, read: () => input.checked };
 }
 
 /**

@@ -13,7 +13,7 @@ import { notice, table } from "../lib/parts.js";
  */
 export function correct(live, opened) {
   const { design } = live.trial;
-  const fields = live.kind.patientFields(design, opened);
+  const fields = live.kind.patientFields(design, opened, live);
   const position = numberField({
     name: "position",
     label: "Order of enrolment",
@@ -87,7 +87,7 @@ export function correct(live, opened) {
  * @param {LiveTrial} live
  * @param {Patient} patient
  */
-export function withdraw(live, patient) {
+export function enteredInError(live, patient) {
   const { subject } = patient;
   const explanation = notice(
     "caution",
@@ -97,14 +97,9 @@ export function withdraw(live, patient) {
       el("b", {}, "Only for an entry made in error,"),
       " such as a duplicate. It stays on record but leaves the fit, with any DLT.",
     ),
-    el(
-      "p",
-      {},
-      "A patient who was treated and left the trial still counts",
-      "not_evaluable" in patient ? ": use Edit, and choose Not evaluable if no outcome will be known." : ".",
-    ),
+    el("p", {}, "A patient who was treated and left the trial still counts: use Edit to record that."),
   );
-  askReason(`Withdraw ${subject}`, explanation, "Withdraw entry", (body) =>
+  askReason(`${subject} was entered in error`, explanation, "Mark as entered in error", (body) =>
     live.write("PUT", ["patients", subject, "withdrawal"], { body }),
   );
 }

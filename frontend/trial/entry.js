@@ -1,39 +1,38 @@
+/** @import { Dosing, Offer } from "../types.js" */
 /** @import { LiveTrial } from "./live.js" */
-import { hasStatus, Problem } from "../lib/api.js";
+import { confirmedSlots } from "../dosing/reservations.js";
 import { el, fill } from "../lib/dom.js";
-import { parsedField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
-import { Unreadable } from "../lib/numbers.js";
 import { card } from "../lib/parts.js";
+import { enterPatient, subjectField } from "./new-patient.js";
 
 /**
- * The subject becomes part of an address, where these would lead somewhere else.
- * @param {string} typed
+ * The subject's reserved dose, or else the open one. The model's advice is never offered.
+ * @param {Dosing | null} dosing
+ * @param {string} subject
+ * @returns {Offer}
  */
-function parseSubject(typed) {
-  const subject = typed.trim();
-  if (subject.includes("/")) throw new Unreadable("must not contain a slash");
-  if (/^\.\.?$/.test(subject)) throw new Unreadable("must be more than dots");
-  return subject;
+function offerFor(dosing, subject) {
+  const slot = confirmedSlots(dosing).find((held) => held.subject === subject);
+  if (slot) return { dose: slot, backfill: slot.backfill, note: `Reserved for ${subject}: ${slot.label}.` };
+  if (dosing?.enrolment === "open")
+    return { dose: dosing, backfill: false, note: `Open now: ${dosing.label}.` };
+  return { dose: null, backfill: false, note: "Record the dose that was given." };
 }
 
 /** @param {LiveTrial} live */
 export function entryCard(live) {
-  const subject = parsedField(
-    { name: "subject", label: "Subject", required: true, attributes: { spellcheck: "false" } },
-    parseSubject,
-  );
-  let fields = live.kind.patientFields(live.trial.design);
+  const subject = subjectField();
+  const blankFields = () => live.kind.patientFields(live.trial.design, undefined, live);
+  let fields = blankFields();
   let touched = false;
+  let valuesTouched = false;
   const saved = el("p", { class: "saved", role: "status" });
   let designVersion = live.trial.design_version;
 
-  /** No dose is offered while the page is behind, or while nobody should be enrolled. */
-  function suggest() {
-    const { decision } = live.trial;
-    const open = live.finished?.enrolment === "open";
-    const decided = open && decision?.standing === "in_force" ? decision : null;
-    fields.suggest(open ? live.result : null, decided, !touched);
+  /** Once typing starts, only the typing of a subject changes the dose, since they may have a reservation. */
+  function suggest(mayChange = !touched) {
+    fields.suggest(offerFor(live.dosing, subject.input.value.trim().normalize()), mayChange);
   }
 
   /** A chosen level or a typed value may mean something else under another design, so they are asked again. */
@@ -45,7 +44,7 @@ export function entryCard(live) {
   }
 
   function renewFields() {
-    const blank = live.kind.patientFields(live.trial.design);
+    const blank = blankFields();
     fields.element.replaceWith(blank.element);
     fields = blank;
   }
@@ -55,6 +54,7 @@ export function entryCard(live) {
     subject.input.value = "";
     subject.input.focus();
     touched = false;
+    valuesTouched = false;
     suggest();
   }
 
@@ -64,13 +64,7 @@ export function entryCard(live) {
     beside: saved,
     read: (faults) => ({ subject: subject.read(faults), ...fields.read(faults) }),
     async save({ subject: name, ...body }) {
-      let patient;
-      try {
-        patient = await live.write("PUT", ["patients", name], { body, headers: { "If-None-Match": "*" } });
-      } catch (error) {
-        const message = `${name} is already on record, and was not changed. Use Edit in the list of patients.`;
-        throw hasStatus(error, 412) ? new Problem(412, "", [{ field: "subject", message }]) : error;
-      }
+      const patient = await enterPatient(live, name, body);
       clear();
       fill(
         saved,
@@ -79,8 +73,10 @@ export function entryCard(live) {
       );
     },
   });
-  element.addEventListener("input", () => {
+  element.addEventListener("input", ({ target }) => {
     touched = true;
+    valuesTouched ||= target !== subject.input;
+    suggest(!valuesTouched);
     fill(saved);
   });
   live.watch(() => {

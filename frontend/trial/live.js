@@ -6,7 +6,7 @@ import { messageOf } from "../lib/format.js";
 import { may } from "../lib/permissions.js";
 
 const POLL_MS = 1500;
-const PATIENCE_MS = 6000;
+export const PATIENCE_MS = 6000;
 const TRUSTED_MS = 10_000;
 
 /** One trial, kept up with the server. It holds a recommendation only while that is known to be current. */
@@ -40,6 +40,13 @@ export class LiveTrial {
       signal,
     });
     this.recheck();
+  }
+
+  /** The answer for the sites, while it is known to be current. */
+  get dosing() {
+    const { dosing } = this.trial;
+    const early = this.recommendation?.status === "pending" && dosing.enrolment === "open";
+    return dosing.recommendation === this.recommendation?.id && !early ? dosing : null;
   }
 
   /** The recommendation, if it is ready. */

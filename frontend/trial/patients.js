@@ -3,7 +3,7 @@
 import { historyButton } from "../audit/history.js";
 import { el, fill } from "../lib/dom.js";
 import { badge, card, table } from "../lib/parts.js";
-import { correct, reinstate, withdraw } from "./corrections.js";
+import { correct, enteredInError, reinstate } from "./corrections.js";
 
 /** @param {LiveTrial} live */
 export function patientsCard(live) {
@@ -48,15 +48,18 @@ function columns(live) {
         "data-key": `${key} ${patient.subject}`,
         click: () => act(live, patient),
       },
-      label,
+      // Without the dots it would read as a remark on the patient.
+      act === enteredInError ? `${label}…` : label,
     );
+  const doubted = Object.keys(live.finished?.doubtful_dates ?? {});
   /** @type {Column<Patient>[]} */
   const recorded = [
     {
       title: "Subject",
       cell: ({ subject, withdrawn, flags }) => [
         subject,
-        withdrawn !== null && [" ", badge("plain", "Withdrawn"), el("small", {}, ` ${withdrawn}`)],
+        withdrawn !== null && [" ", badge("plain", "Entered in error"), el("small", {}, ` ${withdrawn}`)],
+        doubted.includes(subject) && [" ", badge("caution", "Check dates")],
         flags.length > 0 && [
           " ",
           badge("caution", "Flagged"),
@@ -76,7 +79,10 @@ function columns(live) {
       numeric: true,
       cell: (patient) =>
         patient.withdrawn === null
-          ? [button(patient, "Edit", correct, "values"), button(patient, "Withdraw", withdraw, "standing")]
+          ? [
+              button(patient, "Edit", correct, "values"),
+              button(patient, "Entered in error", enteredInError, "standing"),
+            ]
           : button(patient, "Reinstate", reinstate, "standing"),
     },
   ];

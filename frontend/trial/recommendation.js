@@ -1,22 +1,24 @@
-/** @import { Recommendation } from "../types.js" */
+/** @import { Dosing, Recommendation } from "../types.js" */
 /** @import { LiveTrial } from "./live.js" */
 import { decisionCard } from "../decisions/panels.js";
+import { answerCard, says } from "../dosing/answer.js";
 import { el, fill } from "../lib/dom.js";
 import { form } from "../lib/form.js";
-import { counted, dateTime, levelName } from "../lib/format.js";
-import { badge, bullets, notice } from "../lib/parts.js";
+import { counted, dateTime } from "../lib/format.js";
+import { badge, bullets } from "../lib/parts.js";
 import { progress } from "./status.js";
 import { unconfirmedFigures } from "./unconfirmed.js";
 
 const CAPTIONS = {
-  dose: "Recommended next dose",
-  complete: "Trial complete: selected dose",
-  stop: "Recommendation",
+  dose: "The model’s advice",
+  complete: "Trial complete: the model’s choice",
+  stop: "The model’s advice",
 };
 const MTD_NOT_REACHED = "Trial complete: the MTD was not reached";
+const WAITS = "Enrolment waits. ";
 
 /**
- * The recommendation, its warnings and its estimates.
+ * The answer for the sites, then the recommendation with its warnings and its estimates.
  * @param {LiveTrial} live
  * @param {HTMLElement} [figure] goes beside the estimates
  */
@@ -26,6 +28,7 @@ export function resultsPanel(live, figure) {
   const element = el(
     "div",
     { class: "results" },
+    answerCard(live),
     el("div", { class: "stack" }, headline, decisionCard(live)),
     el(
       "div",
@@ -39,24 +42,14 @@ export function resultsPanel(live, figure) {
     const failed = recommendation?.status === "failed";
     // Holding the height keeps the entry form and the patients still while a fit runs.
     element.style.minHeight = result || failed ? "" : `${element.offsetHeight}px`;
-    const tone = fault || failed || result?.action === "stop" ? "danger" : result ? "estimate" : "plain";
-    headline.className = `card recommendation ${live.overruled ? "caution overruled" : tone}`;
+    const tone = failed || result?.action === "stop" ? "danger" : "plain";
+    headline.className = `card recommendation ${live.overruled ? "caution" : tone}`;
+    headline.hidden = fault !== null;
     if (result) fill(headline, ready(live, result));
     else if (failed) fill(headline, failure(live, recommendation));
-    else if (fault)
-      fill(
-        headline,
-        noDose("No dose can be shown"),
-        el("p", {}, `${fault} The data may have changed meanwhile. Trying again…`),
-      );
-    else fill(headline, noDose("Updating"), progress(live));
-    const stop = !result && live.trial.standing_stop;
-    fill(
-      cautions,
-      stop && notice("danger", el("b", {}, "The trial is stopped. "), stop),
-      warnings(recommendation?.warnings ?? []),
-    );
-    fill(estimates, result && live.kind.estimates(live.trial.design, result));
+    else fill(headline, el("h2", {}, CAPTIONS.dose), progress(live));
+    fill(cautions, warnings(recommendation?.warnings ?? []));
+    fill(estimates, result && live.kind.estimates(live.trial.design, result, live.dosing));
   });
   return element;
 }
@@ -74,28 +67,33 @@ function showWarnings() {
   document.querySelector(".cautions")?.scrollIntoView({ block: "center" });
 }
 
-/** @param {string} text */
-function noDose(text) {
-  return [el("h2", {}, "Recommendation"), el("p", { class: "verdict none" }, text)];
+/**
+ * Those that neither a warning nor the answer for the sites gives. Only that answer says whether enrolment waits.
+ * @param {Dosing | null} dosing
+ * @param {Recommendation} result
+ */
+function furtherReasons(dosing, { reasons, warnings }) {
+  return reasons
+    .filter((reason) => !says(dosing, reason.replace(WAITS, "")) && !warnings.includes(reason))
+    .map((reason) => reason.replace(WAITS, "The rules have no slot free at this dose. "));
 }
 
 /**
  * @param {LiveTrial} live
  * @param {Recommendation} result
  */
-function ready({ kind, trial, overruled }, result) {
+function ready({ kind, trial, dosing, overruled }, result) {
   const basis = [
     counted(trial.patients, "patient"),
     `revision ${result.revision}`,
     dateTime(result.finished_at),
   ];
-  const backfill = /** @type {number[]} */ (result.backfill_levels ?? []).map((level) =>
-    levelName(trial.design, level),
-  );
-  const stop = overruled ? "The rules still say stop" : "Stop the trial";
+  const stop = overruled ? "The rules still say stop" : "The rules say stop";
+  const differs = result.action === "dose" && dosing?.enrolment === "open" && !dosing.as_recommended;
   return [
     el("h2", {}, result.mtd_reached === false ? MTD_NOT_REACHED : CAPTIONS[result.action ?? "dose"]),
     el("p", { class: "verdict" }, result.action === "stop" ? stop : kind.verdict(trial.design, result)),
+    differs && mark("caution", "Not approved", "Only a new decision changes the dose."),
     overruled &&
       mark(
         "caution",
@@ -104,12 +102,6 @@ function ready({ kind, trial, overruled }, result) {
       ),
     result.contradicts_counts &&
       mark("danger", "Model in doubt", "It contradicts the observed counts. Read the warnings first."),
-    result.enrolment === "wait" &&
-      mark(
-        "caution",
-        "Enrolment waits",
-        backfill.length > 0 ? "Begin no new cohort for now." : "Dose no new patient for now.",
-      ),
     result.provisional && mark("caution", "Provisional", "An outcome is pending and may change this."),
     result.close && mark("caution", "Close call", "Another recommendation lies within Monte Carlo error."),
     result.warnings.length > 0 &&
@@ -122,14 +114,7 @@ function ready({ kind, trial, overruled }, result) {
           `Read ${counted(result.warnings.length, "warning")}`,
         ),
       ),
-    bullets(result.reasons),
-    backfill.length > 0 &&
-      el(
-        "p",
-        {},
-        el("b", {}, "Open for backfill: "),
-        `${backfill.length > 1 ? "levels" : "level"} ${backfill.join(", ")}.`,
-      ),
+    bullets(furtherReasons(dosing, result)),
     el("p", { class: "hint" }, `Based on ${basis.join(" · ")}`),
   ];
 }
@@ -141,7 +126,7 @@ function ready({ kind, trial, overruled }, result) {
 function failure(live, recommendation) {
   const save = () => live.write("POST", ["recommendation", "retry"]);
   return [
-    noDose("The fit failed: no dose"),
+    el("h2", {}, "Why there is no advice"),
     bullets(recommendation.reasons),
     live.mayChange("enter") &&
       form({

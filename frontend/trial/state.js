@@ -1,7 +1,7 @@
 /** @import { Trial } from "../types.js" */
 /** @import { LiveTrial } from "./live.js" */
 import { cancelButton, openDialog } from "../lib/dialog.js";
-import { el, fill } from "../lib/dom.js";
+import { el } from "../lib/dom.js";
 import { passwordField, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { words } from "../lib/format.js";
@@ -41,25 +41,9 @@ const MOVES = [
   },
 ];
 
-/** @type {Partial<Record<Trial["state"], string>>} */
-const NOTICES = {
-  paused: " Enrol nobody. Results and corrections are still accepted.",
-  closed: " It can be read, reported and exported, but not changed.",
-};
-
 /** @param {Trial} trial */
 export function stateBadge({ state }) {
   return badge(state === "paused" ? "caution" : "plain", words(state));
-}
-
-/** @param {LiveTrial} live */
-export function stateNotice(live) {
-  const element = el("div", { class: "stack" });
-  live.watch(() => {
-    const { state } = live.trial;
-    fill(element, NOTICES[state] && notice("caution", el("b", {}, `The trial is ${state}.`), NOTICES[state]));
-  });
-  return element;
 }
 
 /** @param {LiveTrial} live */

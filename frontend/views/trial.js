@@ -1,6 +1,8 @@
 /** @import { OpenView, Tab, View } from "../types.js" */
 import { auditTab } from "../audit/views.js";
 import { decisionsTab } from "../decisions/panels.js";
+import { answerBadge, says } from "../dosing/answer.js";
+import { lapsedNotices } from "../dosing/reservations.js";
 import { importTab } from "../imports/tab.js";
 import { request, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
@@ -12,8 +14,7 @@ import { diagnosticsTab } from "../trial/diagnostics.js";
 import { figuresTab } from "../trial/figures.js";
 import { LiveTrial } from "../trial/live.js";
 import { overviewTab } from "../trial/overview.js";
-import { stateBadge, stateButtons, stateNotice } from "../trial/state.js";
-import { statusBadge } from "../trial/status.js";
+import { stateBadge, stateButtons } from "../trial/state.js";
 import { tabMenu } from "../trial/tab-menu.js";
 
 /** @type {OpenView} */
@@ -30,19 +31,21 @@ export async function trialPage(opening, signal) {
     auditTab,
   ];
   const menu = tabMenu(live, tabs);
+  const answer = el("span", { "aria-live": "polite" });
   /** @type {Map<Tab, HTMLElement>} */
   const panels = new Map();
 
   /** @type {View & Required<Pick<View, "follow">>} */
   const view = {
     title: "",
-    element: el("div", { class: "stack trial" }, header(live), menu.element, stateNotice(live)),
+    element: el("div", { class: "stack trial" }, header(live, answer), menu.element, lapsedNotices(live)),
     follow({ code, tab: name }) {
       if (code !== opening.code) return false;
       const chosen = tabs.find((tab) => tab.name === name) ?? overviewTab;
       if (!panels.has(chosen)) panels.set(chosen, view.element.appendChild(chosen.open(live)));
       for (const [tab, panel] of panels) panel.hidden = tab !== chosen;
       menu.mark(chosen);
+      answer.hidden = chosen === overviewTab;
       view.title = `${live.trial.code} · ${chosen.title}`;
       return true;
     },
@@ -64,12 +67,15 @@ export async function trialPage(opening, signal) {
   return view;
 }
 
-/** @param {LiveTrial} live */
-function header(live) {
+/**
+ * @param {LiveTrial} live
+ * @param {HTMLElement} answer is given the answer for the sites, for the tabs that do not lead with it
+ */
+function header(live, answer) {
   const facts = el("p", { class: "muted" });
-  const status = el("div");
+  const state = el("span");
   live.watch(() => {
-    const { trial, recommendation, fault } = live;
+    const { trial, dosing, fault } = live;
     fill(
       facts,
       [
@@ -80,7 +86,8 @@ function header(live) {
       ].join(" · "),
     );
     const unknown = fault ? badge("danger", "Not up to date") : badge("plain", "Checking…");
-    fill(status, stateBadge(trial), " ", recommendation ? statusBadge(trial, recommendation) : unknown);
+    fill(state, !says(dosing, `is ${trial.state}`) && stateBadge(trial));
+    fill(answer, dosing ? answerBadge(dosing) : unknown);
   });
   return el(
     "header",
@@ -89,7 +96,7 @@ function header(live) {
     el(
       "div",
       { class: "trial-standing" },
-      status,
+      el("div", { class: "badges" }, answer, state),
       el(
         "div",
         { class: "actions" },

@@ -4,11 +4,13 @@ import csv
 import json
 import re
 from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 
 import httpx
 from playwright.sync_api import expect, sync_playwright
 
+from dosestep.days import today
 from tests.support.needs import chromium
 from tests.support.server import running_server
 
@@ -84,13 +86,24 @@ class Colleague:
     def call(self, method, path, body=None):
         response = self.client.request(method, path, json=body)
         assert response.is_success, response.text
-        return response.json()
+        return response.json() if response.content else None
 
     def enter(self, code, subject, **values):
         return self.call("PUT", f"/trials/{code}/patients/{subject}", values)
 
+    def fitted(self, code):
+        return self.call("GET", f"/trials/{code}/recommendation?wait=55")
+
+    def sign(self, code, level, **terms):
+        signed = {"recommendation": self.fitted(code)["id"], "action": "dose", "choice": {"dose_level": level}}
+        self.call("POST", f"/trials/{code}/decisions", signed | terms | {"password": ACCOUNT["password"]})
+
     def patients(self, code):
         return {patient["subject"]: patient for patient in self.call("GET", f"/trials/{code}/patients")["items"]}
+
+
+def ago(days):
+    return str(today() - timedelta(days))
 
 
 def credentials():
@@ -137,6 +150,29 @@ def open_tab(page, title):
         page.get_by_role("navigation", name="Pages of this tab").get_by_role("link", name=title).click()
 
 
+def dosing(page):
+    return page.get_by_role("region", name="Dosing", exact=True)
+
+
+def expect_answer(page, text):
+    expect(dosing(page).locator(".headline")).to_contain_text(text, timeout=FIT_MS)
+
+
+def expect_fit_of(page, patients):
+    expect(recommendation(page)).to_contain_text(f"Based on {patients} patient", timeout=FIT_MS)
+
+
+def open_signing(page):
+    press(page, "Sign a decision")
+    dialog = page.get_by_role("dialog", name="Sign a decision")
+    fill_in(dialog, {"Your password": ACCOUNT["password"]})
+    return dialog
+
+
+def choose(within, name):
+    within.get_by_role("radio", name=name, exact=True).check()
+
+
 def recommendation(page):
     return page.get_by_role("region", name="Recommendation", exact=True)
 
@@ -159,11 +195,14 @@ def plots(within):
 
 
 def type_patient(page, subject, level, auc, outcome):
-    """By keyboard alone, from the Subject field. `outcome` is its key: y, n or p."""
+    """By keyboard alone, from the Subject field. `outcome` is its key: y, n or p. Nobody is backfill."""
     page.keyboard.type(subject)
     for keys in (str(level), str(auc), outcome):
         page.keyboard.press("Tab")
         page.keyboard.type(keys)
+    if page.get_by_role("group", name="Is this backfill?").is_visible():
+        for key in ("Tab", "ArrowRight"):
+            page.keyboard.press(key)
     page.keyboard.press("Enter")
 
 

@@ -3,7 +3,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.support import field, fill_in, open_tab, press, rows
+from tests.browser.support import ACCOUNT, field, fill_in, open_tab, press, rows
 
 MARKUP = "<img src=x onerror=alert(1)> reissued"
 
@@ -73,3 +73,18 @@ def test_lists_and_nested_values_show_only_what_changed(page):
         ["Samples > 1", "\N{EM DASH}", "time 1, concentration 9"],
         ["Samples > 3", "time 4, concentration 6", "time 4, concentration 5"],
     ]
+
+
+def test_the_trail_names_people_and_levels_as_they_were_called(page, open_trial, colleague):
+    trial = open_trial(doses=[10, 20, 40])
+    colleague.enter(trial, "A", dose_level=2)
+    design = colleague.call("GET", f"/trials/{trial}")["design"] | {"doses": [10, 15, 20, 40]}
+    amendment = {"design": design | {"dose_labels": ["1", "1a", "2", "3"]}, "reason": "A smaller step"}
+    colleague.call("PUT", f"/trials/{trial}/design", amendment)
+    colleague.enter(trial, "A", dose=15, reason="Misread")
+    press(page, "History of A")
+    history = events(page.get_by_role("dialog"))
+    corrected, renumbered = (history.filter(has_text=f"Patient {what}") for what in ("corrected", "renumbered"))
+    expect(corrected.locator("td")).to_have_text(["level 2 (20 mg)", "level 1a (15 mg)"])
+    expect(corrected).to_contain_text(f"{ACCOUNT['name']} ({ACCOUNT['username']})")
+    expect(renumbered.locator("td")).to_have_text([f"level 2 (20 mg), place {n} on the ladder" for n in (2, 3)])

@@ -6,6 +6,7 @@ from dosestep.kinds.bod.demo import simulated_patients
 from tests.browser.support import (
     ACCOUNT,
     entry,
+    expect_answer,
     expect_verdict,
     field,
     fill_in,
@@ -35,7 +36,7 @@ def test_the_journey(page, watch, colleague):
     watch.allow(412, 422)
     design_the_trial(page)
     expect_verdict(page, "Level 1")
-    expect(page.get_by_role("region", name="Blood samples at the recommended level 1 (1 mg)")).to_be_visible()
+    expect(page.get_by_role("region", name="Blood samples at level 1 (1 mg)")).to_be_visible()
 
     field(entry(page), "Subject").fill("A")
     page.keyboard.press("Enter")
@@ -64,7 +65,7 @@ def test_the_journey(page, watch, colleague):
     result = colleague.call("GET", "/trials/BOD-1/recommendation?wait=60")
     expect(recommendation(page)).to_contain_text(f"revision {result['revision']}")
     assert [rule["rule"] for rule in result["rules"] if rule["applies"]] == ["min_efficiency"]
-    expect_verdict(page, f"Level {result['dose_level']} {result['dose']:g} mg Efficiency bound binds")
+    expect_verdict(page, f"Level {result['dose_level']} ({result['dose']:g} mg) Efficiency bound binds")
     expect(page.get_by_role("table", name="PK/PD parameters")).not_to_contain_text("Not yet identified")
 
     press(page, "Sign a decision")
@@ -74,8 +75,21 @@ def test_the_journey(page, watch, colleague):
     press(dialog, "Sign")
     expect(field(entry(page), "Dose level")).to_have_value("2")
     open_tab(page, "Sampling")
-    times = page.get_by_role("region", name="Blood samples at the decided level 2").locator("li b")
+    times = page.get_by_role("region", name="Blood samples at level 2").locator("li b")
     minutes = [round(60 * hour) for hour in result["doses"][1]["sampling"]["schedule_hours"]]
     expect(times).to_have_text([f"{minute // 60}:{minute % 60:02}" for minute in minutes])
     open_tab(page, "Figures")
     expect(plots(page)).to_have_count(7)
+
+
+def test_a_reserved_patient_is_entered_and_barred_doses_are_marked(page, colleague):
+    colleague.call("POST", "/trials", {"code": "BOD-2", "title": "Simulated trial", "design": DESIGN})
+    colleague.call("PUT", "/trials/BOD-2/slots/A")
+    page.goto("/#/trials/BOD-2")
+    press(page, "Enter as dosed today: A")
+    expect(rows(page, "Patients")).to_contain_text("Pending")
+    colleague.enter("BOD-2", "A", response="neutral")
+    for subject in "BC":
+        colleague.enter("BOD-2", subject, dose_level=2, response="toxicity")
+    expect(rows(page, "Responses by dose").filter(has_text="Barred")).to_have_count(len(DESIGN["doses"]) - 1)
+    expect_answer(page, "Open: 1 mg")

@@ -1,11 +1,13 @@
-from datetime import timedelta
-
 from playwright.sync_api import expect
 
-from dosestep.kinds.toxicity.windows import today
 from tests.browser.support import (
     ACCOUNT,
+    ago,
+    choose,
+    dosing,
     entry,
+    expect_answer,
+    expect_fit_of,
     expect_verdict,
     field,
     fill_in,
@@ -17,18 +19,17 @@ from tests.browser.support import (
 )
 
 
-def ago(days):
-    return str(today() - timedelta(days))
-
-
-def enter(page, subject, level, outcome, dates):
+def enter(page, subject, level, outcome, dates, backfill="Not backfill"):
     form = entry(page)
     fill_in(form, {"Subject": subject})
     field(form, "Dose level").press_sequentially(level)
-    form.get_by_role("radio", name=outcome, exact=True).check()
+    choose(form, outcome)
+    if form.get_by_role("group", name="Is this backfill?").is_visible():
+        choose(form, backfill)
     fill_in(form, dates)
     press(form, "Save patient")
     expect(form.get_by_role("status")).to_contain_text(f"Saved {subject}.")
+    expect(page.locator(".verdict")).to_be_visible()
 
 
 def test_a_dated_trial_through_an_inserted_dose_to_its_report(page, colleague):
@@ -43,7 +44,7 @@ def test_a_dated_trial_through_an_inserted_dose_to_its_report(page, colleague):
     press(page, "Add a row")
     fill_in(page, {"Largest ratio": "1.5", "From this dose on": "80"})
     press(page, "Create trial")
-    expect_verdict(page, "Level 1 20 mg")
+    expect_verdict(page, "Level 1 (20 mg)")
 
     enter(page, "A", "1", "No DLT", {"Dosed on": ago(120)})
     for subject in ("B", "B2"):
@@ -73,15 +74,16 @@ def test_a_dated_trial_through_an_inserted_dose_to_its_report(page, colleague):
     press(dialog, "Save amendment")
     open_tab(page, "Overview")
     expect(rows(page, "Toxicity by dose")).to_have_count(6)
-    expect(page.get_by_text("Continue at level 2 (40 mg)")).to_be_visible()
-    field(entry(page), "Backfill").check()
-    enter(page, "F", "1a", "Pending", {"Dosed on": ago(0)})
+    expect_answer(page, "Open: 40 mg, approved")
+    expect(dosing(page)).to_contain_text("level 2")
+    enter(page, "F", "1a", "Pending", {"Dosed on": ago(0)}, "Backfill")
     assert [(p["dose"], p["flags"]) for p in colleague.patients("DATED").values()] == [
         (dose, []) for dose in (20, 40, 40, 80, 40, 40, 30)
     ]
     expect(page.get_by_role("img", name="Patients through time").get_by_text("Window still open")).to_be_visible()
     page.evaluate("scrollTo(0, 0)")
     first_screen = (
+        dosing(page),
         page.locator(".verdict"),
         page.get_by_role("img", name="Toxicity by dose"),
         rows(page, "Toxicity by dose").last,
@@ -100,4 +102,24 @@ def test_a_dated_trial_through_an_inserted_dose_to_its_report(page, colleague):
         if fit["status"] == "ready":
             assert colleague.call("POST", f"/trials/DATED/recommendations/{fit['id']}/replay")["agrees"]
     page.goto("/")
-    expect(page.get_by_role("row", name="DATED")).to_contain_text("Provisional")
+    expect(page.get_by_role("row", name="DATED")).to_contain_text("Open: 40 mg, approved")
+
+
+def test_doubtful_and_long_overdue_patients_are_not_seen_in_passing(page, open_trial, colleague):
+    trial = open_trial(dlt_window_days=28)
+    colleague.enter(trial, "Early", dose_level=1, dlt=False, dosed_on=ago(4))
+    expect(rows(page, "Still in follow-up")).to_contain_text("Check dates: no DLT after only")
+    colleague.enter(trial, "Typo", dose_level=1, dosed_on=ago(-300))
+    colleague.enter(trial, "Overdue", dose_level=1, dosed_on=ago(100))
+    colleague.enter(trial, "Usual", dose_level=1, dosed_on=ago(29))
+    expect_fit_of(page, 4)
+    expect(rows(page, "Patients").filter(has_text="Check dates")).to_contain_text(["Early", "Typo"])
+    expect(rows(page, "Still in follow-up")).to_have_count(4)
+    press(page, "All seen today, free of DLT…")
+    dialog = page.get_by_role("dialog")
+    expect(field(dialog, "Typo")).to_be_disabled()
+    expect(field(dialog, "Overdue")).to_be_enabled()
+    with page.expect_request("**/follow-up") as sent:
+        press(dialog, "Record")
+    assert sent.value.post_data_json["subjects"] == ["Usual", "Early"]
+    expect(rows(page, "Still in follow-up")).to_have_count(3)

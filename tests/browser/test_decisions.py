@@ -2,18 +2,26 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.support import ACCOUNT, entry, expect_verdict, field, fill_in, open_tab, press, recommendation, rows
+from tests.browser.support import (
+    ACCOUNT,
+    ago,
+    dosing,
+    entry,
+    expect_answer,
+    expect_fit_of,
+    expect_verdict,
+    field,
+    fill_in,
+    open_signing,
+    open_tab,
+    press,
+    recommendation,
+    rows,
+)
 
 
 def decision(page):
     return page.get_by_role("region", name="Committee")
-
-
-def open_signing(page):
-    press(page, "Sign a decision")
-    dialog = page.get_by_role("dialog", name="Sign a decision")
-    fill_in(dialog, {"Your password": ACCOUNT["password"]})
-    return dialog
 
 
 def test_a_decision_is_signed_flagged_and_reported(page, watch, trial, colleague, tmp_path):
@@ -32,7 +40,7 @@ def test_a_decision_is_signed_flagged_and_reported(page, watch, trial, colleague
     fill_in(dialog, {"Reason": "<b>Grade 2</b> nausea"})
     shown = dialog.locator("[aria-live]").last.inner_text()
     press(dialog, "Sign")
-    expect(decision(page)).to_contain_text("Continue at level 1")
+    expect_answer(page, "Open: 12.59972 mg, approved")
     signature = colleague.call("GET", f"/trials/{trial}")["decision"]["signature"]
     assert shown == f"{signature['name']}: {signature['meaning']}"
     expect(field(entry(page), "Dose level")).to_have_value("1")
@@ -71,11 +79,12 @@ def test_a_lifted_stop_shows_the_decision_until_a_new_dlt(page, trial, colleague
     shown = dialog.locator("[aria-live]").last.inner_text()
     press(dialog, "Sign")
     expect(recommendation(page)).to_contain_text("Overruled")
-    expect(decision(page)).to_contain_text("Continue at level 1")
-    expect(decision(page)).to_contain_text(shown.partition(": ")[2])
+    expect_answer(page, "Open: 12.59972 mg, approved")
+    expect(decision(page)).to_contain_text("Lifted a stop")
+    assert shown.endswith(colleague.call("GET", f"/trials/{trial}")["decision"]["signature"]["meaning"])
 
     colleague.enter(trial, "D", dose_level=1, dlt=True)
-    expect_verdict(page, "Stop the trial")
+    expect_verdict(page, "The rules say stop")
     expect(decision(page)).to_contain_text("no longer in force")
     expect(field(page, "Dose level")).to_have_value("")
 
@@ -90,15 +99,20 @@ def test_a_signed_dose_that_a_rule_bars_is_no_longer_offered(page, trial, collea
     field(dialog, "Dose level").select_option("3")
     expect(dialog).not_to_contain_text("against a rule")
     press(dialog, "Sign")
-    expect(decision(page)).to_contain_text("Continue at level 3")
+    expect_answer(page, "Open: 44.69007 mg, approved")
     expect(field(entry(page), "Dose level")).to_have_value("3")
 
     for subject, auc in zip("EFG", (4.1, 5.2, 4.6), strict=True):
         colleague.enter(trial, subject, dose_level=3, auc=auc, dlt=True)
-    expect(decision(page)).to_contain_text("Decision 1 no longer holds: a rule now bars level 3")
-    expect(recommendation(page)).to_contain_text("Based on 7 patients")
+    expect_fit_of(page, 7)
+    expect_answer(page, "Waiting for the committee")
+    expect(page.get_by_text("no longer holds")).to_have_count(1)
+    expect(dosing(page)).to_contain_text(colleague.call("GET", f"/trials/{trial}")["decision"]["barred"])
     expect_verdict(page, "Level 1")
-    expect(field(entry(page), "Dose level")).to_have_value("1")
+    expect(field(entry(page), "Dose level")).to_have_value("")
+    expect(rows(page, "Toxicity by dose").locator("th")).to_have_text(
+        ["1 Advised", "2", *(f"{n} Barred" for n in range(3, 7))]
+    )
     colleague.enter(trial, "H", dose_level=3)
     expect(rows(page, "Patients").last).to_contain_text("although decision 1 no longer held")
 
@@ -116,16 +130,16 @@ def test_the_pages_follow_an_amendment_and_a_closed_trial_offers_no_change(page,
     press(page, "Save amendment")
     expect(rows(page, "Changes of amendment 1")).to_have_count(1)
     open_tab(page, "Overview")
-    expect_verdict(page, "Level 2 25 mg")
+    expect_verdict(page, "Level 2 (25 mg)")
     expect(field(page, "Dose level").locator(":checked")).to_have_text("2: 25 mg")
 
     colleague.call("PUT", f"/trials/{trial}/state", {"state": "paused", "reason": "Review"})
-    expect(page.get_by_text("The trial is paused.")).to_be_visible()
+    expect_answer(page, "Waiting: the trial is paused")
     expect(field(page, "Dose level")).to_have_value("")
     press(page, "Close")
     fill_in(page, {"Reason": "Ended by the sponsor"})
     press(page, "Close trial")
-    expect(page.get_by_text("The trial is closed.")).to_be_visible()
+    expect_answer(page, "Closed: the trial is closed")
     expect(entry(page)).to_be_hidden()
     for name in ("Edit A", "Sign a decision", "Resume"):
         expect(page.get_by_role("button", name=name)).to_have_count(0)
@@ -133,5 +147,38 @@ def test_the_pages_follow_an_amendment_and_a_closed_trial_offers_no_change(page,
     press(page, "Reopen")
     fill_in(page, {"Reason": "A late DLT", "Your password": ACCOUNT["password"]})
     press(page, "Reopen trial")
-    expect(page.get_by_text("The trial is paused.")).to_be_visible()
+    expect_answer(page, "Waiting: the trial is paused")
     expect(page.get_by_role("button", name="Edit A")).to_be_visible()
+
+
+def test_terms_are_signed_in_the_words_shown(page, watch, open_trial, colleague):
+    watch.allow(422)
+    trial = open_trial(dlt_window_days=28)
+    for subject in "AB":
+        colleague.enter(trial, subject, dose_level=1, auc=1.2, dlt=False, dosed_on=ago(4))
+    expect_fit_of(page, 2)
+    dialog = open_signing(page)
+    expect(field(dialog, "They may all be dosed at once")).to_have_count(0)
+    expect(dialog.get_by_role("checkbox", checked=True)).to_have_count(0)
+    fill_in(dialog, {"Most patients approved": "5"})
+    field(dialog, "They may all be dosed at once").check()
+    field(dialog, "B").check()
+    press(dialog, "Sign")
+    expect(dialog).to_contain_text("Reason is required")
+    fill_in(dialog, {"Reason": "Known from another trial"})
+    shown = dialog.locator("[aria-live]").last.inner_text()
+    with page.expect_request("**/decisions") as sent:
+        press(dialog, "Sign")
+    assert sent.value.post_data_json["choice"] == {"dose_level": 1, "dose": 12.59972}
+    expect_answer(page, "5 slots free")
+    signed = colleague.call("GET", f"/trials/{trial}")["decision"]
+    assert (signed["patients"], signed["beyond_slots"], signed["accepted_dates"]) == (5, True, ["B"])
+    assert shown == f"{ACCOUNT['name']}: {signed['signature']['meaning']}"
+
+    terms = "At most 5 patients, who may all be dosed at once. Dates accepted for B."
+    expect(decision(page)).to_contain_text(terms)
+    open_tab(page, "Decisions")
+    expect(page.get_by_role("region", name="Decision 1")).to_contain_text(terms)
+    open_tab(page, "Audit")
+    for text in (terms, "Doubtful dates accepted by a decision"):
+        expect(page.get_by_role("list", name="Events")).to_contain_text(text)

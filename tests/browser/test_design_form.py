@@ -1,7 +1,17 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.support import FIT_MS, choose_model, field, fill_in, press, rows, start_design
+from tests.browser.support import (
+    FIT_MS,
+    choose_model,
+    expect_verdict,
+    field,
+    fill_in,
+    open_tab,
+    press,
+    rows,
+    start_design,
+)
 
 ESSENTIALS = {
     "Doses": "1,5; 3; 4,5; 6",
@@ -101,3 +111,75 @@ def test_a_model_without_exposure_asks_for_no_auc(page):
     start_design(page, "DTOX", "DOSE-ONLY")
     fill_in(page, {label: value for label, value in ESSENTIALS.items() if "AUC" not in label})
     expect(rows(page, "Prior toxicity by dose")).to_have_count(4)
+
+
+FOLLOWERS = ("wait_for_pending", "doubtful_levels", "mtd_must_be_tried", "max_pending")
+
+
+def pending_limit(page):
+    return page.get_by_role("group", name="Most patients pending at a dose")
+
+
+def open_sections(page, *titles):
+    for title in titles:
+        page.locator("summary").get_by_text(title, exact=True).click()
+
+
+def test_the_form_shows_the_guards_that_the_server_would_set(page, colleague):
+    page.goto("/")
+    script = "async (design) => (await import('/static/design/usual-guards.js')).usualGuards(design)"
+    partial = {"dlt_window_days": 28, "partial_follow_up": "linear"}
+    for changes in ({}, {"cohort_size": 4}, partial, partial | {"cohort_size": 8}, {"hold_above_target": False}):
+        design = {"model": "blrm", "doses": [1, 2], "target": 0.25} | changes
+        complete = colleague.call("POST", "/designs/preview", {"design": design})["design"]
+        assert page.evaluate(script, design) == {name: complete[name] for name in FOLLOWERS}
+
+
+def test_guards_follow_the_design_until_they_are_set(page, colleague):
+    def saved(button):
+        with page.expect_response(lambda answer: "/api/v1/trials" in answer.url and answer.request.method != "GET"):
+            press(page, button)
+        design = colleague.call("GET", "/trials/FOLLOWS")["design"]
+        return design["max_pending"], design["doubtful_levels"]
+
+    def edit(cohort_size):
+        press(page, "Edit design")
+        open_sections(page, "Rules", "Guards")
+        fill_in(page, {"Cohort size": cohort_size})
+
+    start_design(page, "PKTOX", "FOLLOWS")
+    fill_in(page, ESSENTIALS)
+    open_sections(page, "Rules", "Guards")
+    field(page, "Hold above the target").uncheck()
+    expect(field(page, "Close doubtful levels")).not_to_be_checked()
+    expect(pending_limit(page).locator(":checked")).to_have_text("Off")
+    field(page, "Hold above the target").check()
+    fill_in(page, {"Cohort size": "4", "Cohort size until the first DLT": "1"})
+    fill_in(page, {"Small cohorts end at this dose": "3", "Small cohorts end on grade 2": "2"})
+    expect(field(pending_limit(page), "Value")).to_have_value("4")
+    assert saved("Create trial") == (4, True)
+    design = colleague.call("GET", "/trials/FOLLOWS")["design"]
+    assert (design["start_up_below_dose"], design["start_up_until_grade_2"]) == (3, 2)
+
+    expect_verdict(page, "Level 1")
+    open_tab(page, "Design")
+    edit("5")
+    assert saved("Save design") == (5, True)
+    page.reload()
+    edit("6")
+    pending_limit(page).get_by_role("combobox").select_option("Off")
+    assert saved("Save design") == (None, True)
+    page.reload()
+    edit("7")
+    assert saved("Save design") == (None, True)
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_a_stop_after_one_dlt_is_in_sight_wherever_the_form_is(page, width):
+    page.set_viewport_size({"width": width, "height": 844})
+    start_design(page, "BLRM", "EARLY")
+    fill_in(page, {"Doses": "1 10 20 40 80", "Dose unit": "mg"})
+    page.get_by_role("button", name="Use the usual set-up").click()
+    for place in (field(page, "Doses"), page.get_by_role("button", name="Create trial")):
+        place.evaluate("element => element.scrollIntoView({ block: 'center' })")
+        expect(page.get_by_text("would stop the trial")).to_be_in_viewport(ratio=0.95)

@@ -3,11 +3,12 @@
 import pytest
 from playwright.sync_api import expect
 
-from dosestep.kinds.inhibition.demo import simulated_patients
+from dosestep.kinds.inhibition.demo import DESIGN, simulated_patients
 from tests.browser.support import (
     ACCOUNT,
     FIT_MS,
     entry,
+    expect_answer,
     expect_verdict,
     field,
     fill_in,
@@ -50,7 +51,7 @@ def test_a_cohort_sets_the_next_sequence_and_it_holds(page, watch, colleague, tm
     field(dialog, "Dose 1 (ID25)").select_option(f"{doses[0]:g}")
     press(dialog, "Sign")
     sequence = opened["headline"].removeprefix("Cohort 2: ")
-    expect(page.get_by_role("region", name="Committee")).to_contain_text(f"Continue at {sequence}")
+    expect_answer(page, f"Open: {sequence.replace(', ', ' then ')}, approved")
 
     # A fourth patient who barely responds moves the estimates, but not the open cohort's sequence.
     expect(field(entry(page), "Dose 1")).to_have_value(f"{doses[0]:g}")
@@ -63,6 +64,23 @@ def test_a_cohort_sets_the_next_sequence_and_it_holds(page, watch, colleague, tm
     expect(shown).to_have_text([f"{dose:g} mg/kg" for dose in doses])
 
     review(page, sequence, tmp_path / "report.html")
+
+
+def test_a_patient_who_left_early_no_longer_holds_enrolment(page, colleague):
+    colleague.call(
+        "POST", "/trials", {"code": "PD-2", "title": "Simulated trial", "design": DESIGN | {"cohort_size": 1}}
+    )
+    colleague.call("PUT", "/trials/PD-2/slots/A?wait=55")
+    page.goto("/#/trials/PD-2")
+    press(page, "Enter as dosed today: A")
+    expect_answer(page, "Waiting for 1 outcome")
+    assert colleague.patients("PD-2")["A"]["doses"] == [{"day": 0, "value": 3}]
+    expect(field(entry(page), "Dose 1")).to_have_value("")
+    press(page, "Edit A")
+    fill_in(page.get_by_role("dialog"), {"Left early": "Moved away"})
+    press(page, "Save changes")
+    expect(rows(page, "Patients")).to_contain_text("Left early Moved away")
+    expect_answer(page, "Open: ")
 
 
 def fitted(page, colleague):

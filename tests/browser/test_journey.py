@@ -8,6 +8,7 @@ from tests.browser.support import (
     PAPER_DESIGN,
     PAPER_PATIENTS,
     entry,
+    expect_fit_of,
     expect_verdict,
     field,
     fill_in,
@@ -45,7 +46,7 @@ def test_the_papers_trial_from_design_to_level_5(visitor, watch, site, colleague
     read_the_result(page)
     watch.allow(422)
     correct_an_outcome(page, colleague)
-    withdraw_and_reinstate(page)
+    mark_an_error_and_reinstate(page)
 
     page.get_by_role("link", name="Trials", exact=True).click()
     expect(rows(page, "Trials").filter(has_text="PAPER")).to_contain_text("PKTOX")
@@ -76,15 +77,16 @@ def design_the_trial(page):
 
 def enter_the_patients(page):
     field(page, "Subject").focus()
-    for row in PAPER_PATIENTS:
+    for entered, row in enumerate(PAPER_PATIENTS):
+        expect_fit_of(page, entered)
         type_patient(page, row["subject"], row["dose_level"], row["auc"], "y" if row["dlt"] == "1" else "n")
-        expect(entry(page).get_by_role("status")).to_have_text(f"Saved {row['subject']}.")
+        expect(entry(page).get_by_role("status")).to_contain_text(f"Saved {row['subject']}.")
     expect(rows(page, "Patients")).to_have_count(15)
 
 
 def read_the_result(page):
     expect(recommendation(page)).to_contain_text("15 patients", timeout=FIT_MS)
-    expect_verdict(page, "Level 5 83.68946 mg")
+    expect_verdict(page, "Level 5 (83.68946 mg)")
     expect(recommendation(page).get_by_role("listitem").first).to_contain_text("level 5", ignore_case=True)
     estimates = [row.locator("td").nth(3).inner_text() for row in rows(page, "Toxicity by dose").all()]
     assert [float(text.strip("<%")) for text in estimates] == pytest.approx(PRINTED_PERCENT, abs=1.5)
@@ -122,13 +124,13 @@ def correct_an_outcome(page, colleague):
     assert (corrected["dlt"], corrected["auc"], corrected["position"]) == (True, 5.226807, 15)
 
 
-def withdraw_and_reinstate(page):
+def mark_an_error_and_reinstate(page):
     dialog = page.get_by_role("dialog")
-    press(page, "Withdraw P15")
+    press(page, "Entered in error P15")
     expect(dialog).to_contain_text("Only for an entry made in error")
     fill_in(dialog, {"Reason": "Belongs to another trial"})
-    press(dialog, "Withdraw entry")
-    expect(rows(page, "Patients").last).to_contain_text("Withdrawn Belongs to another trial")
+    press(dialog, "Mark as entered in error")
+    expect(rows(page, "Patients").last).to_contain_text("Entered in error Belongs to another trial")
     expect(recommendation(page)).to_contain_text("14 patients", timeout=FIT_MS)
 
     press(page, "Reinstate P15")

@@ -43,8 +43,13 @@ def test_a_blrm_trial_from_its_form_to_pathways_and_what_if(page, colleague, wat
     dialog = page.get_by_role("dialog")
     field(dialog, "Dose level").select_option("1")
     dialog.get_by_role("radio", name="No DLT").check()
+    dialog.get_by_role("radio", name="Not backfill").check()
     press(dialog, "Suppose this")
-    supposed = {"edited": {"C": {"dlt": True}}, "removed": ["B"], "added": [{"dose_level": 1, "dlt": False}]}
+    supposed = {
+        "edited": {"C": {"dlt": True}},
+        "removed": ["B"],
+        "added": [{"dose_level": 1, "dlt": False, "backfill": False}],
+    }
     expect(dialog).to_have_count(0)
     expect(page.locator(".statement")).to_have_text(
         colleague.call("POST", "/trials/BLRM/what-if", supposed)["statement"]

@@ -101,3 +101,18 @@ def test_designs_are_compared_on_virtual_patients(page, watch, trial, colleague)
     fill_in(page, {"Doses": "10 20 40", "Dose unit": "mg", "Anticipated MTD": "20", "Target DLT probability": "0.25"})
     press(page, "Continue to scenarios")
     expect(page.get_by_text("MTD at level")).to_have_count(3)
+
+
+def test_a_design_with_no_mtd_has_a_table_of_its_own(page, colleague):
+    boin = {"model": "boin", "doses": [10, 20], "max_patients": 6}
+    designs = [{"name": f"Target {target}", "design": boin | {"target": target}} for target in (0.15, 0.35)]
+    scenario = {"name": "Toxic", "p_tox": [0.4, 0.6], "p_grade_2": [0.5, 0.8]}
+    plan = {"title": "No MTD", "designs": designs, "scenarios": [scenario], "trials": 10}
+    page.goto(f"/#/simulations/{colleague.call('POST', '/simulations', plan)['id']}")
+    expect(page.get_by_text("Finished", exact=True)).to_be_visible(timeout=120_000)
+    expect(rows(page, "Designs with no MTD under Toxic")).to_contain_text("Target 0.15no MTD")
+    expect(rows(page, "Designs under Toxic")).to_contain_text("Target 0.35level 1")
+    expect(page.locator(".comparison td:empty")).to_have_count(0)
+    expect(plots(page).first).to_be_visible()
+    page.get_by_role("link", name="Change and run again").click()
+    expect(field(page, "True chances of grade 2 or more")).to_have_value("0.5; 0.8")

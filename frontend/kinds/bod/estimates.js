@@ -1,7 +1,8 @@
 /** @import { Column, Recommendation, Values } from "../../types.js" */
 import { el } from "../../lib/dom.js";
-import { amount, levelName, percent, withUnit } from "../../lib/format.js";
+import { amount, percent, withUnit } from "../../lib/format.js";
 import { badge, card, table } from "../../lib/parts.js";
+import { levelColumn, levelLook } from "../dose-marks.js";
 
 /** @type {Record<string, string>} */
 const RATES = { ka: "Absorption rate (ka)", ke: "Elimination rate (ke)", emax: "Emax", ec50: "EC50" };
@@ -18,15 +19,9 @@ export const share = (value) => `${(100 * value).toFixed(1)}%`;
  * @returns {Column<Values>[]}
  */
 export function levelColumns(design, result) {
-  const mark = result?.action === "complete" ? "Optimal" : "Next";
+  const mark = result?.action === "complete" ? "Optimal" : "Advised";
   return [
-    {
-      title: "Level",
-      cell: (row) => [
-        levelName(design, row.level),
-        row.level === result?.dose_level && [" ", badge("estimate", mark)],
-      ],
-    },
+    levelColumn(design, result ?? {}, mark),
     { title: withUnit("Dose", design.dose_unit), numeric: true, cell: (row) => amount(row.dose) },
   ];
 }
@@ -77,7 +72,7 @@ export function doseCard(design, result) {
   const weighted = design.toxicity_weight === 1 ? "" : `${amount(design.toxicity_weight)} times `;
   return card(
     "Responses by dose",
-    table("Responses by dose", columns, result.doses, (row) => row.level === result.dose_level && "chosen"),
+    table("Responses by dose", columns, result.doses, levelLook(result)),
     el(
       "p",
       { class: "hint" },

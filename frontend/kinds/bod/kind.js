@@ -35,7 +35,7 @@ export const kind = {
   verdict: (design, result) => [
     el("span", {}, `Level ${levelName(design, result.dose_level)}`),
     " ",
-    el("span", { class: "amount" }, amount(result.dose, design.dose_unit)),
+    el("span", { class: "amount" }, `(${amount(result.dose, design.dose_unit)})`),
     result.rules.map(({ rule, applies }) => [
       applies && BOUNDS[rule] && [" ", badge("estimate", BOUNDS[rule])],
       rule === "min_efficiency_dropped" && [" ", badge("caution", "Efficiency bound dropped")],
@@ -43,10 +43,15 @@ export const kind = {
   ],
 
   prior: priorTable,
-  estimates: (design, result) =>
-    result.doses.length > 0 && [nextSchedule(design, result), doseCard(design, result), ratesCard(result)],
+  estimates: (design, result, dosing) =>
+    result.doses.length > 0 && [
+      nextSchedule(design, result, dosing),
+      doseCard(design, result),
+      ratesCard(result),
+    ],
   choiceFields: levelChoice,
   patientFields,
+  justDosed: (_, { choice }) => ({ ...choice }),
   patientColumns,
   tabs: [samplingTab],
 };

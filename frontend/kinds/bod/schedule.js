@@ -1,9 +1,10 @@
 // When the site draws blood.
-/** @import { Child, Column, Recommendation, Tab, Values } from "../../types.js" */
+/** @import { Child, Column, Dosing, Recommendation, Tab, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
 import { el, fill } from "../../lib/dom.js";
 import { amount, counted, levelName } from "../../lib/format.js";
 import { card, notice, table } from "../../lib/parts.js";
+import { levelLook } from "../dose-marks.js";
 import { levelColumns, share } from "./estimates.js";
 
 const SINGULAR = "No times can be given at this level: the information matrix is singular.";
@@ -24,10 +25,9 @@ const draws = ({ schedule_hours: hours, schedule_samples: samples }) =>
 /**
  * @param {Values} design
  * @param {Values} row
- * @param {string} whose
  */
-function scheduleCard(design, { level, dose, sampling }, whose) {
-  const title = `Blood samples at the ${whose} level ${levelName(design, level)} (${amount(dose, design.dose_unit)})`;
+function scheduleCard(design, { level, dose, sampling }) {
+  const title = `Blood samples at level ${levelName(design, level)} (${amount(dose, design.dose_unit)})`;
   if (!sampling) return card(title, notice("caution", SINGULAR));
   const items = draws(sampling).map(({ time, samples }) =>
     el("li", {}, el("b", {}, time), " ", counted(samples, "sample")),
@@ -47,11 +47,13 @@ function scheduleCard(design, { level, dose, sampling }, whose) {
 }
 
 /**
+ * The committee may have chosen another level than the model, and the site then needs that level's times.
  * @param {Values} design
  * @param {Recommendation} result
+ * @param {Dosing | null} [dosing]
  */
-export function nextSchedule(design, result) {
-  return result.action === "dose" && scheduleCard(design, result.doses[result.dose_level - 1], "recommended");
+export function nextSchedule(design, result, dosing) {
+  return dosing?.dose_level && scheduleCard(design, result.doses[dosing.dose_level - 1]);
 }
 
 /** @type {Tab} */
@@ -67,13 +69,11 @@ export const samplingTab = {
 };
 
 /**
- * The committee may have chosen another level than the model, and the site then needs that level's times.
  * @param {LiveTrial} live
  * @returns {Child}
  */
-function schedules({ result, trial: { design, decision, standing_stop: stop } }) {
+function schedules({ result, dosing, trial: { design } }) {
   if (!result?.doses.length) return notice("plain", "Sampling times are shown when a fit is ready.");
-  const decided = decision?.standing === "in_force" && decision.action === "dose" && decision.choice_now;
   /** @type {(write: (sampling: Values) => Child) => (row: Values) => Child} */
   const given = (write) => (row) => (row.sampling ? write(row.sampling) : "—");
   /** @param {Values} sampling */
@@ -95,18 +95,10 @@ function schedules({ result, trial: { design, decision, standing_stop: stop } })
     { title: "Variance peak", numeric: true, cell: given((times) => times.variance_peak.toFixed(3)) },
   ];
   return [
-    stop && notice("danger", el("b", {}, "The trial is stopped. "), stop),
-    decided
-      ? scheduleCard(design, result.doses[decided.dose_level - 1], "decided")
-      : nextSchedule(design, result),
+    nextSchedule(design, result, dosing),
     card(
       "Sampling times by dose",
-      table(
-        "Sampling times by dose",
-        columns,
-        result.doses,
-        (row) => row.level === result.dose_level && "chosen",
-      ),
+      table("Sampling times by dose", columns, result.doses, levelLook(result)),
       el(
         "p",
         { class: "hint" },

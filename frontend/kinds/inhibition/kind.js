@@ -33,6 +33,7 @@ export const kind = {
   estimates,
   choiceFields: sequenceChoice,
   patientFields,
+  justDosed: (_, { dose }) => ({ doses: [{ day: 0, value: dose }] }),
   patientColumns,
   tabs: [],
 };

@@ -1,7 +1,7 @@
 /** @import { Column, Patient, PatientFields, Values } from "../../types.js" */
 /** @import { Dated } from "./dated-rows.js" */
 import { el } from "../../lib/dom.js";
-import { labelled, numberField } from "../../lib/fields.js";
+import { labelled, numberField, textField } from "../../lib/fields.js";
 import { amount, counted, withUnit } from "../../lib/format.js";
 import { badge, bullets } from "../../lib/parts.js";
 import { datedRows } from "./dated-rows.js";
@@ -56,10 +56,12 @@ export function patientFields(design, patient) {
     outcomes.map(([value, label]) => el("option", { value }, label)),
   );
   dlt.value = String(patient?.dlt ?? null);
-
-  /** @param {number[]} sequence */
-  const named = (sequence) =>
-    `${sequence.map((dose) => amount(dose)).join(", ")} ${design.dose_unit ?? ""}`.trimEnd();
+  const left = textField({
+    name: "not_evaluable",
+    label: "Left early",
+    hint: "Why no more doses or responses will come. Enrolment then no longer waits for this patient.",
+    value: patient?.not_evaluable ?? "",
+  });
 
   return {
     element: el(
@@ -67,6 +69,7 @@ export function patientFields(design, patient) {
       { class: "dated" },
       [doses, concentrations, responses, baseline].map(({ element }) => element),
       labelled({ name: "dlt", label: "Outcome" }, dlt),
+      left.element,
     ),
     read: (faults) => ({
       doses: doses.read(faults),
@@ -74,18 +77,12 @@ export function patientFields(design, patient) {
       responses: responses.read(faults),
       baseline: baseline.read(faults) ?? null,
       dlt: JSON.parse(dlt.value),
+      not_evaluable: left.read(faults) ?? null,
     }),
     // Only the first dose is filled in: a dose that is merely planned must not get on record.
-    suggest(result, decision, mayChange) {
-      const next =
-        result?.action === "dose" && result.sequence.map((/** @type {Values} */ step) => step.dose);
-      const decided = decision?.action === "dose" && decision.choice?.sequence;
-      const recommended = next
-        ? `Recommended now: ${named(next)}.`
-        : "No sequence is recommended at present.";
-      advice.textContent = decided ? `Decided: ${named(decided)}. ${recommended}` : recommended;
-      const offered = decision ? decided : next;
-      if (mayChange) doses.offer(offered ? ["0", String(offered[0])] : ["", ""]);
+    suggest({ dose, note }, mayChange) {
+      advice.textContent = note;
+      if (mayChange) doses.offer(dose ? ["0", String(dose.dose)] : ["", ""]);
     },
   };
 }
@@ -121,7 +118,10 @@ export function patientColumns(design) {
     },
     {
       title: "Outcome",
-      cell: ({ dlt }) => (dlt == null ? muted("not known") : dlt ? badge("danger", "DLT") : "No DLT"),
+      cell: ({ dlt, not_evaluable: why }) => [
+        dlt == null ? muted("not known") : dlt ? badge("danger", "DLT") : "No DLT",
+        why && [" ", badge("plain", "Left early"), el("small", {}, ` ${why}`)],
+      ],
     },
   ];
 }

@@ -36,7 +36,7 @@ export function verdict(design, result) {
     el(
       "small",
       { class: "sequence-key" },
-      `${whose}. Under each dose is the present estimate and its 95% interval.`,
+      `${whose}. Beside each dose is the present estimate and its 95% interval.`,
     ),
   ];
 }
@@ -91,7 +91,7 @@ export function estimates(design, result) {
   return card(
     "Estimates",
     result.sequence.length > 0 &&
-      table("Target doses", stepColumns(design, "Estimated dose", "Dose to give"), result.sequence),
+      table("Target doses", stepColumns(design, "Estimated dose", "Advised dose"), result.sequence),
     table("Parameters", columns, result.estimates),
     el("p", { class: "hint" }, "Variation between patients and the residual error are SDs of logarithms."),
   );

@@ -1,16 +1,18 @@
 // A patient's dates, in the form and in the table.
 /** @import { Column, Fault, Patient, Values } from "../../types.js" */
-import { el } from "../../lib/dom.js";
-import { dateField, textField, tickField } from "../../lib/fields.js";
+import { el, fill } from "../../lib/dom.js";
+import { dateField, textField } from "../../lib/fields.js";
 import { day, today } from "../../lib/format.js";
+import { shortFollowUp } from "./short-follow-up.js";
 
 /**
  * Folded away in a trial that keeps no dates.
  * @param {Values} design
- * @param {() => boolean} isDlt whether the form's outcome is a DLT
+ * @param {() => unknown} outcome as chosen in the form: true for a DLT, false for none
  * @param {Patient} [patient]
  */
-export function dateFields(design, isDlt, patient) {
+export function dateFields(design, outcome, patient) {
+  const isDlt = () => outcome() === true;
   /** @type {(name: string, label: string, hint?: string) => ReturnType<typeof dateField>} */
   const past = (name, label, hint) =>
     dateField({ name, label, hint, value: patient?.[name], latest: today() });
@@ -22,20 +24,19 @@ export function dateFields(design, isDlt, patient) {
     label: "DLT description",
     value: patient?.dlt_description ?? "",
   });
-  const backfill = tickField(
-    { name: "backfill", label: "Backfill", hint: "At a lower level, beside the escalation." },
-    patient?.backfill === true,
-  );
+  const short = el("div", { class: "stack field", "aria-live": "polite" });
   const reveal = () => {
     onset.element.hidden = !isDlt();
     description.element.hidden = !isDlt();
     followed.element.hidden = isDlt() && !patient?.followed_until;
+    const warning = outcome() === false ? shortFollowUp(design, dosed.input, followed.input) : null;
+    // A screen reader would say it again at every key.
+    if ((warning?.textContent ?? "") !== short.textContent) fill(short, warning);
   };
-  reveal();
-  const open = Boolean(design.dlt_window_days || patient?.dosed_on || patient?.backfill);
-  const parts = [dosed, followed, onset, description, backfill].map(({ element }) => element);
+  const open = Boolean(design.dlt_window_days || patient?.dosed_on);
+  const parts = [dosed, followed, onset, description].map(({ element }) => element);
   return {
-    element: el("details", { class: "field dates", open }, el("summary", {}, "Dates and backfill"), parts),
+    element: el("details", { class: "field dates", open }, el("summary", {}, "Dates"), parts, short),
     reveal,
     /** @param {Fault[]} faults */
     read: (faults) => ({
@@ -43,7 +44,6 @@ export function dateFields(design, isDlt, patient) {
       followed_until: followed.element.hidden ? null : followed.read(faults),
       dlt_on: isDlt() ? onset.read(faults) : null,
       dlt_description: (isDlt() && description.read(faults)) || null,
-      backfill: backfill.read() || (patient?.backfill == null ? null : false),
     }),
   };
 }

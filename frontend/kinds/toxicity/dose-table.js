@@ -1,7 +1,8 @@
 /** @import { Column, Recommendation, Values } from "../../types.js" */
 import { el } from "../../lib/dom.js";
 import { amount, levelName, percent, statedPercent } from "../../lib/format.js";
-import { badge, card, table } from "../../lib/parts.js";
+import { card, table } from "../../lib/parts.js";
+import { levelColumn, levelLook } from "../dose-marks.js";
 import { worded } from "./measure.js";
 
 /** @param {Values} row */
@@ -35,15 +36,10 @@ export function doseTable(design, result, hypothetical = false) {
   const exposureOnly = isExposureOnly(result);
   const limit = aimsAtTarget(design) ? "target" : "reference";
   const named = result.mtd_reached === false ? "Selected" : "MTD";
-  const mark = hypothetical ? "Would be" : result.action === "complete" ? named : "Next";
-  /** @param {Values} row */
-  const chosen = (row) => row.level === result.dose_level;
+  const mark = hypothetical ? "Would be" : result.action === "complete" ? named : "Advised";
   /** @type {Column<Values>[]} */
   const columns = [
-    {
-      title: "Level",
-      cell: (row) => [levelName(design, row.level), " ", chosen(row) && badge("estimate", mark)],
-    },
+    levelColumn(design, result, mark),
     doseColumn(design),
     { title: "Patients", numeric: true, cell: (row) => [row.patients, unevaluated(row)] },
     { title: "DLTs", numeric: true, cell: (row) => (row.dlts > 0 ? el("b", { class: "dlt" }, row.dlts) : 0) },
@@ -78,7 +74,7 @@ export function doseTable(design, result, hypothetical = false) {
   const key = `The dot is the estimate, the bar its 95% interval and the dashed line the ${limit} of ${statedPercent(design.target)}.`;
   return card(
     title,
-    table(title, columns, rows, (row) => chosen(row) && "chosen"),
+    table(title, columns, rows, levelLook(result)),
     bands
       ? el(
           "p",

@@ -5,7 +5,7 @@ import { levelChoice } from "../level-choice.js";
 import { aimsAtTarget, doseTable, priorTable } from "./dose-table.js";
 import { lookAheadTab } from "./look-ahead.js";
 import { worded } from "./measure.js";
-import { patientColumns, patientFields } from "./patient.js";
+import { justDosed, patientColumns, patientFields } from "./patient.js";
 import { samplesTab } from "./samples-tab.js";
 import { sensitivityTab } from "./sensitivity.js";
 import { whatIfTab } from "./what-if.js";
@@ -64,16 +64,17 @@ export const kind = {
   verdict: (design, result) => [
     el("span", {}, `Level ${levelName(design, result.dose_level)}`),
     " ",
-    el("span", { class: "amount" }, amount(result.dose, design.dose_unit)),
+    el("span", { class: "amount" }, `(${amount(result.dose, design.dose_unit)})`),
   ],
 
   worded,
   hasLeadingFigures: true,
   prior: priorTable,
-  estimates: doseTable,
+  estimates: (design, result) => doseTable(design, result),
   unconfirmed: doseTable,
   choiceFields: levelChoice,
   patientFields,
+  justDosed,
   patientColumns,
   followUp: windowsCard,
   tabs: [lookAheadTab, whatIfTab, samplesTab, sensitivityTab],

@@ -1,10 +1,13 @@
-/** @import { Column, Listing, Patient, PatientFields, Values } from "../../types.js" */
+/** @import { Column, Listing, Patient, PatientFields, Slot, Values } from "../../types.js" */
+/** @import { LiveTrial } from "../../trial/live.js" */
 import { el } from "../../lib/dom.js";
 import { numberField } from "../../lib/fields.js";
-import { amount, levelName, rounded, withUnit } from "../../lib/format.js";
+import { amount, levelName, rounded, today, withUnit } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 import { levelField, outcomeFields } from "../level-entry.js";
+import { backfillQuestion, backfillTick } from "./backfill.js";
 import { dateFields, dosedColumn, outcomeDetail } from "./dates.js";
+import { gradeColumn, gradeField, recordsGrades } from "./grade.js";
 import { worded } from "./measure.js";
 import { bySubject, computesAucs, samplesCell } from "./samples.js";
 
@@ -18,10 +21,11 @@ const muted = (text) => el("span", { class: "muted" }, text);
 
 /**
  * @param {Values} design
- * @param {Patient} [patient] when correcting
+ * @param {Patient | undefined} patient when correcting
+ * @param {LiveTrial} live
  * @returns {PatientFields}
  */
-export function patientFields(design, patient) {
+export function patientFields(design, patient, live) {
   const level = levelField(design, patient);
   const auc = numberField({
     name: "auc",
@@ -31,14 +35,25 @@ export function patientFields(design, patient) {
   });
   const asksAuc = !computesAucs(design);
   const outcome = outcomeFields({ name: "dlt", label: "Outcome" }, OUTCOMES, patient);
-  const dates = dateFields(design, () => outcome.chosen() === true, patient);
+  const grade = gradeField(patient);
+  const question = backfillQuestion(live, level.chosen);
+  const backfill = patient ? backfillTick(patient) : question;
+  const dates = dateFields(design, outcome.chosen, patient);
+  function reveal() {
+    grade.element.hidden = !recordsGrades(design, live.patients);
+    question.reveal();
+    dates.reveal();
+  }
+  reveal();
   return {
     element: el(
       "div",
-      { change: dates.reveal },
+      { input: reveal },
       level.element,
       asksAuc && auc.element,
       outcome.elements,
+      grade.element,
+      backfill.element,
       dates.element,
       !asksAuc &&
         el("p", { class: "field hint" }, worded(design, "The AUC is computed from the patient’s samples.")),
@@ -46,10 +61,25 @@ export function patientFields(design, patient) {
     read(faults) {
       const given = level.read(faults);
       const reported = asksAuc && { auc: auc.read(faults) ?? null };
-      return { ...given, ...reported, ...outcome.read(faults), ...dates.read(faults) };
+      const seen = { ...outcome.read(faults), ...grade.read(), backfill: backfill.read(faults) };
+      return { ...given, ...reported, ...seen, ...dates.read(faults) };
     },
-    suggest: level.suggest,
+    suggest(offer, mayChange) {
+      level.suggest(offer, mayChange);
+      if (mayChange) question.suggest(offer.backfill);
+      reveal();
+    },
   };
+}
+
+/**
+ * A trial that keeps no dates gets none.
+ * @param {LiveTrial} live
+ * @param {Slot} slot
+ */
+export function justDosed({ trial, patients }, { choice, backfill }) {
+  const dated = trial.design.dlt_window_days || patients.some((patient) => patient.dosed_on);
+  return { ...choice, backfill: backfill || null, dosed_on: dated ? today() : null };
 }
 
 /**
@@ -82,6 +112,7 @@ export function patientColumns(design, { patients, result, live }) {
     },
     dosedColumn(patients),
     { title: "Outcome", cell: (patient) => [outcomeOf(patient), outcomeDetail(patient)] },
+    recordsGrades(design, patients) && gradeColumn,
   ];
   return columns.filter((column) => column !== false);
 }

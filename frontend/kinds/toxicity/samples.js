@@ -120,7 +120,7 @@ function profileView({ trial: { design }, patients }, subject, profile) {
     ["Share extrapolated", shareOf(area.extrapolated)],
   ]);
   return [
-    withdrawn && notice("plain", "This entry is withdrawn, and not in the fit."),
+    withdrawn && notice("plain", "This was entered in error, and is not in the fit."),
     el(
       "div",
       { class: "halves" },

@@ -87,7 +87,7 @@ function open(live) {
    * @param {(values: Values) => Supposition} applied
    */
   function edit(title, patient, applied) {
-    const fields = patientFields(design, patient);
+    const fields = patientFields(design, patient, live);
     /** @param {Values} values */
     async function save(values) {
       try {
@@ -121,7 +121,10 @@ function open(live) {
     const patient = { ...real, ...change };
     /** @param {Values} values */
     const applied = (values) =>
-      changed(subject, Object.fromEntries(Object.entries(values).filter(([key, one]) => one !== real[key])));
+      changed(
+        subject,
+        Object.fromEntries(Object.entries(values).filter(([key, one]) => one !== (real[key] ?? null))),
+      );
     /** @param {boolean} dlt */
     const outcome = (dlt) => () => suppose(applied({ ...change, dlt }));
     const pending = patient.dlt === null && !patient.not_evaluable;

@@ -9,6 +9,9 @@ import { form } from "../../lib/form.js";
 import { counted, day, levelName, messageOf, today } from "../../lib/format.js";
 import { badge, card, notice, table } from "../../lib/parts.js";
 
+// An outcome that is later than this deserves a look at the record, not a tick in passing.
+const LONG_OVERDUE_DAYS = 14;
+
 /** @param {LiveTrial} live */
 export function windowsCard(live) {
   const element = el("div", { hidden: true });
@@ -19,14 +22,14 @@ export function windowsCard(live) {
     const wanted = [revision, state, today(), live.patients.length].join();
     if (wanted === shown) return;
     shown = wanted;
-    element.hidden = !live.patients.some(
-      (patient) => patient.dosed_on && patient.dlt === null && !patient.not_evaluable && !patient.withdrawn,
-    );
+    // A doubtful "no DLT" counts as pending, so only the server knows who is still in follow-up.
+    element.hidden = !live.patients.some((patient) => patient.dosed_on);
     fill(element);
     if (element.hidden) return;
     try {
       const answer = await request("GET", `${live.path("follow-up")}?on=${today()}`);
       if (wanted !== shown || answer.revision !== revision) return;
+      element.hidden = !answer.items.some((/** @type {Values} */ row) => row.dosed_on);
       const click = () => recordVisit(live, answer.items);
       const action = live.mayChange("enter") && el("button", { click }, "All seen today, free of DLT…");
       const windows = table("Still in follow-up", columns(design), answer.items);
@@ -50,7 +53,13 @@ function columns(design) {
   const dayOf = (name) => (row) => (row[name] ? day(row[name]) : "—");
   const ofWindow = design.dlt_window_days ? ` of ${design.dlt_window_days}` : "";
   return [
-    { title: "Subject", cell: (row) => row.subject },
+    {
+      title: "Subject",
+      cell: ({ subject, doubt }) => [
+        subject,
+        doubt && el("small", { class: "flag" }, ` Check dates: ${doubt}`),
+      ],
+    },
     { title: "Level", numeric: true, cell: (row) => levelName(design, row.dose_level) },
     { title: "Dosed on", cell: dayOf("dosed_on") },
     { title: "Last seen", cell: dayOf("followed_until") },
@@ -68,6 +77,27 @@ function due(days) {
     : el("span", { class: "muted" }, `in ${counted(days, "day")}`);
 }
 
+/** @param {Values} row */
+function seenTick({
+  subject,
+  dosed_on: dosed,
+  ends_on: end,
+  days_left: left,
+  doubt,
+  needs_correcting: wrong,
+}) {
+  const overdue = left < -LONG_OVERDUE_DAYS;
+  let hint = end && `The window ends on ${day(end)}.`;
+  if (overdue) hint = `The window ended on ${day(end)}. Check the record before you tick this.`;
+  if (wrong) hint = `Correct the dates first, with Edit: ${doubt}.`;
+  const tick = tickField(
+    { name: `seen ${subject}`, label: subject, hint },
+    !(wrong || overdue || dosed > today()),
+  );
+  tick.input.disabled = wrong;
+  return tick;
+}
+
 /**
  * Names those who were listed, so that nobody who is entered meanwhile is presumed well.
  * @param {LiveTrial} live
@@ -81,10 +111,7 @@ function recordVisit(live, windows) {
     latest: today(),
     required: true,
   });
-  const ticks = windows.map(({ subject, dosed_on: dosed, ends_on: end }) => {
-    const hint = end && `The window ends on ${day(end)}.`;
-    return tickField({ name: `seen ${subject}`, label: subject, hint }, !(dosed > today()));
-  });
+  const ticks = windows.map(seenTick);
   const dialog = openDialog(
     "Seen, and free of DLT",
     el(

@@ -1,0 +1,94 @@
+// The one answer for a site: may a new patient be dosed now, and with what?
+/** @import { Dosing } from "../types.js" */
+/** @import { LiveTrial } from "../trial/live.js" */
+import { el, fill } from "../lib/dom.js";
+import { counted, levelName } from "../lib/format.js";
+import { badge } from "../lib/parts.js";
+import { heldSlots, reserveButton } from "./reservations.js";
+
+const TONES = /** @type {const} */ ({ open: "estimate", wait: "caution", closed: "danger" });
+const BEFORE_THE_DETAILS = /, (?=approved |not yet approved|due )/;
+
+/** @type {Record<string, string>} */
+const STATE_NOTES = {
+  paused: "Results and corrections are still accepted.",
+  closed: "It can be read, reported and exported, but not changed.",
+};
+
+/** @param {Dosing | null} dosing */
+const toneOf = (dosing) => (!dosing || dosing.waits_for === "fit" ? "plain" : TONES[dosing.enrolment]);
+
+/** @param {Dosing} dosing */
+export function answerBadge(dosing) {
+  return badge(toneOf(dosing), dosing.headline);
+}
+
+/**
+ * Whether the answer on the page has these words, so that nothing beside it need repeat them.
+ * @param {Dosing | null} dosing
+ * @param {string} text
+ */
+export function says(dosing, text) {
+  return dosing !== null && [dosing.headline, ...dosing.reasons].some((said) => said.includes(text));
+}
+
+/** @param {LiveTrial} live */
+export function answerCard(live) {
+  const element = el("section", { "aria-label": "Dosing", "aria-live": "polite" });
+  live.watch(() => {
+    const { dosing, fault } = live;
+    element.className = `card answer ${fault ? "danger" : toneOf(dosing)}`;
+    if (dosing) fill(element, answer(live, dosing));
+    else
+      fill(
+        element,
+        headline(fault ? "No dose can be shown" : "Checking…"),
+        fault && el("p", {}, `${fault} The data may have changed meanwhile. Trying again…`),
+      );
+  });
+  return element;
+}
+
+/**
+ * @param {string} text
+ * @param {string} [level] the name of the open one
+ */
+function headline(text, level) {
+  const at = text.search(BEFORE_THE_DETAILS);
+  const [lead, details] = at < 0 ? [text, ""] : [text.slice(0, at + 1), text.slice(at + 1)];
+  return el(
+    "div",
+    {},
+    el("h2", {}, "Next patient", level && el("span", {}, ` · level ${level}`)),
+    el("p", { class: "headline" }, el("b", {}, lead), details),
+  );
+}
+
+/**
+ * @param {LiveTrial} live
+ * @param {Dosing} dosing
+ */
+function answer(live, dosing) {
+  const { design, state } = live.trial;
+  const level = dosing.choice?.dose_level;
+  /** @type {(title: string, text: string) => HTMLElement} */
+  const line = (title, text) => el("p", {}, el("b", {}, `${title}: `), `${text}.`);
+  const backfill = dosing.backfill.map(({ label, slots }) =>
+    slots === null ? label : `${label}, ${counted(slots, "slot")} free`,
+  );
+  // The list of reservations names the same subjects.
+  const reasons = dosing.waits_for === "reservations" ? [] : dosing.reasons;
+  return [
+    headline(dosing.headline, level && levelName(design, level)),
+    el(
+      "div",
+      { class: "details" },
+      reasons.length > 0 && el("p", {}, reasons.join(" ")),
+      STATE_NOTES[state] && says(dosing, `is ${state}`) && el("p", {}, STATE_NOTES[state]),
+      dosing.awaited.length > 0 && line("Awaited", dosing.awaited.join(", ")),
+      backfill.length > 0 && line("Open for backfill", backfill.join("; ")),
+      heldSlots(live, dosing),
+    ),
+    reserveButton(live, dosing),
+  ];
+}
