@@ -101,6 +101,7 @@ export interface Dosing extends Dose {
   awaited: string[];
   as_recommended: boolean;
   recommendation: number;
+  fitting: boolean;
   backfill: (Dose & { slots: number | null })[];
   reservations: Slot[];
 }

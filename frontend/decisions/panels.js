@@ -27,7 +27,7 @@ export function decisionCard(live) {
     const { dosing, trial } = live;
     sign.hidden = !live.mayChange("decide");
     sign.disabled = !live.finished;
-    fill(body, dosing && dosing.waits_for !== "fit" && lastDecision(trial.decision, dosing));
+    fill(body, dosing && !dosing.fitting && lastDecision(trial.decision, dosing));
     element.hidden = sign.hidden && !body.hasChildNodes();
   });
   return element;

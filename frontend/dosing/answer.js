@@ -32,6 +32,15 @@ export function says(dosing, text) {
   return dosing !== null && [dosing.headline, ...dosing.reasons].some((said) => said.includes(text));
 }
 
+/**
+ * Also where the text only puts a few words before one of the answer's reasons.
+ * @param {Dosing | null} dosing
+ * @param {string} text
+ */
+export function repeats(dosing, text) {
+  return says(dosing, text) || Boolean(dosing?.reasons.some((reason) => reason && text.endsWith(reason)));
+}
+
 /** @param {LiveTrial} live */
 export function answerCard(live) {
   const element = el("section", { "aria-label": "Dosing", "aria-live": "polite" });

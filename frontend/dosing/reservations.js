@@ -17,7 +17,7 @@ export const lapsedSlots = ({ dosing }) => dosing.reservations.filter(({ status 
  * @param {Dosing | null} dosing
  */
 export function confirmedSlots(dosing) {
-  if (!dosing || dosing.waits_for === "fit") return [];
+  if (!dosing || dosing.fitting) return [];
   return dosing.reservations.filter(({ status }) => status === "reserved");
 }
 

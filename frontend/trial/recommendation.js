@@ -1,7 +1,7 @@
 /** @import { Dosing, Recommendation } from "../types.js" */
 /** @import { LiveTrial } from "./live.js" */
 import { decisionCard } from "../decisions/panels.js";
-import { answerCard, says } from "../dosing/answer.js";
+import { answerCard, repeats } from "../dosing/answer.js";
 import { el, fill } from "../lib/dom.js";
 import { form } from "../lib/form.js";
 import { counted, dateTime } from "../lib/format.js";
@@ -48,7 +48,7 @@ export function resultsPanel(live, figure) {
     if (result) fill(headline, ready(live, result));
     else if (failed) fill(headline, failure(live, recommendation));
     else fill(headline, el("h2", {}, CAPTIONS.dose), progress(live));
-    fill(cautions, warnings(recommendation?.warnings ?? []));
+    fill(cautions, warnings((recommendation?.warnings ?? []).filter((text) => !repeats(live.dosing, text))));
     fill(estimates, result && live.kind.estimates(live.trial.design, result, live.dosing));
   });
   return element;
@@ -74,7 +74,7 @@ function showWarnings() {
  */
 function furtherReasons(dosing, { reasons, warnings }) {
   return reasons
-    .filter((reason) => !says(dosing, reason.replace(WAITS, "")) && !warnings.includes(reason))
+    .filter((reason) => !repeats(dosing, reason) && !warnings.includes(reason))
     .map((reason) => reason.replace(WAITS, "The rules have no slot free at this dose. "));
 }
 

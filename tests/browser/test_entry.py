@@ -141,9 +141,11 @@ def test_a_typed_level_is_that_level_among_ten_or_more(page, open_trial, colleag
 
 
 def test_a_lower_dose_asks_about_backfill_also_while_enrolment_waits(page, trial, colleague):
-    colleague.enter(trial, "A", dose_level=1, auc=1.2, dlt=False)
+    for subject in range(9):
+        colleague.enter(trial, f"A{subject}", dose_level=1, auc=1.2, dlt=False)
     for subject in "BCD":
         colleague.enter(trial, subject, dose_level=2)
+    expect_fit_of(page, 12)
     expect_answer(page, "Waiting for 3 outcomes")
     question = entry(page).get_by_role("group", name="Is this backfill?")
     field(page, "Dose level").select_option("2")
