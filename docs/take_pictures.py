@@ -8,13 +8,14 @@ from playwright.sync_api import Page, expect
 from tests.browser.support import (
     FIT_MS,
     entry,
+    expect_answer,
+    expect_fit_of,
     expect_verdict,
     field,
     fill_in,
     launched_chromium,
     open_tab,
     press,
-    rows,
     type_patient,
 )
 from tests.support.server import running_server
@@ -41,7 +42,7 @@ def design(page: Page) -> None:
     expect(page.get_by_text("The MTD is probably")).to_be_visible()
     picture(page, "design", "Essentials")
     press(page, "Create trial")
-    expect_verdict(page, "Level 1")
+    expect_answer(page, "Open: 10 mg, not yet approved, 3 slots free")
 
 
 def simulate(page: Page) -> None:
@@ -62,7 +63,7 @@ def treat(page: Page) -> None:
         for subject, auc in enumerate(aucs, 3 * level - 2):
             field(entry(page), "Subject").focus()
             type_patient(page, str(subject), level, auc, "y" if subject == WITH_DLT else "n")
-            expect(rows(page, "Patients")).to_have_count(subject)
+            expect_fit_of(page, subject)
 
 
 def sign(page: Page, password: str) -> None:
@@ -71,6 +72,7 @@ def sign(page: Page, password: str) -> None:
     fill_in(page, {"Your password": password})
     press(page, "Sign")
     expect(page.get_by_role("dialog")).to_be_hidden()
+    expect(page.get_by_text("Complete with level 3")).to_be_visible()
     picture(page, "signed")
 
 
