@@ -87,7 +87,6 @@ export interface Slot extends Dose {
   status: "reserved" | "lapsed";
   reason: string | null;
   site: string | null;
-  backfill: boolean;
   reserved_by: string;
   reserved_at: string;
 }
@@ -102,7 +101,6 @@ export interface Dosing extends Dose {
   as_recommended: boolean;
   recommendation: number;
   fitting: boolean;
-  backfill: (Dose & { slots: number | null })[];
   reservations: Slot[];
 }
 
@@ -206,7 +204,6 @@ export interface ChoiceFields extends Control<Values> {
 /** What the entry form may offer a new patient. */
 export interface Offer {
   dose: Dose | null;
-  backfill: boolean;
   /** Says where the dose comes from, or that there is none. */
   note: string;
 }

@@ -2,7 +2,7 @@
 /** @import { Dosing } from "../types.js" */
 /** @import { LiveTrial } from "../trial/live.js" */
 import { el, fill } from "../lib/dom.js";
-import { counted, levelName } from "../lib/format.js";
+import { levelName } from "../lib/format.js";
 import { badge } from "../lib/parts.js";
 import { heldSlots, reserveButton } from "./reservations.js";
 
@@ -82,8 +82,8 @@ function answer(live, dosing) {
   const level = dosing.choice?.dose_level;
   /** @type {(title: string, text: string) => HTMLElement} */
   const line = (title, text) => el("p", {}, el("b", {}, `${title}: `), `${text}.`);
-  const backfill = dosing.backfill.map(({ label, slots }) =>
-    slots === null ? label : `${label}, ${counted(slots, "slot")} free`,
+  const backfill = /** @type {number[]} */ (live.result?.backfill_levels ?? []).map(
+    (lower) => `level ${levelName(design, lower)}`,
   );
   // The list of reservations names the same subjects.
   const reasons = dosing.waits_for === "reservations" ? [] : dosing.reasons;
@@ -95,7 +95,7 @@ function answer(live, dosing) {
       reasons.length > 0 && el("p", {}, reasons.join(" ")),
       STATE_NOTES[state] && says(dosing, `is ${state}`) && el("p", {}, STATE_NOTES[state]),
       dosing.awaited.length > 0 && line("Awaited", dosing.awaited.join(", ")),
-      backfill.length > 0 && line("Open for backfill", backfill.join("; ")),
+      backfill.length > 0 && line("Open for backfill", backfill.join(", ")),
       heldSlots(live, dosing),
     ),
     reserveButton(live, dosing),

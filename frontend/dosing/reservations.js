@@ -7,7 +7,7 @@ import { dateTime, messageOf } from "../lib/format.js";
 import { notice } from "../lib/parts.js";
 import { may } from "../lib/permissions.js";
 import { enterPatient } from "../trial/new-patient.js";
-import { offersOf, reserveSlot } from "./reserve.js";
+import { reserveSlot } from "./reserve.js";
 
 /** @param {Trial} trial */
 export const lapsedSlots = ({ dosing }) => dosing.reservations.filter(({ status }) => status === "lapsed");
@@ -26,10 +26,9 @@ export function confirmedSlots(dosing) {
  * @param {Dosing} dosing
  */
 export function reserveButton(live, dosing) {
-  if (!live.mayChange("enter") || offersOf(dosing).length === 0) return null;
+  if (!live.mayChange("enter") || dosing.enrolment !== "open") return null;
   const click = () => reserveSlot(live, dosing);
-  const label = dosing.enrolment === "open" ? "Reserve a slot" : "Reserve a backfill slot";
-  return el("button", { class: "quiet", "data-key": "reserve", click }, label);
+  return el("button", { class: "quiet", "data-key": "reserve", click }, "Reserve a slot");
 }
 
 /**
@@ -38,13 +37,13 @@ export function reserveButton(live, dosing) {
  */
 export function heldSlots(live, dosing) {
   const items = confirmedSlots(dosing).map((slot) => {
-    const { subject, label, backfill, site, reserved_by: by, reserved_at: at } = slot;
+    const { subject, label, site, reserved_by: by, reserved_at: at } = slot;
     const enter = () => enterPatient(live, subject, live.kind.justDosed(live, slot));
     return el(
       "li",
       {},
       el("b", {}, subject),
-      `: ${label}${backfill ? ", backfill" : ""}`,
+      `: ${label}`,
       el("small", {}, ` Reserved by ${[site, by].filter(Boolean).join(", ")}, ${dateTime(at)}`),
       live.mayChange("enter") && [
         action("Enter as dosed today", slot, enter),

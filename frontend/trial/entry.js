@@ -14,10 +14,9 @@ import { enterPatient, subjectField } from "./new-patient.js";
  */
 function offerFor(dosing, subject) {
   const slot = confirmedSlots(dosing).find((held) => held.subject === subject);
-  if (slot) return { dose: slot, backfill: slot.backfill, note: `Reserved for ${subject}: ${slot.label}.` };
-  if (dosing?.enrolment === "open")
-    return { dose: dosing, backfill: false, note: `Open now: ${dosing.label}.` };
-  return { dose: null, backfill: false, note: "Record the dose that was given." };
+  if (slot) return { dose: slot, note: `Reserved for ${subject}: ${slot.label}.` };
+  if (dosing?.enrolment === "open") return { dose: dosing, note: `Open now: ${dosing.label}.` };
+  return { dose: null, note: "Record the dose that was given." };
 }
 
 /** @param {LiveTrial} live */

@@ -16,7 +16,6 @@ from tests.browser.support import (
     open_tab,
     press,
     recommendation,
-    rows,
 )
 
 DOSES = [10, 20, 40, 80]
@@ -27,8 +26,8 @@ IN_LARGE_TYPE = """() => [...document.querySelectorAll("main *")]
     .filter((text) => text.includes("mg"))"""
 
 
-def reserve(page, values, button="Reserve a slot"):
-    press(page, button)
+def reserve(page, values):
+    press(page, "Reserve a slot")
     dialog = page.get_by_role("dialog", name="Reserve a slot")
     fill_in(dialog, values)
     press(dialog, "Reserve")
@@ -113,22 +112,15 @@ def test_a_dose_that_has_changed_meanwhile_is_not_reserved(page, watch, open_tri
     assert colleague.call("GET", f"/trials/{trial}/slots")["items"] == []
 
 
-def test_backfill_is_reserved_while_enrolment_waits(page, open_trial, colleague):
+def test_backfill_is_named_while_enrolment_waits(page, open_trial, colleague):
     trial = open_trial(doses=DOSES)
     for subject in "ABC":
         colleague.enter(trial, subject, dose_level=1, auc=1.2, dlt=False)
     for subject in "DEF":
         colleague.enter(trial, subject, dose_level=2)
     expect_answer(page, "Waiting for 3 outcomes")
-    expect(dosing(page)).to_contain_text("Open for backfill: level 1 (10 mg)")
-    reserve(page, {"Subject": "G"}, "Reserve a backfill slot")
-    expect(reservations(page)).to_contain_text("G: level 1 (10 mg), backfill")
-    fill_in(page, {"Subject": "G"})
-    expect(entry(page).get_by_role("radio", name="Backfill", exact=True)).to_be_checked()
-    press(page, "Enter as dosed today: G")
-    expect(rows(page, "Patients")).to_have_count(7)
-    stored = colleague.patients(trial)["G"]
-    assert (stored["dose"], stored["backfill"], stored["dosed_on"]) == (10, True, None)
+    expect(dosing(page)).to_contain_text("Open for backfill: level 1.")
+    expect(page.get_by_role("button", name="Reserve a slot")).to_have_count(0)
 
 
 def test_a_lapsed_reservation_shows_on_every_tab_until_it_is_dismissed(page, open_trial, colleague):

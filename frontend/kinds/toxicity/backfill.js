@@ -36,10 +36,6 @@ export function backfillQuestion(live, level) {
     reveal() {
       element.hidden = !level() || level() >= currentLevel(live);
     },
-    /** @param {boolean} reserved whether the subject's slot was reserved as backfill */
-    suggest(reserved) {
-      yes.checked = reserved;
-    },
     /** @param {Fault[]} faults */
     read(faults) {
       if (element.hidden) return null;

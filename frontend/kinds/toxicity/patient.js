@@ -66,7 +66,6 @@ export function patientFields(design, patient, live) {
     },
     suggest(offer, mayChange) {
       level.suggest(offer, mayChange);
-      if (mayChange) question.suggest(offer.backfill);
       reveal();
     },
   };
@@ -77,9 +76,9 @@ export function patientFields(design, patient, live) {
  * @param {LiveTrial} live
  * @param {Slot} slot
  */
-export function justDosed({ trial, patients }, { choice, backfill }) {
+export function justDosed({ trial, patients }, { choice }) {
   const dated = trial.design.dlt_window_days || patients.some((patient) => patient.dosed_on);
-  return { ...choice, backfill: backfill || null, dosed_on: dated ? today() : null };
+  return { ...choice, dosed_on: dated ? today() : null };
 }
 
 /**
