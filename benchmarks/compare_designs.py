@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.random_scenarios import FAMILIES, PAPER, PAPER_TRUE, WITH_AN_MTD, draw_case
 from dosestep.executors import simulation_workers
 from dosestep.kinds.registry import read_design, read_scenario, simulator_of
-from dosestep.kinds.toxicity.decision import nearest_level
+from dosestep.kinds.toxicity.modelling.choice import nearest_level
 
 OTHERS = ("PKTOX", "CRM", "BOIN", "3+3")
 FIGURES = ("correct", "above", "DLTs", "stops", "ends at level 1")

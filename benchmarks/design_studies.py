@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from itertools import product
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.executors import simulation_workers
 from dosestep.kinds.bod.simulation.trial import BodScenario
 from dosestep.kinds.registry import simulator_of

@@ -15,7 +15,7 @@ import time
 import httpx
 import psutil
 
-from dosestep.dosing.contract import MAX_PATIENTS
+from dosestep.dosing.contract.design import MAX_PATIENTS
 from dosestep.files.limits import MAX_ROWS
 from tests.support.server import create_token, running_server
 

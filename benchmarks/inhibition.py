@@ -7,7 +7,7 @@ import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
 
-from dosestep.dosing.compiling import compile_model
+from dosestep.dosing.engine.compiling import compile_model
 from dosestep.kinds.inhibition.simulation.trial import InhibitionScenario
 from dosestep.kinds.registry import kind_of, simulator_of
 from dosestep.simulation.runner import simulate

@@ -20,7 +20,7 @@ import httpx
 import psutil
 
 from dosestep.kinds.registry import DESIGNS, sample_designs
-from dosestep.kinds.toxicity.demo import examples
+from dosestep.kinds.toxicity.demo.trials import examples
 from tests.support.server import Server, create_token, running_server
 from tests.support.toxicity import MODELS
 

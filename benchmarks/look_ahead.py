@@ -4,7 +4,8 @@ import statistics
 import timeit
 from functools import partial
 
-from dosestep.kinds.toxicity.look_ahead import Assumptions, look_ahead
+from dosestep.kinds.toxicity.outlook.look_ahead import look_ahead
+from dosestep.offers.look_ahead import Assumptions
 from tests.support.toxicity import MODELS, design, paper_rows, patients
 
 STRICT = {"estimate": "mean", "overdose_control": {"toxicity": 0.33, "probability": 0.25}}

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dosestep.dosing.quadrature.axis import finer_grid
+from dosestep.dosing.engine.quadrature.axis import finer_grid
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.decision import decide
-from dosestep.kinds.toxicity.glance import ByModel
-from dosestep.kinds.toxicity.rules import without_a_model
+from dosestep.kinds.toxicity.modelling.choice import decide
+from dosestep.kinds.toxicity.rules.glance import ByModel
+from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
 from dosestep.kinds.toxicity.simulation.in_step import run_in_step
 from dosestep.kinds.toxicity.simulation.patients import virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario

@@ -5,9 +5,16 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from dosestep.documents.tables import Columns
-from dosestep.dosing.contract import Design, TrialKind
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.contract.kind import TrialKind
 from dosestep.dosing.wording import Table
 from dosestep.files.contract import KindInFiles
+from dosestep.offers.exposure import Exposure
+from dosestep.offers.follow_up import FollowUp
+from dosestep.offers.look_ahead import Assumptions, LookAhead
+from dosestep.offers.sensitivity import Alternative, MissingFields
+from dosestep.offers.virtual_patients import VirtualPatients
+from dosestep.offers.what_if import Supposition, WhatIf
 from dosestep.plots.view import TrialFigures
 from dosestep.simulation.contract import AnySimulator
 
@@ -35,3 +42,10 @@ class Parts:
     examples: Callable[[], Iterable[Example]]
     # What a fit derives for each patient. It may replace the report's columns, and gives tables of its own.
     report_tables: Callable[[Any, Any, Any, Columns], Iterable[Table]] = lambda *_: ()
+    # The rest is optional. Where a kind leaves one out, its route answers 409 and the report omits it.
+    look_ahead: Callable[[Any, Mapping[str, Any], Assumptions, str | None], LookAhead] | None = None
+    what_if: Callable[[Any, Mapping[str, Any], Supposition, str | None], WhatIf] | None = None
+    sensitivity: Callable[[Any, Mapping[str, Any], MissingFields], list[Alternative]] | None = None
+    follow_up: FollowUp | None = None
+    exposure: Exposure | None = None
+    virtual_patients: VirtualPatients | None = None

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.engine.estimates import Estimates
 from dosestep.kinds.bod.decision import decide as decide_bod
 from dosestep.kinds.bod.patient import BodPatient
 from dosestep.kinds.bod.responses import exact
 from dosestep.kinds.inhibition.patient import InhibitionPatient
 from dosestep.kinds.inhibition.sequence import fold_limits, rounded
 from dosestep.kinds.registry import kind_of
-from dosestep.kinds.toxicity.decision import open_for_backfill
-from dosestep.kinds.toxicity.glance import decide_at_a_glance
+from dosestep.kinds.toxicity.rules.backfill import open_for_backfill
+from dosestep.kinds.toxicity.rules.glance import decide_at_a_glance
 from tests.support import bod, inhibition, toxicity
 
 WINDOW, TRIALS = 28, 8

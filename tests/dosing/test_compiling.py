@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from dosestep.dosing import compiling, sampling
+from dosestep.dosing.engine import compiling, sampling
 
 
 def small_model():

@@ -4,7 +4,8 @@ import pytest
 
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of
-from dosestep.kinds.toxicity.look_ahead import Assumptions, look_ahead
+from dosestep.kinds.toxicity.outlook.look_ahead import look_ahead
+from dosestep.offers.look_ahead import Assumptions
 from tests.support import bod
 from tests.support.toxicity import dated, design, history, patients, recommend, warned
 

@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.engine.estimates import Estimates
 from dosestep.kinds.bod.decision import decide as decide_bod
 from dosestep.kinds.bod.patient import BodPatient
 from dosestep.kinds.bod.responses import Counts, exact
 from dosestep.kinds.registry import kind_of
-from dosestep.kinds.toxicity.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.rules.glance import decide_at_a_glance
 from tests.support import bod, toxicity
 
 quick = settings(max_examples=40, deadline=None, derandomize=True, database=None)

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dosestep.kinds.registry import DESIGNS, kind_of, read_design
-from dosestep.kinds.toxicity.glance import decide_at_a_glance
+from dosestep.kinds.toxicity.rules.glance import decide_at_a_glance
 from tests.support.toxicity import DOSES, MODELS, TABLES, dated, design
 
 quick = settings(max_examples=25, deadline=None, derandomize=True, database=None)

@@ -1,6 +1,6 @@
 import pytest
 
-from dosestep.dosing.level_names import bare_name, proposed_names
+from dosestep.dosing.ladder.level_names import bare_name, proposed_names
 from dosestep.errors import InputError
 from tests.support.toxicity import design
 

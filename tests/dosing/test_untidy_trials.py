@@ -2,10 +2,11 @@
 
 import pytest
 
-from dosestep.dosing.earlier_rows import about_earlier_rows
+from dosestep.dosing.checks.stop_in_a_file import about_earlier_rows
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of
-from dosestep.kinds.toxicity.look_ahead import Assumptions, look_ahead
+from dosestep.kinds.toxicity.outlook.look_ahead import look_ahead
+from dosestep.offers.look_ahead import Assumptions
 from tests.support.toxicity import design, history, patients, recommend, warned
 
 CRM = {"doses": [10, 20, 40, 80, 120, 160], "skeleton": [0.03, 0.06, 0.12, 0.25, 0.4, 0.55], "target": 0.25}

@@ -3,7 +3,7 @@
 import pytest
 
 from dosestep.files.export import export_patients
-from dosestep.files.reported_auc import definition_of
+from dosestep.files.samples.reported_auc import definition_of
 from dosestep.kinds.registry import in_files
 from tests.files.test_edc_exports import odm, subject
 from tests.support.files import ON_RECORD, asked, causes, patients, read, samples, trial, values, workbook

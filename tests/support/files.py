@@ -4,7 +4,7 @@ import io
 
 from xlsxwriter import Workbook
 
-from dosestep.files.patients import read_file
+from dosestep.files.read_patients import read_file
 from dosestep.files.reading import ImportOptions
 from dosestep.kinds.registry import in_files
 from tests.support.toxicity import design

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _report(runs: "list[AnyRun]", trials: int, seed: int) -> bytes:
-    from dosestep.dosing.sampling import library_versions
+    from dosestep.dosing.engine.sampling import library_versions
     from dosestep.server.trail.actor import operator
     from dosestep.simulation.report import simulation_report
 

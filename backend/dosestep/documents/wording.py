@@ -2,6 +2,8 @@
 
 from pydantic import BaseModel
 
+from dosestep.dosing.fields import field_titles
+
 NOTHING = "\N{EN DASH}"
 
 
@@ -25,14 +27,10 @@ def written(value: object) -> str:
     return str(value)
 
 
-def titles(model: type[BaseModel]) -> dict[str, str]:
-    return {name: field.title or name.replace("_", " ").capitalize() for name, field in model.model_fields.items()}
-
-
-def listing(model: BaseModel) -> list[tuple[str, str]]:
+def listing(model: BaseModel, titles: dict[str, str] | None = None) -> list[tuple[str, str]]:
     """Every field under its title. A group, such as the priors, gets a line for each of its own fields."""
     lines = []
-    for name, title in titles(type(model)).items():
+    for name, title in (titles or field_titles(type(model))).items():
         value = getattr(model, name)
         if isinstance(value, BaseModel):
             lines += [(f"{title}: {key}", written(part)) for key, part in value if key in value.model_dump()]

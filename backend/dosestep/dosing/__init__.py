@@ -1,1 +1,1 @@
-"""What every kind of trial builds on: the contract, sampling, quadrature and the shared rules."""
+"""What every kind of trial builds on."""

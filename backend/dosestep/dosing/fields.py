@@ -4,7 +4,14 @@ import re
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+)
 
 SMALLEST, LARGEST = 1e-12, 1e12
 # Amounts that differ by less than this factor are the same dose.
@@ -62,3 +69,13 @@ Remark = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=2000), AfterValidator(_printable)
 ]
 OptionalRemark = Annotated[Remark | None, BeforeValidator(_blank_as_none)]
+
+
+class Strict(BaseModel):
+    """Refuses unknown fields, so that a typo never falls back on a default."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def field_titles(model: type[BaseModel]) -> dict[str, str]:
+    return {name: field.title or name.replace("_", " ").capitalize() for name, field in model.model_fields.items()}

@@ -6,17 +6,22 @@ A level is only a place on the present ladder. What was given or signed is an am
 from abc import abstractmethod
 from collections.abc import Mapping
 from itertools import compress
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Choice, Finding, PatientT, ResultT, Slots, Strict, TrialKind, keep_unit
-from dosestep.dosing.fields import Count, Positive
-from dosestep.dosing.level_design import LevelDesign
-from dosestep.dosing.outcomes import Outcomes
-from dosestep.dosing.slot_limit import SAMPLE_SIZE
-from dosestep.dosing.slots import limits_at, slots_among
-from dosestep.dosing.verdicts import Verdict
+from dosestep.dosing.contract.amending import keep_unit
+from dosestep.dosing.contract.deciding import Choice
+from dosestep.dosing.contract.design import PatientT
+from dosestep.dosing.contract.enrolling import Slots
+from dosestep.dosing.contract.kind import TrialKind
+from dosestep.dosing.contract.result import Finding, ResultT
+from dosestep.dosing.fields import Count, Positive, Strict
+from dosestep.dosing.ladder.design import LevelDesign
+from dosestep.dosing.ladder.outcomes import Outcomes
+from dosestep.dosing.ladder.slot_limit import SAMPLE_SIZE
+from dosestep.dosing.rules.slots import limits_at, slots_among
+from dosestep.dosing.rules.verdicts import Verdict
 from dosestep.errors import InputError, validated
 
 LevelDesignT = TypeVar("LevelDesignT", bound=LevelDesign)
@@ -44,12 +49,20 @@ class NamedDose(Strict):
         return level
 
 
+class GivenDose(BaseModel):
+    dose: float = Field(description="The amount.")
+    dose_label: str = Field(description="What the protocol calls that level.")
+
+
 def _level_of(patient: Any) -> int:
     level: int = patient.dose_level
     return level
 
 
 class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
+    also_taken: ClassVar[tuple[type[BaseModel], ...]] = (NamedDose,)
+    also_given = (GivenDose,)
+
     @abstractmethod
     def outcomes(self, design: LevelDesignT, patients: Mapping[str, PatientT]) -> Outcomes: ...
 

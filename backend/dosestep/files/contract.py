@@ -4,9 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, Generic
 
-from dosestep.dosing.contract import DesignT, TrialKind
-from dosestep.files.fields import Field
-from dosestep.files.sheet import Sheet
+from dosestep.dosing.contract.design import DesignT
+from dosestep.dosing.contract.kind import TrialKind
+from dosestep.files.sheet.fields import Field
+from dosestep.files.sheet.mapped import Sheet
 from dosestep.spreadsheets import Cell
 
 Documents = Mapping[str, Mapping[str, Any]]

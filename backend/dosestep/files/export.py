@@ -4,7 +4,7 @@ import io
 import json
 from typing import Any, Literal
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.files.contract import Documents, KindInFiles
 from dosestep.spreadsheets import Cell, guarded, write_csv
 

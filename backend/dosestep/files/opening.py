@@ -5,21 +5,21 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 
 from dosestep.dosing.wording import listed
-from dosestep.files import sample_times
-from dosestep.files.cells import key
-from dosestep.files.fields import AUC_FIELDS, RESULT_NAMES, Field
 from dosestep.files.findings import Findings
 from dosestep.files.formats.decoding import ask_for_encoding
 from dosestep.files.formats.detect import read_table
-from dosestep.files.headers import recogniser
 from dosestep.files.layouts import nonmem, redcap, sdtm, wide
 from dosestep.files.limits import unreadable
-from dosestep.files.mapping import map_columns, users_mapping
 from dosestep.files.reading import FileColumn, ImportOptions
-from dosestep.files.sheet import Sheet
-from dosestep.files.subjects import read_subjects
-from dosestep.files.table import Table
-from dosestep.files.variables import honour_variables, refuse_dropped_outcomes
+from dosestep.files.rows.standard_variables import honour_variables, refuse_dropped_outcomes
+from dosestep.files.rows.subjects import read_subjects
+from dosestep.files.samples import times as sample_times
+from dosestep.files.sheet.cells import key
+from dosestep.files.sheet.fields import AUC_FIELDS, RESULT_NAMES, Field
+from dosestep.files.sheet.headers import recogniser
+from dosestep.files.sheet.mapped import Sheet
+from dosestep.files.sheet.mapping import map_columns, users_mapping
+from dosestep.files.sheet.table import Table
 
 EXAMPLES = 3
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Strict
+from dosestep.dosing.fields import Strict
 
 
 class ImportOptions(Strict):

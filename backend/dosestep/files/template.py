@@ -6,24 +6,24 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.files.contract import KindInFiles
 from dosestep.spreadsheets import write_csv
 
 
-def _headings(model: type[BaseModel], units: dict[str, str], unused: set[str]) -> Iterator[str]:
+def _headings(design: Design, model: type[BaseModel], units: dict[str, str], unused: set[str]) -> Iterator[str]:
     """A series, such as the samples, takes a row for each item."""
     for name, field in model.model_fields.items():
         if get_origin(field.annotation) is list:
-            yield from _headings(get_args(field.annotation)[0], units, unused)
+            yield from _headings(design, get_args(field.annotation)[0], units, unused)
         elif name not in unused:
-            title, unit = field.title or name, units.get(f"{name}_unit")
+            title, unit = design.titles(model)[name], units.get(f"{name}_unit")
             yield f"{title} ({unit})" if unit else title
 
 
 def template(kind: KindInFiles[Any], design: Design, format: str) -> bytes:
-    of_a_patient = _headings(kind.kind.patient, kind.units(design), kind.unused(design))
-    headings = kind.headings() or ["Subject", *map(design.worded, of_a_patient)]
+    of_a_patient = _headings(design, kind.kind.patient, kind.units(design), kind.unused(design))
+    headings = kind.headings() or ["Subject", *of_a_patient]
     if format == "csv":
         return write_csv([headings])
     from xlsxwriter import Workbook

@@ -5,7 +5,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any, TypeVar
 
-from dosestep.dosing.contract import Design, TrialKind
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.contract.kind import TrialKind
 from dosestep.errors import InputError, validated
 from dosestep.files.contract import KindInFiles
 from dosestep.parts import Parts

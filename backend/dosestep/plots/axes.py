@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.plots.labels import level_name, number, with_unit
 from dosestep.plots.style import GREY, GRID
 from dosestep.plots.view import Json

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.plots import style
 from dosestep.plots.axes import count_axis, level_axis
 from dosestep.plots.labels import dose_name

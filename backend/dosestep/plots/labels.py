@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.plots.style import literal
 
 

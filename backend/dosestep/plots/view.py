@@ -1,12 +1,13 @@
 """What a figure is drawn from."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
-from dosestep.dosing.contract import Design, Patient, Recommendation
+from dosestep.dosing.contract.design import Design, Patient
+from dosestep.dosing.contract.result import Recommendation
 
 Json = dict[str, Any]
 
@@ -41,17 +42,6 @@ class TrialView(Generic[DesignT, PatientT, ResultT]):
 AnyView = TrialView[Any, Any, Any]
 
 
-def worded(design: Design, part: Any, keep: Collection[str] = ()) -> Any:
-    """A figure with its texts in the design's own terms."""
-    if design.worded("AUC") == "AUC":
-        return part
-    if isinstance(part, dict):
-        return {name: worded(design, inner, keep) for name, inner in part.items()}
-    if isinstance(part, list):
-        return [worded(design, inner, keep) for inner in part]
-    return design.worded(part, keep) if isinstance(part, str) else part
-
-
 @dataclass(frozen=True)
 class Figure:
     """`draw` gives None when the figure does not apply, such as exposure without any AUC."""
@@ -83,11 +73,7 @@ class TrialFigures:
         for name in names:
             figure = self.named[name]
             if (drawn := figure.draw(view)) is not None:
-                yield worded(
-                    view.design,
-                    {"name": name, "title": figure.title, "caption": figure.caption_of(view), "figure": drawn},
-                    view.patients,
-                )
+                yield {"name": name, "title": figure.title, "caption": figure.caption_of(view), "figure": drawn}
 
     def draw_all(self, view: AnyView) -> list[Json]:
         """Every figure that applies to the trial as it stands."""

@@ -5,12 +5,11 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import Hours
+from dosestep.dosing.fields import Hours, Strict
 from dosestep.errors import InputError, validated
-from dosestep.files.profiles import read_profiles
-from dosestep.files.protocol import Protocol
+from dosestep.files.read_profiles import read_profiles
 from dosestep.files.reading import ImportOptions
+from dosestep.files.sheet.protocol import Protocol
 from dosestep.pk.auc import Method, area_under
 from dosestep.pk.profile import LateBelowLimit, Route
 from dosestep.pk.units import dosing_in, from_hours

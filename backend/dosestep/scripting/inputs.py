@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 from dosestep.errors import Fault, InputError
 from dosestep.files.findings import LEAVE_OUT
 from dosestep.files.limits import MAX_FILE_BYTES
-from dosestep.files.mapping import same_header
 from dosestep.files.reading import ImportOptions, Reading
+from dosestep.files.sheet.mapping import same_header
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,12 +6,14 @@ from pathlib import PurePath
 from typing import Any, get_args
 
 from dosestep.days import today
-from dosestep.dosing.contract import Design, Engine, Entered, Recommendation
-from dosestep.dosing.earlier_rows import about_earlier_rows
+from dosestep.dosing.checks.stop_in_a_file import about_earlier_rows
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.contract.enrolling import Entered
+from dosestep.dosing.contract.result import Engine, Recommendation
 from dosestep.dosing.wording import listed
 from dosestep.errors import InputError, validated
 from dosestep.files.findings import LEAVE_OUT
-from dosestep.files.patients import read_file
+from dosestep.files.read_patients import read_file
 from dosestep.files.reading import ImportOptions
 from dosestep.kinds.registry import figures_of, in_files, kind_of, read_design
 from dosestep.plots.view import TrialView

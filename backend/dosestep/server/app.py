@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 
-from dosestep.dosing.contract import Engine
+from dosestep.dosing.contract.result import Engine
 from dosestep.executors import LocalWorkers
 from dosestep.server.accounts import admin_routes
 from dosestep.server.accounts import routes as accounts

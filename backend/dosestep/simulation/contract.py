@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Generic, NamedTuple, ParamSpec, TypeVar
 import numpy as np
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Design, DesignT, Strict
-from dosestep.dosing.fields import Remark
+from dosestep.dosing.contract.design import Design, DesignT
+from dosestep.dosing.fields import Remark, Strict
 from dosestep.errors import InputError, validated
 from dosestep.plots.view import Json
 from dosestep.spreadsheets import Cell

@@ -45,7 +45,9 @@ def simulation_report(
     """`runs` may come in any order. Designs and scenarios appear in the order in which they are first met."""
     designs = _distinct([(run.design_name, run.design) for run in runs])
     scenarios = _distinct([(run.scenario_name, run.scenario) for run in runs])
-    design_lines, own_design_lines = _shared_and_own([listing(design) for _, design in designs])
+    design_lines, own_design_lines = _shared_and_own(
+        [listing(design, design.titles(type(design))) for _, design in designs]
+    )
     scenario_lines, own_scenario_lines = _shared_and_own([_scenario_lines(scenario) for _, scenario in scenarios])
     sections = []
     for (name, scenario), lines in zip(scenarios, own_scenario_lines, strict=True):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.simulation.contract import AnySimulator, Scenario, SimulatedTrial, Summary
 
 DesignT = TypeVar("DesignT", bound=Design, covariant=True)

@@ -5,7 +5,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from itertools import islice
 from typing import NamedTuple
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.errors import InputError
 from dosestep.simulation.contract import AnySimulator, Scenario, SimulatedTrial, Summary
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import dosestep
-from dosestep.dosing.compiling import compile_model
+from dosestep.dosing.engine.compiling import compile_model
 from dosestep.errors import InputError
 from dosestep.executors import THREAD_LIMITS
 from dosestep.kinds.inhibition.patient import InhibitionPatient

@@ -2,7 +2,7 @@ import pytest
 
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design
-from dosestep.kinds.toxicity.sensitivity import alternatives
+from dosestep.kinds.toxicity.outlook.sensitivity import alternatives
 from tests.support.toxicity import MODELS, NEEDED, design, paper_rows, patients, recommend
 
 

@@ -9,9 +9,9 @@ from scipy import integrate, stats
 from scipy.special import expit, log_expit, log_ndtr, ndtr, softmax
 from scipy.stats import qmc
 
-from dosestep.dosing.links import mean_link
-from dosestep.dosing.posterior import even_shares
-from dosestep.dosing.quadrature.axis import finer_grid
+from dosestep.dosing.engine.links import mean_link
+from dosestep.dosing.engine.posterior import even_shares
+from dosestep.dosing.engine.quadrature.axis import finer_grid
 from tests.support.toxicity import DOSES, MODEL_ALONE, MODELS, design, history, paper_rows, patients, recommend
 
 REFERENCE = json.loads(Path(__file__).with_name("reference.json").read_text())

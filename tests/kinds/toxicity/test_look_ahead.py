@@ -1,7 +1,8 @@
 import pytest
 
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity.look_ahead import Assumptions, look_ahead
+from dosestep.kinds.toxicity.outlook.look_ahead import look_ahead
+from dosestep.offers.look_ahead import Assumptions
 from tests.support.toxicity import MODELS, design, history, paper_rows, patients, recommend
 
 

@@ -4,7 +4,7 @@ import math
 import plotly.graph_objects as go
 import pytest
 
-from dosestep.kinds.toxicity.areas import area_of
+from dosestep.kinds.toxicity.exposure.by_patient import area_of
 from dosestep.kinds.toxicity.figures.profiles import draw_profile, draw_profiles
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.pk.units import sample_units

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity import rules
+from dosestep.kinds.toxicity.rules import without_a_model as rules
 from tests.support.toxicity import MODEL_ALONE, MODELS, design, history, paper_rows, patients, recommend, warned
 
 FIVE = {"doses": [10, 20, 40, 60, 80], "skeleton": [0.05, 0.12, 0.25, 0.4, 0.55], "target": 0.25} | MODEL_ALONE

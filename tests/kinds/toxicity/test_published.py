@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from dosestep.kinds.registry import read_design
-from dosestep.kinds.toxicity.look_ahead import Assumptions, look_ahead
+from dosestep.kinds.toxicity.outlook.look_ahead import look_ahead
+from dosestep.offers.look_ahead import Assumptions
 from tests.support.toxicity import MODEL_ALONE, history, patients, recommend, within
 
 OURS_OFF = MODEL_ALONE | {"no_skipping": False}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dosestep.kinds.registry import read_design, read_scenario, simulator_of
-from dosestep.kinds.toxicity.rules import without_a_model
+from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
 from tests.support.toxicity import within
 
 # For 1 to 30 patients, the counts at which each boundary rises by one DLT.

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import dosestep
 from dosestep import cache
-from dosestep.dosing import compiling, sampling
-from dosestep.dosing.posterior import Sampled
+from dosestep.dosing.engine import compiling, sampling
+from dosestep.dosing.engine.posterior import Sampled
 from dosestep.kinds.toxicity.models.dtox import DtoxDesign
 from dosestep.kinds.toxicity.models.pktox import PktoxDesign
 from tests.support.toxicity import (

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dosestep.kinds.toxicity.decision import nearest_level
+from dosestep.kinds.toxicity.modelling.choice import nearest_level
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from tests.support.toxicity import MODEL_ALONE, MODELS, design, history, paper_rows, patients, recommend, warned
 

@@ -6,8 +6,8 @@ import pytest
 
 from dosestep.errors import InputError
 from dosestep.kinds.registry import read_scenario, simulator_of
-from dosestep.kinds.toxicity.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.rules.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.simulation.patients import oral_curve, virtual_patients
 from dosestep.simulation.overview import overview
 from dosestep.simulation.report import simulation_report

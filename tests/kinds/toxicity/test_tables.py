@@ -7,9 +7,10 @@ from scipy.stats import binomtest
 
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of
-from dosestep.kinds.toxicity.look_ahead import Assumptions, look_ahead
-from dosestep.kinds.toxicity.sensitivity import alternatives
+from dosestep.kinds.toxicity.outlook.look_ahead import look_ahead
+from dosestep.kinds.toxicity.outlook.sensitivity import alternatives
 from dosestep.kinds.toxicity.tables.isotonic import isotonic
+from dosestep.offers.look_ahead import Assumptions
 from tests.support.toxicity import TABLES, dated, design, history, recommend, warned
 
 

@@ -4,7 +4,8 @@ import pytest
 
 from dosestep.kinds.registry import read_design
 from dosestep.kinds.toxicity.kind import ToxicityKind
-from dosestep.kinds.toxicity.what_if import Supposition, what_if
+from dosestep.kinds.toxicity.outlook.what_if import what_if
+from dosestep.offers.what_if import Supposition
 from dosestep.server.demo import examples
 from tests.support import bod
 from tests.support.committee import DLT, amend, move, sign, sign_in

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dosestep.files.findings import Findings, shown
 from dosestep.files.limits import unreadable
-from dosestep.files.table import Table
+from dosestep.files.sheet.table import Table
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),

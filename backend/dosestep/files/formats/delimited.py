@@ -10,9 +10,9 @@ from itertools import islice, pairwise
 from dosestep.files.findings import Findings
 from dosestep.files.formats.decoding import Decoded
 from dosestep.files.formats.grid import TITLES_AT_MOST, Line, find_header, table_in
-from dosestep.files.headers import Recogniser
 from dosestep.files.limits import MAX_CELLS, MAX_ROWS, at_most, unreadable
-from dosestep.files.table import Table
+from dosestep.files.sheet.headers import Recogniser
+from dosestep.files.sheet.table import Table
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 # Excel can save every row of a sheet, empty or not.

@@ -9,9 +9,9 @@ from dosestep.files.formats.json_tables import read_json
 from dosestep.files.formats.odm import read_odm
 from dosestep.files.formats.workbook import read_workbook
 from dosestep.files.formats.xpt import read_xpt
-from dosestep.files.headers import Recogniser
 from dosestep.files.limits import MAX_FILE_BYTES, at_most, unreadable
-from dosestep.files.table import Table
+from dosestep.files.sheet.headers import Recogniser
+from dosestep.files.sheet.table import Table
 
 _REFUSED = {
     b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls) or one with a password; save it as .xlsx without one",

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from dosestep.files.cells import is_blank
 from dosestep.files.findings import Findings, name_rows
-from dosestep.files.headers import Recogniser
 from dosestep.files.limits import check_shape, unreadable
-from dosestep.files.table import Table
+from dosestep.files.sheet.cells import is_blank
+from dosestep.files.sheet.headers import Recogniser
+from dosestep.files.sheet.table import Table
 from dosestep.pk.units import measure_of
 from dosestep.spreadsheets import unguarded
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from dosestep.files.findings import shown
 from dosestep.files.limits import MAX_CELLS, MAX_ROWS, at_most, unreadable
-from dosestep.files.table import Table, Typed, typed
+from dosestep.files.sheet.table import Table, Typed, typed
 
 _OWN_LISTS = ("patients", "items")
 _SPACE = re.compile(r"\s*")

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from dosestep.files.formats.xml_tree import LINE, parse_xml
 from dosestep.files.limits import MAX_CELLS, MAX_ROWS, at_most, unreadable
-from dosestep.files.table import Removal, Table
+from dosestep.files.sheet.table import Removal, Table
 
 SUBJECT, STUDY, EVENT, FORM = "SubjectKey", "StudyOID", "StudyEvent", "Repeating form"
 _LEVELS = ("StudyEvent", "Form", "ItemGroup")

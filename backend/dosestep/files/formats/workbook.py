@@ -7,9 +7,9 @@ from dosestep.files.findings import Findings
 from dosestep.files.formats.grid import Line, find_header, table_in
 from dosestep.files.formats.isolation import parse_apart
 from dosestep.files.formats.workbook_parts import Mark, marks_by_sheet, padded, unpack
-from dosestep.files.headers import Recogniser
 from dosestep.files.limits import MAX_CELLS, at_most, unreadable
-from dosestep.files.table import Table, typed
+from dosestep.files.sheet.headers import Recogniser
+from dosestep.files.sheet.table import Table, typed
 
 
 def _lines(sheet: dict[str, Any], marks: list[Mark]) -> list[Line]:

@@ -4,7 +4,7 @@ import re
 
 from dosestep.files.formats.isolation import parse_apart
 from dosestep.files.limits import check_shape, unreadable
-from dosestep.files.table import Table, typed
+from dosestep.files.sheet.table import Table, typed
 
 RECORD = 80
 

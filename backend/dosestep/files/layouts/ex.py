@@ -3,12 +3,12 @@
 import re
 
 from dosestep.dosing.wording import listed
-from dosestep.files.cells import is_blank, key
-from dosestep.files.dates import read_dates, read_moments
-from dosestep.files.numbers import plain_number, read_numbers
-from dosestep.files.selection import narrow
-from dosestep.files.sheet import Rows, Sheet
-from dosestep.files.table import typed
+from dosestep.files.rows.selection import narrow
+from dosestep.files.sheet.cells import is_blank, key
+from dosestep.files.sheet.mapped import Rows, Sheet
+from dosestep.files.sheet.table import typed
+from dosestep.files.values.dates import read_dates, read_moments
+from dosestep.files.values.numbers import plain_number, read_numbers
 from dosestep.pk.units import factor
 
 _A_DAY = {

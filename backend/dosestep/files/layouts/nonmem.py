@@ -6,13 +6,13 @@ from dataclasses import replace
 from datetime import date
 
 from dosestep.dosing.wording import listed
-from dosestep.files.cells import is_blank, key
-from dosestep.files.dates import readings
 from dosestep.files.findings import Findings, name_rows, shown
-from dosestep.files.numbers import plain_number
-from dosestep.files.selection import groups_of
-from dosestep.files.sheet import Column, Rows, Sheet
-from dosestep.files.table import Table, typed
+from dosestep.files.rows.selection import groups_of
+from dosestep.files.sheet.cells import is_blank, key
+from dosestep.files.sheet.mapped import Column, Rows, Sheet
+from dosestep.files.sheet.table import Table, typed
+from dosestep.files.values.dates import readings
+from dosestep.files.values.numbers import plain_number
 
 RESET_AND_DOSE = 4
 # The order of month, day and year under each of its headings.

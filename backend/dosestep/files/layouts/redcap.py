@@ -1,9 +1,9 @@
 """REDCap's exports and ODM's records, whose first column ties a patient's rows together."""
 
-from dosestep.files.cells import key
 from dosestep.files.limits import unreadable
-from dosestep.files.sheet import Column, Sheet
-from dosestep.files.table import Table
+from dosestep.files.sheet.cells import key
+from dosestep.files.sheet.mapped import Column, Sheet
+from dosestep.files.sheet.table import Table
 
 _OWN_COLUMNS = {"redcapeventname", "redcaprepeatinstrument", "redcaprepeatinstance", "eventname", "repeatinstrument"}
 

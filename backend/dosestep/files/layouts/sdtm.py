@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from dosestep.files.cells import is_blank, key
 from dosestep.files.limits import check_shape
-from dosestep.files.sheet import Sheet
-from dosestep.files.table import Table
+from dosestep.files.sheet.cells import is_blank, key
+from dosestep.files.sheet.mapped import Sheet
+from dosestep.files.sheet.table import Table
 from dosestep.pk.profile import is_below_limit
 
 

@@ -5,11 +5,11 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from dosestep.dosing.wording import listed
-from dosestep.files.fields import SAMPLE_FIELDS
 from dosestep.files.findings import Findings
-from dosestep.files.headers import match
 from dosestep.files.limits import check_shape
-from dosestep.files.table import Table
+from dosestep.files.sheet.fields import SAMPLE_FIELDS
+from dosestep.files.sheet.headers import match
+from dosestep.files.sheet.table import Table
 
 LEAST_TIMES = 3
 _TIMED = re.compile(

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dosestep.arrays import Array, Mask
-from dosestep.dosing.ending import conclude
-from dosestep.dosing.estimates import Curve, Estimates
-from dosestep.dosing.guards import GUARDS
-from dosestep.dosing.verdicts import (
+from dosestep.dosing.engine.estimates import Curve, Estimates
+from dosestep.dosing.rules.ending import conclude
+from dosestep.dosing.rules.guards import GUARDS
+from dosestep.dosing.rules.verdicts import (
     BARS,
     STOP,
     Decision,

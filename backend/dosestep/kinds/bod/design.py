@@ -5,10 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 from scipy.special import expit
 
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import Count, Label, NotAFlag, Positive, Probability
-from dosestep.dosing.level_design import LevelDesign
-from dosestep.dosing.priors import PositiveRange, Range
+from dosestep.dosing.engine.priors import PositiveRange, Range
+from dosestep.dosing.fields import Count, Label, NotAFlag, Positive, Probability, Strict
+from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.errors import InputError
 from dosestep.pk.pkpd import PkPd, Rates
 from dosestep.pk.reaction import Kinetics

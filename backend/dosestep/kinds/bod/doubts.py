@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from dosestep.arrays import Array
-from dosestep.dosing.contradictions import Tally, against_the_counts
-from dosestep.dosing.estimates import Estimates
-from dosestep.dosing.odd_dlts import about_odd_dlts
-from dosestep.dosing.verdicts import Decision
+from dosestep.dosing.checks.dlts_that_raise_the_dose import about_odd_dlts
+from dosestep.dosing.checks.model_against_counts import Tally, against_the_counts
+from dosestep.dosing.engine.estimates import Estimates
+from dosestep.dosing.rules.verdicts import Decision
 from dosestep.kinds.bod import responses
 from dosestep.kinds.bod.decision import curves, decide
 from dosestep.kinds.bod.design import BodDesign

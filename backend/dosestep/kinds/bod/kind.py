@@ -7,18 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from dosestep.dosing.checked import CheckedFit
-from dosestep.dosing.compiling import compile_model
-from dosestep.dosing.contract import Engine, Finding, PassedStop, keep_unit
-from dosestep.dosing.escalation import about_those_beyond
-from dosestep.dosing.estimates import INTERVAL, Z_95, Estimates
-from dosestep.dosing.level_design import about_missing_outcomes
+from dosestep.dosing.checked_fit import CheckedFit
+from dosestep.dosing.checks.prior_bounds import piled_at_bounds
+from dosestep.dosing.contract.amending import keep_unit
+from dosestep.dosing.contract.fitting import PassedStop
+from dosestep.dosing.contract.result import Engine, Finding
+from dosestep.dosing.engine.compiling import compile_model
+from dosestep.dosing.engine.estimates import INTERVAL, Z_95, Estimates
+from dosestep.dosing.engine.posterior import as_columns
+from dosestep.dosing.engine.quadrature.axis import NotSettledError
+from dosestep.dosing.engine.sampling import seed_from
+from dosestep.dosing.ladder.design import about_missing_outcomes
 from dosestep.dosing.level_kind import LevelKind
-from dosestep.dosing.posterior import as_columns
-from dosestep.dosing.prior_bounds import piled_at_bounds
-from dosestep.dosing.quadrature.axis import NotSettledError
-from dosestep.dosing.sampling import seed_from
-from dosestep.dosing.verdicts import Decision, stop_among
+from dosestep.dosing.rules.no_skipping import about_those_beyond
+from dosestep.dosing.rules.verdicts import Decision, stop_among
 from dosestep.errors import InputError
 from dosestep.kinds.bod import doubts, responses
 from dosestep.kinds.bod.decision import curves, decide, without_a_model

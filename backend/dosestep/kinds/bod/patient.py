@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from dosestep.dosing.contract import Patient, Strict
-from dosestep.dosing.fields import Count, NotAFlag, Number, Remark
+from dosestep.dosing.contract.design import Patient
+from dosestep.dosing.fields import Count, NotAFlag, Number, Remark, Strict
 from dosestep.errors import InputError
 from dosestep.kinds.bod.design import LAST_HOUR
 

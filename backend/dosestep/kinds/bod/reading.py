@@ -3,12 +3,20 @@
 import re
 from typing import Any
 
-from dosestep.files.cells import key, visible
 from dosestep.files.contract import Documents, KindInFiles
-from dosestep.files.fields import DLT_FIELDS, DOSE_FIELDS, PROFILE_FIELDS, SAMPLE_FIELDS, SUBJECT_FIELDS, Field, among
-from dosestep.files.levels import read_levels_and_outcomes
-from dosestep.files.outcomes import NO_REASON, marked_as_remark
-from dosestep.files.sheet import Sheet
+from dosestep.files.patients.doses_and_outcomes import read_levels_and_outcomes
+from dosestep.files.patients.outcomes import NO_REASON, marked_as_remark
+from dosestep.files.sheet.cells import key, visible
+from dosestep.files.sheet.fields import (
+    DLT_FIELDS,
+    DOSE_FIELDS,
+    PROFILE_FIELDS,
+    SAMPLE_FIELDS,
+    SUBJECT_FIELDS,
+    Field,
+    among,
+)
+from dosestep.files.sheet.mapped import Sheet
 from dosestep.kinds.bod.design import BodDesign
 from dosestep.kinds.bod.replicates import read_measurements
 from dosestep.spreadsheets import Cell

@@ -6,16 +6,16 @@ from typing import Any
 
 from dosestep.dosing.fields import LARGEST
 from dosestep.files.contract import Documents
-from dosestep.files.conversion import convert
 from dosestep.files.layouts import nonmem
-from dosestep.files.measured import in_one_unit, only_numbers, quantified
-from dosestep.files.numbers import Quantity
-from dosestep.files.occasions import one_occasion
-from dosestep.files.protocol import Protocol
-from dosestep.files.sample_times import settle_time
-from dosestep.files.samples import flagged_below_limit, read_times
-from dosestep.files.selection import ALL, one_substance
-from dosestep.files.sheet import Rows, Sheet
+from dosestep.files.rows.occasions import one_occasion
+from dosestep.files.rows.selection import ALL, one_substance
+from dosestep.files.samples.concentrations import flagged_below_limit, read_times
+from dosestep.files.samples.times import settle_time
+from dosestep.files.sheet.mapped import Rows, Sheet
+from dosestep.files.sheet.protocol import Protocol
+from dosestep.files.values.measurements import in_one_unit, only_numbers, quantified
+from dosestep.files.values.numbers import Quantity
+from dosestep.files.values.units import convert
 from dosestep.kinds.bod.design import LAST_HOUR, BodDesign
 
 Measurement = dict[str, Any]

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.special import expit
 
 from dosestep.arrays import Array, Mask, Parameters
-from dosestep.dosing.outcomes import Outcomes
-from dosestep.dosing.posterior import Exact, Sampled
-from dosestep.dosing.pymc_parts import column, prior_data, uniform_prior
-from dosestep.dosing.quadrature.regression import binary_regression
-from dosestep.dosing.sampling import Run
-from dosestep.dosing.terms import Terms
+from dosestep.dosing.engine.likelihood_terms import Terms
+from dosestep.dosing.engine.posterior import Exact, Sampled
+from dosestep.dosing.engine.pymc_parts import column, prior_data, uniform_prior
+from dosestep.dosing.engine.quadrature.regression import binary_regression
+from dosestep.dosing.engine.sampling import Run
+from dosestep.dosing.ladder.outcomes import Outcomes
 from dosestep.kinds.bod.design import BodDesign
 from dosestep.kinds.bod.patient import BodPatient
 

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.verdicts import LevelRecommendation
+from dosestep.dosing.rules.verdicts import LevelRecommendation
 from dosestep.dosing.wording import cell
 
 

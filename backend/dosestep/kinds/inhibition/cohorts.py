@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dosestep.dosing.contract import Finding
+from dosestep.dosing.contract.result import Finding
 from dosestep.kinds.inhibition.design import InhibitionDesign
 from dosestep.kinds.inhibition.dlts import Cap
 from dosestep.kinds.inhibition.fit import Fit, Patients

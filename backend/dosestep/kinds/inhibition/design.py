@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from dosestep.dosing.contract import Design, Strict
-from dosestep.dosing.fields import Count, Label, NotAFlag, Positive
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.fields import Count, Label, NotAFlag, Positive, Strict
 from dosestep.errors import InputError
 from dosestep.pk.indirect_response import SingleDose
 from dosestep.pk.two_compartment import Disposition

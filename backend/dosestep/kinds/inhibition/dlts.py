@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from dosestep.dosing.contract import Finding
+from dosestep.dosing.contract.result import Finding
 from dosestep.dosing.fields import ROUNDING
 from dosestep.dosing.wording import listed
 from dosestep.kinds.inhibition.design import InhibitionDesign

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from dosestep.arrays import Array
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.contract import Diagnostics
-from dosestep.dosing.posterior import Sampled
-from dosestep.dosing.pymc_parts import column
-from dosestep.dosing.sampling import Run
+from dosestep.dosing.contract.result import Diagnostics
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.posterior import Sampled
+from dosestep.dosing.engine.pymc_parts import column
+from dosestep.dosing.engine.sampling import Run
 from dosestep.kinds.inhibition.design import MOST_PATIENTS, InhibitionPriors
 from dosestep.kinds.inhibition.response_table import STEP, Observed, misfit, misfit_op, tabulate
 from dosestep.pk.indirect_response import response

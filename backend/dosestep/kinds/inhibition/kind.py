@@ -6,11 +6,16 @@ from typing import Any
 
 from pydantic import Field
 
-from dosestep.dosing.compiling import compile_model
-from dosestep.dosing.contract import WAITS, Choice, Engine, Finding, PassedStop, Slots, Strict, TrialKind, keep_unit
-from dosestep.dosing.fields import Positive
-from dosestep.dosing.sampling import NO_DOSE, library_versions, seed_from
-from dosestep.dosing.verdicts import standing
+from dosestep.dosing.contract.amending import keep_unit
+from dosestep.dosing.contract.deciding import Choice
+from dosestep.dosing.contract.enrolling import Slots
+from dosestep.dosing.contract.fitting import PassedStop
+from dosestep.dosing.contract.kind import TrialKind
+from dosestep.dosing.contract.result import WAITS, Engine, Finding
+from dosestep.dosing.engine.compiling import compile_model
+from dosestep.dosing.engine.sampling import NO_DOSE, library_versions, seed_from
+from dosestep.dosing.fields import Positive, Strict
+from dosestep.dosing.rules.verdicts import standing
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError, validated
 from dosestep.kinds.inhibition import cautions, slots, summary
@@ -88,6 +93,7 @@ class InhibitionKind(TrialKind[InhibitionDesign, InhibitionPatient, InhibitionRe
     name = "inhibition"
     has_exact_engine = False
     patient = InhibitionPatient
+    optional = ("not_evaluable",)
     result = InhibitionRecommendation
 
     def read_patient(self, design: InhibitionDesign, values: Mapping[str, Any]) -> InhibitionPatient:

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from dosestep.arrays import Array
-from dosestep.dosing.contract import Patient, Strict
-from dosestep.dosing.fields import NotAFlag, Positive, Remark
-from dosestep.dosing.series import in_order
+from dosestep.dosing.contract.design import Patient
+from dosestep.dosing.contract.series import in_order
+from dosestep.dosing.fields import NotAFlag, Positive, Remark, Strict
 
 MOST_DOSES, MOST_VALUES = 24, 200
 

@@ -6,16 +6,24 @@ from dataclasses import replace
 from typing import Any
 
 from dosestep.dosing.fields import LARGEST, SMALLEST
-from dosestep.files.cells import is_blank, key
 from dosestep.files.contract import Documents, KindInFiles
-from dosestep.files.conversion import convert, units_of
-from dosestep.files.dated import by_subject_and_day, merged, read_days
-from dosestep.files.fields import DLT_FIELDS, DOSE_FIELDS, RESULT_NAMES, SAMPLE_FIELDS, SUBJECT_FIELDS, Field, among
-from dosestep.files.measured import in_one_unit, only_numbers, quantified
-from dosestep.files.numbers import Quantity
-from dosestep.files.outcomes import marked_as_remark, read_not_evaluable
-from dosestep.files.samples import flagged_below_limit
-from dosestep.files.sheet import Column, Rows, Sheet
+from dosestep.files.patients.outcomes import marked_as_remark, read_not_evaluable
+from dosestep.files.samples.concentrations import flagged_below_limit
+from dosestep.files.sheet.cells import is_blank, key
+from dosestep.files.sheet.fields import (
+    DLT_FIELDS,
+    DOSE_FIELDS,
+    RESULT_NAMES,
+    SAMPLE_FIELDS,
+    SUBJECT_FIELDS,
+    Field,
+    among,
+)
+from dosestep.files.sheet.mapped import Column, Rows, Sheet
+from dosestep.files.values.by_day import by_subject_and_day, merged, read_days
+from dosestep.files.values.measurements import in_one_unit, only_numbers, quantified
+from dosestep.files.values.numbers import Quantity
+from dosestep.files.values.units import convert, units_of
 from dosestep.kinds.inhibition.design import InhibitionDesign
 from dosestep.pk.units import Measure
 from dosestep.spreadsheets import Cell

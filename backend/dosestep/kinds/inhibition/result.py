@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Recommendation
+from dosestep.dosing.contract.result import Recommendation
 
 
 class Step(BaseModel):

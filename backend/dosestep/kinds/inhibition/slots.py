@@ -1,6 +1,6 @@
 """How many more patients may begin the sequence now."""
 
-from dosestep.dosing.contract import Slots
+from dosestep.dosing.contract.enrolling import Slots
 from dosestep.dosing.wording import count
 from dosestep.kinds.inhibition.design import InhibitionDesign
 from dosestep.kinds.inhibition.fit import Patients

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy  # Loads its larger parts only when they are used.
 
-from dosestep.dosing.estimates import INTERVAL
+from dosestep.dosing.engine.estimates import INTERVAL
 from dosestep.kinds.inhibition.cohorts import Plan
 from dosestep.kinds.inhibition.fit import Fit
 from dosestep.kinds.inhibition.hierarchy import NAMES

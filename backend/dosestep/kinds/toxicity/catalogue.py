@@ -1,6 +1,6 @@
 """Every design for the MTD."""
 
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.models.blrm import BlrmDesign
 from dosestep.kinds.toxicity.models.crm import CrmDesign
 from dosestep.kinds.toxicity.models.dtox import DtoxDesign

@@ -7,16 +7,8 @@ from typing import Self
 import numpy as np
 
 from dosestep.arrays import Array, Indices, Mask
-from dosestep.dosing.outcomes import Outcomes, Timing
-from dosestep.dosing.terms import Terms
-from dosestep.kinds.toxicity.follow_up import FollowUp
-from dosestep.kinds.toxicity.patient import GRADE_THAT_COUNTS, ToxicityPatient
-
-
-def _day_dosed(patient: ToxicityPatient) -> float | None:
-    if patient.doubt and patient.doubt.of_the_dose:
-        return -np.inf
-    return patient.dosed_on.toordinal() if patient.dosed_on else None
+from dosestep.dosing.engine.likelihood_terms import Terms
+from dosestep.dosing.ladder.outcomes import Outcomes, Timing
 
 
 @dataclass
@@ -29,19 +21,6 @@ class TrialData(Outcomes):
     @property
     def measured(self) -> Mask:
         return ~np.isnan(self.auc)
-
-    @classmethod
-    def of(cls, levels: int, patients: Iterable[ToxicityPatient], rules: FollowUp) -> Self:
-        rows = [
-            (p.dose_level - 1, p.dlt, p.pending, p.auc, _day_dosed(p), p.backfill, p.days_followed, p.onset, p.grade)
-            for p in patients
-        ]
-        columns = np.array(rows, float).reshape(-1, 9).T.copy()
-        index, dlt, pending, auc, dosed, backfill, followed, onset, grade = columns
-        graded = int((grade >= GRADE_THAT_COUNTS).sum())
-        timing = Timing(dosed, backfill == 1, rules.cleared(pending == 1, followed))
-        weight = rules.weights(dlt, followed, onset)
-        return cls(levels, index.astype(np.int64), dlt, pending == 1, auc, weight, timing=timing, with_grade_2=graded)
 
     def with_cohort(self, level: int, dlt: Array | Mask, auc: Array) -> Self:
         """These patients come last, and their outcomes are all known."""
@@ -64,6 +43,11 @@ class TrialData(Outcomes):
     @property
     def informed(self) -> bool:
         return super().informed or bool(len(self.partly_followed))
+
+    def weights_of(self, subjects: Iterable[str]) -> dict[str, float]:
+        """Of those who count by their follow-up so far."""
+        weights = () if self.weight is None else zip(subjects, self.weight.tolist(), strict=True)
+        return {subject: weight for subject, weight in weights if weight}
 
     def _and_the_partly_followed(self, known: Terms, places: Indices) -> Terms:
         if self.weight is None or not len(rows := self.partly_followed):

@@ -2,50 +2,43 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
-from typing import Any, cast
+from typing import Any
 
-from dosestep.dosing.compiling import compile_model
-from dosestep.dosing.contract import Engine, Entered, Finding, PassedStop, keep_unit
-from dosestep.dosing.level_kind import LevelKind
-from dosestep.dosing.quadrature.axis import NotSettledError
-from dosestep.dosing.sampling import seed_from
-from dosestep.dosing.verdicts import Decision, stop_among
-from dosestep.dosing.wording import listed, percent
+from dosestep.dosing.contract.amending import keep_unit
+from dosestep.dosing.contract.enrolling import Entered
+from dosestep.dosing.contract.fitting import PassedStop
+from dosestep.dosing.contract.result import Engine, Finding
+from dosestep.dosing.engine.compiling import compile_model
+from dosestep.dosing.engine.quadrature.axis import NotSettledError
+from dosestep.dosing.engine.sampling import seed_from
+from dosestep.dosing.level_kind import LevelKind, NamedDose
+from dosestep.dosing.rules.verdicts import Decision, stop_among
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity import cautions, doubtful_dates, windows
-from dosestep.kinds.toxicity.answers import by_model, by_table
-from dosestep.kinds.toxicity.area_cautions import about_the_areas
-from dosestep.kinds.toxicity.areas import Patients, areas_of, as_modelled, describe_areas, modelled_in_stages
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.exposure import ExposureDesign
-from dosestep.kinds.toxicity.first_cohort import about_one_early_dlt
-from dosestep.kinds.toxicity.glance import decide_at_a_glance
-from dosestep.kinds.toxicity.model_design import ModelDesign
-from dosestep.kinds.toxicity.patient import OF_A_DLT, ToxicityPatient
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.exposure.by_patient import areas_of, as_modelled, describe_areas, modelled_in_stages
+from dosestep.kinds.toxicity.exposure.stated_unit import Peak, StatedExposure, in_design_unit
+from dosestep.kinds.toxicity.follow_up import doubtful_dates, windows
+from dosestep.kinds.toxicity.patient import OF_A_DLT, OPTIONAL, Patients, ToxicityPatient
 from dosestep.kinds.toxicity.result import ToxicityRecommendation
-from dosestep.kinds.toxicity.rules import without_a_model
-from dosestep.kinds.toxicity.stated_unit import in_design_unit
-from dosestep.kinds.toxicity.tables.design import TableDesign
-
-
-def _worded(design: ToxicityDesign, result: ToxicityRecommendation, patients: Patients) -> ToxicityRecommendation:
-    result.exposure_measure = design.exposure_measure
-    for texts in (result.reasons, result.warnings):
-        texts[:] = [design.worded(text, patients) for text in texts]
-    for finding in result.rules:
-        finding.text = design.worded(finding.text)
-    return result
+from dosestep.kinds.toxicity.rules.glance import decide_at_a_glance
+from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
+from dosestep.kinds.toxicity.warnings.about_design import about_the_design
+from dosestep.kinds.toxicity.warnings.about_first_cohort import about_one_early_dlt
+from dosestep.kinds.toxicity.warnings.about_patients import about_the_patients
+from dosestep.kinds.toxicity.warnings.about_samples import about_the_areas
 
 
 class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommendation]):
     name = "toxicity"
     seen_fields = ("dlt", "followed_until", "dlt_on")
     patient = ToxicityPatient
+    also_taken = (NamedDose, StatedExposure, Peak)
+    optional = OPTIONAL
     result = ToxicityRecommendation
 
     def updated(self, design: ToxicityDesign, recorded: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
-        """What a write outdates goes with it, so that a DLT which is reported late is never refused for that."""
+        """Clears the values that the write makes untrue, such as follow-up beyond a DLT, so that it is not refused."""
         if design.exposure_measure == "cmax" and "auc" not in values:
             values = {"auc" if name == "cmax" else name: value for name, value in values.items()}
         merged = super().updated(design, recorded, in_design_unit(design, values))
@@ -79,33 +72,20 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         standing_stop: str | None = None,
         carried: dict[str, Any] | None = None,
     ) -> ToxicityRecommendation:
-        entered = patients
+        seed = seed_from(design, patients) if seed is None else seed
         computed = areas_of(design, patients)
         areas = describe_areas(design, patients, computed)
-        of_the_areas = list(about_the_areas(design, patients, areas, computed))
-        patients = as_modelled(design, patients, areas)
-        data = design.data_of(patients.values())
-        if isinstance(design, ModelDesign):
-            seed = seed_from(design, entered) if seed is None else seed
-            result = by_model(design, patients, data, standing_stop).recommend(engine, seed)
-        else:
-            result = by_table(cast(TableDesign, design), data, standing_stop)
-        result.warnings += [
-            *cautions.about_the_patients(design, data, patients),
-            *cautions.about_the_design(design),
-        ]
-        result.warnings += of_the_areas
+        modelled = as_modelled(design, patients, areas)
+        data = design.data_of(modelled.values())
+        result = design.answer(modelled, data, standing_stop, engine, seed)
+        result.warnings += about_the_patients(design, data, modelled)
+        result.warnings += [*about_the_design(design), *about_the_areas(design, patients, areas, computed)]
         result.warn_early(doubtful_dates.about_doubtful_dates(patients))
         result.areas, result.doubtful_dates = areas, doubtful_dates.open_doubts(patients)
-        if data.weight is not None and design.uses_dlts:
-            result.follow_up_weights = {s: w for s, w in zip(patients, data.weight.tolist(), strict=True) if w}
-        if design.needs_sampler and result.doses and (weights := result.follow_up_weights):
-            shares = [
-                f"{subject} ({percent(weight)})" if weight < 1 else subject for subject, weight in weights.items()
-            ]
-            result.reasons.append(f"The model counts the follow-up so far of {listed(shares)}.")
+        result.follow_up_weights = data.weights_of(patients) if design.uses_dlts else {}
         result.provisional = any(patient.pending for patient in patients.values())
-        return _worded(design, result, patients)
+        result.exposure_measure = design.exposure_measure
+        return result
 
     def outcomes(self, design: ToxicityDesign, patients: Patients) -> TrialData:
         return design.data_of(patients.values())
@@ -143,46 +123,22 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             except NotSettledError:
                 decision = stop_among(without_a_model(design, data), None)
             if decision and decision.action == "stop":
-                return PassedStop(stage, design.worded(decision.reasons[0]))
+                return PassedStop(stage, decision.reasons[0])
         return None
 
     def had_dlt(self, patient: ToxicityPatient) -> bool:
         return bool(patient.dlt)
 
     def preview(self, design: ToxicityDesign) -> ToxicityRecommendation:
-        result = self._prior(design)
-        if result.action != "stop":
-            result.warnings += about_one_early_dlt(design)
+        result = design.before_any_patient()
+        result.exposure_measure = design.exposure_measure
+        result.warnings += [
+            *about_the_design(design),
+            *(about_one_early_dlt(design) if result.action != "stop" else ()),
+        ]
         return result
-
-    def _prior(self, design: ToxicityDesign) -> ToxicityRecommendation:
-        if not isinstance(design, ModelDesign):
-            return self.recommend(design, {})
-        data = design.data_of([])
-        try:
-            prior = design.exact(data)
-        except NotSettledError as error:
-            raise InputError.at("priors", str(error)) from None
-        shown, notes = prior, []
-        if isinstance(design, ExposureDesign):
-            # The line's vague prior would fill the whole band and hide what the toxicity priors say.
-            shown = prior.holding(("beta0", "beta1"))
-            notes = ["The band takes exposure to be as anticipated."]
-        result = by_model(design, {}, data, None).described(design.estimates(shown, data))
-        if (lowest := result.estimated[0].p_tox) > design.target:
-            result.warnings.append(
-                f"The prior's estimate is above the target at every level, from {percent(lowest)} "
-                f"at level {design.level_name(1)}. "
-                "Keep start-up on, or state priors that reflect what you expect."
-            )
-        if result.action == "stop":
-            result.warnings += ["On its prior alone this design stops before the first patient.", *result.reasons]
-        result.reasons += [*notes, *map(design.worded, design.priors_in_words())]
-        result.warnings += cautions.about_the_design(design)
-        result.engine = "exact"
-        return _worded(design, result, {})
 
     def warm_up(self, design: ToxicityDesign) -> None:
         self.preview(design)
-        for build in design.pymc_models() if isinstance(design, ModelDesign) else ():
+        for build in design.pymc_models():
             compile_model(build)

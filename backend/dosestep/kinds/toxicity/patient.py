@@ -1,12 +1,14 @@
 """One patient of a toxicity trial."""
 
+import math
+from collections.abc import Mapping
 from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from dosestep.dosing.contract import Patient
+from dosestep.dosing.contract.design import Patient
+from dosestep.dosing.contract.series import MAX_SAMPLES, Sample, in_order
 from dosestep.dosing.fields import Count, Day, Hours, Label, NotAFlag, Positive, Remark
-from dosestep.dosing.series import MAX_SAMPLES, Sample, in_order
 from dosestep.errors import InputError
 
 OF_A_DLT = ("dlt_on", "dlt_description")
@@ -97,6 +99,13 @@ class ToxicityPatient(Patient):
         return self.dlt is None and not self.not_evaluable
 
     @property
+    def day_in_turn(self) -> float | None:
+        """The day of the first dose as a number. A doubted one sorts first, so that it never sets the current level."""
+        if self.doubt and self.doubt.of_the_dose:
+            return -math.inf
+        return self.dosed_on.toordinal() if self.dosed_on else None
+
+    @property
     def died(self) -> bool:
         """Of a drug-related event, which counts as a DLT whatever outcome is on record."""
         return self.grade == FATAL_GRADE
@@ -114,3 +123,6 @@ class DoubtedPatient(ToxicityPatient):
     @property
     def doubt(self) -> Doubt:
         return self.doubted
+
+
+Patients = Mapping[str, ToxicityPatient]

@@ -6,10 +6,11 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Design
-from dosestep.dosing.outcomes import Outcomes
-from dosestep.dosing.verdicts import LevelRecommendation
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.ladder.outcomes import Outcomes
+from dosestep.dosing.rules.verdicts import LevelRecommendation
 from dosestep.dosing.wording import cell
+from dosestep.offers.exposure import PatientArea
 
 DENSITY_BINS = 50
 Estimate = Literal["plug_in", "mean", "isotonic"]
@@ -90,20 +91,6 @@ class Amount(BaseModel):
     upper: float
 
 
-class PatientArea(BaseModel):
-    """What one patient's samples give. A figure that cannot be had is null, and a note says why."""
-
-    subject: str
-    auc: float | None = Field(description="The exposure that the model was given, by the design's measure.")
-    auc_last: float | None
-    auc_inf: float | None
-    cmax: float | None = None
-    tmax: float | None = None
-    lambda_z: float | None
-    extrapolated: float | None = Field(description="The share of auc_inf beyond the last measurable sample.")
-    notes: list[str]
-
-
 def _figures(row: DoseEstimate, chances: Iterable[str]) -> list[str]:
     return [cell(row.p_tox), f"{cell(row.lower)} to {cell(row.upper)}", *(cell(getattr(row, name)) for name in chances)]
 
@@ -152,13 +139,3 @@ class ToxicityRecommendation(LevelRecommendation):
             for row in self.doses
         ]
         return [[["Level", "Dose", "Patients", "DLTs", estimate, "95% interval", *shown, *note], *rows]]
-
-
-class Alternative(BaseModel):
-    """What another model says on the same data. A sensitivity analysis, never a recommendation."""
-
-    model: str
-    label: str
-    own: bool = Field(description="This is the trial's own model.")
-    unavailable: str | None = Field(None, description="Why this model cannot be run, if so.")
-    result: ToxicityRecommendation | None = None

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Strict
+from dosestep.dosing.fields import Strict
 from dosestep.errors import InputError
 from dosestep.server.accounts import links, sessions
 from dosestep.server.accounts.access import COOKIE, MayBrowse, address_of, browser_session

@@ -6,8 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, Field, StrictBool
 
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import Remark
+from dosestep.dosing.fields import Remark, Strict
 from dosestep.server.accounts.roles import Role
 from dosestep.server.web.fields import Name, Title
 

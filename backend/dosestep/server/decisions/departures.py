@@ -11,7 +11,7 @@ from sqlalchemy import case, or_, select
 from sqlalchemy.orm import Session
 
 from dosestep.days import day_of
-from dosestep.dosing.contract import Design, Patient
+from dosestep.dosing.contract.design import Design, Patient
 from dosestep.kinds.registry import KINDS, kind_of, read_design
 from dosestep.server.database.base import Document
 from dosestep.server.fitting.bars import BARRED, RESTORED, Bar

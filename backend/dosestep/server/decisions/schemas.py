@@ -5,8 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import NotAFlag, OptionalRemark
+from dosestep.dosing.fields import NotAFlag, OptionalRemark, Strict
 from dosestep.server.fitting.standing import Standing
 from dosestep.server.trials.decisions import Terms
 

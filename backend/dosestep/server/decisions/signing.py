@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from dosestep.dosing.contract import Recommendation
-from dosestep.dosing.ladders import Ladders
+from dosestep.dosing.contract.result import Recommendation
+from dosestep.dosing.level_numbers import Ladders
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of

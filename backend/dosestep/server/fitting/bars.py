@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Choice, Design, Finding, Recommendation
+from dosestep.dosing.contract.deciding import Choice
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.contract.result import Finding, Recommendation
 from dosestep.dosing.editions import edition_of
 from dosestep.dosing.wording import listed
 from dosestep.errors import InputError

@@ -12,7 +12,7 @@ from typing import Any
 from sqlalchemy import select
 
 from dosestep.cluster import FIT_PRIORITY, Cluster, ClusterUnavailable
-from dosestep.dosing.contract import Engine
+from dosestep.dosing.contract.result import Engine
 from dosestep.kinds.registry import DESIGNS, sample_designs
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database, Write

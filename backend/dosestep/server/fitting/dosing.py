@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from sqlalchemy.orm import Session
 
 from dosestep.days import day_of, today
-from dosestep.dosing.contract import Choice, Design, Slots
+from dosestep.dosing.contract.deciding import Choice
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.contract.enrolling import Slots
 from dosestep.dosing.wording import count, listed, short_day
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design

@@ -6,7 +6,8 @@ from typing import Any
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Design, Entered
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.contract.enrolling import Entered
 from dosestep.kinds.registry import KINDS, kind_of, read_design
 from dosestep.server.database.base import Document
 from dosestep.server.fitting.tables import Fit

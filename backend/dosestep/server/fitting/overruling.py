@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.kinds.registry import kind_of
 from dosestep.server.fitting.inputs import read_data
 from dosestep.server.fitting.tables import Fit

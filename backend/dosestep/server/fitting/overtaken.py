@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.server.database.base import Document

@@ -4,7 +4,9 @@ from typing import Any, Literal, NamedTuple
 
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Choice, Design, Enrolment, Recommendation
+from dosestep.dosing.contract.deciding import Choice
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.contract.result import Enrolment, Recommendation
 from dosestep.kinds.registry import kind_of
 from dosestep.server.fitting.bars import choice_now, new_dlts
 from dosestep.server.fitting.inputs import present_data, read_data

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Engine
+from dosestep.dosing.contract.result import Engine
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Write
 from dosestep.server.fitting.inputs import carried_over, notices, present_data, read_data

@@ -3,7 +3,7 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import ENROLMENTS, Recommendation
+from dosestep.dosing.contract.result import ENROLMENTS, Recommendation
 from dosestep.kinds.registry import KINDS
 from dosestep.server.database.base import Document
 from dosestep.server.fitting.dosing import dosing_now

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from dosestep.dosing.contract import Enrolment
+from dosestep.dosing.contract.result import Enrolment
 from dosestep.server.trials import reservations
 
 Status = Literal["pending", "ready", "failed", "superseded"]

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.days import day_of
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.kinds.registry import kind_of
 from dosestep.server.fitting.bars import bar_on, choice_now
 from dosestep.server.trials.decisions import Decision

@@ -3,7 +3,7 @@
 import json
 from importlib.metadata import version
 
-from dosestep.dosing.contract import Recommendation
+from dosestep.dosing.contract.result import Recommendation
 from dosestep.dosing.editions import EDITION
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.server.database.base import Document

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.dosing.wording import count
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity.look_ahead import Assumptions, Branch
-from dosestep.server.routes.outlook import Present, outlook
+from dosestep.offers.look_ahead import Assumptions, Branch
+from dosestep.server.routes.offers import Present
+from dosestep.server.routes.outlook import outlook
 
 # What fits on a page.
 MOST_PATHWAYS = 27
@@ -44,7 +45,7 @@ def _tree(design: Design, branches: list[Branch]) -> list[Node]:
 
 def pathways(present: Present) -> Pathways:
     design = present.design
-    cohorts = next((n for n in (3, 2) if (design.cohort_size + 1) ** n <= MOST_PATHWAYS), 1)
+    cohorts = next((n for n in (3, 2) if (getattr(design, "cohort_size", 1) + 1) ** n <= MOST_PATHWAYS), 1)
     try:
         found = outlook(present, Assumptions(cohorts=cohorts))
     except InputError as error:  # The rest of the report is still wanted.
@@ -53,10 +54,8 @@ def pathways(present: Present) -> Pathways:
         return Pathways(found.notes, [], [])
     if found.aucs:
         aucs = "; ".join(f"{float(f'{auc:.4g}'):g}" for auc in found.aucs)
-        found.notes.append(
-            f"The {design.worded('AUC')} assumed from the lowest level upward: {aucs} {design.auc_unit or ''}".rstrip()
-            + "."
-        )
+        values = f"{aucs} {found.unit or ''}".rstrip()
+        found.notes.append(f"The {found.measure} assumed from the lowest level upward: {values}.")
     depth = max(map(len, found.pathways()))
     rows = [[*(f"Cohort {number}" for number in range(1, depth + 1)), "Then", "Limited by"]]
     for pathway in found.pathways():

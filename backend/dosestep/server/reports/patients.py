@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from dosestep.documents.tables import Column, titled
-from dosestep.documents.wording import NOTHING, titles, written
-from dosestep.dosing.contract import Design, Patient, Recommendation
+from dosestep.documents.wording import NOTHING, written
+from dosestep.dosing.contract.design import Design, Patient
+from dosestep.dosing.contract.result import Recommendation
 from dosestep.dosing.wording import Table
 from dosestep.kinds.registry import PARTS, kind_of
-from dosestep.kinds.toxicity.patient import OPTIONAL
 from dosestep.server.trials.tables import PatientVersion
 
 LEAD = "In order of enrolment. A dash marks a value that is awaited, pending or does not apply."
@@ -33,9 +33,9 @@ def patient_tables(design: Design, versions: list[PatientVersion], result: Recom
 
 def _recorded(design: Design, patients: dict[str, Patient]) -> Iterator[tuple[str, Column]]:
     """A series, such as the samples, is counted. Like a date, it has a column only once somebody has one."""
-    for name, title in titles(kind_of(design).patient).items():
+    for name, title in design.titles(kind_of(design).patient).items():
         values = {subject: getattr(patient, name) for subject, patient in patients.items()}
-        lacking: tuple[object, ...] = ([], None) if name in OPTIONAL else ([],)
+        lacking: tuple[object, ...] = ([], None) if name in kind_of(design).optional else ([],)
         if name != "dose_level" and any(value not in lacking for value in values.values()):
             cells = {s: written((len(v) or None) if isinstance(v, list) else v) for s, v in values.items()}
-            yield name, Column(titled(design.worded(title), getattr(design, f"{name}_unit", None)), cells)
+            yield name, Column(titled(title, getattr(design, f"{name}_unit", None)), cells)

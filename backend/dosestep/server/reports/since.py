@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from sqlalchemy.orm import Session
 
-from dosestep.documents.wording import titles, written
-from dosestep.dosing.contract import Design, Patient
+from dosestep.documents.wording import written
+from dosestep.dosing.contract.design import Design, Patient
 from dosestep.kinds.registry import kind_of
 from dosestep.server.decisions.schemas import DecisionRecord
 from dosestep.server.fitting.inputs import present_data, read_data
@@ -36,8 +36,8 @@ def patients_since(session: Session, trial: Trial, decision: DecisionRecord) -> 
 
 def _changes(design: Design, before: Patient | None, now: Patient) -> Iterator[str]:
     """A series, such as the samples, is counted."""
-    named = titles(kind_of(design).patient)
+    named = design.titles(kind_of(design).patient)
     for field, change in differences(dict(before or {}), dict(now)).items():
         old, new = (len(value) or None if isinstance(value, list) else value for value in change.values())
         if field != "dose_level" and (old, new) != (None, None):
-            yield f"{design.worded(named[field])}: {'' if old in (None, new) else f'{written(old)} → '}{written(new)}"
+            yield f"{named[field]}: {'' if old in (None, new) else f'{written(old)} → '}{written(new)}"

@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from dosestep.dosing.agreement import MOST_ERRORS, MOST_GAP
 from dosestep.dosing.editions import EDITION, edition_of, versions_of
-from dosestep.dosing.sampling import LEAST_ESS
+from dosestep.dosing.engine.agreement import MOST_ERRORS, MOST_GAP
+from dosestep.dosing.engine.sampling import LEAST_ESS
 from dosestep.server.database.base import Document
 
 OUTCOME = ("status", "action", "dose_level", "dose")

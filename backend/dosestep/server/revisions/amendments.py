@@ -9,9 +9,9 @@ from typing import Any
 from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Design
-from dosestep.dosing.ladders import level_now, starting_level
-from dosestep.dosing.level_design import LevelDesign
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.ladder.design import LevelDesign
+from dosestep.dosing.level_numbers import level_now, starting_level
 from dosestep.errors import Fault, InputError, validated
 from dosestep.kinds.registry import completed, kind_of, read_design
 from dosestep.server.database.base import Document

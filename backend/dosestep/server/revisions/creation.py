@@ -1,6 +1,6 @@
 """Starts a trial."""
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.kinds.registry import completed
 from dosestep.server.database.connection import Write
 from dosestep.server.revisions.revision import Revision

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from dosestep.dosing.contract import MAX_PATIENTS, Design
+from dosestep.dosing.contract.design import MAX_PATIENTS, Design
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of
 from dosestep.server.database.base import Document

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.kinds.registry import read_design
 from dosestep.server.database.connection import Database, Write
 from dosestep.server.fitting.queue import request_fit

@@ -11,7 +11,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.days import day_of
-from dosestep.dosing.contract import Slots
+from dosestep.dosing.contract.enrolling import Slots
 from dosestep.dosing.wording import count
 from dosestep.kinds.registry import kind_of
 from dosestep.server.database.connection import Write

@@ -5,20 +5,15 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import MAX_DOSES, Strict
-from dosestep.dosing.fields import Positive, Probability
 from dosestep.kinds.registry import DESIGNS, figures_of
-from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.result import Alternative
-from dosestep.kinds.toxicity.sensitivity import alternatives
-from dosestep.kinds.toxicity.tables.design import TableDesign
+from dosestep.offers.sensitivity import Alternative, MissingFields
 from dosestep.plots.view import AnyView
 from dosestep.server.accounts.access import MayRead
 from dosestep.server.database.connection import Database
-from dosestep.server.fitting.inputs import present_data, read_data
 from dosestep.server.fitting.results import latest_fit
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.load.costly import costly
+from dosestep.server.routes.offers import offered, present_of
 from dosestep.server.routes.views import view_of
 from dosestep.server.trials.records import get_trial
 from dosestep.server.web.context import Db
@@ -43,15 +38,6 @@ class SingleFigure(DrawnFigure):
 class Figures(BaseModel):
     revision: int
     items: list[DrawnFigure]
-
-
-class MissingFields(Strict):
-    """What some of the other models need, where the trial's design does not say it."""
-
-    auc_limit: Positive | None = Field(None, examples=[10.96])
-    skeleton: Annotated[list[Probability], Field(max_length=MAX_DOSES)] | None = Field(
-        None, examples=[[0.01, 0.05, 0.1, 0.2, 0.35, 0.45]]
-    )
 
 
 class Sensitivity(BaseModel):
@@ -112,13 +98,10 @@ def read_figure(
 def compare_models(code: Code, database: Db, _caller: MayRead, body: MissingFields | None = None) -> Sensitivity:
     """What the other models would say on the same data. A sensitivity analysis, never a recommendation."""
     with database.reading() as session:
-        trial = get_trial(session, code)
-        design, patients = read_data(present_data(session, trial))
-    if not isinstance(design, ToxicityDesign):
-        raise Conflict.at("", "This kind of trial has no other model to compare with.")
-    body = body or MissingFields()
-    found = alternatives(design, patients, auc_limit=body.auc_limit, skeleton=body.skeleton)
-    tables = [other for other in found if issubclass(DESIGNS[other.model], TableDesign)]
+        present = present_of(session, get_trial(session, code))
+    alternatives = offered(present.parts.sensitivity, "other model to compare with")
+    found = alternatives(present.design, present.patients, body or MissingFields())
+    tables = [other for other in found if not DESIGNS[other.model].needs_sampler]
     # A client of a trial with a model counts on numbers at every level. One of a table design already takes nulls.
-    items = [other for other in found if isinstance(design, TableDesign) or other not in tables]
-    return Sensitivity(revision=trial.revision, items=items, table_designs=tables)
+    items = [other for other in found if not present.design.needs_sampler or other not in tables]
+    return Sensitivity(revision=present.revision, items=items, table_designs=tables)

@@ -5,10 +5,9 @@ from typing import Annotated
 from fastapi import APIRouter, Header
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Strict
 from dosestep.dosing.editions import EDITION, edition_of
-from dosestep.dosing.fields import Positive
-from dosestep.dosing.level_design import LevelDesign
+from dosestep.dosing.fields import Positive, Strict
+from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.errors import InputError
 from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.access import MayDecide, MayRead

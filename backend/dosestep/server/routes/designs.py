@@ -6,7 +6,6 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from dosestep.kinds.registry import DESIGNS, KINDS, figures_of, kind_of
-from dosestep.plots.view import worded
 from dosestep.server.accounts.access import MayBrowse
 from dosestep.server.load.costly import costly
 from dosestep.server.routes.schemas import DesignBody
@@ -82,6 +81,6 @@ def preview_design(body: DesignBody, _caller: MayBrowse) -> Preview:
     return Preview(
         design=design.model_dump(mode="json"),
         prior=prior.model_dump(mode="json"),
-        figure=worded(design, figures_of(design).draw_prior(design, prior)),
+        figure=figures_of(design).draw_prior(design, prior),
         decision_tables=[DecisionTable(**table._asdict()) for table in design.decision_tables()],
     )

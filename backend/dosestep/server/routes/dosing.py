@@ -5,8 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Body, Request, Response
 from pydantic import Field
 
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import Label, Positive
+from dosestep.dosing.fields import Label, Positive, Strict
 from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.database.connection import Write

@@ -7,14 +7,14 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
 from dosestep.days import today
-from dosestep.dosing.contract import MAX_PATIENTS, Strict
-from dosestep.dosing.fields import Day
+from dosestep.dosing.contract.design import MAX_PATIENTS
+from dosestep.dosing.fields import Day, Strict
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity.windows import Window, open_windows, seen_free_of_dlt
+from dosestep.offers.follow_up import Window
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.revisions.patients import enter_patient
 from dosestep.server.revisions.revision import revising
-from dosestep.server.routes.outlook import present_of
+from dosestep.server.routes.offers import offered, present_of
 from dosestep.server.trials.records import get_trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code, Name
@@ -54,8 +54,8 @@ def list_windows(
     """Whose outcome is pending, and when each window ends."""
     with database.reading() as session:
         present = present_of(session, get_trial(session, code))
-    day = on or today()
-    return Windows(revision=present.revision, on=day, items=open_windows(present.design, present.patients, day))
+    day, follow_up = on or today(), offered(present.parts.follow_up, "DLT windows")
+    return Windows(revision=present.revision, on=day, items=follow_up.windows(present.design, present.patients, day))
 
 
 @router.post("")
@@ -66,19 +66,21 @@ def record_visit(code: Code, body: Visit, database: Db, caller: MayEnter) -> See
         raise InputError.at("seen_on", "must not lie in the future")
     with revising(database, code, caller.actor) as revision:
         present = present_of(revision.write, revision.trial)
-        patients = present.patients
-        unsound = {w.subject for w in open_windows(present.design, patients, day) if w.needs_correcting}
-        pending = [s for s, p in patients.items() if p.pending and (p.dosed_on or day) <= day and s not in unsound]
+        follow_up = offered(present.parts.follow_up, "DLT windows")
+        windows = follow_up.windows(present.design, present.patients, day)
+        unsound = {window.subject for window in windows if window.needs_correcting}
+        dosed = {window.subject for window in windows if (window.dosed_on or day) <= day} - unsound
+        pending = [subject for subject in present.patients if subject in dosed]
         for subject in body.subjects or ():
             if subject not in present.patients:
                 raise InputError.at("subjects", f"{subject} is not among the trial's patients, or was entered in error")
             if subject in unsound:
                 raise Conflict.at("subjects", f"{subject} has a doubtful date. Correct it first. Nothing was stored")
-            if subject not in pending and present.patients[subject].dlt is not False:
+            if subject not in pending and not follow_up.is_free_of_dlt(present.patients[subject]):
                 cause = "has a DLT, is not evaluable, or was dosed after that day"
                 raise Conflict.at("subjects", f"{subject} {cause}. Nothing was stored")
         chosen = pending if body.subjects is None else [subject for subject in pending if subject in body.subjects]
-        seen = {subject: seen_free_of_dlt(present.design, present.patients[subject], day) for subject in chosen}
+        seen = {subject: follow_up.seen(present.design, present.patients[subject], day) for subject in chosen}
         for subject, values in seen.items():
             enter_patient(revision, subject, values)
     return Seen(seen_on=day, subjects=chosen, completed=[subject for subject in chosen if "dlt" in seen[subject]])

@@ -2,12 +2,13 @@
 
 from fastapi import APIRouter
 
-from dosestep.kinds.toxicity.look_ahead import Assumptions
-from dosestep.kinds.toxicity.what_if import Supposition, WhatIf, what_if
+from dosestep.offers.look_ahead import Assumptions
+from dosestep.offers.what_if import Supposition, WhatIf
 from dosestep.server.accounts.access import MayRead
 from dosestep.server.database.connection import Database
 from dosestep.server.load.costly import costly
-from dosestep.server.routes.outlook import Outlook, Present, outlook, present_of
+from dosestep.server.routes.offers import Present, offered, present_of
+from dosestep.server.routes.outlook import Outlook, outlook
 from dosestep.server.trials.records import get_trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code
@@ -32,4 +33,4 @@ def look_ahead(code: Code, database: Db, _caller: MayRead, body: Assumptions | N
 def ask_what_if(code: Code, body: Supposition, database: Db, _caller: MayRead) -> WhatIf:
     """What the rules would say with patients edited, removed or added. Hypothetical, never a recommendation."""
     present = _present(database, code)
-    return what_if(present.design, present.patients, body, present.standing_stop)
+    return offered(present.parts.what_if, "what-if")(present.design, present.patients, body, present.standing_stop)

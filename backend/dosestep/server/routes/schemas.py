@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from dosestep.dosing import contract
-from dosestep.dosing.fields import Count, OptionalRemark, Positive, Remark
+from dosestep.dosing.contract import design as contract
+from dosestep.dosing.fields import Count, OptionalRemark, Positive, Remark, Strict
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.names import RULE
@@ -25,7 +25,7 @@ EXAMPLE_DESIGN: dict[str, Any] = {
 }
 
 
-class DesignBody(contract.Strict):
+class DesignBody(Strict):
     design: Design = Field(examples=[EXAMPLE_DESIGN])
 
     def read_design(self) -> contract.Design:
@@ -71,7 +71,7 @@ class DesignChange(DesignBody):
     )
 
 
-class StateChange(contract.Strict):
+class StateChange(Strict):
     state: TrialState = Field(examples=["active"])
     reason: OptionalRemark = Field(None, description="Needed to pause, resume, close or reopen.")
     password: str | None = Field(None, max_length=1000, repr=False, description="Your own, to reopen a closed trial.")
@@ -86,7 +86,7 @@ class PatientEntry(BaseModel):
     position: Count | None = Field(None, description="Place in the enrolment order. By default, the last.")
 
 
-class Explanation(contract.Strict):
+class Explanation(Strict):
     reason: Remark = Field(examples=["Entered in the wrong trial"])
 
 

@@ -9,7 +9,7 @@ from functools import partial
 from threading import Event, Thread
 
 from dosestep.cluster import ClusterUnavailable
-from dosestep.dosing.sampling import library_versions
+from dosestep.dosing.engine.sampling import library_versions
 from dosestep.errors import InputError
 from dosestep.executors import simulation_workers
 from dosestep.server.database.base import Document

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Self
 
-from dosestep.dosing.contract import Design
+from dosestep.dosing.contract.design import Design
 from dosestep.errors import Fault, InputError
 from dosestep.kinds.registry import read_design, read_scenario, simulator_of
 from dosestep.server.database.base import Document

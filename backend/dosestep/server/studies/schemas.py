@@ -5,8 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import Count, NotAFlag
+from dosestep.dosing.fields import Count, NotAFlag, Strict
 from dosestep.server.routes.analysis import DrawnFigure
 from dosestep.server.routes.schemas import EXAMPLE_DESIGN, DesignBody
 from dosestep.server.studies.tables import Simulation

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field, StrictBool
 from sqlalchemy import ForeignKey, UniqueConstraint, select
 from sqlalchemy.orm import Mapped, Session, mapped_column
 
-from dosestep.dosing.contract import MAX_PATIENTS
+from dosestep.dosing.contract.design import MAX_PATIENTS
 from dosestep.dosing.fields import Count
 from dosestep.server.database.base import Base, Document
 from dosestep.server.trials.tables import Trial

@@ -7,8 +7,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.days import day_of
-from dosestep.dosing.contract import Entered
-from dosestep.files.cut_off import CUT_OFF
+from dosestep.dosing.contract.enrolling import Entered
+from dosestep.files.patients.cut_off import CUT_OFF
 from dosestep.server.database.base import Document
 from dosestep.server.trail.stored import read_changes
 from dosestep.server.trail.tables import AuditEvent

@@ -5,9 +5,9 @@ from itertools import pairwise
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from dosestep.dosing.contract import Design
-from dosestep.dosing.ladders import Ladders
-from dosestep.dosing.level_design import LevelDesign
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.ladder.design import LevelDesign
+from dosestep.dosing.level_numbers import Ladders
 from dosestep.kinds.registry import read_design
 from dosestep.server.trials.records import design_versions
 from dosestep.server.trials.tables import PatientVersion, Trial

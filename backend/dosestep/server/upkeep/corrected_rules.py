@@ -4,7 +4,7 @@ import logging
 
 from sqlalchemy import select
 
-from dosestep.dosing.contract import Recommendation
+from dosestep.dosing.contract.result import Recommendation
 from dosestep.dosing.editions import EDITION, corrections_between, edition_of
 from dosestep.kinds.registry import kind_of
 from dosestep.server.database.base import Document

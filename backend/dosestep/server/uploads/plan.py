@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 from itertools import islice
 
-from dosestep.dosing.contract import MAX_PATIENTS, Design
-from dosestep.dosing.earlier_rows import about_earlier_rows
-from dosestep.dosing.ladders import Ladders
+from dosestep.dosing.checks.stop_in_a_file import about_earlier_rows
+from dosestep.dosing.contract.design import MAX_PATIENTS, Design
+from dosestep.dosing.level_numbers import Ladders
 from dosestep.dosing.wording import listed
 from dosestep.files.reading import FileProblem, ImportOptions, Reading
 from dosestep.kinds.registry import figures_of, kind_of

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from dosestep.dosing.contract import MAX_PATIENTS, Strict
-from dosestep.dosing.fields import OptionalRemark
+from dosestep.dosing.contract.design import MAX_PATIENTS
+from dosestep.dosing.fields import OptionalRemark, Strict
 from dosestep.files.reading import FileColumn, FileProblem, ImportOptions, Question
 from dosestep.server.trail.listing import Change
 from dosestep.server.web.fields import BatchEntry

@@ -6,8 +6,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.errors import InputError
-from dosestep.files.mapping import same_header
 from dosestep.files.reading import ImportOptions, Reading
+from dosestep.files.sheet.mapping import same_header
 from dosestep.server.database.connection import Write
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import record

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Protocol
 
 from dosestep.errors import Fault, InputError
-from dosestep.files.patients import read_file
+from dosestep.files.read_patients import read_file
 from dosestep.files.reading import FileProblem, ImportOptions, Reading
 from dosestep.kinds.registry import in_files
 from dosestep.names import RULE, is_name

@@ -2,36 +2,17 @@
 
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from dosestep.dosing.contract import TrialKind
-from dosestep.dosing.fields import Positive
-from dosestep.dosing.level_kind import LevelKind, NamedDose
 from dosestep.kinds.registry import DESIGNS, KINDS
-from dosestep.kinds.toxicity.kind import ToxicityKind
-from dosestep.kinds.toxicity.stated_unit import StatedExposure
 
 Schema = dict[str, Any]
 REFERENCE = "#/components/schemas/{model}"
 
 
-class GivenDose(BaseModel):
-    dose: float = Field(description="The amount.")
-    dose_label: str = Field(description="What the protocol calls that level.")
-
-
-class Peak(BaseModel):
-    cmax: Positive | None = Field(description="Another name for `auc`, where the design's measure is Cmax.")
-
-
 class Subject(BaseModel):
     subject: str
-
-
-# Beside a patient's stored values: what a kind's `updated` takes, and what its `beside_the_record` gives.
-ALSO_TAKEN: dict[type, list[type[BaseModel]]] = {LevelKind: [NamedDose], ToxicityKind: [StatedExposure, Peak]}
-ALSO_GIVEN: dict[type, list[type[BaseModel]]] = {LevelKind: [GivenDose]}
 
 
 def reference(name: str) -> Schema:
@@ -48,11 +29,11 @@ def describe_kinds(schemas: dict[str, Schema]) -> None:
     variants: dict[str, dict[str, Schema]] = {"Result": {}}
     for kind in KINDS.values():
         patient, result = schemas.pop(kind.patient.__name__)["properties"], schemas[kind.result.__name__]
-        taken = patient | _beside(kind, ALSO_TAKEN)
+        taken = patient | _fields_of(kind.also_taken)
         own = {
             "PatientEntry": _write(schemas["PatientEntry"], taken),
             "BatchEntry": _write(Subject.model_json_schema(), taken),
-            "PatientRecord": _answer(schemas["PatientRecord"], patient | _beside(kind, ALSO_GIVEN)),
+            "PatientRecord": _answer(schemas["PatientRecord"], patient | _fields_of(kind.also_given)),
             "StoredResult": _answer(schemas["StoredResult"], result["properties"]),
         }
         for name, schema in own.items():
@@ -66,8 +47,7 @@ def describe_kinds(schemas: dict[str, Schema]) -> None:
     schemas["Design"] = {"anyOf": [reference(design.__name__) for design in DESIGNS.values()]}
 
 
-def _beside(kind: TrialKind[Any, Any, Any], extras: dict[type, list[type[BaseModel]]]) -> Schema:
-    models = [model for base, models in extras.items() if isinstance(kind, base) for model in models]
+def _fields_of(models: tuple[type[BaseModel], ...]) -> Schema:
     return {name: field for model in models for name, field in model.model_json_schema()["properties"].items()}
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Generic, TypeVar
 from fastapi import Depends, Query
 from pydantic import BaseModel
 
-from dosestep.dosing.contract import MAX_PATIENTS
+from dosestep.dosing.contract.design import MAX_PATIENTS
 
 ItemT = TypeVar("ItemT")
 LARGEST_INTEGER = 2**31 - 1

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit, logit
 
-from dosestep.dosing.quadrature.axis import NotSettledError
-from dosestep.dosing.sentences import about_the_guards, about_the_ladder, about_the_stop
+from dosestep.dosing.engine.quadrature.axis import NotSettledError
+from dosestep.dosing.ladder.in_sentences import about_the_guards, about_the_ladder, about_the_stop
 from dosestep.dosing.wording import percent
 from dosestep.errors import InputError
 from dosestep.kinds.bod.design import BodDesign, PkPdRates

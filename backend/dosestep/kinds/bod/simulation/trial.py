@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from dosestep.dosing.estimates import Estimates
+from dosestep.dosing.engine.estimates import Estimates
 from dosestep.dosing.fields import NotAFlag
 from dosestep.errors import InputError
 from dosestep.kinds.bod import responses

@@ -54,13 +54,13 @@ FIGURES = TrialFigures(
         ),
         "exposure": Figure(
             "Exposure by dose",
-            "Each patient with an AUC, as the model was given it. Where the model fits exposure, "
+            "Each patient's exposure, as the model was given it. Where the model fits exposure, "
             "the line is its median and the band is where 95% of patients lie if that fit is right.",
             draw_exposure,
         ),
         "exposure-toxicity": Figure(
             "Toxicity by exposure",
-            "Each patient with both an AUC and an outcome: DLTs at the top, the others at the bottom. "
+            "Each patient with both an exposure and an outcome: DLTs at the top, the others at the bottom. "
             "Where the model links the two, its plug-in curve is drawn with the 95% credible interval.",
             draw_exposure_toxicity,
         ),

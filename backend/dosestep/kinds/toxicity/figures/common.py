@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from dosestep.kinds.toxicity.areas import as_modelled
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.exposure.by_patient import as_modelled
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.result import ESTIMATE_NAMES, ToxicityRecommendation
 from dosestep.plots import style
@@ -61,10 +61,12 @@ def _describe(design: ToxicityDesign, subject: str, patient: ToxicityPatient) ->
         dose_name(design, patient.dose_level),
     ]
     if patient.auc is not None:
-        lines.append(f"AUC {number(patient.auc, 6)} {style.literal(design.auc_unit or '')}".rstrip())
+        lines.append(f"{design.words.one} {number(patient.auc, 6)} {style.literal(design.auc_unit or '')}".rstrip())
     elif design.uses_auc:
         lines.append(
-            "No AUC from the samples" if design.auc_method != "reported" and patient.samples else "AUC awaited"
+            f"No {design.words.one} from the samples"
+            if design.auc_method != "reported" and patient.samples
+            else f"{design.words.one} awaited"
         )
     return "<br>".join(lines)
 
@@ -74,7 +76,7 @@ def auc_limit(design: ToxicityDesign) -> float | None:
 
 
 def risk_title(design: ToxicityDesign) -> str:
-    return "Probability of a DLT" if design.uses_dlts else "Probability of an AUC over the limit"
+    return "Probability of a DLT" if design.uses_dlts else f"Probability of {design.words.a} over the limit"
 
 
 def estimate_name(result: ToxicityRecommendation) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.figures.common import (
     ToxicityView,
     estimate_name,
@@ -67,7 +67,7 @@ def _draw(design: ToxicityDesign, doses: Sequence[DoseEstimate], name: str, stri
             shapes.append(style.threshold(label, "y", limit_target, style.PURPLE))
     elif not design.uses_dlts:
         title = "Probability"
-        data[1]["name"] = "AUC over the limit"
+        data[1]["name"] = f"{design.words.one} over the limit"
     if observed := [dose for dose in doses if dose.evaluated]:
         data.append(_observed(design, observed, size + 3))
     highest = max(*(y or 0 for trace in data for y in trace["y"]), *(2 * shape["y0"] for shape in shapes))
@@ -106,9 +106,12 @@ def _counts(doses: Sequence[DoseEstimate], height: float) -> Json:
 
 def _over_limit(design: ToxicityDesign, doses: Sequence[DoseEstimate], size: int) -> Json:
     known = {dose.level: dose.p_over_limit for dose in doses if dose.p_over_limit is not None}
-    labels = [f"<b>{dose_name(design, level)}</b><br>AUC over the limit: {percent(p)}" for level, p in known.items()]
+    labels = [
+        f"<b>{dose_name(design, level)}</b><br>{design.words.one} over the limit: {percent(p)}"
+        for level, p in known.items()
+    ]
     return style.trace(
-        "AUC over the limit",
+        f"{design.words.one} over the limit",
         list(known),
         list(known.values()),
         "lines+markers",

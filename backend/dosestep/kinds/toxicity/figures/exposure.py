@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.figures.common import (
     ToxicityView,
     auc_limit,
@@ -38,7 +38,7 @@ def draw_exposure(view: ToxicityView) -> Json | None:
         low, high = min(shown) / FURTHEST_FOLD, max(shown) * FURTHEST_FOLD
         shown += [min(max(auc, low), high) for auc in (*line.lower, *line.upper)]
     if limit := auc_limit(design):
-        shapes.append(_limit_line("y", limit))
+        shapes.append(_limit_line(design, "y", limit))
         shown.append(limit)
     if result.dose_level:
         name = f"{choice_name(result)}: level {style.literal(result.dose_label or str(result.dose_level))}"
@@ -63,7 +63,7 @@ def draw_exposure_toxicity(view: ToxicityView) -> Json | None:
         return None
     data, shapes = [], []
     if curve := view.result.exposure_toxicity:
-        data += _fitted_curve(curve)
+        data += _fitted_curve(design, curve)
         shapes.append(target_line(design, "y"))
         shown += curve.auc
         outcomes = probability_axis("Probability of a DLT")
@@ -75,7 +75,7 @@ def draw_exposure_toxicity(view: ToxicityView) -> Json | None:
             "ticktext": ["No DLT", "DLT"],
         }
     if limit := auc_limit(design):
-        shapes.append(_limit_line("x", limit))
+        shapes.append(_limit_line(design, "x", limit))
         shown.append(limit)
 
     def place(_: int, patient: ToxicityPatient) -> tuple[float, float] | None:
@@ -85,16 +85,16 @@ def draw_exposure_toxicity(view: ToxicityView) -> Json | None:
 
 
 def _auc_axis(design: ToxicityDesign, values: Sequence[float]) -> Json:
-    return log_axis(with_unit("AUC", design.auc_unit), values)
+    return log_axis(with_unit(design.words.one, design.auc_unit), values)
 
 
-def _limit_line(axis: str, limit: float) -> Json:
-    return style.threshold(f"AUC limit {number(limit, 6)}", axis, limit, style.PURPLE)
+def _limit_line(design: ToxicityDesign, axis: str, limit: float) -> Json:
+    return style.threshold(f"{design.words.one} limit {number(limit, 6)}", axis, limit, style.PURPLE)
 
 
 def _fitted_line(design: ToxicityDesign, line: ExposureLine) -> list[Json]:
     labels = [
-        f"<b>{dose_name(design, level)}</b><br>Median AUC {number(median)}"
+        f"<b>{dose_name(design, level)}</b><br>Median {design.words.one} {number(median)}"
         f"<br>95% of patients: {number(lower)} to {number(upper)}"
         for level, (median, lower, upper) in enumerate(zip(line.median, line.lower, line.upper, strict=True), 1)
     ]
@@ -104,9 +104,9 @@ def _fitted_line(design: ToxicityDesign, line: ExposureLine) -> list[Json]:
     ]
 
 
-def _fitted_curve(curve: ExposureToxicity) -> list[Json]:
+def _fitted_curve(design: ToxicityDesign, curve: ExposureToxicity) -> list[Json]:
     labels = [
-        f"<b>AUC {number(auc)}</b><br>Probability of a DLT: {percent(p_tox)}"
+        f"<b>{design.words.one} {number(auc)}</b><br>Probability of a DLT: {percent(p_tox)}"
         f"<br>95% interval: {percent(lower)} to {percent(upper)}"
         for auc, p_tox, lower, upper in zip(curve.auc, curve.p_tox, curve.lower, curve.upper, strict=True)
     ]

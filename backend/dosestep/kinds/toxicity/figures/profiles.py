@@ -6,10 +6,12 @@ from itertools import cycle
 
 import numpy as np
 
-from dosestep.dosing.series import Sample
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.dosing.contract.series import Sample
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.exposure.by_patient import Usual, area_of, areas_of, describe_area
 from dosestep.kinds.toxicity.figures.common import outcome_of
-from dosestep.kinds.toxicity.patient import ToxicityPatient
+from dosestep.kinds.toxicity.patient import Patients, ToxicityPatient
+from dosestep.offers.exposure import Profile
 from dosestep.pk.auc import Area
 from dosestep.pk.units import sample_units
 from dosestep.plots import style
@@ -26,8 +28,9 @@ def name_definition(design: ToxicityDesign) -> str:
     if not design.uses_auc:
         return f"{design.label} does not use exposure, so these figures are for information only."
     if design.auc_method == "reported":
-        return design.worded(
-            "This design takes AUCs as reported. No fit uses the figures from samples, whose areas are linear."
+        return (
+            f"This design takes {design.words.many} as reported. "
+            "No fit uses the figures from samples, whose areas are linear."
         )
     return f"The model is given {design.name_measure()}."
 
@@ -105,3 +108,17 @@ def _on_the_floor(samples: list[Sample], floor: float) -> Json:
 def _titles(design: ToxicityDesign) -> tuple[str, str]:
     time, concentration = sample_units(design.auc_unit)
     return with_unit("Time", time), with_unit("Concentration", concentration)
+
+
+def profile_of(design: ToxicityDesign, others: Patients, subject: str, patient: ToxicityPatient) -> Profile:
+    area, (time_unit, concentration_unit) = area_of(design, patient), design.sample_units
+    usual = Usual.of(areas_of(design, others).values())
+    return Profile(
+        samples=patient.model_dump()["samples"],
+        time_unit=time_unit,
+        concentration_unit=concentration_unit,
+        definition=name_definition(design),
+        area=describe_area(design, subject, patient, area, usual) if patient.samples else None,
+        linear=draw_profile(design, patient, area, log=False),
+        log=draw_profile(design, patient, area, log=True),
+    )

@@ -4,10 +4,10 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from dosestep.dosing.wording import listed
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.figures.common import ToxicityView, outcome_of
+from dosestep.kinds.toxicity.follow_up.windows import window_end
 from dosestep.kinds.toxicity.patient import ToxicityPatient
-from dosestep.kinds.toxicity.windows import window_end
 from dosestep.plots import style
 from dosestep.plots.axes import axis, level_axis
 from dosestep.plots.labels import dose_name, level_name, number

@@ -8,19 +8,19 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import NotAFlag, Positive, Probability
-from dosestep.dosing.posterior import Exact, Sampled
-from dosestep.dosing.priors import Normal, support
-from dosestep.dosing.pymc_parts import column, log_expit, observe, terms_data
-from dosestep.dosing.quadrature.regression import binary_regression
-from dosestep.dosing.sampling import Run
-from dosestep.dosing.terms import Terms
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.likelihood_terms import Terms
+from dosestep.dosing.engine.posterior import Exact, Sampled
+from dosestep.dosing.engine.priors import Normal, support
+from dosestep.dosing.engine.pymc_parts import column, log_expit, observe, terms_data
+from dosestep.dosing.engine.quadrature.regression import binary_regression
+from dosestep.dosing.engine.sampling import Run
+from dosestep.dosing.fields import NotAFlag, Positive, Probability, Strict
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.model_design import PRIOR_SDS, ModelDesign, log_ratios
-from dosestep.kinds.toxicity.skeleton import steepness
+from dosestep.kinds.toxicity.modelling.design import ModelDesign
+from dosestep.kinds.toxicity.modelling.model import PRIOR_SDS, log_ratios
+from dosestep.kinds.toxicity.modelling.skeleton import steepness
 
 USUAL_HALF_WIDTH = 0.05
 # A slope of exp(15) is a step already; steeper ones would only cost the log likelihood its precision.
@@ -101,7 +101,7 @@ def _prior_data(components: list[Component]) -> dict[str, Array]:
 
 class BlrmDesign(ModelDesign):
     label = "BLRM"
-    summary = "A logistic curve in log dose, with the chances of underdosing, target and overdosing. It needs no AUC."
+    summary = "A logistic curve in log dose, with the chances of underdosing, target and overdosing. It needs no PK."
     when_to_use = "The industry's usual model, mostly with overdose control and the posterior mean as estimate."
     uses_auc = False
     depends_on_scale = False

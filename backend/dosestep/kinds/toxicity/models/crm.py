@@ -7,20 +7,19 @@ from pydantic import Field
 from scipy.special import expit, log_expit, logit, ndtri
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing import pymc_parts
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import Count, NotAFlag, Probability
-from dosestep.dosing.posterior import Exact, Posterior, Sampled
-from dosestep.dosing.priors import Normal
-from dosestep.dosing.pymc_parts import column, normal_prior, observe, prior_data, terms_data
-from dosestep.dosing.quadrature.axis import integrate_over
-from dosestep.dosing.sampling import Run
+from dosestep.dosing.engine import pymc_parts
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.posterior import Exact, Posterior, Sampled
+from dosestep.dosing.engine.priors import Normal
+from dosestep.dosing.engine.pymc_parts import column, normal_prior, observe, prior_data, terms_data
+from dosestep.dosing.engine.quadrature.axis import integrate_over
+from dosestep.dosing.engine.sampling import Run
+from dosestep.dosing.fields import Count, NotAFlag, Probability, Strict
 from dosestep.errors import InputError
-from dosestep.kinds.toxicity import skeleton as power
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.model_design import ModelDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.modelling import skeleton as power
+from dosestep.kinds.toxicity.modelling.design import ModelDesign
 
 
 class CrmPriors(Strict):
@@ -43,7 +42,7 @@ def logistic_model() -> Any:
 
 class CrmDesign(ModelDesign):
     label = "CRM"
-    summary = "One parameter bends your prior guess of the DLT probabilities to the data. It needs no AUC."
+    summary = "One parameter bends your prior guess of the DLT probabilities to the data. It needs no PK."
     when_to_use = "The standard model-based design, and the one that reviewers will ask you to compare with."
     suggested = True
     uses_auc = False

@@ -7,15 +7,15 @@ from pydantic import Field
 from scipy.special import ndtr
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.posterior import Exact, Sampled
-from dosestep.dosing.priors import PositiveRange, Range, uniform
-from dosestep.dosing.pymc_parts import column, log_phi, observe, prior_data, terms_data, uniform_prior
-from dosestep.dosing.quadrature.regression import binary_regression
-from dosestep.dosing.sampling import Run
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.posterior import Exact, Sampled
+from dosestep.dosing.engine.priors import PositiveRange, Range, uniform
+from dosestep.dosing.engine.pymc_parts import column, log_phi, observe, prior_data, terms_data, uniform_prior
+from dosestep.dosing.engine.quadrature.regression import binary_regression
+from dosestep.dosing.engine.sampling import Run
+from dosestep.dosing.fields import Strict
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.model_design import ModelDesign
+from dosestep.kinds.toxicity.modelling.design import ModelDesign
 
 
 class DtoxPriors(Strict):
@@ -34,7 +34,7 @@ def dtox_model() -> Any:
 
 class DtoxDesign(ModelDesign):
     label = "DTOX"
-    summary = "The risk of a DLT follows the dose alone, on a probit curve. AUCs are kept but not used."
+    summary = "The risk of a DLT follows the dose alone, on a probit curve. PK is kept but not used."
     when_to_use = "When no PK is available, or as the yardstick for what exposure adds."
     uses_auc = False
 

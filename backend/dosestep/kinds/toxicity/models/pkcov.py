@@ -7,17 +7,17 @@ from pydantic import Field, TypeAdapter, field_validator
 from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.posterior import Exact, Sampled
-from dosestep.dosing.priors import Bound, PositiveRange, Range, uniform
-from dosestep.dosing.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
-from dosestep.dosing.quadrature.axis import integrate
-from dosestep.dosing.quadrature.regression import Surface, binary_regression
-from dosestep.dosing.sampling import Run
-from dosestep.dosing.terms import Terms
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.likelihood_terms import Terms
+from dosestep.dosing.engine.posterior import Exact, Sampled
+from dosestep.dosing.engine.priors import Bound, PositiveRange, Range, uniform
+from dosestep.dosing.engine.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
+from dosestep.dosing.engine.quadrature.axis import integrate
+from dosestep.dosing.engine.quadrature.regression import Surface, binary_regression
+from dosestep.dosing.engine.sampling import Run
+from dosestep.dosing.fields import Strict
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.model_design import ModelDesign
+from dosestep.kinds.toxicity.modelling.design import ModelDesign
 
 
 class PkcovPriors(Strict):
@@ -43,7 +43,7 @@ def pkcov_model() -> Any:
 
 class PkcovDesign(ModelDesign):
     label = "PKCOV"
-    summary = "The risk of a DLT follows the dose, adjusted for how a patient's AUC compares with others at it."
+    summary = "The risk of a DLT follows the dose, adjusted for how a patient's exposure compares with others at it."
     when_to_use = "When dose is the main driver and exposure explains differences between patients."
 
     model: Literal["pkcov"]

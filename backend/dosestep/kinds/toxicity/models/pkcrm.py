@@ -5,15 +5,15 @@ from typing import Any, Literal
 from pydantic import Field
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.estimates import Curve
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.estimates import Curve
+from dosestep.dosing.engine.posterior import Exact, Sampled
+from dosestep.dosing.engine.priors import Normal
+from dosestep.dosing.engine.sampling import Run
 from dosestep.dosing.fields import Probability
-from dosestep.dosing.posterior import Exact, Sampled
-from dosestep.dosing.priors import Normal
-from dosestep.dosing.sampling import Run
-from dosestep.kinds.toxicity import skeleton as crm
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.exposure import ExposurePriors, exposure_model
+from dosestep.kinds.toxicity.modelling import skeleton as crm
+from dosestep.kinds.toxicity.modelling.exposure_line import ExposurePriors, exposure_model
 from dosestep.kinds.toxicity.models.pklim import ExposureLimitDesign
 
 
@@ -23,7 +23,7 @@ class PkcrmPriors(ExposurePriors):
 
 class PkcrmDesign(ExposureLimitDesign):
     label = "PKCRM"
-    summary = "A CRM on the DLTs, capped by the dose at which too many patients would exceed an AUC limit."
+    summary = "A CRM on the DLTs, capped by the dose at which too many patients would exceed an exposure limit."
     when_to_use = "When a safe exposure limit is known and the DLTs must count as well."
     suggested = True
 

@@ -8,13 +8,13 @@ from pydantic import Field
 from scipy.special import ndtr
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.estimates import Curve
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.estimates import Curve
+from dosestep.dosing.engine.posterior import Exact, Sampled
+from dosestep.dosing.engine.sampling import Run
 from dosestep.dosing.fields import Positive
-from dosestep.dosing.posterior import Exact, Sampled
-from dosestep.dosing.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.exposure import ExposureDesign, ExposurePriors, exposure_model
+from dosestep.kinds.toxicity.modelling.exposure_line import ExposureDesign, ExposurePriors, exposure_model
 
 
 class ExposureLimitDesign(ExposureDesign):
@@ -29,13 +29,13 @@ class ExposureLimitDesign(ExposureDesign):
         return np.asarray(ndtr((self.mean_log_auc(parameters) - limit) / parameters["nu"]))
 
     def limit_curve(self, target: float) -> Curve:
-        subject = "chance of an AUC above the limit"
+        subject = f"chance of {self.words.a} above the limit"
         return Curve(subject, self.over_limit, target, needs_rising_exposure=True, is_exposure_limit=True)
 
 
 class PklimDesign(ExposureLimitDesign):
     label = "PKLIM"
-    summary = "Keeps the share of patients whose AUC exceeds a stated limit near the target. It ignores DLTs."
+    summary = "Keeps the share of patients whose exposure exceeds a stated limit near the target. It ignores DLTs."
     when_to_use = "When a safe exposure limit is known from earlier studies. PKCRM adds the DLTs."
     uses_dlts = False
 

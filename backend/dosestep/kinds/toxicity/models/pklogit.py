@@ -6,14 +6,14 @@ import numpy as np
 from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.links import logistic_mixture
-from dosestep.dosing.posterior import Sampled
-from dosestep.dosing.pymc_parts import column, log_expit, observe, terms_data
-from dosestep.dosing.sampling import Run
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.links import logistic_mixture
+from dosestep.dosing.engine.posterior import Sampled
+from dosestep.dosing.engine.pymc_parts import column, log_expit, observe, terms_data
+from dosestep.dosing.engine.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.exposure import exposure_model
-from dosestep.kinds.toxicity.own_exposure import OwnExposureDesign, curve_priors
+from dosestep.kinds.toxicity.modelling.exposure_line import exposure_model
+from dosestep.kinds.toxicity.modelling.own_exposure import OwnExposureDesign, curve_priors
 
 
 def pklogit_model() -> Any:
@@ -36,7 +36,7 @@ def pklogit_model() -> Any:
 
 class PklogitDesign(OwnExposureDesign):
     label = "PKLOGIT"
-    summary = "As PKTOX, with a logistic curve from each patient's own AUC to the risk of a DLT."
+    summary = "As PKTOX, with a logistic curve from each patient's own exposure to the risk of a DLT."
     when_to_use = "When the team reads odds ratios, or wants a curve that an unexpected DLT moves less."
     link = "logit"
 

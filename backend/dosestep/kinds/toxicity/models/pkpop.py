@@ -7,14 +7,14 @@ from pydantic import Field
 from scipy.special import expit
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.posterior import Exact, Sampled
-from dosestep.dosing.priors import PositiveRange, Range, uniform
-from dosestep.dosing.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
-from dosestep.dosing.quadrature.regression import binary_regression
-from dosestep.dosing.sampling import Run
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.posterior import Exact, Sampled
+from dosestep.dosing.engine.priors import PositiveRange, Range, uniform
+from dosestep.dosing.engine.pymc_parts import column, log_expit, observe, prior_data, terms_data, uniform_prior
+from dosestep.dosing.engine.quadrature.regression import binary_regression
+from dosestep.dosing.engine.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.exposure import ExposureDesign, ExposurePriors, exposure_model
+from dosestep.kinds.toxicity.modelling.exposure_line import ExposureDesign, ExposurePriors, exposure_model
 
 
 class PkpopPriors(ExposurePriors):

@@ -8,22 +8,22 @@ from pydantic import Field, model_validator
 from scipy.special import ndtr, ndtri
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.contract import Strict
-from dosestep.dosing.fields import Positive
-from dosestep.dosing.links import mean_link
-from dosestep.dosing.posterior import Exact, Posterior, Sampled
-from dosestep.dosing.priors import Normal, support
-from dosestep.dosing.pymc_parts import column, log_phi, normal_prior, observe, prior_data, terms_data
-from dosestep.dosing.quadrature.regression import binary_regression
-from dosestep.dosing.sampling import Run
-from dosestep.dosing.terms import Terms
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.likelihood_terms import Terms
+from dosestep.dosing.engine.links import mean_link
+from dosestep.dosing.engine.posterior import Exact, Posterior, Sampled
+from dosestep.dosing.engine.priors import Normal, support
+from dosestep.dosing.engine.pymc_parts import column, log_phi, normal_prior, observe, prior_data, terms_data
+from dosestep.dosing.engine.quadrature.regression import binary_regression
+from dosestep.dosing.engine.sampling import Run
+from dosestep.dosing.fields import Positive, Strict
 from dosestep.dosing.wording import rough
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import middle_dose
-from dosestep.kinds.toxicity.exposure import NU_FLOOR, LineDesign, LinePriors, exposure_model
-from dosestep.kinds.toxicity.model_design import PRIOR_SDS, log_ratios
+from dosestep.kinds.toxicity.design.base import middle_dose
+from dosestep.kinds.toxicity.exposure.least_squares import NU_FLOOR
+from dosestep.kinds.toxicity.modelling.exposure_line import LineDesign, LinePriors, exposure_model
+from dosestep.kinds.toxicity.modelling.model import PRIOR_SDS, log_ratios
 
 FLAT = Normal(mean=0, sd=1e5)
 # The SD of delta: at least this, and this share of the span in log dose of the ladder and the guess.
@@ -73,7 +73,9 @@ def _spread(log_s: Any) -> Array:
 
 class PkstepDesign(LineDesign):
     label = "PKSTEP"
-    summary = "Each patient's own AUC drives the risk of a DLT. It needs only your doses and a target, in any unit."
+    summary = (
+        "Each patient's own exposure drives the risk of a DLT. It needs only your doses and a target, in any unit."
+    )
     when_to_use = (
         "When AUC is measured in most patients. It is Dosestep's own model: unpublished, and supported by "
         "simulation only."
@@ -175,9 +177,10 @@ class PkstepDesign(LineDesign):
         doubling = " to ".join(map(rough, probably(self.priors.beta1, math.log(2))))
         return [
             f"The MTD is probably between {low} and {high} {self.dose_unit or ''}".rstrip() + ".",
-            f"Doubling the dose probably multiplies the AUC by {doubling}.",
-            f"Leaving out the tenth of patients at either end, AUCs at one dose probably span a factor of "
-            f"{folds(self.priors.log_nu)}, and the AUCs that they tolerate a factor of {folds(self.priors.log_s)}.",
+            f"Doubling the dose probably multiplies the {self.words.one} by {doubling}.",
+            f"Leaving out the tenth of patients at either end, {self.words.many} at one dose probably span a factor "
+            f"of {folds(self.priors.log_nu)}, and the {self.words.many} that they tolerate a factor of "
+            f"{folds(self.priors.log_s)}.",
             "Here, probably means four chances in five.",
         ]
 

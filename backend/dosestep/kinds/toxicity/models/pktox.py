@@ -6,13 +6,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from dosestep.arrays import Array, Parameters
-from dosestep.dosing.compiling import ModelBuilder
-from dosestep.dosing.posterior import Sampled
-from dosestep.dosing.pymc_parts import column, log_phi, observe, terms_data
-from dosestep.dosing.sampling import Run
+from dosestep.dosing.engine.compiling import ModelBuilder
+from dosestep.dosing.engine.posterior import Sampled
+from dosestep.dosing.engine.pymc_parts import column, log_phi, observe, terms_data
+from dosestep.dosing.engine.sampling import Run
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.exposure import exposure_model
-from dosestep.kinds.toxicity.own_exposure import OwnExposureDesign, curve_priors
+from dosestep.kinds.toxicity.modelling.exposure_line import exposure_model
+from dosestep.kinds.toxicity.modelling.own_exposure import OwnExposureDesign, curve_priors
 
 
 def pktox_model() -> Any:
@@ -27,7 +27,7 @@ def pktox_model() -> Any:
 
 class PktoxDesign(OwnExposureDesign):
     label = "PKTOX"
-    summary = "Dose drives exposure, and each patient's own AUC drives the risk of a DLT, on a probit curve."
+    summary = "Dose drives exposure, and each patient's own exposure drives the risk of a DLT, on a probit curve."
     when_to_use = "The usual choice when toxicity is thought to follow exposure and AUC is measured in everyone."
     suggested = True
     link = "probit"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.figures.common import target_line
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.kinds.toxicity.simulation.summary import ToxicitySummary

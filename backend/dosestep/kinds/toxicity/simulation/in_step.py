@@ -3,12 +3,11 @@
 from collections.abc import Generator, Iterable
 from typing import TypeVar
 
-from dosestep.dosing.quadrature.axis import NotSettledError
-from dosestep.dosing.verdicts import Decision, Verdict
+from dosestep.dosing.engine.quadrature.axis import NotSettledError
+from dosestep.dosing.rules.verdicts import Decision, Verdict
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.glance import Fitted, fitted
+from dosestep.kinds.toxicity.design.base import Fitted, ToxicityDesign
 
 T = TypeVar("T")
 Question = tuple[TrialData, list[Verdict]]  # With the verdicts that need no model, which trials can share.
@@ -17,7 +16,7 @@ Course = Generator[Question, tuple[Fitted, Decision], T]
 
 def _fit(design: ToxicityDesign, data: TrialData) -> Fitted:
     try:
-        return fitted(design, data)
+        return design.fit(data)
     except NotSettledError as error:
         raise InputError.at("priors", f"after {len(data.index)} simulated patients, {error}") from None
 

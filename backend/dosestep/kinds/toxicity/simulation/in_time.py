@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dosestep.dosing.outcomes import Timing
+from dosestep.dosing.ladder.outcomes import Timing
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.rules import without_a_model
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
 from dosestep.kinds.toxicity.simulation.in_step import Course
 from dosestep.kinds.toxicity.simulation.patients import ARRIVALS, COURSES, virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import Calendar, ToxicityScenario

@@ -6,9 +6,9 @@ from dosestep.errors import Fault, InputError, validated
 from dosestep.files.findings import Findings, shown
 from dosestep.files.formats.decoding import Decoded
 from dosestep.files.formats.delimited import read_delimited
-from dosestep.files.numbers import plain_number
 from dosestep.files.reading import ImportOptions
-from dosestep.files.table import Table
+from dosestep.files.sheet.table import Table
+from dosestep.files.values.numbers import plain_number
 from dosestep.kinds.toxicity.simulation.scenario import MOST_OWN_PATIENTS, OwnPatient
 
 COLUMNS = ("patient", *OwnPatient.model_fields)

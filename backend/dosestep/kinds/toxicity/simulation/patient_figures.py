@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from dosestep.arrays import Array
-from dosestep.kinds.toxicity.decision import nearest_level
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.modelling.choice import nearest_level
 from dosestep.kinds.toxicity.simulation.figures import outcome_marker
 from dosestep.kinds.toxicity.simulation.patients import VirtualPatients, oral_curve, virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario

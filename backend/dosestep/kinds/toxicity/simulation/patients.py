@@ -11,8 +11,8 @@ from scipy.special import exprel, ndtri
 
 from dosestep.arrays import Array, Mask
 from dosestep.dosing.fields import LARGEST, SMALLEST
-from dosestep.kinds.toxicity.areas import Usual, measured
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.exposure.by_patient import Usual, measured
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.pk.auc import Area, Method, area_of_profile
 from dosestep.pk.profile import BLQ, LateBelowLimit, Profile, prepare

@@ -9,8 +9,8 @@ from pydantic import Field, field_validator, model_validator
 from scipy.special import ndtr
 
 from dosestep.arrays import Array
-from dosestep.dosing.contract import MAX_DOSES, Strict
-from dosestep.dosing.fields import NotAFlag, Positive
+from dosestep.dosing.contract.design import MAX_DOSES
+from dosestep.dosing.fields import NotAFlag, Positive, Strict
 from dosestep.errors import InputError
 from dosestep.simulation.contract import Scenario
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from scipy.special import ndtri
 
-from dosestep.dosing.level_design import Guards, usual_max_pending
+from dosestep.dosing.ladder.design import Guards, usual_max_pending
 from dosestep.errors import InputError, validated
-from dosestep.kinds.toxicity.comparators import usual_designs
-from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.sentences import in_sentences
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.outlook.comparators import usual_designs
 from dosestep.kinds.toxicity.simulation.figures import COMPARISONS, TRIALS
+from dosestep.kinds.toxicity.simulation.in_sentences import in_sentences
 from dosestep.kinds.toxicity.simulation.in_step import run_in_step
 from dosestep.kinds.toxicity.simulation.in_time import day_by_day
 from dosestep.kinds.toxicity.simulation.patients import peak_of, virtual_patients

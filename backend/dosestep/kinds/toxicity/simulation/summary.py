@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from dosestep.dosing.level_cautions import FAR_ABOVE
+from dosestep.dosing.checks.level_chosen import FAR_ABOVE
 from dosestep.dosing.wording import cell
-from dosestep.kinds.toxicity.decision import nearest_level
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.modelling.choice import nearest_level
 from dosestep.kinds.toxicity.simulation.in_time import DAYS_A_MONTH
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial
@@ -110,9 +110,12 @@ def summarise(
             f"Even level {design.level_name(1)} is truly above the target, so a stop may be the right outcome."
         )
     if not design.uses_dlts:
-        notes.append(f"{design.label} estimates the chance of an AUC over its limit; bias and RMSE call it toxicity.")
+        notes.append(
+            f"{design.label} estimates the chance of {design.words.a} over its limit; bias and RMSE call it toxicity."
+        )
     if lacking := sum(trial.without_auc for trial in trials):
-        notes.append(f"The samples of {cell(lacking / counts.sum())} of the patients gave no AUC. Their DLTs counted.")
+        share = cell(lacking / counts.sum())
+        notes.append(f"The samples of {share} of the patients gave no {design.words.one}. Their DLTs counted.")
     return ToxicitySummary(
         trials=len(trials),
         seed=seed,
@@ -121,6 +124,6 @@ def summarise(
         true_toxicity=truth.tolist(),
         true_mtd=mtd or None,
         errors=averages.errors,
-        notes=list(map(design.worded, notes)),
+        notes=notes,
         **averages.values,
     )

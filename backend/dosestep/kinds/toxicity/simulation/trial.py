@@ -8,12 +8,11 @@ import numpy as np
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from dosestep.arrays import Mask
-from dosestep.dosing.verdicts import Decision, Verdict
+from dosestep.dosing.rules.verdicts import Decision, Verdict
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.decision import nearest_level
-from dosestep.kinds.toxicity.design import ToxicityDesign
-from dosestep.kinds.toxicity.glance import Fitted
-from dosestep.kinds.toxicity.rules import without_a_model
+from dosestep.kinds.toxicity.design.base import Fitted, ToxicityDesign
+from dosestep.kinds.toxicity.modelling.choice import nearest_level
+from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
 from dosestep.kinds.toxicity.simulation.in_step import Course
 from dosestep.kinds.toxicity.simulation.patients import VirtualPatients
 from dosestep.simulation.contract import SimulatedTrial

@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import Field, StrictBool
 
 from dosestep.arrays import Indices
-from dosestep.dosing.outcomes import Outcomes
-from dosestep.dosing.slot_limit import SlotLimit
-from dosestep.dosing.verdicts import Verdict
+from dosestep.dosing.ladder.outcomes import Outcomes
+from dosestep.dosing.ladder.slot_limit import SlotLimit
+from dosestep.dosing.rules.verdicts import Verdict
 from dosestep.dosing.wording import Table, count, percent
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.tables.interval import DOWN, MOVES, STAY, UP, IntervalDesign, Reading
@@ -47,7 +47,7 @@ class WithPending(NamedTuple):
 
 class BoinDesign(IntervalDesign):
     label = "BOIN"
-    summary = "Compares the DLT rate at the current dose with two fixed boundaries. It needs no model and no AUC."
+    summary = "Compares the DLT rate at the current dose with two fixed boundaries. It needs no model and no PK."
     when_to_use = "The usual step up from 3+3: as easy to follow, for any target, and it finds the MTD more often."
     suggested = True
 

@@ -2,17 +2,28 @@
 """What the designs that follow a table share. A field that cannot apply is a class constant, so no form shows it."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar, Literal
+from functools import partial
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from pydantic import model_validator
 
 from dosestep.arrays import Array
-from dosestep.dosing.ending import at_the_sample_size
-from dosestep.dosing.verdicts import STOP, Decision, Verdict, stop_among
+from dosestep.dosing.checks.level_chosen import about_the_level
+from dosestep.dosing.contract.result import Engine
+from dosestep.dosing.engine.sampling import library_versions
+from dosestep.dosing.rules.ending import at_the_sample_size
+from dosestep.dosing.rules.verdicts import STOP, Decision, Verdict, decided, stop_among
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design import ToxicityDesign
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
+from dosestep.kinds.toxicity.patient import Patients
+from dosestep.kinds.toxicity.result import ToxicityRecommendation
+from dosestep.kinds.toxicity.rules.dose_named import name_the_finding
+from dosestep.kinds.toxicity.rules.what_follows import add_what_follows
+from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
 from dosestep.kinds.toxicity.tables.isotonic import isotonic
+from dosestep.kinds.toxicity.tables.rates import rates_by_dose
+from dosestep.kinds.toxicity.warnings.about_the_dose import about_the_cohort
 
 
 class TableDesign(ToxicityDesign):
@@ -48,6 +59,26 @@ class TableDesign(ToxicityDesign):
     def mtd(self, data: TrialData, verdicts: list[Verdict]) -> tuple[int | None, str]:
         """The level to name at the end, if any, and why."""
 
+    def fit(self, data: TrialData) -> "ReadTable":
+        return ReadTable(self, data)
+
+    def answer(
+        self, patients: Patients, data: TrialData, standing_stop: str | None, engine: Engine, seed: int
+    ) -> ToxicityRecommendation:
+        decision = self.decide(data, without_a_model(self, data, standing_stop))
+        result = decided(self, ToxicityRecommendation, decision, partial(name_the_finding, self, data))
+        result.doses, result.estimate = rates_by_dose(self, data, self.estimates(data)), "isotonic"
+        result.p_stop = result.doses[0].p_over_target
+        result.engine, result.versions = "exact", library_versions()
+        add_what_follows(result, self, data)
+        result.warnings += about_the_level(self, data, decision)
+        if decision.level and decision.action == "dose":
+            result.warnings += about_the_cohort(self, data, decision.level)
+        return result
+
+    def before_any_patient(self) -> ToxicityRecommendation:
+        return self.answer({}, self.data_of([]), None, "exact", 0)
+
     def decide(self, data: TrialData, verdicts: list[Verdict]) -> Decision:
         """`verdicts` are those of the rules that need no model."""
         if stop := stop_among(verdicts, None):
@@ -74,3 +105,14 @@ class TableDesign(ToxicityDesign):
         rates, left = isotonic(data.dlts, data.evaluated), self.highest_left(data)
         rates[:left] = isotonic(data.dlts[:left], data.evaluated[:left])
         return rates
+
+
+class ReadTable(NamedTuple):
+    design: TableDesign
+    data: TrialData
+
+    def decide(self, without_a_model: list[Verdict], *, glance: bool = True) -> Decision:
+        return self.design.decide(self.data, without_a_model)
+
+    def p_tox(self) -> Array:
+        return self.design.estimates(self.data)

@@ -9,13 +9,13 @@ import numpy as np
 from pydantic import Field
 
 from dosestep.arrays import Indices
-from dosestep.dosing.contract import MAX_PATIENTS
-from dosestep.dosing.ending import before_finishing, with_slots
+from dosestep.dosing.contract.design import MAX_PATIENTS
 from dosestep.dosing.fields import TIE, Count, Probability
-from dosestep.dosing.guards import LEAST_OUTCOMES
-from dosestep.dosing.outcomes import chance_above
-from dosestep.dosing.slot_limit import SlotLimit
-from dosestep.dosing.verdicts import Decision, Verdict, lowest_cap
+from dosestep.dosing.ladder.outcomes import chance_above
+from dosestep.dosing.ladder.slot_limit import SlotLimit
+from dosestep.dosing.rules.ending import before_finishing, with_slots
+from dosestep.dosing.rules.guards import LEAST_OUTCOMES
+from dosestep.dosing.rules.verdicts import Decision, Verdict, lowest_cap
 from dosestep.dosing.wording import Table, count, percent
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
@@ -63,6 +63,10 @@ class IntervalDesign(TableDesign):
     @abstractmethod
     def name_rule(self) -> str:
         """What `move` does, in a sentence."""
+
+    def about_the_choice(self) -> Iterator[str]:
+        yield f"The target DLT probability is {percent(self.target)}. {self.name_rule()}"
+        yield "The MTD is the tried level, of those not eliminated, whose isotonic estimate is nearest the target."
 
     def in_turn(self, data: TrialData) -> Indices:
         """The rows of those who could set the current level, which is that of the last."""

@@ -28,7 +28,7 @@ def _strongest_key(target: float, patients: int, dlts: int) -> int:
 
 class KeyboardDesign(IntervalDesign):
     label = "Keyboard"
-    summary = "Moves by the interval of DLT rates that the current dose's counts make most likely. It needs no AUC."
+    summary = "Moves by the interval of DLT rates that the current dose's counts make most likely. It needs no PK."
     when_to_use = "When the protocol names the keyboard design or mTPI-2. It behaves much like BOIN."
 
     model: Literal["keyboard"]

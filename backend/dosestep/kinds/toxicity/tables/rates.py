@@ -4,10 +4,11 @@ import math
 
 from scipy.special import betaincinv
 
-from dosestep.dosing.estimates import INTERVAL
+from dosestep.arrays import Array
+from dosestep.dosing.engine.estimates import INTERVAL
 from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.result import DoseEstimate, UntriedDose, counts_by_dose
-from dosestep.kinds.toxicity.tables.design import TableDesign
 
 
 def exact_interval(dlts: int, patients: int) -> tuple[float, float]:
@@ -17,12 +18,12 @@ def exact_interval(dlts: int, patients: int) -> tuple[float, float]:
     return float(lower), float(upper)
 
 
-def rates_by_dose(design: TableDesign, data: TrialData) -> list[DoseEstimate | UntriedDose]:
+def rates_by_dose(design: ToxicityDesign, data: TrialData, estimates: Array) -> list[DoseEstimate | UntriedDose]:
     """An interval rests on its own level's counts, and is widened if pooling took the estimate out of it."""
     rows: list[DoseEstimate | UntriedDose] = []
     figures = zip(
         counts_by_dose(design, data),
-        design.estimates(data),
+        estimates,
         [data.chance_above(design.target, level) for level in range(1, data.levels + 1)],
         strict=True,
     )

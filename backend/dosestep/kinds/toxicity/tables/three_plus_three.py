@@ -7,17 +7,17 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field, StrictBool
 
-from dosestep.dosing.ending import with_slots
-from dosestep.dosing.escalation import level_reached
 from dosestep.dosing.fields import Probability
-from dosestep.dosing.guards import barred_from
-from dosestep.dosing.outcomes import Outcomes
-from dosestep.dosing.slot_limit import SlotLimit
-from dosestep.dosing.verdicts import Decision, Verdict, lowest_cap
+from dosestep.dosing.ladder.outcomes import Outcomes
+from dosestep.dosing.ladder.slot_limit import SlotLimit
+from dosestep.dosing.rules.ending import with_slots
+from dosestep.dosing.rules.guards import barred_from
+from dosestep.dosing.rules.no_skipping import level_reached
+from dosestep.dosing.rules.verdicts import Decision, Verdict, lowest_cap
 from dosestep.dosing.wording import Table, count
 from dosestep.kinds.toxicity.data import TrialData
-from dosestep.kinds.toxicity.design_parts import StepLimit
-from dosestep.kinds.toxicity.rules import without_a_model
+from dosestep.kinds.toxicity.design.options import StepLimit
+from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
 from dosestep.kinds.toxicity.tables.design import TableDesign
 
 COHORT, EXPANDED, FAILING = 3, 6, 2
@@ -58,7 +58,7 @@ def _highest_left(outcomes: Outcomes) -> int:
 
 class ThreePlusThreeDesign(TableDesign):
     label = "3+3"
-    summary = "Cohorts of three: escalate after no DLT, add three after one, and go back after two. It needs no AUC."
+    summary = "Cohorts of three: escalate after no DLT, add three after one, and go back after two. It needs no PK."
     when_to_use = "When the protocol has it, as most do. It uses few patients, and often names a dose below the MTD."
     suggested = True
     limit_name = "reference"
@@ -94,6 +94,11 @@ class ThreePlusThreeDesign(TableDesign):
     @property
     def largest_size(self) -> int:
         return self.max_patients or EXPANDED * len(self.doses)
+
+    def about_the_choice(self) -> Iterator[str]:
+        yield "A level is passed with no DLT in three patients, or one in six. Two DLTs fail it and all above it."
+        six = ", with six outcomes unless it is the top level" * self.six_at_mtd
+        yield f"The MTD is the highest level passed{six}. The trial stops if the lowest level fails."
 
     def excluded(self, data: TrialData) -> Iterator[Verdict]:
         if (left := _highest_left(data)) == data.levels:

@@ -1,0 +1,1 @@
+"""Warnings that any model or file can earn. None of them changes a dose."""

@@ -1,0 +1,100 @@
+"""What every design states, and what every patient has."""
+
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from dosestep.dosing.fields import ROUNDING, Label, Positive, Strict, field_titles
+from dosestep.dosing.wording import Table
+
+MAX_DOSES = 50
+MAX_PATIENTS = 2000
+
+
+def _add_sections(schema: dict[str, Any], design: type[BaseModel]) -> None:
+    """A design is put together from parts. Those with a `section` are the sections of its form."""
+    parts = [part for part in reversed(design.__mro__) if "section" in vars(part)]
+    schema["sections"] = {}
+    for part in parts:
+        own = [name for name in part.__annotations__ if name in design.model_fields]
+        schema["sections"].setdefault(vars(part)["section"], []).extend(own)
+
+
+class Design(Strict):
+    """What the protocol fixes before the first patient."""
+
+    # A command uses one design, and need not wait for the validators of the others.
+    model_config = ConfigDict(json_schema_extra=_add_sections, defer_build=True)
+
+    kind: ClassVar[str]
+    label: ClassVar[str]
+    summary: ClassVar[str]
+    when_to_use: ClassVar[str]
+    # Among the two or three that the form shows first for its kind of trial.
+    suggested: ClassVar[bool] = False
+    # By name, values that the form fills in at one click.
+    presets: ClassVar[dict[str, dict[str, Any]]] = {}
+    needs_sampler: ClassVar[bool] = True
+
+    model: str
+    doses: Annotated[list[Positive], Field(min_length=2, max_length=MAX_DOSES)] = Field(
+        title="Doses", description="The amounts that may be given, lowest first."
+    )
+    dose_unit: Label | None = Field(None, title="Dose unit", description="Such as mg or mg/kg.")
+
+    @field_validator("doses")
+    @classmethod
+    def _rising(cls, doses: list[float]) -> list[float]:
+        for before, after in pairwise(doses):
+            if after <= before:
+                raise ValueError(f"must rise strictly, but {after:g} follows {before:g}")
+        return doses
+
+    @classmethod
+    def name(cls) -> str:
+        """The value of `model`."""
+        return str(get_args(cls.model_fields["model"].annotation)[0])
+
+    def level_name(self, level: int) -> str:
+        """What the protocol calls a level. Every text that names one goes through this."""
+        return str(level)
+
+    @property
+    def level_names(self) -> list[str]:
+        return [self.level_name(level) for level in range(1, len(self.doses) + 1)]
+
+    def level_of(self, amount: float) -> int | None:
+        same = (level for level, dose in enumerate(self.doses, 1) if 1 / ROUNDING <= dose / amount <= ROUNDING)
+        return min(same, key=lambda level: abs(self.doses[level - 1] - amount), default=None)
+
+    def name_dose(self, level: int) -> str:
+        return f"level {self.level_name(level)} ({self.name_amount(self.doses[level - 1])})"
+
+    def titles(self, model: type[BaseModel]) -> dict[str, str]:
+        """What a trial with this design calls the fields of its design or its patients."""
+        return field_titles(model)
+
+    @property
+    def largest_size(self) -> int | None:
+        """The outcomes by which the trial has ended."""
+        size: int | None = vars(self)["max_patients"]
+        return size
+
+    def decision_tables(self) -> list[Table]:
+        """For a design that can be written out before the trial."""
+        return []
+
+    def name_ladder(self) -> str:
+        return ", ".join([*(f"{dose:.10g}" for dose in self.doses[:-1]), self.name_amount(self.doses[-1])])
+
+    def name_amount(self, amount: float) -> str:
+        return f"{amount:.10g} {self.dose_unit or ''}".rstrip()
+
+
+class Patient(Strict):
+    """The values on record for one patient. The subject's name and place in the order are kept outside."""
+
+
+DesignT = TypeVar("DesignT", bound=Design)
+PatientT = TypeVar("PatientT", bound=Patient)

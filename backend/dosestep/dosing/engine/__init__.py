@@ -1,0 +1,1 @@
+"""The two ways to a posterior, PyMC and quadrature, and their comparison."""

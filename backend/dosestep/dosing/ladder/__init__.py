@@ -1,0 +1,1 @@
+"""The design and the counts of any trial that climbs dose levels."""

@@ -1,0 +1,139 @@
+"""The standards' variables that change what a row means. Each is honoured, or raises a question."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dosestep.dosing.wording import listed
+from dosestep.files.findings import shown
+from dosestep.files.sheet.cells import is_blank, key, yes_or_no
+from dosestep.files.sheet.mapped import Rows, Sheet
+from dosestep.pk.profile import BLQ, is_below_limit
+
+PK, DOSES, OUTCOME = ("concentration", "below_limit", "auc"), ("dose", "dose_level", "dosed_on"), ("dlt",)
+LEAVE, KEEP = "leave these values out", "read them all the same"
+
+
+class Variable(NamedTuple):
+    names: str
+    marks: Callable[[str], object]
+    meaning: str
+    # The values that it speaks of, which are left out, or else become `instead`.
+    fields: tuple[str, ...]
+    asked: bool = False
+    instead: str = ""
+
+
+def _says(words: str) -> Callable[[str], object]:
+    return lambda cell: re.fullmatch(words, key(cell))
+
+
+def _is_set(cell: str) -> bool:
+    return not is_blank(cell) and yes_or_no(cell) is not False
+
+
+def _is_no(cell: str) -> bool:
+    return yes_or_no(cell) is False
+
+
+def _is_not_yes(cell: str) -> bool:
+    return not yes_or_no(cell)
+
+
+_IMPUTED = "(?:half|zero)?(?:ll?oq|blq|bql|llod)(?:2|half|zero)?"
+STANDARDS = {
+    "SDTM PC and PP": (
+        Variable("p[cp]stat", _says("notdone"), "not done", PK),
+        Variable("p[cp]exclfl|p[cp]reasex", _is_set, "excluded", PK),
+        Variable("pcspcufl", _is_no, "from an unusable specimen", PK),
+        Variable(
+            "p[cp]spccnd",
+            lambda c: re.search("molyz|molys|lipa?em|clot|thaw|icter", c.lower()),
+            "from a damaged specimen",
+            PK,
+            asked=True,
+        ),
+    ),
+    "SDTM EX and EC": (
+        Variable("e[xc]occur", _is_no, "not given", DOSES),
+        Variable("e[xc]stat", _says("notdone"), "not given", DOSES),
+        Variable("ecmood", _says("scheduled"), "only scheduled", DOSES),
+    ),
+    "SDTM AE and ADaM ADAE": (
+        Variable("aeoccur", _is_no, "not having occurred", OUTCOME, asked=True),
+        Variable("trtemfl|aetrtem", _is_no, "not treatment-emergent", OUTCOME, asked=True),
+    ),
+    "ADaM ADNCA, ADPC and ADPP": (
+        Variable(r"ncaxf[ln]|nca\d*xrsn?", _is_set, "excluded from the analysis", PK),
+        Variable(r"avalc|avalcat\d", is_below_limit, "below the limit", ("concentration",), instead=BLQ),
+        Variable("dtype", _says(_IMPUTED), "imputed for one below the limit", ("concentration",), instead=BLQ),
+        Variable(
+            "dtype", lambda c: _is_set(c) and not _says(f"copy|{_IMPUTED}")(c), "derived, not measured", PK, asked=True
+        ),
+        Variable("anl01fl", _is_not_yes, "outside the analysis", PK, asked=True),
+        Variable("pk(?:as|s)?fl|pkpopfl", _is_no, "outside the PK population", PK, asked=True),
+        Variable("metabfl", yes_or_no, "a metabolite's", PK, asked=True),
+        Variable("vomitfl|vomfl", yes_or_no, "taken after vomiting", PK, asked=True),
+    ),
+    "REDCap": (
+        Variable(".*(?:auc|cmax|conc).*", _says("999+|888+|777+"), "what may be a code for missing", PK, asked=True),
+    ),
+}
+
+
+def honour_variables(sheet: Sheet, *, is_redcap: bool) -> None:
+    """A column that the user maps or leaves out is theirs to decide."""
+    variables = [v for standard, own in STANDARDS.items() if is_redcap or standard != "REDCap" for v in own]
+    for header, cells in zip(sheet.table.headers, sheet.table.columns, strict=True):
+        for variable in variables:
+            if re.fullmatch(variable.names, key(header)) and header not in sheet.findings.options.columns:
+                sheet.consulted.add(header)
+                marked = {cell for cell in set(cells) if variable.marks(cell)}
+                _apply(
+                    sheet,
+                    variable,
+                    header,
+                    cells,
+                    _concerned(sheet, variable, {r for r in sheet.rows() if cells[r] in marked}),
+                )
+
+
+def _concerned(sheet: Sheet, variable: Variable, marked: set[int]) -> Rows:
+    if variable.instead:
+        return sorted(marked) if "concentration" in sheet.columns else []
+    filled = {row for name in variable.fields for row in sheet.filled(name)} if marked else set()
+    rows = sorted(marked & filled)
+    if variable.fields == OUTCOME:
+        return [row for row in rows if yes_or_no(sheet.cells("dlt")[row])]
+    # Beside the drug itself, the question of the analyte settles it.
+    return [] if variable.names == "metabfl" and len(rows) < len(filled) and "analyte" in sheet.columns else rows
+
+
+def _apply(sheet: Sheet, variable: Variable, header: str, cells: list[str], rows: Rows) -> None:
+    if not rows:
+        return
+    whose = listed(list(sheet.by_subject(rows)))
+    marks = f"Column {header} marks values of {whose} as {variable.meaning}"
+    if variable.asked:
+        text = f"{marks}, such as {shown(cells[rows[0]])} in {sheet.name_rows(rows[:1])}. What is to be done?"
+        if sheet.findings.choose(f"marked_{key(header)[:40]}", text, (KEEP, LEAVE)) == KEEP:
+            return
+    sheet.findings.note(f"{marks}. {'Read as BLQ' if variable.instead else 'Left out'}: {sheet.name_rows(rows)}.")
+    for name in variable.fields:
+        sheet.replace(name, dict.fromkeys(rows, variable.instead))
+
+
+def refuse_dropped_outcomes(sheet: Sheet, unread: list[str]) -> None:
+    """A DLT that is passed over in silence could raise the dose."""
+    columns, table = dict(zip(sheet.table.headers, sheet.table.columns, strict=True)), sheet.table
+    with_dlt = {sheet.subjects[row] for row in sheet.dlt_rows}
+    for header in unread if "dlt" in sheet.fields else ():
+        names = " ".join(table.names_of(header)).lower()
+        if header in sheet.findings.options.columns or not re.search(r"dlt|dose.?limiting", names):
+            continue
+        cells = {columns[header][row] for row in sheet.rows() if sheet.subjects[row] not in with_dlt}
+        cells = {cell for cell in cells if not is_blank(cell)}
+        about = re.search("window|period|days|eval|complete|assess|review|set|pop|(?:___|choice=)(?![01yn]\\b)", names)
+        if not about and (any(map(yes_or_no, cells)) if "dlt" in sheet.columns else cells):
+            cause = "seems to hold DLTs, but is not read. Say what it holds, such as dlt, or leave it out"
+            sheet.findings.refuse(cause, column=header)

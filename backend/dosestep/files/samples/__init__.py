@@ -1,0 +1,1 @@
+"""Concentrations, their times and doses, and AUCs that a lab reported."""

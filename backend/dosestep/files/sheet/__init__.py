@@ -1,0 +1,1 @@
+"""A file's table, and which field each of its columns holds."""

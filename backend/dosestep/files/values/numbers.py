@@ -1,0 +1,104 @@
+"""Numbers as people write them. Whether 1,234 is about one or a thousand is never guessed."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dosestep.files.findings import shown
+from dosestep.files.sheet.cells import visible
+from dosestep.files.sheet.mapped import Rows, Sheet
+from dosestep.files.sheet.table import Typed
+
+_SIGNS = str.maketrans("\u2212\u202f\u2009\u2019", "-  '")
+_PARTS = re.compile(r"([+-]?)([\d.,](?:[\d.,' ]*[\d.,])?)(?:[eE]([+-]?\d{1,3}))?\s*([^\W\d_].*)?")
+_PLAIN = re.compile(r"(\d*)(?:([.,])(\d*))?")
+_GROUPED = re.compile(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_OTHER = {".": ",", ",": "."}
+
+
+class Quantity(NamedTuple):
+    value: float
+    unit: str = ""
+    # The size of the last digit shown.
+    step: float = 0.0
+
+
+class _Written(NamedTuple):
+    """With the decimal mark that the spelling proves, or the mark that is in doubt."""
+
+    quantity: Quantity
+    mark: str = ""
+    grouped: bool = False
+    doubtful: bool = False
+
+
+def _parse(cell: str) -> _Written | None:
+    text = cell if cell.isascii() else visible(cell).translate(_SIGNS)
+    if len(text) > 100 or not (parts := _PARTS.fullmatch(text)):
+        return None
+    sign, digits, exponent, unit = parts.groups("")
+    grouped = False
+    if match := _PLAIN.fullmatch(digits):
+        whole, mark, decimals = match.groups("")
+    elif match := _GROUPED.fullmatch(digits):
+        whole, decimals = match[1].replace(match[2], ""), match[4] or ""
+        mark, grouped = match[3] or _OTHER.get(match[2], ""), match[2] in _OTHER
+    else:
+        return None
+    if not (whole or decimals) or not math.isfinite(value := float(f"{sign}{whole}.{decimals}e{exponent or 0}")):
+        return None
+    quantity = Quantity(value, unit, float(f"1e{int(exponent or 0) - len(decimals)}"))
+    if isinstance(cell, Typed):
+        return _Written(quantity)
+    return _Written(quantity, mark, grouped, len(decimals) == 3 and not exponent and bool(_EITHER.fullmatch(digits)))
+
+
+def plain_number(cell: str) -> float | None:
+    """For codes and counts, where thousands do not arise."""
+    written = _parse(cell)
+    return written.quantity.value if written and not written.quantity.unit else None
+
+
+def _proven(spellings: Iterable[_Written | None]) -> set[str]:
+    return {written.mark for written in spellings if written and written.mark and not written.doubtful}
+
+
+def _is_decimal(sheet: Sheet, name: str, mark: str, column: list[_Written], example: str) -> bool:
+    """Whether the one mark of a number such as 1,234 is a decimal mark."""
+    proven = _proven(column)
+    if proven == {_OTHER[mark]} and any(written.grouped for written in column):
+        return False
+    if not proven:
+        numeric = (other.cells for field, other in sheet.columns.items() if sheet.fields[field].measure)
+        proven = _proven(_parse(cell) for cells in numeric for cell in set(cells))
+    if proven == {mark} and (mark == "." or sheet.table.separator != "," or _proven(column)):
+        return True
+    if mark == "." and not proven:
+        # Only a file that may come from a decimal-comma country is in doubt, as with 850 beside 1.234.
+        hundreds = any(not written.mark and 100 <= written.quantity.value < 1000 for written in column)
+        if sheet.table.separator != ";" and not (hundreds and sheet.table.separator == "\t"):
+            return True
+    text = (
+        f"{shown(example)} in column {sheet.columns[name].header} could have decimals or thousands. "
+        "Which is the decimal mark?"
+    )
+    return sheet.findings.choose("decimal_mark", text, ("point", "comma")) == ("point" if mark == "." else "comma")
+
+
+def read_numbers(sheet: Sheet, name: str, rows: Rows) -> dict[int, Quantity]:
+    """Of those rows whose cell is a number, perhaps with a unit after it."""
+    cells = sheet.cells(name)
+    # A stored number equals the text that spells it, so text is entered last and its doubt prevails.
+    distinct = {cell: cell for cell in (cells[row] for row in rows)}
+    distinct |= {cells[row]: cells[row] for row in rows if type(cells[row]) is str}
+    spellings = {cell: written for cell in distinct.values() if (written := _parse(cell))}
+    quantities = {cell: written.quantity for cell, written in spellings.items()}
+    for mark in _OTHER:
+        doubtful = [cell for cell, written in spellings.items() if written.doubtful and written.mark == mark]
+        if doubtful and not _is_decimal(sheet, name, mark, list(spellings.values()), doubtful[0]):
+            quantities |= {
+                c: Quantity(float(round(quantities[c].value * 1000)), quantities[c].unit, 1.0) for c in doubtful
+            }
+    return {row: quantities[cells[row]] for row in rows if cells[row] in quantities}

@@ -1,0 +1,1 @@
+"""What a protocol for the MTD can state, whatever its model or table."""

@@ -1,0 +1,1 @@
+"""Each patient's AUC or Cmax, and their summary by dose."""

@@ -1,0 +1,1 @@
+"""DLT windows, and dates that cannot be right."""

@@ -1,0 +1,1 @@
+"""The rules that toxicity trials add to the shared ones."""
