@@ -3,7 +3,7 @@
 A system that was set up before an amendment may still count the levels as they were then.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,13 +11,23 @@ from dosestep.dosing.contract.design import Design
 from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.level_kind import NamedDose
 from dosestep.errors import InputError, validated
-from dosestep.pk.units import factor, scaled
+from dosestep.pk.units import factor, parse, scaled
+
+
+def _amount_now(old: Design, level: int, new: Design) -> float | None:
+    """In the new design's unit. None if that measures something else, as mg/kg does after mg."""
+    amount, before, after = old.doses[level - 1], old.dose_unit, new.dose_unit
+    if not before or not after:
+        return amount
+    if by := factor(before, after):
+        return scaled(amount, by)
+    return None if parse(before) and parse(after) else amount
 
 
 def level_now(old: Design, level: int, new: Design) -> int | None:
     """The level that has the same amount under another design, if one does."""
-    by = factor(old.dose_unit, new.dose_unit) if old.dose_unit and new.dose_unit else None
-    return new.level_of(scaled(old.doses[level - 1], by) if by else old.doses[level - 1])
+    amount = _amount_now(old, level, new)
+    return None if amount is None else new.level_of(amount)
 
 
 @dataclass(frozen=True)
@@ -51,22 +61,35 @@ class Ladders:
         return next(((n, old) for n, old in had_it if level_now(old, number, self.present) != number), None)
 
 
-def starting_level(old: LevelDesign, new: LevelDesign, start_dose: float | None, *, anyone_dosed: bool) -> int:
+def starting_level(
+    old: LevelDesign, new: LevelDesign, start_dose: float | None, earlier: Iterable[LevelDesign], *, anyone_dosed: bool
+) -> int:
     """Of an amendment. An unchanged `start_level` may mean the same amount as before, or the same place."""
     if start_dose is not None:
         if (level := new.level_of(start_dose)) is None:
             raise InputError.at("start_dose", f"is none of the design's doses ({new.name_ladder()})")
         return level
     stated, kept = new.start_level, level_now(old, old.start_level, new)
-    if stated != old.start_level or kept == stated:
+    lower = new.doses[stated - 1] < (_amount_now(old, old.start_level, new) or 0)
+    if kept == stated or (stated == old.start_level and new.doses == old.doses):
+        return stated
+    if stated != old.start_level:
+        # The sender may have edited a copy of the design from before an earlier amendment.
+        copied = [first for first in earlier if first.start_level == stated and level_now(first, stated, new) != stated]
+        if copied and not lower and not anyone_dosed:
+            raise _unclear_start(copied[-1], new)
         return stated
     if kept and (anyone_dosed or (new.dose_labels and new.level_name(kept) == old.level_name(stated))):
         return kept
     inserted = all(level_now(old, level, new) for level in range(1, len(old.doses) + 1))
-    lower = stated < kept if kept else stated == 1 or new.doses[stated - 1] < old.doses[stated - 1]
-    if anyone_dosed or (lower and not inserted):  # Where the ladder was replaced, this is also the cautious reading.
+    if anyone_dosed or ((lower or stated == 1) and not inserted):  # On a new ladder, this is the cautious reading.
         return stated
-    raise InputError.at(
+    raise _unclear_start(old, new)
+
+
+def _unclear_start(old: LevelDesign, new: LevelDesign) -> InputError:
+    stated = new.start_level
+    return InputError.at(
         "start_dose",
         f"is required: start_level {stated} was {old.name_amount(old.doses[stated - 1])}, and would now be "
         f"{new.name_amount(new.doses[stated - 1])}. State the amount at which the trial starts",

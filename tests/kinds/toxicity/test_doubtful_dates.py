@@ -66,6 +66,18 @@ def test_a_step_down_after_dlts_and_a_long_hold_is_no_mistyped_year():
     assert recommend([*cohort(2, 400, 1, 1, 0), *cohort(1, 60, 0, 0, 0)]).doubtful_dates == {}
 
 
+def test_the_order_is_not_doubted_where_the_record_explains_it():
+    undated = [{"dose_level": 1, "dlt": 0}] * 3
+    assert recommend([*undated, *cohort(2, 90, 0, 0, 0), *cohort(1, 40, 0)]).doubtful_dates == {}
+    assert recommend([*cohort(2, 60, 0, 0, 0), *cohort(1, -3, None)]).doubtful_dates == {}
+
+
+def test_a_year_between_two_patients_is_no_slip_if_the_follow_up_agrees():
+    rows = [*cohort(1, 370, 0), *cohort(1, 40, 0, 0)]
+    assert list(recommend(rows).doubtful_dates) == ["P0"]
+    assert recommend(rows, {0: {"followed_until": ago(340)}}).doubtful_dates == {}
+
+
 def test_a_planned_dose_is_not_doubted_but_follow_up_from_the_wrong_year_is():
     timed = BOIN | {"partial_follow_up": "linear", "min_follow_up_days": 14}
     rows = cohort(1, 2, None, None, None)

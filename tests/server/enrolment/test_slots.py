@@ -78,6 +78,17 @@ def test_outcomes_that_are_entered_just_after_todays_patient_clear_the_flag(serv
     assert service.patients()[-1]["flags"] == []
 
 
+def test_outcomes_in_a_second_file_clear_the_flags_of_the_first(service):
+    def send(outcome):
+        patients = [{"subject": f"P{n}", "dose_level": 1, "dlt": outcome if n < 3 else None} for n in range(6)]
+        assert service.post("/trials/T1/batch", json={"patients": patients}).is_success
+        return [bool(patient["flags"]) for patient in service.patients()]
+
+    start(service)
+    assert send(None) == [False] * 3 + [True] * 3
+    assert send(False) == [False] * 6
+
+
 def test_a_patient_without_a_slot_is_stored_and_flagged(service):
     start(service, "1NNN")
     assert enrol(service, "2???") == [[]] * 3

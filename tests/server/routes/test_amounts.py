@@ -107,6 +107,54 @@ def test_a_remembered_answer_does_not_outlive_the_ladder(active):
     assert amounts(active) == {"A": 20}
 
 
+def test_an_answer_about_new_rows_moves_nobody_who_is_named_as_entered(active):
+    active.enter("OLD", dose_level=4)
+    amend(active, WITH_60)
+    text = "subject,dose_level\nOLD,4\nNEW,4"
+    preview = send(active, text, "imports/preview", renumbered_levels="as in the present design").json()
+    assert any("OLD is named as when it was entered" in note for note in preview["notes"])
+    assert send(active, text, renumbered_levels="as in the present design").is_success
+    assert amounts(active) == {"OLD": 80, "NEW": 60}
+
+
+def test_a_patient_is_known_by_the_number_that_their_file_gave(active):
+    amend(active, WITH_60)
+    assert send(active, "subject,dose_level\nA,4", renumbered_levels="as before amendment 1").is_success
+    assert send(active, "subject,dose_level\nA,4\nB,4", renumbered_levels="as in the present design").is_success
+    assert amounts(active) == {"A": 80, "B": 60}
+
+
+def test_a_correction_by_name_is_not_taken_for_the_patients_place(active):
+    names = ["-1", "1", "2", "3"]
+    amend(active, BOIN["doses"], dose_labels=names)
+    active.enter("A", dose=20)
+    amend(active, [*BOIN["doses"], 160], dose_labels=[*names, "4"])
+    text = "subject,dose_level\nA,2"
+    answers = dict.fromkeys(asked(active, text), "as in the present design")
+    form = {"options": json.dumps({"answers": answers}), "reason": "Typo"}
+    assert active.post("/trials/T1/imports", files={"file": ("a.csv", text)}, data=form).is_success
+    assert amounts(active) == {"A": 40}
+
+
+def test_an_old_copy_of_the_design_does_not_raise_the_start(active):
+    amend(active, BOIN["doses"], start_level=2)
+    assert amend(active, [20, 40, 80], start_level=1).is_success
+    assert faults(amend(active, [20, 40, 80], start_level=2, max_patients=30)) == ["start_dose"]
+    assert amend(active, [20, 40, 80], 40, start_level=2).is_success
+
+
+def test_the_start_is_compared_in_one_unit(active):
+    assert amend(active, [100, 200, 400, 800], 200, dose_unit="ug").is_success
+    assert faults(amend(active, [0.5, 1, 2, 4], start_level=2)) == ["start_dose"]
+    assert amend(active, [0.05, 0.1, 0.3], start_level=2).is_success
+
+
+def test_a_decision_in_mg_gives_no_dose_in_mg_per_kg(active):
+    assert sign(active, level=1).is_success
+    assert amend(active, BOIN["doses"], dose_unit="mg/kg").is_success
+    assert (dosing(active)["waits_for"], dosing(active)["dose"]) == ("committee", None)
+
+
 POOL = [2.5, 5, 10, 15, 20, 30, 40, 60, 80, 120]
 
 
@@ -135,11 +183,11 @@ class Senders:
         level = self.draw.randint(1, len(ladder[0]))
         return subject, ladder, level, ladder[0][level - 1]
 
-    def took(self, response, subject, amount):
+    def took(self, response, subject, amount, ladder=None):
         assert response.status_code in (200, 201, 422), response.text
         if response.is_success and self.meant.get(subject) != amount:
             self.meant[subject], self.stored = amount, self.stored + 1
-            doses, labels = self.ladders[-1]
+            doses, labels = ladder or self.ladders[-1]
             level = doses.index(amount) + 1
             self.entered_with[subject] = {str(level), labels[level - 1] if labels else str(level)}
 
@@ -180,7 +228,7 @@ class Senders:
             answers[question] = now if question == "level_numbers" or ladder == self.ladders[-1] else own
         options = {"options": json.dumps({"answers": answers}), "reason": "Sync", "remember": "false"}
         response = self.service.post("/trials/T1/imports", files={"file": ("a.csv", text)}, data=options)
-        self.took(response, subject, amount)
+        self.took(response, subject, amount, ladder if "renumbered_levels" in answers else None)
 
     def sign(self):
         _, _, level, amount = self.naming()

@@ -72,17 +72,17 @@ def _earlier_countings(
     return found
 
 
-def _as_entered(sheet: Sheet, name: str, ladders: Ladders, names: Names) -> dict[int, int]:
-    """A row that names a patient's level as it was when they were entered leaves them at their amount."""
-    found = {}
+def _as_entered(sheet: Sheet, name: str, ladders: Ladders, names: Names, recorded: Documents) -> dict[int, int]:
+    """A row leaves a patient at their amount if, when they were entered, its name could only mean their level."""
+    found, countings = {}, {}
     for row, label in names.items():
-        old, level = ladders.entered.get(sheet.subjects[row], (ladders.present, 0))
-        by_place = sheet.columns[name].header == "dose_level" and label == str(level)
-        if (
-            level
-            and (by_place or numbering(old).get(label) == level)
-            and (now := level_now(old, level, ladders.present))
-        ):
+        old, level = ladders.entered.get(sheet.subjects[row], (None, 0))
+        if not isinstance(old, LevelDesign) or not (now := level_now(old, level, ladders.present)):
+            continue
+        if id(old) not in countings:
+            ways, answer = _countings(sheet, name, old, names, recorded), sheet.findings.given(LASTING)
+            countings[id(old)] = [ways[answer]] if answer in ways else list(ways.values())
+        if {levels[label] for levels in countings[id(old)] if label in levels} == {level}:
             found[row] = now
     return found
 
@@ -102,11 +102,16 @@ def levels_named(
         if all(label in levels and level in (None, levels[label]) for label, level in pairs)
     }
     bare = {row: label for row, label in names.items() if sheet.subjects[row] not in by_amount}
-    # An answer is about the whole file. Without one, those who stand as they were entered need none.
-    settled = {} if sheet.findings.given(PASSING) else _as_entered(sheet, name, ladders, bare)
+    # A cumulative export may number its old rows as before an amendment, and its new ones as after it.
+    settled = _as_entered(sheet, name, ladders, bare, recorded)
     open_labels = sorted({label for row, label in bare.items() if row not in settled})
     chosen = _chosen(sheet, name, design, suiting, open_labels, present.keys())
     levels = suiting.get(chosen) or numbering(design)
+    if kept := [sheet.subjects[row] for row, level in settled.items() if levels.get(names[row]) != level]:
+        sheet.findings.note(
+            f"The level of {listed(list(dict.fromkeys(kept)))} is named as when it was entered, so the dose stays as "
+            "recorded. To correct a dose, give its amount."
+        )
     known = f"from 1 to {len(design.doses)}"
     if design.dose_labels:
         known = f"of the design ({', '.join(design.dose_labels)})"
@@ -151,3 +156,9 @@ def _chosen(
 def _counting(choice: str) -> str:
     """The same way of counting, in the present design."""
     return choice.rpartition(", before amendment")[0] or PRESENT
+
+
+def amendment_named(choice: str) -> int:
+    """The amendment before which an answer says that a file counts its levels, or 0."""
+    _, before, number = choice.rpartition("before amendment ")
+    return int(number) if before else 0

@@ -43,16 +43,18 @@ def slot_flags(session: Session, trial: Trial) -> dict[str, str]:
 
 
 def _may_be_explained(flag: AuditEvent, today: date) -> bool:
-    dosed_on = (read_changes(flag.changes) or {}).get("dosed_on", {}).get("new")
+    noted = {name: change.get("new") for name, change in (read_changes(flag.changes) or {}).items()}
     entered_on = day_of(datetime.fromisoformat(flag.at))
-    return dosed_on is not None and (entered_on == today or date.fromisoformat(dosed_on) < entered_on)
+    if dosed_on := noted.get("dosed_on"):
+        return entered_on == today or date.fromisoformat(dosed_on) < entered_on
+    return entered_on == today and bool(noted.get("entered_with_others"))
 
 
 def judge_slots(write: Write, trial: Trial, dosed: Collection[str], *, alone: bool) -> None:
     """`dosed` are new, or have another dose or day. `alone` says that the revision changed nothing else.
 
-    What a flagged patient lacked may be entered after them. So one with a date is judged again on the day of their
-    entry, and a late entry at any time.
+    What a flagged patient lacked may be entered after them. So one with a date, or from a file or batch, is judged
+    again on the day of their entry, and a late entry at any time.
     """
     flagged = _flag_events(write, trial)
     again = [subject for subject, event in flagged.items() if _may_be_explained(event, day_of(write.now))]
@@ -66,7 +68,9 @@ def judge_slots(write: Write, trial: Trial, dosed: Collection[str], *, alone: bo
             text = f"Dosed without a slot{', by the dates on record' * bool(day)}. {why}"
             # Reservations that were in the way will have been used by the next look, and so would not be seen.
             dosed_on = day or (None if judge.held else judge.kind.dosed_on(judge.patients[subject]))
-            entries.append(Entry(FLAGGED, subject, new={"dosed_on": dosed_on and dosed_on.isoformat()}, reason=text))
+            noted: dict[str, Any] = {"dosed_on": dosed_on and dosed_on.isoformat()}
+            noted |= {} if dosed_on or alone or judge.held else {"entered_with_others": True}
+            entries.append(Entry(FLAGGED, subject, new=noted, reason=text))
         elif not why and subject in flagged:
             entries.append(Entry(CLEARED, subject, reason="By the record as it now stands, there was a slot."))
     record_all(write, SYSTEM, entries, trial=trial.code, revision=trial.revision)

@@ -10,23 +10,11 @@ from dosestep.days import day_of
 from dosestep.dosing.contract.enrolling import Entered
 from dosestep.files.patients.cut_off import CUT_OFF
 from dosestep.server.database.base import Document
-from dosestep.server.trail.stored import read_changes
-from dosestep.server.trail.tables import AuditEvent
 from dosestep.server.trials.decisions import Decision
+from dosestep.server.trials.import_answers import answers_to
 from dosestep.server.trials.tables import PatientVersion, Trial
 
 DOSED = "dosed_on"
-
-
-def _cut_offs(session: Session, trial: Trial) -> dict[int, date]:
-    """By the revision of the file that stated one."""
-    events = select(AuditEvent.revision, AuditEvent.changes).filter_by(trial=trial.code, kind="import.applied")
-    found = {}
-    for event in session.execute(events.where(AuditEvent.changes.contains(CUT_OFF))):
-        answers = (read_changes(event.changes) or {}).get("answers", {}).get("new") or {}
-        if answers.get(CUT_OFF):
-            found[event.revision] = date.fromisoformat(answers[CUT_OFF])
-    return found
 
 
 def _accepted(session: Session, trial: Trial) -> dict[str, int]:
@@ -58,7 +46,8 @@ def entry_days(
         versions = select(PatientVersion).filter_by(trial_id=trial.id).where(PatientVersion.subject.in_(changed))
         for version in session.scalars(versions.order_by(PatientVersion.id)):
             history[version.subject].append(version)
-    cut_offs, accepted, found = _cut_offs(session, trial), _accepted(session, trial), {}
+    cut_offs = {revision: date.fromisoformat(day) for revision, day in answers_to(session, trial, CUT_OFF).items()}
+    accepted, found = _accepted(session, trial), {}
     for subject, own in history.items():
         seen = any(own[-1].document.get(field) is not None for field in seen_fields)
         entry = _since(own, seen_fields if seen else [DOSED])

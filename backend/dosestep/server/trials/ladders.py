@@ -7,8 +7,10 @@ from sqlalchemy.orm import Session
 
 from dosestep.dosing.contract.design import Design
 from dosestep.dosing.ladder.design import LevelDesign
-from dosestep.dosing.level_numbers import Ladders
+from dosestep.dosing.level_numbers import Ladders, level_now
+from dosestep.files.patients.level_names import PASSING, amendment_named
 from dosestep.kinds.registry import read_design
+from dosestep.server.trials.import_answers import answers_to
 from dosestep.server.trials.records import design_versions
 from dosestep.server.trials.tables import PatientVersion, Trial
 
@@ -33,8 +35,12 @@ def ladders_of(session: Session, trial: Trial, subject: str | None = None) -> La
     rows = rows.filter_by(subject=subject) if subject else rows
     entered: dict[str, tuple[Design, int]] = {}
     last: dict[str, int] = {}
+    answers = answers_to(session, trial, PASSING)
     for name, revision, number in session.execute(rows.order_by(PatientVersion.id)):
         if number != last.get(name) and (name not in last or revision not in designs):  # An amendment only renumbers.
-            entered[name] = designs[max(since for since in designs if since <= revision)], number
+            then = designs[max(since for since in designs if since <= revision)]
+            meant = earlier.get(amendment_named(answers.get(revision, "")), then)  # A file may have counted as before.
+            sent = level_now(then, number, meant)
+            entered[name] = (meant, sent) if sent else (then, number)
         last[name] = number
     return Ladders(designs[versions[-1].revision], earlier, entered)

@@ -27,18 +27,23 @@ def _ahead(patient: ToxicityPatient, entered: Entered) -> Doubt | None:
     return None
 
 
-def _out_of_turn(design: ToxicityDesign, patients: Patients) -> dict[str, Doubt]:
+def _out_of_turn(design: ToxicityDesign, patients: Patients, entered: Mapping[str, Entered]) -> dict[str, Doubt]:
     """Dosed before anyone had a lower level, or long before the two below, with no DLT to explain a step down."""
     dated = {subject: (p.dose_level, p.dosed_on) for subject, p in patients.items() if p.dosed_on and not p.backfill}
     opened: dict[int, date] = {}
     for level, day in dated.values():
         opened[level] = min(day, opened.get(level, day))
+    for patient in patients.values():
+        if not patient.dosed_on and not patient.backfill:  # They may have come first, however early.
+            opened[patient.dose_level] = date.min
     dlts = [dated[subject] for subject in dated if patients[subject].dlt]
     found = {}
     for subject, (level, day) in dated.items():
         below = sorted((other for other in opened if design.start_level <= other < level), reverse=True)
         if not below or any(at >= level and when < opened[below[0]] for at, when in dlts):
             continue
+        if subject in entered and entered[subject].day <= opened[below[0]]:
+            continue  # They were on record by then, so the order is no slip in their own date.
         long_before = (opened[below[0]] - day).days > HALF_A_YEAR
         if all(day < opened[other] for other in (below[:2] if long_before else below)):
             text = f"dosed on {day}, before the first patient at level {design.level_name(below[0])}"
@@ -59,6 +64,8 @@ def _last_year(design: ToxicityDesign, patient: ToxicityPatient, entered: Entere
         return None
     if not 0 <= (entered.day - day).days - A_YEAR <= (design.dlt_window_days or -1):
         return None
+    if patient.followed_until and (patient.followed_until - day).days <= (design.dlt_window_days or 0) + HALF_A_YEAR:
+        return None  # The follow-up is dated in that year too.
     others = [p.dosed_on for p in patients.values() if p.dose_level == patient.dose_level and p is not patient]
     if others and all(other and (other - day).days > HALF_A_YEAR for other in others):
         return Doubt(f"dosed on {day}, a year ago and long before the others at that level", of_the_dose=True)
@@ -76,7 +83,7 @@ def _too_early(design: ToxicityDesign, patient: ToxicityPatient, entered: Entere
 
 def believed(design: ToxicityDesign, patients: Patients, entered: Mapping[str, Entered]) -> dict[str, ToxicityPatient]:
     """A patient with no day of entry is taken as they are. A DLT always counts."""
-    found, out_of_turn = dict(patients), _out_of_turn(design, patients)
+    found, out_of_turn = dict(patients), _out_of_turn(design, patients, entered)
     for subject, entry in entered.items():
         patient = patients[subject]
         wrong = _ahead(patient, entry) or out_of_turn.get(subject) or _overlong(design, patient)
