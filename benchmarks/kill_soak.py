@@ -6,8 +6,8 @@ import io
 import tempfile
 import time
 
+from tests.support.databases.postgres import postgres_server
 from tests.support.kills import survive_kills
-from tests.support.postgres import postgres_server
 
 
 def soak(name: str, url: str, kills: int) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.postgres import postgres_server
+from tests.support.databases.postgres import postgres_server
 
 # All workers and servers of a run share their compiled models, and none lands in the user's own cache.
 os.environ.setdefault("DOSESTEP_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "dosestep"))
@@ -28,7 +28,7 @@ def database_url(request, tmp_path):
 # alone with one of those at the end.
 QUICK = ("pk/", "plots/", "dosing/", "test_spreadsheets.py", "test_cache.py", "test_cores.py")
 SLOWEST = (
-    "kinds/toxicity/test_pymc",
+    "kinds/toxicity/models/test_pymc",
     "kinds/inhibition/test_rec",
     "server/test_generated",
     "browser/test_journey",

@@ -11,8 +11,8 @@ import yaml
 from sqlalchemy import make_url
 
 from dosestep.settings import Settings
+from tests.support.databases.postgres import postgres_server
 from tests.support.needs import postgres_programs
-from tests.support.postgres import postgres_server
 from tests.support.service import NO_DLT, TRIAL, running_service
 from tests.support.traffic import query
 

@@ -11,7 +11,7 @@ from dosestep.server.database.errors import DatabaseUnavailable
 from dosestep.server.trail.actor import SYSTEM
 from dosestep.server.trail.events import record
 from dosestep.server.upkeep.migrate import open_database
-from tests.support.pooler import pooled
+from tests.support.databases.pooler import pooled
 from tests.support.service import NO_DLT, TRIAL, running_service
 from tests.support.traffic import query
 

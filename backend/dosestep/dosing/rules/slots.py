@@ -19,13 +19,13 @@ def _room(design: LevelDesign, recorded: Outcomes, level: int, most: int) -> tup
     """How many may be pending at a level at once, and why."""
     if design.is_doubtful(recorded, level):
         room = min(design.cohort_size, most) if recorded.tolerated_from.item(level - 1) else 1
-        return room, f", as it has had {count(recorded.dlts.item(level - 1), design.harm)}"
+        return room, f", since it has had {count(recorded.dlts.item(level - 1), design.harm)}"
     outcomes = recorded.for_escalation()
     tolerated, dlts = int(outcomes.tolerated_from.item(level - 1)), int(outcomes.dlts.item(level - 1))
     if tolerated:
         return max(most, tolerated - dlts), ""
     room = min(most, design.cohort_size_after(outcomes)) if design.in_titration(outcomes) else max(most - dlts, 1)
-    return room, ", as nobody is known to have tolerated it"
+    return room, " until someone has tolerated it"
 
 
 def by_the_pending(design: LevelDesign, recorded: Outcomes, level: int) -> Iterator[SlotLimit]:
@@ -34,7 +34,7 @@ def by_the_pending(design: LevelDesign, recorded: Outcomes, level: int) -> Itera
         room, why = _room(design, recorded, level, most)
         awaited = recorded.for_escalation().pending_at(level) if recorded.pending_count else None
         pending = 0 if awaited is None else int(awaited.sum())
-        text = f"Level {design.level_name(level)} has {count(pending, 'outcome')} pending, and may have {room}{why}."
+        text = f"Level {design.level_name(level)} has {count(pending, 'outcome')} pending. Its limit is {room}{why}."
         yield SlotLimit("max_pending", room - pending, text, awaited)
 
 

@@ -36,5 +36,5 @@ def _why_it_lapses(present: Present | NoDose, reservation: Reservation, *, fits:
     if isinstance(present, NoDose):
         return None if present.waits_for == "fit" else " ".join([f"{lead}. {present.headline}.", *present.reasons])
     if reserved_choice(present.design, reservation) != present.choice:
-        return f"{lead}, and the dose is now {kind_of(present.design).name_choice(present.design, present.choice)}."
-    return None if fits else f"{lead}, which now has fewer slots than were reserved."
+        return f"{lead}, and the dose changed to {kind_of(present.design).name_choice(present.design, present.choice)}."
+    return None if fits else f"{lead}, which was left with fewer slots than were reserved."

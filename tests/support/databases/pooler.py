@@ -9,8 +9,8 @@ from pathlib import Path
 
 from sqlalchemy import make_url
 
+from tests.support.databases.postgres import ACCOUNT, AS_ROOT
 from tests.support.needs import pgbouncer
-from tests.support.postgres import ACCOUNT, AS_ROOT
 from tests.support.service import eventually
 
 # Few connections, handed on after every transaction.
