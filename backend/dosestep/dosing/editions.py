@@ -50,7 +50,7 @@ def versions_of(result: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def edition_of(result: Mapping[str, Any]) -> int:
-    """The first edition did not name itself."""
+    """The edition that made a result. One that names none is of the first."""
     named = str(versions_of(result).get("rules"))
     return int(named) if named.isdecimal() else 1
 

@@ -43,7 +43,7 @@ def _blank_as_none(value: object) -> object:
 
 
 def _iso_day(value: Any) -> Any:
-    """Pydantic would take a number for seconds since 1970."""
+    """Takes only dates such as 2026-03-31. Pydantic would read a number as seconds since 1970."""
     if not isinstance(value, date) and not (isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d", value)):
         raise ValueError("must be a date such as 2026-03-31")
     return value

@@ -128,7 +128,7 @@ class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
         return design.doses[_level_of(patient) - 1]
 
     def follows(self, design: LevelDesignT, patient: PatientT, choice: Choice) -> bool:
-        """Backfill below the decided dose is no departure from it."""
+        """Whether the patient got the decided dose. Backfill below it counts as following the decision."""
         level = _level_of(patient)
         below = design.doses[level - 1] < choice["dose"]
         return level == design.level_of(choice["dose"]) or (below and self.is_backfill(patient))

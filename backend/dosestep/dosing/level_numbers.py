@@ -64,7 +64,7 @@ class Ladders:
 def starting_level(
     old: LevelDesign, new: LevelDesign, start_dose: float | None, earlier: Iterable[LevelDesign], *, anyone_dosed: bool
 ) -> int:
-    """Of an amendment. An unchanged `start_level` may mean the same amount as before, or the same place."""
+    """Where an amended trial starts. An unchanged `start_level` may mean the same amount, or the same place."""
     if start_dose is not None:
         if (level := new.level_of(start_dose)) is None:
             raise InputError.at("start_dose", f"is none of the design's doses ({new.name_ladder()})")

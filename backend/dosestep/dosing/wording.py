@@ -18,7 +18,7 @@ class Table(NamedTuple):
 
 @lru_cache(maxsize=256)  # Simulations word the same thresholds and rates at every step.
 def percent(probability: float) -> str:
-    """Never rounds a doubt away to 0% or 100%."""
+    """A probability as a percentage. One that is not certain never rounds to 0% or 100%."""
     if probability < 0.0005:
         return "under 0.1%"
     if probability > 0.9995:
@@ -27,12 +27,12 @@ def percent(probability: float) -> str:
 
 
 def rate(share: float) -> str:
-    """Of patients, where none or all leaves no doubt to keep."""
+    """A share of patients as a percentage. Unlike a probability, it may read 0% or 100%."""
     return f"{share:.0%}" if share in (0, 1) else percent(share)
 
 
 def cell(probability: float) -> str:
-    """For a table's column."""
+    """A figure as it reads in a table's column."""
     return "<0.1%" if probability < 0.0005 else ">99.9%" if probability > 0.9995 else f"{probability:.1%}"
 
 

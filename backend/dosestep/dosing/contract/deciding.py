@@ -25,7 +25,7 @@ class Deciding(ABC, Generic[DesignT, PatientT, ResultT]):
 
     @abstractmethod
     def recommended_choice(self, design: DesignT, result: ResultT) -> Choice:
-        """Of a ready result that does not stop, in the form that `read_choice` gives."""
+        """The choice that a ready result recommends, as `read_choice` would give it. Not called for a stop."""
 
     @abstractmethod
     def name_choice(self, design: DesignT, choice: Choice) -> str: ...
@@ -35,7 +35,7 @@ class Deciding(ABC, Generic[DesignT, PatientT, ResultT]):
 
     @abstractmethod
     def amounts(self, choice: Choice) -> list[float]:
-        """In the order in which one patient gets them, so the highest is the last."""
+        """A choice's amounts, in the order in which one patient gets them. The last is the highest."""
 
     def highest_chosen(self, choice: Choice) -> float:
         return self.amounts(choice)[-1]

@@ -77,12 +77,12 @@ class Design(Strict):
 
     @property
     def largest_size(self) -> int | None:
-        """The outcomes by which the trial has ended."""
+        """The most outcomes that the trial can collect before it ends."""
         size: int | None = vars(self)["max_patients"]
         return size
 
     def decision_tables(self) -> list[Table]:
-        """For a design that can be written out before the trial."""
+        """The design's decisions as tables, if they can be written out before the trial."""
         return []
 
     def name_ladder(self) -> str:

@@ -35,10 +35,10 @@ class Enrolling(ABC, Generic[DesignT, PatientT]):
 
     @abstractmethod
     def slots(self, design: DesignT, patients: Mapping[str, PatientT], dose: float, *, backfill: bool = False) -> Slots:
-        """At that amount, by the rules that need no model."""
+        """How many more may be given that amount, by the rules that need no model."""
 
     def doubt_at(self, design: DesignT, patients: Mapping[str, PatientT], dose: float) -> Finding | None:
-        """If the counts at that amount, or below it, are bad enough for a committee to see first."""
+        """The finding, if DLTs at or below that amount are so many that a committee must look first."""
         return None
 
     def believed(
@@ -54,5 +54,5 @@ class Enrolling(ABC, Generic[DesignT, PatientT]):
         return None
 
     def as_on(self, design: DesignT, patient: PatientT, day: date) -> PatientT | None:
-        """The patient without what their dates show to have come after that day. None if they cannot tell."""
+        """The patient as known on that day, going by their dates. None if the dates cannot tell."""
         return patient

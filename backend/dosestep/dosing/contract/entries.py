@@ -28,7 +28,7 @@ class Entries(ABC, Generic[DesignT, PatientT]):
         return {**recorded, **values}
 
     def beside_the_record(self, design: DesignT, recorded: Mapping[str, Any]) -> dict[str, Any]:
-        """What the design adds to a patient's values, such as the amount of their level."""
+        """Values that are shown with a patient but not stored, such as the amount of their level."""
         return {}
 
     @abstractmethod

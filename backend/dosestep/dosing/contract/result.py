@@ -91,7 +91,7 @@ class Recommendation(BaseModel):
         return next((reason.removeprefix(WAITS) for reason in self.reasons if reason.startswith(WAITS)), "")
 
     def warn_early(self, warnings: Iterable[str]) -> None:
-        """Ahead of the fit's own warnings, but for the one on doubtful dates."""
+        """Puts warnings ahead of the fit's own. Only the one on doubtful dates stays first."""
         first = int(bool(self.doubtful_dates))
         self.warnings[first:first] = warnings
 

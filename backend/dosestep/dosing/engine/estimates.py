@@ -33,7 +33,7 @@ class Curve(NamedTuple):
 
 
 def _column_means(values: Array) -> Array:
-    """NumPy's own mean is slow across short rows."""
+    """The mean of each column. NumPy's own is slow when rows are short."""
     means: Array = np.ones(len(values)) @ values / len(values)
     return means
 
@@ -67,7 +67,7 @@ class Estimates:
         return self.means["beta1"] > FLAT_SLOPE
 
     def point(self, curve: Curve) -> Array:
-        """At a glance, a posterior mean is only as precise as the choice of the nearest level needs."""
+        """The point estimates. With `glance`, they are only precise enough to pick the nearest level."""
         if curve.subject not in self._points:
             self._points[curve.subject] = self._mean(curve) if self.by_mean else curve.at(self.means)
         return self._points[curve.subject]
@@ -91,7 +91,7 @@ class Estimates:
         return self._values[key]
 
     def chance_above(self, curve: Curve, limit: float, level: int, threshold: float, *, held: bool = False) -> float:
-        """P(curve at the level > limit). At a glance, only its side of `threshold` is right."""
+        """P(curve at the level > limit). With `glance`, it only tells reliably whether that exceeds `threshold`."""
         if self.glance:
             if threshold >= HIGH_THRESHOLD and self.point(curve).item(level - 1) < WELL_UNDER * limit:
                 return 0.0

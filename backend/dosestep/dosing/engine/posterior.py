@@ -54,7 +54,7 @@ class Exact:
         return self.drawn[size]
 
     def holding(self, names: Iterable[str]) -> "Exact":
-        """With these parameters at their means."""
+        """The same posterior, with these parameters fixed at their means."""
         means = {name: self.means[name] for name in names}
         free = next((block for block in self.blocks if {*block.means, *means} == self.means.keys()), self)
         return Exact(self.means, lambda u: free.transform(u) | {n: np.full(u.shape[1], v) for n, v in means.items()})
@@ -125,5 +125,5 @@ Posterior = Exact | Sampled
 
 
 def as_columns(draws: dict[str, Array]) -> dict[str, Array]:
-    """So that a curve evaluates to [draw, dose level]."""
+    """The parameters as columns, so that a curve evaluates to [draw, dose level]."""
     return {name: series[:, None] for name, series in draws.items()}

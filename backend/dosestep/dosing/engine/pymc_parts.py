@@ -58,7 +58,7 @@ def prior_data(**priors: Prior) -> dict[str, tuple[float, float]]:
 
 
 def log_phi(eta: Any) -> Any:
-    """PyMC's own calls into SciPy by an address, which no later process could load."""
+    """The log of the normal CDF. PyMC's own calls SciPy by a memory address, so it could not be kept on disk."""
     import pytensor.tensor as pt
 
     near, far = pt.maximum(eta, -TAIL), pt.minimum(eta, -TAIL)

@@ -50,7 +50,7 @@ def library_versions() -> dict[str, str]:
 
 
 def seed_from(design: Design, patients: Mapping[str, Patient]) -> int:
-    """The same inputs give the same draws."""
+    """A seed derived from the inputs, so that the same inputs give the same draws."""
     values = [
         design.model_dump(mode="json"),
         *(patient.model_dump(mode="json") for patient in patients.values()),
@@ -65,7 +65,7 @@ def _zero_mean_terms(points: Array, gradients: Array) -> Array:
 
 
 def _without_noise(values: Array, terms: Array) -> Array:
-    """What terms of mean zero explain of a draw is noise (Mira et al. 2013)."""
+    """Takes Monte Carlo noise out of the draws, by regressing on terms of mean zero (Mira et al. 2013)."""
     slopes = np.linalg.lstsq(terms - terms.mean(axis=0), values - values.mean(), rcond=None)[0]
     centred: Array = values - terms @ slopes
     return centred

@@ -151,7 +151,7 @@ class Guards(Strict):
     @model_validator(mode="before")
     @classmethod
     def _follow_the_first_two(cls, values: Any) -> Any:
-        """Turning those off asks for the published method, which has none of the others."""
+        """Turning off the first two guards asks for the published method, so the others default to off too."""
         if not isinstance(values, dict):
             return values
         partial = values.get("partial_follow_up", "ignore") != "ignore"
@@ -190,14 +190,14 @@ class LevelDesign(Guards, Ladder):
             yield f"an outcome at {self.name_amount(self.start_up_below_dose)} or more"
 
     def is_doubtful(self, outcomes: Outcomes, level: int) -> bool:
-        """Those who tolerated a higher level count for it."""
+        """Whether a level has too many DLTs. Patients who tolerated a higher level count as tolerating it."""
         if (dlts := outcomes.dlts.item(level - 1)) < DOUBTFUL_DLTS:
             return False
         seen = dlts / (dlts + outcomes.tolerated_from.item(level - 1))
         return seen >= self.doubtful_rate - TIE
 
     def doubtful(self, outcomes: Outcomes) -> list[int]:
-        """The levels that the guard of that name acts on, lowest first."""
+        """The levels that the guard `doubtful_levels` acts on, lowest first."""
         levels = enumerate(outcomes.dlts.tolist(), 1) if self.doubtful_levels else ()
         return [level for level, dlts in levels if dlts >= DOUBTFUL_DLTS and self.is_doubtful(outcomes, level)]
 

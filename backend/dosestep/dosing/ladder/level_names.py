@@ -10,7 +10,7 @@ _MINUS = re.compile(r"[\u2010-\u2014\u2212]\s*|minus\s*|-\s+")
 
 
 def bare_name(text: str) -> str:
-    """So that DL-1, Level -1 and -1 are one name, and so are 2A and 2a."""
+    """A level's name without prefix or case, so that DL-1, Level -1 and -1 match, as do 2A and 2a."""
     name = _MINUS.sub("-", " ".join(text.casefold().split()))
     if prefix := _PREFIX.match(name):
         name = name[prefix.end() :] or name

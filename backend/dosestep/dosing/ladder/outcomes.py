@@ -59,7 +59,7 @@ class Outcomes:
         return self.known_count > 0
 
     def for_escalation(self) -> "Outcomes":
-        """With the cleared patients as free of DLT."""
+        """The outcomes, with patients who were followed for `min_follow_up_days` counted as free of DLT."""
         return self if self.timing is None else self._with_the_cleared or self
 
     @cached_property
@@ -91,19 +91,19 @@ class Outcomes:
 
     @property
     def current_level(self) -> int | None:
-        """That of the last patient with an outcome."""
+        """The level of the last patient with an outcome."""
         rows = self.in_turn(self.known)
         return int(self.index[rows[-1]]) + 1 if len(rows) else None
 
     def highest_tried(self, at_most: int | None = None) -> int:
-        """Of the levels with a known outcome; 0 if there is none."""
+        """The highest level with a known outcome; 0 if there is none."""
         tried = self.evaluated.tolist()[:at_most]
         while tried and not tried[-1]:
             tried.pop()
         return len(tried)
 
     def highest_tolerated(self, at_most: int) -> int:
-        """The same, among the levels at which someone was free of DLT."""
+        """The highest level, up to `at_most`, at which someone was free of DLT; 0 if there is none."""
         return int((np.flatnonzero((self.evaluated > self.dlts)[:at_most]) + 1).max(initial=0))
 
     def chance_above(self, limit: float, level: int) -> float:

@@ -10,7 +10,7 @@ from dosestep.dosing.wording import count
 
 
 def at_the_sample_size(design: LevelDesign, outcomes: Outcomes) -> str | None:
-    """The sentence that says so, if the trial has reached it."""
+    """A sentence saying that the sample size is reached, if it is."""
     if design.max_patients and outcomes.known_count >= design.max_patients:
         return f"With {count(outcomes.known_count, 'known outcome')} the trial has reached its sample size."
     return None
@@ -32,7 +32,7 @@ def before_finishing(design: LevelDesign, outcomes: Outcomes, level: int) -> lis
 
 
 def conclude(design: LevelDesign, outcomes: Outcomes, decision: Decision, *more: SlotLimit) -> Decision:
-    """At the sample size, the next dose is the trial's answer."""
+    """Ends the trial at its sample size, naming the dose that would have come next."""
     if reason := at_the_sample_size(design, outcomes):
         return completed(design, outcomes, decision._replace(reasons=[*decision.reasons, reason]))
     return with_slots(design, outcomes, decision, *more)

@@ -90,7 +90,7 @@ def doubtful_levels(design: LevelDesign, outcomes: Outcomes) -> Iterator[Verdict
 
 
 def wait_for_pending(design: LevelDesign, recorded: Outcomes) -> Iterator[Verdict]:
-    """At the level reached. Where levels may be skipped, patients can be pending above it too."""
+    """Waits for pending outcomes at the level reached, and above it where levels may be skipped."""
     outcomes = recorded.for_escalation()
     if not design.wait_for_pending or not outcomes.pending_count:
         return

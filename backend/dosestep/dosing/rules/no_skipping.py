@@ -28,7 +28,7 @@ def level_reached(design: LevelDesign, outcomes: Outcomes) -> int:
 
 
 def about_the_cleared(counted: Outcomes, outcomes: Outcomes) -> str:
-    """For a sentence whose counts come from `for_escalation`."""
+    """A remark for sentences that count patients followed for `min_follow_up_days` as free of DLT."""
     if not (cleared := counted.known_count - outcomes.known_count):
         return ""
     return f" This takes {count(cleared, 'pending patient')} with enough follow-up as free of DLT."

@@ -39,7 +39,7 @@ def by_the_pending(design: LevelDesign, recorded: Outcomes, level: int) -> Itera
 
 
 def limits_at(design: LevelDesign, outcomes: Outcomes, level: int, *, backfill: bool = False) -> list[SlotLimit]:
-    """Backfill goes on beside the cohorts, so it keeps to the first two alone."""
+    """All limits on a level's slots. Backfill is bound only by the sample size and `max_pending`."""
     limits = [*by_the_sample_size(design, outcomes), *by_the_pending(design, outcomes, level)]
     return limits if backfill else [*limits, *design.cohort_limits(outcomes, level)]
 

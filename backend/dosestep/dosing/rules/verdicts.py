@@ -51,7 +51,7 @@ class Decision(NamedTuple):
         return self.action, self.level
 
     def bound_by(self, verdict: Verdict) -> "Decision":
-        """With one more rule that had its say."""
+        """The same decision, with one more rule listed among those that limited it."""
         return self._replace(
             reasons=[*self.reasons, verdict.text], verdicts=[*self.verdicts, verdict], binding=[*self.binding, verdict]
         )

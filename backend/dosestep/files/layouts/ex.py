@@ -54,7 +54,7 @@ def _add_up_lots(sheet: Sheet, together: list[Rows], starts: list[str]) -> None:
 
 
 def _in_iso(sheet: Sheet, starts: list[str], rows: Rows) -> list[str]:
-    """So that they sort, also after a spreadsheet has spelled them its own way."""
+    """Dates in ISO form, so that they sort even after a spreadsheet has respelled them."""
     others = [
         row for row in rows if starts[row] and not re.fullmatch(r"\d{4}(?:-\d\d(?:-\d\d(?:T.*)?)?)?", starts[row])
     ]
@@ -68,7 +68,7 @@ def _in_iso(sheet: Sheet, starts: list[str], rows: Rows) -> list[str]:
 
 
 def keep_first_doses(sheet: Sheet) -> dict[str, int]:
-    """With how many administrations each subject had on the first day."""
+    """Keeps each subject's first dose, and counts how many administrations they had on that day."""
     if not sheet.is_from("dose", "exdose", "ecdose"):
         return {}
     doses, starts, texts = (
@@ -109,7 +109,7 @@ def keep_first_doses(sheet: Sheet) -> dict[str, int]:
 
 
 def keep_first_visits(sheet: Sheet) -> None:
-    """A dose that is recorded in each cycle may have been reduced."""
+    """Keeps each subject's first visit, since a later cycle's dose may have been reduced."""
     visits = list(zip(sheet.cells("occasion"), sheet.variable("redcaprepeatinstance", "repeatinstance"), strict=True))
     places = {visit: list(map(int, re.findall(r"\d{1,9}", " ".join(visit)))) for visit in set(visits)}
     changed: dict[str, None] = {}
@@ -128,7 +128,7 @@ def keep_first_visits(sheet: Sheet) -> None:
 
 
 def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int]) -> None:
-    """20 mg twice a day is not 20 mg once a day."""
+    """Settles how often the dose is given: 20 mg twice a day is not 20 mg once a day."""
     rows, totals = sheet.filled("dose"), sheet.variable("exdostot", "ecdostot")
     if not rows or not ("frequency" in sheet.columns or any(totals) or max(first_day.values(), default=0) > 1):
         return

@@ -13,7 +13,7 @@ _DAY: TypeAdapter[date] = TypeAdapter(Day)
 
 
 def read_cut_off(findings: Findings) -> date | None:
-    """Never asked for, but recorded like an answer, so that the trail has it."""
+    """The cut-off, if the sender gave one. It is recorded like an answer, so that the trail has it."""
     if not (given := findings.given(CUT_OFF)):
         return None
     try:

@@ -118,7 +118,7 @@ def _read_column(sheet: Sheet, name: str, design: LevelDesign, known: Names) -> 
 
 
 def _are_amounts(sheet: Sheet, design: LevelDesign, numbers: Mapping[int, Quantity], known: Names) -> bool:
-    """For a column called Dose that names no unit."""
+    """Whether a column called Dose, which names no unit, holds amounts rather than levels."""
     header = sheet.columns["dose"].header
     matches = {number: levels_matching(design, number) for number in set(numbers.values()) if number.value}
     ladders = [design, *(sheet.ladders.earlier.values() if sheet.ladders else ())]

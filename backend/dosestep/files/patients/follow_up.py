@@ -25,7 +25,7 @@ def _per_subject(sheet: Sheet, days: Mapping[int, date], pick: Callable[[Iterabl
 
 
 def add_follow_up(sheet: Sheet, patients: Patients, recorded: Documents) -> None:
-    """`patients` have their outcomes already."""
+    """Adds the file's dates to `patients`, which must have their outcomes already."""
     wanted = {name: sheet.filled(name) for name in ("dosed_on", "followed_until", "dlt_on")}
     wanted["event_on"] = [row for row in sheet.filled("event_on") if row in sheet.dlt_rows]
     days = read_dates(sheet, wanted)

@@ -27,7 +27,7 @@ def numbering(design: Design) -> Numbering:
 
 
 def _from_the_start(design: LevelDesign) -> dict[str, Numbering]:
-    """The choices name amounts, so that a remembered answer lapses when they change."""
+    """Ways to count from the starting dose. They name amounts, so a remembered answer lapses if those change."""
     start, levels = design.start_level, range(1, len(design.doses) + 1)
     first, below = (design.name_amount(design.doses[level - 1]) for level in (start, start - 1))
     return {

@@ -50,7 +50,7 @@ def read_not_evaluable(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]], 
 
 
 def read_grades(sheet: Sheet) -> dict[str, int]:
-    """Each subject's worst."""
+    """Each subject's worst grade."""
     cells, worst = sheet.cells("grade"), dict[str, int]()
     for row in sheet.filled("grade"):
         if found := _GRADE.fullmatch(cells[row].strip()):

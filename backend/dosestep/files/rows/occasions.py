@@ -21,7 +21,7 @@ LEEWAY = 30
 
 
 class Place(NamedTuple):
-    """In the course of treatment, as far as a label tells."""
+    """A place in the course of treatment, as far as a label tells."""
 
     cycle: int
     day: int | None

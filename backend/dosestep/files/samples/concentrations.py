@@ -105,7 +105,7 @@ def read_times(sheet: Sheet, rows: Rows) -> tuple[dict[int, Quantity], Rows]:
 
 
 def _are_counts(numbers: list[float]) -> bool:
-    """1, 2, 3 with perhaps one missing, or 10, 20, 30."""
+    """Whether the times look like a mere count: 1, 2, 3 with perhaps one missing, or 10, 20, 30."""
     steps = [after - before for before, after in pairwise(numbers)]
     whole = all(number.is_integer() for number in numbers)
     return whole and (len(set(steps)) <= 1 or (len(steps) > 3 and sum(steps) == len(steps) + 1))

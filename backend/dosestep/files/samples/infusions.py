@@ -14,7 +14,7 @@ LONGEST_INFUSION = 7 * 24
 
 
 def _lengths(sheet: Sheet, rows: Rows) -> dict[int, float]:
-    """In hours."""
+    """The infusions' lengths, in hours."""
     starts, ends = sheet.variable("exstdtc", "ecstdtc"), sheet.variable("exendtc", "ecendtc")
     moments = read_moments(sheet, (cell for row in rows if ends[row] for cell in (starts[row], ends[row])))
     spans = {row: hours_between(moments.get(starts[row]), moments.get(ends[row])) for row in rows}
@@ -80,7 +80,7 @@ def ask_for_length(sheet: Sheet, cause: str) -> float | None:
 
 
 def infusion_of(sheet: Sheet, subject: str) -> float | None:
-    """In hours, as far as it is known."""
+    """The length of a subject's infusion in hours, if it is known."""
     own = {**sheet.recorded.get(subject, {}), **sheet.dosing.get(subject, {})}.get("infusion_hours")
     return sheet.protocol.infusion_hours if own is None else float(own)
 
@@ -95,7 +95,7 @@ def end_of_infusion(sheet: Sheet, subject: str) -> float:
 
 
 def read_own_intervals(sheet: Sheet) -> None:
-    """As an export has them."""
+    """Reads the infusions as our own export writes them."""
     for name in ("interval_hours", "doses_so_far"):
         numbers = read_numbers(sheet, name, rows := sheet.filled(name))
         for row in (row for row in rows if row not in numbers):

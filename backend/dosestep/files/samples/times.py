@@ -24,7 +24,7 @@ Hours = dict[int, float]
 
 
 def hours_a_unit(sheet: Sheet, row: int) -> float:
-    """Of the time column. Times without a unit are taken to be in hours."""
+    """The hours in one unit of the time column. Times without a unit are taken to be in hours."""
     unit = sheet.columns["time"].unit or ("time_unit" in sheet.columns and sheet.columns["time_unit"].cells[row])
     return _in_hours(unit) if unit else 1.0
 
@@ -61,7 +61,7 @@ def _agree(one: float, other: float) -> bool:
 
 
 def _planned(sheet: Sheet, rows: Rows) -> tuple[str, Hours]:
-    """PC has three accounts of it, and PCTPTNUM may be hours or a mere count."""
+    """The planned time. SDTM's PC gives it in three ways, and PCTPTNUM may be hours or a mere count."""
     durations, labels, numbers = map(sheet.variable, ("pceltm", "pctpt", "pctptnum"))
     hours = {cell: _hours_of(cell) for cell in {*durations, *labels}}
     elapsed = {row: found for row in rows if (found := hours[durations[row]]) is not None}
@@ -107,7 +107,7 @@ def _planned(sheet: Sheet, rows: Rows) -> tuple[str, Hours]:
 
 
 def _actual(sheet: Sheet, rows: Rows, planned: Hours) -> Hours:
-    """Without the time of the dose, it is taken to be where most of the planned times put it."""
+    """The actual time. If the dose's time is missing, it is put where most of the planned times imply."""
     if "drawn_at" not in sheet.columns:
         return {}
     drawn, dosed = sheet.cells("drawn_at"), sheet.cells("dosed_at" if "dosed_at" in sheet.columns else "dosed_on")
@@ -132,7 +132,7 @@ def _actual(sheet: Sheet, rows: Rows, planned: Hours) -> Hours:
 
 
 def _far_apart(sheet: Sheet, rows: Rows, planned: Hours, actual: Hours) -> list[str]:
-    """The subjects whose areas by the two differ."""
+    """The subjects whose areas differ between planned and actual times."""
     cells, apart = sheet.cells("concentration"), []
     values = {cell: plain_number(cell) or 0.0 for cell in {cells[row] for row in rows}}
 

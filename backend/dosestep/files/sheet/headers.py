@@ -73,7 +73,7 @@ def match(header: str, field: Field) -> Match:
 
 
 def best_match(names: Sequence[str], field: Field) -> Match:
-    """Over all the names that a file gives one column."""
+    """The best match over all the names that a file gives one column."""
     matches = [match(name, field) for name in names]
     ranks = [found.rank for found in matches if found.rank is not None]
     units = [found.unit for found in matches if found.unit and (found.rank is not None or measure_of(found.unit))]

@@ -72,7 +72,7 @@ class Sheet:
         return name in self.columns and key(self.columns[name].header) in variables
 
     def replace(self, name: str, cells: Mapping[int, str]) -> None:
-        """The table keeps what the file said."""
+        """Replaces a field's cells for the reading. The table itself keeps what the file said."""
         if cells and name in self.columns:
             self.columns[name].cells = [cells.get(row, cell) for row, cell in enumerate(self.columns[name].cells)]
 

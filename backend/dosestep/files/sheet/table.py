@@ -74,7 +74,7 @@ class Table:
 
     @property
     def is_our_export(self) -> bool:
-        """Its order and its times are those on record."""
+        """Whether Dosestep wrote this file, so that its order and times are those on record."""
         return self.verbatim or self.headers[:3] == ["subject", "dose_level", "dose"]
 
     def names_of(self, header: str) -> list[str]:

@@ -53,7 +53,7 @@ def _parts(cell: str) -> list[str]:
 
 
 def readings(cell: str) -> dict[str, date]:
-    """By the order of the parts. A date that leaves no doubt is the same in all."""
+    """The dates that a cell could mean, by the order of day, month and year."""
     parts = _parts(cell)
     if len(parts) != len(ORDERS):
         return {}
@@ -109,7 +109,7 @@ def _counted(sheet: Sheet, name: str, cell: str) -> date | None:
 
 
 def _order(sheet: Sheet, read: Mapping[str, dict[str, date]]) -> str:
-    """One order for the whole file."""
+    """The order of day, month and year, which is one for the whole file."""
     doubtful = {cell: found for cell, found in read.items() if found and len({*map(found.get, ORDERS)}) > 1}
     orders = [name for name in ORDERS if all(name in found for found in doubtful.values())]
     firsts, lasts = ({_parts(cell)[place] for cell in doubtful} for place in (0, -1))
@@ -125,7 +125,7 @@ def _order(sheet: Sheet, read: Mapping[str, dict[str, date]]) -> str:
 
 
 def _unswap(sheet: Sheet, name: str, days: dict[int, date]) -> None:
-    """Excel makes dates of those that suit its own order, and leaves the others as text."""
+    """Undoes Excel's swap: it makes dates of cells that suit its own order, and leaves the others as text."""
     cells = sheet.cells(name)
     made = [row for row in days if cells[row].endswith(_FROM_EXCEL)]
     left = [row for row in days if len(readings(cells[row])) in (1, 2)]
@@ -139,7 +139,7 @@ def _unswap(sheet: Sheet, name: str, days: dict[int, date]) -> None:
 
 
 def read_dates(sheet: Sheet, wanted: Mapping[str, Rows]) -> dict[str, dict[int, date]]:
-    """By field and row."""
+    """The file's dates, by field and row."""
     cells = {name: sheet.cells(name) for name in wanted}
     read = {cell: readings(cell) for cell in dict.fromkeys(cells[n][row] for n, rows in wanted.items() for row in rows)}
     order, found, partial = _order(sheet, read), {}, []

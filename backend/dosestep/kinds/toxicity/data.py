@@ -23,7 +23,7 @@ class TrialData(Outcomes):
         return ~np.isnan(self.auc)
 
     def with_cohort(self, level: int, dlt: Array | Mask, auc: Array) -> Self:
-        """These patients come last, and their outcomes are all known."""
+        """The same data with one more cohort at the end, whose outcomes are all known."""
         none = np.zeros(len(dlt), dtype=bool)
         added = (np.full(len(dlt), level - 1), dlt, none, auc)
         index, dlts, pending, aucs = map(np.append, (self.index, self.dlt, self.pending, self.auc), added)

@@ -102,7 +102,7 @@ def hold_against_the_rules(write: Write, trial: Trial, result: Document | None =
 def _after_new_dlts(
     design: Design, patients: Mapping[str, Any], result: Recommendation | None, signed: Choice, dlts: list[str]
 ) -> Iterator[Finding]:
-    """The counts are read too, since the lowest level has no lower dose to point to."""
+    """What new DLTs bar. The counts are read too, since at the lowest level a fit cannot point lower."""
     kind, dose = kind_of(design), kind_of(design).highest_chosen(signed)
     if result and result.action != "stop" and kind.exceeds(signed, advice := kind.recommended_choice(design, result)):
         text = f"After the DLT of {listed(dlts)}, the recommendation is lower: {kind.name_choice(design, advice)}."

@@ -50,13 +50,13 @@ def slot_of(design: Design, reservation: Reservation) -> Slot:
 
 
 class Room(NamedTuple):
-    """By the rules, and by the number that the decision approved. Reservations are not yet taken off."""
+    """The free slots by the rules, and by the number that the decision approved, before reservations."""
 
     by_the_rules: Slots
     approved: int | None
 
     def left(self, reserved: int) -> int | None:
-        """Every reservation that holds is at the present dose."""
+        """The slots that remain once reservations are taken off. All that hold are at the present dose."""
         limits = (self.by_the_rules.free, self.approved)
         return min((max(limit - reserved, 0) for limit in limits if limit is not None), default=None)
 

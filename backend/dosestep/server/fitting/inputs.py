@@ -33,7 +33,7 @@ def present_data(session: Session, trial: Trial) -> Document:
 
 
 def read_data(inputs: Document) -> tuple[Design, dict[str, Any]]:
-    """The design, and the patients of its kind by subject, as far as their dates are believed."""
+    """The design, and the patients by subject. Those with a doubtful date count as pending."""
     design = read_design(inputs["design"])
     kind = kind_of(design)
     patients = {entry["subject"]: kind.read_patient(design, entry["values"]) for entry in inputs["patients"]}

@@ -34,7 +34,7 @@ def corrected_since(session: Session, trial: Trial, revision: int) -> bool:
 
 
 def _unjudged(session: Session, trial: Trial) -> list[int]:
-    """Since the last fit that did not stop the trial, or the last signature that lifted a stop."""
+    """The revisions that no fit has judged, since the last one that let the trial go on or a stop was lifted."""
     went_on = select(func.max(Fit.id)).filter_by(trial_id=trial.id, status="ready")
     lifted = select(func.max(Decision.recommendation_id)).filter_by(trial_id=trial.id, lifts_stop=True)
     since = max(

@@ -85,7 +85,7 @@ def waiting_fits(write: Write) -> list[Fit]:
 
 
 def inputs_for(session: Session, trial: Trial, fit: Fit, engine: Engine) -> Document:
-    """Of the trial's latest fit."""
+    """The inputs of the trial's latest fit."""
     inputs = {**present_data(session, trial), "engine": engine, "seed": fit.seed}
     if carried := carried_over(session, trial):
         inputs["carried"] = carried
@@ -117,7 +117,7 @@ def release(write: Write, held: Claim) -> None:
 
 
 def note_lost_worker(write: Write, held: Claim) -> None:
-    """A killed worker says nothing about the fit, unless it keeps happening."""
+    """Counts a worker's death against its fit, which fails only if that keeps happening."""
     if fit := _still_held(write, held):
         fit.lost_workers += 1
         if fit.lost_workers < MAX_LOST_WORKERS:

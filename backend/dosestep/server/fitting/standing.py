@@ -19,7 +19,7 @@ Standing = Literal["in_force", "replaced", "stopped", "lapsed"]
 
 
 def standing_of(session: Session, trial: Trial, last: Decision) -> tuple[Standing, str | None]:
-    """With what bars its dose, if that is why it has lapsed."""
+    """Whether the last decision is in force, and the rule that bars its dose if one does."""
     if last.choice is None:
         return "in_force", None
     if trial.standing_stop is not None:
@@ -39,7 +39,7 @@ def beside_the_cohort(design: Design, patient: Any, decision: Decision | None) -
 def still_approved(
     session: Session, trial: Trial, decision: Decision, design: Design, patients: Mapping[str, Any]
 ) -> int | None:
-    """How many more it approves, if it set a number. A late entry from before it uses none, unless it took a slot."""
+    """How many more patients a decision approves, if it set a number. Those dosed before it use none."""
     if (approved := decision.read_terms().patients) is None:
         return None
     entered = select(PatientVersion.subject).filter_by(trial_id=trial.id, version=1)

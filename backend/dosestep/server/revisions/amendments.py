@@ -56,7 +56,7 @@ def _with_a_proposal(old: Design, values: Document, fault: Fault) -> Fault:
 
 
 def _as_meant(revision: Revision, old: Design, stated: Design, start_dose: float | None) -> Design:
-    """With the starting level that its sender meant. In a draft that is the one stated."""
+    """The stated design, with the starting level that its sender meant. A draft is taken as stated."""
     if not isinstance(old, LevelDesign) or not isinstance(stated, LevelDesign):
         if start_dose:
             raise InputError.at("start_dose", "applies only to trials that climb dose levels")

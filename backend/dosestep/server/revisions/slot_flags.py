@@ -86,7 +86,7 @@ class _Judge:
         self.held = sum(r.status == "reserved" and r.subject not in self.patients for r in self.reservations.values())
 
     def earlier_day(self, subject: str) -> date | None:
-        """The day of dosing, unless the record as it stands is that of the day."""
+        """The day of dosing, if it was before today."""
         day: date | None = self.kind.dosed_on(self.patients[subject])
         return day if day and day < self.today else None
 
@@ -134,7 +134,7 @@ class _Judge:
         return "Every slot was reserved." if contested is not None and contested <= held else None
 
     def _above_the_rules(self, others: dict[str, Any], dose: float, day: date | None) -> str | None:
-        """Until a decision is signed, the slots are at the recommended dose."""
+        """Why the dose is above what the rules allowed, if it is. Asked only until a decision is signed."""
         limits = self.kind.limits(self.design, others, carried_over(self.write, self.trial))
         if bar := next((finding for finding in limits if finding.bars(dose)), None):
             return str(bar.text)

@@ -73,7 +73,7 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, Grades, L
 
     @abstractmethod
     def fit(self, data: TrialData) -> "Fitted":
-        """Quickly and without PyMC, for simulation and look ahead."""
+        """Fits quickly and without PyMC, for simulation and look ahead."""
 
     @abstractmethod
     def answer(
@@ -94,11 +94,11 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, Grades, L
         return iter(())
 
     def pymc_models(self) -> tuple[ModelBuilder, ...]:
-        """What a fit runs, so that it can be compiled ahead."""
+        """The PyMC models that a fit runs, so that they can be compiled ahead."""
         return ()
 
     def expected_aucs(self, data: TrialData) -> Array:
-        """Of a coming patient: the mean so far at each level, or else in proportion to dose."""
+        """A coming patient's AUC at each level: the mean so far, or else in proportion to dose."""
         doses, measured = np.array(self.doses), data.per_level(data.measured)
         if not measured.any():
             return doses / self.dose_scale * self.auc_scale * REFERENCE_AUC / REFERENCE_MTD
@@ -127,7 +127,7 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, Grades, L
             yield f"an event of grade 2 or more in {count(self.start_up_until_grade_2, 'patient')}"
 
     def cohort_limits(self, outcomes: Outcomes, level: int) -> Iterator[SlotLimit]:
-        """Counted from the outcomes, so that a patient too many opens no second cohort."""
+        """What is left of the cohort. It is counted from the outcomes, so an extra patient opens no second one."""
         if not self.wait_for_cohort:
             return
         counted, size = outcomes.for_escalation(), self.cohort_size_after(outcomes)

@@ -51,7 +51,7 @@ class FollowUp(Strict):
         return pending & (followed >= (self.min_follow_up_days or np.inf))
 
     def weights(self, dlt: Array, followed: Array, onsets: Array) -> Array | None:
-        """Of the patients without an outcome. Days count from each one's own dose, and are NaN where unknown."""
+        """How much each patient without an outcome counts. Days run from their own dose, and are NaN if unknown."""
         if self.partial_follow_up == "ignore" or (window := self.dlt_window_days) is None:
             return None
         seen = onsets[~np.isnan(onsets)] if self.partial_follow_up == "adaptive" else np.empty(0)

@@ -41,7 +41,7 @@ class Grades(Strict):
 
 
 class ProtocolRules(Strict):
-    """All off by default."""
+    """Safety rules that a protocol may add. All are off by default."""
 
     section: ClassVar[str] = "The protocol\N{RIGHT SINGLE QUOTATION MARK}s own rules"
 
@@ -88,7 +88,7 @@ class ProtocolRules(Strict):
 
 
 class Scales(Strict):
-    """They fit the default priors to the trial's units."""
+    """Values that fit the default priors to the trial's units."""
 
     section: ClassVar[str] = "Scales"
 

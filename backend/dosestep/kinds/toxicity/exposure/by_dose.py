@@ -79,5 +79,5 @@ def _table(design: ToxicityDesign, doses: list[AtOneDose]) -> list[list[str]]:
 
 
 def exposure_by_dose(design: ToxicityDesign, patients: Patients) -> ExposureSummary:
-    """Without waiting for a fit to compute the areas."""
+    """Exposure at each dose. It computes the areas itself, so it need not wait for a fit."""
     return summarise_exposure(design, patients, describe_areas(design, patients, areas_of(design, patients)))

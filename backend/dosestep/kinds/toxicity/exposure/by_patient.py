@@ -19,7 +19,7 @@ NEARLY = 0.9
 
 
 class Usual(NamedTuple):
-    """What the trial's profiles are like, so that one which lacks its end or its peak is known."""
+    """What the trial's profiles are usually like, to recognise one that lacks its end or its peak."""
 
     end: float = 0.0
     peak: float = math.inf
@@ -112,7 +112,7 @@ def describe_areas(design: ToxicityDesign, patients: Patients, computed: Mapping
 
 
 def with_their_aucs(design: ToxicityDesign, patients: Patients) -> Patients:
-    """`as_modelled`, where the areas themselves are not wanted."""
+    """The patients of `as_modelled`, without the areas."""
     computed = {} if design.auc_method == "reported" else areas_of(design, patients)
     return as_modelled(design, patients, describe_areas(design, patients, computed))
 

@@ -8,7 +8,7 @@ from dosestep.arrays import Array
 
 
 class Sums(NamedTuple):
-    """All that the AUCs say about the line."""
+    """The sums from which the line of log exposure on log dose is fitted."""
 
     n: Any
     mean_x: Any

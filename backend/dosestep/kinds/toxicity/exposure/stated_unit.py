@@ -19,7 +19,7 @@ class StatedExposure(Strict):
 
 
 def in_design_unit(design: ExposureMeasure, values: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The write without its `auc_unit`."""
+    """The write with its exposure converted to the design's unit, and its `auc_unit` dropped."""
     if "auc_unit" not in values:
         return values
     stated = validated(StatedExposure, {name: values.get(name) for name in StatedExposure.model_fields})

@@ -59,7 +59,7 @@ def _overlong(design: ToxicityDesign, patient: ToxicityPatient) -> Doubt | None:
 
 
 def _last_year(design: ToxicityDesign, patient: ToxicityPatient, entered: Entered, patients: Patients) -> Doubt | None:
-    """With this year for last, the window would still be open; and the others at the level came much later."""
+    """Catches last year typed for this one: the window would still be open, and the others came much later."""
     if patient.dlt is not False or not (day := patient.dosed_on):
         return None
     if not 0 <= (entered.day - day).days - A_YEAR <= (design.dlt_window_days or -1):
@@ -82,7 +82,7 @@ def _too_early(design: ToxicityDesign, patient: ToxicityPatient, entered: Entere
 
 
 def believed(design: ToxicityDesign, patients: Patients, entered: Mapping[str, Entered]) -> dict[str, ToxicityPatient]:
-    """A patient with no day of entry is taken as they are. A DLT always counts."""
+    """The patients, with those whose dates are in doubt made pending. A DLT always counts."""
     found, out_of_turn = dict(patients), _out_of_turn(design, patients, entered)
     for subject, entry in entered.items():
         patient = patients[subject]

@@ -15,7 +15,7 @@ def window_end(design: ToxicityDesign, patient: ToxicityPatient) -> date | None:
 
 
 def open_windows(design: ToxicityDesign, patients: Patients, day: date) -> list[Window]:
-    """The first to end comes first."""
+    """The pending patients' windows, in the order in which they end."""
     doubts = open_doubts(patients)
     windows = [
         Window(

@@ -115,7 +115,7 @@ def _log_nu_near(sums: Sums, priors: LinePriors) -> tuple[float, float]:
 
 @lru_cache(maxsize=8)
 def _normal_scores(shares: bytes) -> Array:
-    """Of two rows of shares. Every fit draws from the same few."""
+    """Normal scores of two rows of uniform shares. Cached, since every fit uses the same few."""
     return np.asarray(ndtri(np.frombuffer(shares))).reshape(2, -1)
 
 
@@ -159,7 +159,7 @@ class LineDesign(ModelDesign):
             yield from about_the_line(self, estimates, x, z, expected)
 
     def expected_aucs(self, data: TrialData) -> Array:
-        """The fitted median."""
+        """The fitted median at each level."""
         return np.asarray(self.auc_scale * np.exp(self.mean_log_auc(self.exact_exposure(data).means).clip(-25, 25)))
 
     def mean_log_auc(self, parameters: Parameters) -> Array:
