@@ -29,7 +29,7 @@ def _room(design: LevelDesign, recorded: Outcomes, level: int, most: int) -> tup
 
 
 def by_the_pending(design: LevelDesign, recorded: Outcomes, level: int) -> Iterator[SlotLimit]:
-    """Never more people at risk on a dose than a cohort, or than its record supports."""
+    """Never more people at risk on a dose than `max_pending`, or than its record supports."""
     if most := design.max_pending:
         room, why = _room(design, recorded, level, most)
         awaited = recorded.for_escalation().pending_at(level) if recorded.pending_count else None

@@ -95,7 +95,7 @@ def end_of_infusion(sheet: Sheet, subject: str) -> float:
 
 
 def read_own_intervals(sheet: Sheet) -> None:
-    """Reads the infusions as our own export writes them."""
+    """Reads the dosing interval and the doses so far, as our own export writes them."""
     for name in ("interval_hours", "doses_so_far"):
         numbers = read_numbers(sheet, name, rows := sheet.filled(name))
         for row in (row for row in rows if row not in numbers):
