@@ -13,7 +13,7 @@ Enter patients and read the dose that the trial's model recommends. It supports 
 decision and is not a certified medical device.
 
 Make a token with `dosestep token create NAME --role statistician` and give it under **Authorize**.
-Every write is safe to repeat.
+Every write to a trial is safe to repeat.
 """
 VIEWER = """<!doctype html>
 <html lang="en">
