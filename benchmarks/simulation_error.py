@@ -5,7 +5,6 @@ import numpy as np
 from dosestep.dosing.engine.quadrature.axis import finer_grid
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.modelling.choice import decide
-from dosestep.kinds.toxicity.rules.glance import ByModel
 from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
 from dosestep.kinds.toxicity.simulation.in_step import run_in_step
 from dosestep.kinds.toxicity.simulation.patients import virtual_patients
@@ -40,7 +39,7 @@ def main() -> None:
                     fine = trial_design.estimates(trial_design.exact(data), data)
                 gaps.append(np.abs(fast.point(curve) - fine.point(curve)).max())
                 verdicts = without_a_model(trial_design, data)
-                simulated = ByModel(trial_design, data, exact).decide(verdicts)
+                simulated = trial_design.fit(data).decide(verdicts)
                 differing += simulated.outcome != decide(trial_design, data, fine, verdicts).outcome
         name = f"{model} {trial_design.estimate}"
         print(f"{name:16} largest gap {max(gaps):.1e}; {differing} of {len(gaps)} decisions differ")

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, logit
 
-from dosestep.kinds.toxicity.data import TrialData
+from dosestep.kinds.toxicity.design.base import ToxicityDesign
 
 
 def _in_the_data(change):
     def plant(patch, _design):
-        honest = TrialData.of
-        patch.setattr(TrialData, "of", lambda *arguments: change(honest(*arguments)))
+        honest = ToxicityDesign.data_of
+        patch.setattr(ToxicityDesign, "data_of", lambda *arguments: change(honest(*arguments)))
 
     return plant
 

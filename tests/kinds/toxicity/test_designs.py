@@ -3,6 +3,7 @@ import pytest
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.kinds.toxicity.outlook.sensitivity import alternatives
+from dosestep.offers.sensitivity import MissingFields
 from tests.support.toxicity import MODELS, NEEDED, design, paper_rows, patients, recommend
 
 
@@ -62,13 +63,13 @@ def test_a_stored_design_reads_back_and_has_a_prior_curve(model):
 
 def test_the_other_models_on_the_same_data():
     treated = patients(paper_rows())
-    found = {a.model: a for a in alternatives(design(), treated)}
+    found = {a.model: a for a in alternatives(design(), treated, MissingFields())}
     assert [model for model, a in found.items() if a.own] == ["pktox"]
     assert found["dtox"].result.doses == recommend(design("dtox"), treated).doses
     assert "auc_limit" in found["pklim"].unavailable
-    assert all(a.result for a in alternatives(design(), treated, **NEEDED))
+    assert all(a.result for a in alternatives(design(), treated, MissingFields(**NEEDED)))
     with pytest.raises(InputError, match="skeleton"):
-        alternatives(design(), treated, auc_limit=10, skeleton=[0.1])
+        alternatives(design(), treated, MissingFields(auc_limit=10, skeleton=[0.1]))
 
 
 def test_the_preview_warns_of_a_prior_that_holds_every_level_too_toxic():

@@ -11,6 +11,7 @@ from dosestep.kinds.toxicity.outlook.look_ahead import look_ahead
 from dosestep.kinds.toxicity.outlook.sensitivity import alternatives
 from dosestep.kinds.toxicity.tables.isotonic import isotonic
 from dosestep.offers.look_ahead import Assumptions
+from dosestep.offers.sensitivity import MissingFields
 from tests.support.toxicity import TABLES, dated, design, history, recommend, warned
 
 
@@ -191,7 +192,7 @@ def test_figures_are_given_only_where_there_are_outcomes(model):
 
 @pytest.mark.parametrize("model", TABLES)
 def test_a_pk_model_can_be_asked_beside_a_table(model):
-    found = {other.model: other for other in alternatives(design(model), history("1NNN 2NNN 3NNT"))}
+    found = {other.model: other for other in alternatives(design(model), history("1NNN 2NNN 3NNT"), MissingFields())}
     assert found[model].own
     assert found["pktox"].result.exposure is not None
     assert all(found[name].result.status == "ready" for name in TABLES)

@@ -112,7 +112,7 @@ def test_a_supposed_auc_stands_in_for_the_computed_one():
         supposed = Supposition(edited={"P12": {"auc": auc}})
         return what_if(design, patients, supposed, None).would.doses
 
-    assert doses(real.areas[-1].auc) == real.doses != doses(2 * real.areas[-1].auc)
+    assert doses(real.areas[-1].auc) == [dose.model_dump() for dose in real.doses] != doses(2 * real.areas[-1].auc)
 
 
 def test_other_kinds_of_trial_are_refused(service):

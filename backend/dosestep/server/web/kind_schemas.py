@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from dosestep.kinds.registry import DESIGNS, KINDS
+from dosestep.kinds.registry import DESIGNS, KINDS, PARTS
 
 Schema = dict[str, Any]
 REFERENCE = "#/components/schemas/{model}"
@@ -45,6 +45,15 @@ def describe_kinds(schemas: dict[str, Schema]) -> None:
         order = sorted(named, key=lambda title: -len(schemas[title]["properties"]))
         schemas[name] = {"anyOf": [reference(title) for title in order]}
     schemas["Design"] = {"anyOf": [reference(design.__name__) for design in DESIGNS.values()]}
+    _describe_offers(schemas)
+
+
+def _describe_offers(schemas: dict[str, Schema]) -> None:
+    """Answers that hold a part of a result get its schema from the kinds that give them."""
+    compared = [reference(parts.kind.result.__name__) for parts in PARTS.values() if parts.sensitivity]
+    schemas["Alternative"]["properties"]["result"] = {"anyOf": [*compared, {"type": "null"}]}
+    supposed = [schemas[parts.kind.result.__name__]["properties"] for parts in PARTS.values() if parts.what_if]
+    schemas["HypotheticalOutcome"]["properties"]["doses"]["items"] = {"anyOf": [r["doses"]["items"] for r in supposed]}
 
 
 def _fields_of(models: tuple[type[BaseModel], ...]) -> Schema:
