@@ -3,6 +3,7 @@ import { choosePassword } from "./accounts/choose-password.js";
 import { isCovered } from "./accounts/cover.js";
 import { ownAccount } from "./accounts/own-account.js";
 import { accountsPage } from "./accounts/people.js";
+import { signIn } from "./accounts/sign-in.js";
 import { tokensPage } from "./accounts/tokens.js";
 import { asOfPage } from "./audit/as-of.js";
 import { auditPage } from "./audit/views.js";
@@ -14,7 +15,6 @@ import { newSimulation } from "./simulations/new.js";
 import { simulationPage } from "./simulations/page.js";
 import { newTrial } from "./views/new-trial.js";
 import { setUp } from "./views/set-up.js";
-import { signIn } from "./views/sign-in.js";
 import { trialPage } from "./views/trial.js";
 import { trialList } from "./views/trial-list.js";
 

@@ -2,7 +2,7 @@
 import { session } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { el } from "../lib/dom.js";
-import { signInForm } from "../views/sign-in.js";
+import { signInForm } from "./sign-in.js";
 
 const RECHECK_MS = 5000;
 

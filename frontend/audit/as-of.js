@@ -1,14 +1,16 @@
 // A page of its own, so that nothing of the present trial stands beside the past one.
-/** @import { Column, Model, OpenView, Patient, Values } from "../types.js" */
+/** @import { Column, OpenView, Patient, Values } from "../types.js" */
+
 import { decisionRecord } from "../decisions/panels.js";
+import { designSummary } from "../design/summary.js";
 import { kindNamed } from "../kinds/registry.js";
-import { listAll, request, trialPath } from "../lib/api.js";
+import { request, trialPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { numberField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { counted } from "../lib/format.js";
+import { loadModels } from "../lib/models.js";
 import { badge, bullets, card, notice, table } from "../lib/parts.js";
-import { designSummary } from "../trial/design.js";
 import { asOfAddress, utc } from "./events.js";
 import { replayButton } from "./replay.js";
 
@@ -42,11 +44,8 @@ export function revisionForm(code, latest) {
 /** @type {OpenView} */
 export async function asOfPage({ code, revision }) {
   const past = await request("GET", trialPath(code, "revisions", revision));
-  /** @type {Model[]} */
-  const models = await listAll("/models");
-  const design = models
-    .filter(({ name }) => name === past.design.model)
-    .map((model) => designSummary(model, { code: `${code}-revision-${past.revision}`, design: past.design }));
+  await loadModels();
+  const design = designSummary({ code: `${code}-revision-${past.revision}`, design: past.design });
   const facts = [
     code,
     `from ${utc(past.since)}${past.until ? ` until ${utc(past.until)}` : ""}`,

@@ -1,9 +1,9 @@
 /** @import { AuditEvent } from "./events.js" */
 import { request, trialPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
+import { loading } from "../lib/loading.js";
 import { openReview } from "./dialog.js";
 import { eventList } from "./events.js";
-import { loading } from "./loading.js";
 
 /**
  * Stands beside a patient's values, and tells at a glance whether they were ever changed.

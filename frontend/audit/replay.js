@@ -1,10 +1,10 @@
 /** @import { Values } from "../types.js" */
 import { request, trialPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
+import { loading } from "../lib/loading.js";
 import { bullets, notice, table } from "../lib/parts.js";
 import { written } from "./changes.js";
 import { openReview } from "./dialog.js";
-import { loading } from "./loading.js";
 
 const PATIENCE_MS = 20 * 60_000;
 

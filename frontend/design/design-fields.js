@@ -3,8 +3,8 @@ import { kindNamed } from "../kinds/registry.js";
 import { el, fill } from "../lib/dom.js";
 import { readAll } from "../lib/fields.js";
 import { card } from "../lib/parts.js";
-import { inlined, titleOf } from "./schema.js";
-import { propertyControl } from "./schema-control.js";
+import { inlined, titleOf } from "../schema/schema.js";
+import { propertyControl } from "../schema/schema-control.js";
 import { usualGuards } from "./usual-guards.js";
 
 /** @typedef {ReturnType<typeof designFields>} DesignFields */

@@ -1,9 +1,10 @@
 /** @import { Column } from "../types.js" */
 /** @import { Result, Simulation } from "./types.js" */
-import { loading } from "../audit/loading.js";
+
 import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
+import { loading } from "../lib/loading.js";
 import { card, table } from "../lib/parts.js";
 import { loadPlotly } from "../lib/plot.js";
 import { estimate, resultsUnder } from "./comparison.js";

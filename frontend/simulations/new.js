@@ -1,9 +1,11 @@
 /** @import { Model, OpenView, Trial, Values } from "../types.js" */
 /** @import { Simulation } from "./types.js" */
+
 import { listAll, Problem, request, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
 import { dateTime } from "../lib/format.js";
+import { loadModels } from "../lib/models.js";
 import { mayOnServer } from "../lib/permissions.js";
 import { designForm, optionsFor } from "./design-form.js";
 import { planForm } from "./plan-form.js";
@@ -18,7 +20,7 @@ export async function newSimulation({ source, key }, signal) {
   if (!mayOnServer("create")) throw new Problem(403, "You may not run simulations. An admin can allow it.");
   /** @type {[Model[], Trial[], Values]} */
   const [models, trials, recent] = await Promise.all([
-    listAll("/models"),
+    loadModels(),
     listAll("/trials"),
     request("GET", `/simulations?limit=${RECENT}`),
   ]);

@@ -1,10 +1,11 @@
 /** @import { Control, Fault, Schema, Values } from "../types.js" */
 /** @import { Options } from "./types.js" */
-import { inlined } from "../design/schema.js";
-import { propertyControl } from "../design/schema-control.js";
+
 import { el, fill, newId } from "../lib/dom.js";
 import { group, readAll, textField } from "../lib/fields.js";
 import { card } from "../lib/parts.js";
+import { inlined } from "../schema/schema.js";
+import { propertyControl } from "../schema/schema-control.js";
 import { ownPatients } from "./own-patients.js";
 import { alike, line, scenarioName, smallButton, tickBox } from "./parts.js";
 import { pastedScenarios } from "./pasted-scenarios.js";

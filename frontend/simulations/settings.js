@@ -1,12 +1,12 @@
-/** @import { Model } from "../types.js" */
 /** @import { Simulation } from "./types.js" */
-import { loading } from "../audit/loading.js";
-import { inlined } from "../design/schema.js";
-import { listAll } from "../lib/api.js";
+
+import { designSummary, listing } from "../design/summary.js";
 import { el } from "../lib/dom.js";
 import { counted } from "../lib/format.js";
+import { loading } from "../lib/loading.js";
+import { loadModels } from "../lib/models.js";
 import { card } from "../lib/parts.js";
-import { designSummary, listing } from "../trial/design.js";
+import { inlined } from "../schema/schema.js";
 import { optionsFor } from "./design-form.js";
 import { scenarioName } from "./parts.js";
 
@@ -23,8 +23,7 @@ export function settingsCard(simulation) {
 
 /** @param {Simulation} simulation */
 async function settings({ id, designs, scenarios, versions }) {
-  /** @type {Model[]} */
-  const models = await listAll("/models");
+  await loadModels();
   const schema = inlined((await optionsFor(designs[0].design)).scenario_schema);
   const truths = scenarios.map((scenario, index) => {
     const { name: _, ...values } = scenario;
@@ -35,9 +34,7 @@ async function settings({ id, designs, scenarios, versions }) {
   return [
     designs.map(({ name, design }, index) => [
       el("h3", {}, `Design: ${name}`),
-      models
-        .filter((model) => model.name === design.model)
-        .map((model) => designSummary(model, { code: `simulation-${id}-${index + 1}`, design })),
+      designSummary({ code: `simulation-${id}-${index + 1}`, design }),
     ]),
     el("h3", {}, "Scenarios"),
     el("div", { class: "pairs" }, truths),

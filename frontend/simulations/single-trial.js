@@ -1,11 +1,12 @@
 /** @import { Values } from "../types.js" */
 /** @import { Result, Simulation } from "./types.js" */
-import { loading } from "../audit/loading.js";
+
 import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { levelName, words } from "../lib/format.js";
+import { loading } from "../lib/loading.js";
 import { card, definitions } from "../lib/parts.js";
 import { loadPlotly } from "../lib/plot.js";
 import { optionsFor } from "./design-form.js";

@@ -1,6 +1,5 @@
-/** @import { Patient, Recommendation, Trial } from "../types.js" */
+/** @import { Kind, Patient, Recommendation, Trial } from "../types.js" */
 /** @import { Options } from "../lib/api.js" */
-import { kindNamed } from "../kinds/registry.js";
 import { listAll, Problem, request, session, trialPath } from "../lib/api.js";
 import { messageOf } from "../lib/format.js";
 import { may } from "../lib/permissions.js";
@@ -27,11 +26,12 @@ export class LiveTrial {
 
   /**
    * @param {Trial} trial
+   * @param {Kind} kind
    * @param {AbortSignal} signal
    */
-  constructor(trial, signal) {
+  constructor(trial, kind, signal) {
     this.trial = trial;
-    this.kind = kindNamed(trial.kind);
+    this.kind = kind;
     this.#signal = signal;
     // Timers stand still in a hidden tab or on a sleeping tablet.
     const wake = () => !document.hidden && Date.now() - this.#checkedAt > TRUSTED_MS && this.recheck();

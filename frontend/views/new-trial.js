@@ -1,20 +1,21 @@
 /** @import { Fault, Model, OpenView } from "../types.js" */
+
 import { designFields, keepEnterFromSaving } from "../design/design-fields.js";
 import { modelChooser } from "../design/model-chooser.js";
 import { priorPreview } from "../design/prior-preview.js";
-import { hasStatus, listAll, Problem, request, trialPath } from "../lib/api.js";
+import { hasStatus, Problem, request, trialPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { messageOf } from "../lib/format.js";
+import { loadModels } from "../lib/models.js";
 import { card } from "../lib/parts.js";
 import { mayOnServer } from "../lib/permissions.js";
 
 /** @type {OpenView} */
 export async function newTrial(_, signal) {
   if (!mayOnServer("create")) throw new Problem(403, "You may not create trials. An admin can allow it.");
-  /** @type {Model[]} */
-  const models = await listAll("/models");
+  const models = await loadModels();
   const names = {
     code: textField({
       name: "code",

@@ -1,25 +1,30 @@
-/** @import { OpenView, Tab, View } from "../types.js" */
+/** @import { OpenView, Tab, Trial, View } from "../types.js" */
 import { auditTab } from "../audit/views.js";
 import { decisionsTab } from "../decisions/panels.js";
+import { designTab } from "../design/tab.js";
 import { answerBadge, says } from "../dosing/answer.js";
 import { lapsedNotices } from "../dosing/reservations.js";
 import { importTab } from "../imports/tab.js";
+import { kindNamed } from "../kinds/registry.js";
 import { request, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { downloadButton } from "../lib/download.js";
 import { counted } from "../lib/format.js";
+import { loadModels } from "../lib/models.js";
 import { badge } from "../lib/parts.js";
-import { designTab } from "../trial/design.js";
+import { overviewTab } from "../overview/tab.js";
 import { diagnosticsTab } from "../trial/diagnostics.js";
 import { figuresTab } from "../trial/figures.js";
 import { LiveTrial } from "../trial/live.js";
-import { overviewTab } from "../trial/overview.js";
 import { stateBadge, stateButtons } from "../trial/state.js";
 import { tabMenu } from "../trial/tab-menu.js";
 
 /** @type {OpenView} */
 export async function trialPage(opening, signal) {
-  const live = new LiveTrial(await request("GET", trialPath(opening.code)), signal);
+  await loadModels();
+  /** @type {Trial} */
+  const trial = await request("GET", trialPath(opening.code));
+  const live = new LiveTrial(trial, kindNamed(trial.kind), signal);
   const tabs = [
     overviewTab,
     importTab,

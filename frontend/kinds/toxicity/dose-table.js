@@ -1,6 +1,8 @@
 /** @import { Column, Recommendation, Values } from "../../types.js" */
+
 import { el } from "../../lib/dom.js";
 import { amount, levelName, percent, statedPercent } from "../../lib/format.js";
+import { modelOf } from "../../lib/models.js";
 import { card, table } from "../../lib/parts.js";
 import { levelColumn, levelLook } from "../dose-marks.js";
 import { worded } from "./measure.js";
@@ -146,9 +148,9 @@ function intervalBar(row, target) {
 }
 
 /**
- * 3+3 has a target only as a reference for its figures.
+ * A design that needs no target has one only as a reference for its figures.
  * @param {Values} design
  */
 export function aimsAtTarget(design) {
-  return design.model !== "3+3";
+  return Boolean(modelOf(design).design_schema.required?.includes("target"));
 }

@@ -1,12 +1,13 @@
 /** @import { Control, Tab, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
-import { schemaControl } from "../../design/schema-control.js";
+
 import { request } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { labelled, numberField, readAll } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
 import { withUnit } from "../../lib/format.js";
 import { bullets, card, notice } from "../../lib/parts.js";
+import { schemaControl } from "../../schema/schema-control.js";
 import { derived } from "../../trial/derived.js";
 import { levelOptions } from "../level-choice.js";
 import { worded } from "./measure.js";

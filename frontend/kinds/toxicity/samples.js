@@ -1,11 +1,12 @@
 // A patient's samples: their plots, what they give, and the way to change them.
 /** @import { Child, Column, Patient, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
-import { loading } from "../../audit/loading.js";
+
 import { request } from "../../lib/api.js";
 import { openDialog } from "../../lib/dialog.js";
 import { el, fill } from "../../lib/dom.js";
 import { amount, counted, rounded, withUnit } from "../../lib/format.js";
+import { loading } from "../../lib/loading.js";
 import { bullets, definitions, notice, table } from "../../lib/parts.js";
 import { loadPlotly, plot } from "../../lib/plot.js";
 import { worded } from "./measure.js";

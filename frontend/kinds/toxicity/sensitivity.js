@@ -1,12 +1,13 @@
 /** @import { Column, Tab, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
-import { schemaControl } from "../../design/schema-control.js";
+
 import { request } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { readAll } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
 import { amount, counted, levelName, withUnit } from "../../lib/format.js";
 import { badge, bullets, card, notice, table } from "../../lib/parts.js";
+import { schemaControl } from "../../schema/schema-control.js";
 import { derived } from "../../trial/derived.js";
 import { estimateName, isExposureOnly, percentIfAny } from "./dose-table.js";
 import { worded } from "./measure.js";

@@ -1,5 +1,5 @@
 /** @import { Column, Patient } from "../types.js" */
-/** @import { LiveTrial } from "./live.js" */
+/** @import { LiveTrial } from "../trial/live.js" */
 import { historyButton } from "../audit/history.js";
 import { el, fill } from "../lib/dom.js";
 import { badge, card, table } from "../lib/parts.js";

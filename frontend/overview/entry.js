@@ -1,10 +1,10 @@
 /** @import { Dosing, Offer } from "../types.js" */
-/** @import { LiveTrial } from "./live.js" */
+/** @import { LiveTrial } from "../trial/live.js" */
 import { confirmedSlots } from "../dosing/reservations.js";
 import { el, fill } from "../lib/dom.js";
 import { form } from "../lib/form.js";
 import { card } from "../lib/parts.js";
-import { enterPatient, subjectField } from "./new-patient.js";
+import { enterPatient, subjectField } from "../trial/new-patient.js";
 
 /**
  * The subject's reserved dose, or else the open one. The model's advice is never offered.

@@ -1,7 +1,7 @@
 /** @import { Child } from "../types.js" */
-import { el, fill } from "../lib/dom.js";
-import { messageOf } from "../lib/format.js";
-import { notice, waiting } from "../lib/parts.js";
+import { el, fill } from "./dom.js";
+import { messageOf } from "./format.js";
+import { notice, waiting } from "./parts.js";
 
 /**
  * An element that shows what `load` gives, or why it gave nothing.

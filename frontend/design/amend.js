@@ -1,11 +1,12 @@
-/** @import { Model } from "../types.js" */
-/** @import { LiveTrial } from "./live.js" */
-import { designFields, keepEnterFromSaving } from "../design/design-fields.js";
-import { priorPreview } from "../design/prior-preview.js";
+/** @import { LiveTrial } from "../trial/live.js" */
+
 import { el } from "../lib/dom.js";
 import { labelled, readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
+import { modelsOfKind } from "../lib/models.js";
 import { card } from "../lib/parts.js";
+import { designFields, keepEnterFromSaving } from "./design-fields.js";
+import { priorPreview } from "./prior-preview.js";
 
 const ADVICE =
   "Saving starts a new fit. The amounts that patients were given must stay among the doses, and the units of recorded values cannot change.";
@@ -13,10 +14,10 @@ const ADVICE =
 /**
  * The design form, filled in with the present design.
  * @param {LiveTrial} live
- * @param {Model[]} models those of the trial's kind
  * @param {() => void} done
  */
-export function amendmentForm(live, models, done) {
+export function amendmentForm(live, done) {
+  const models = modelsOfKind(live.trial.kind);
   const { design: present, design_version: version, state, amendments } = live.trial;
   const draft = state === "draft";
   const options = models.map(({ name, label }) => el("option", { selected: name === present.model }, label));

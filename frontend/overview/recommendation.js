@@ -1,12 +1,12 @@
 /** @import { Dosing, Recommendation } from "../types.js" */
-/** @import { LiveTrial } from "./live.js" */
+/** @import { LiveTrial } from "../trial/live.js" */
 import { decisionCard } from "../decisions/panels.js";
 import { answerCard, repeats } from "../dosing/answer.js";
 import { el, fill } from "../lib/dom.js";
 import { form } from "../lib/form.js";
 import { counted, dateTime } from "../lib/format.js";
 import { badge, bullets } from "../lib/parts.js";
-import { progress } from "./status.js";
+import { progress } from "../trial/status.js";
 import { unconfirmedFigures } from "./unconfirmed.js";
 
 const CAPTIONS = {

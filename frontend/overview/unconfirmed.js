@@ -1,4 +1,4 @@
-/** @import { LiveTrial } from "./live.js" */
+/** @import { LiveTrial } from "../trial/live.js" */
 import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { notice } from "../lib/parts.js";

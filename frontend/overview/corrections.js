@@ -1,5 +1,5 @@
 /** @import { Child, Patient, Values } from "../types.js" */
-/** @import { LiveTrial } from "./live.js" */
+/** @import { LiveTrial } from "../trial/live.js" */
 import { hasStatus, request } from "../lib/api.js";
 import { cancelButton, openDialog } from "../lib/dialog.js";
 import { el, fill } from "../lib/dom.js";

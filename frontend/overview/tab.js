@@ -1,7 +1,7 @@
 /** @import { Tab } from "../types.js" */
 import { el } from "../lib/dom.js";
+import { leadingFigures } from "../trial/figures.js";
 import { entryCard } from "./entry.js";
-import { leadingFigures } from "./figures.js";
 import { patientsCard } from "./patients.js";
 import { resultsPanel } from "./recommendation.js";
 

@@ -1,5 +1,5 @@
 /** @import { Values } from "../types.js" */
-/** @import { LiveTrial } from "./live.js" */
+/** @import { LiveTrial } from "../trial/live.js" */
 import { request } from "../lib/api.js";
 import { cancelButton, openDialog } from "../lib/dialog.js";
 import { el } from "../lib/dom.js";
