@@ -1,12 +1,15 @@
+/** @import { Control } from "../types.js" */
 /** @import { LiveTrial } from "../trial/live.js" */
 
-import { el } from "../lib/dom.js";
+import { Problem } from "../lib/api.js";
+import { el, fill } from "../lib/dom.js";
 import { labelled, readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { modelsOfKind } from "../lib/models.js";
 import { card } from "../lib/parts.js";
 import { designFields, keepEnterFromSaving } from "./design-fields.js";
 import { priorPreview } from "./prior-preview.js";
+import { startingDose } from "./starting-dose.js";
 
 const ADVICE =
   "Saving starts a new fit. The amounts that patients were given must stay among the doses, and the units of recorded values cannot change.";
@@ -26,7 +29,20 @@ export function amendmentForm(live, done) {
   const closing = new AbortController();
   const preview = priorPreview(design, closing.signal);
   const reason = textField({ name: "reason", label: "Reason", required: !draft });
-  design.element.addEventListener("input", preview.redraw);
+  const question = el("div", { class: "names" });
+  /** @type {Control | undefined} */
+  let start;
+
+  /** @param {Control} [control] */
+  function ask(control) {
+    start = control;
+    fill(question, start?.element);
+  }
+
+  design.element.addEventListener("input", () => {
+    ask(); // The answer would override a starting level that is typed after it.
+    preview.redraw();
+  });
   model.addEventListener("change", () => {
     design.show(models[model.selectedIndex]);
     preview.redraw();
@@ -54,13 +70,20 @@ export function amendmentForm(live, done) {
         ),
         el("div", { class: "design" }, design.element, preview.element),
       ),
+      question,
       preview.alarm,
     ],
     action: draft ? "Save design" : "Save amendment",
     beside: el("button", { type: "button", click: close }, "Cancel"),
-    read: (faults) => readAll({ reason, design }, faults),
+    read: (faults) => readAll({ reason, design, ...(start && { start_dose: start }) }, faults),
     async save(body) {
-      await live.write("PUT", ["design"], { body, headers: { "If-Match": `"${version}"` } });
+      try {
+        await live.write("PUT", ["design"], { body, headers: { "If-Match": `"${version}"` } });
+      } catch (error) {
+        if (error instanceof Problem && error.faults.some(({ field }) => field === "start_dose"))
+          ask(startingDose(body.design));
+        throw error;
+      }
       close();
     },
   });

@@ -1,5 +1,6 @@
 /** @import { Values } from "../types.js" */
 /** @import { LiveTrial } from "../trial/live.js" */
+
 import { request } from "../lib/api.js";
 import { cancelButton, openDialog } from "../lib/dialog.js";
 import { el } from "../lib/dom.js";
@@ -7,9 +8,10 @@ import { numberField, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { amount, withUnit } from "../lib/format.js";
 import { notice, table } from "../lib/parts.js";
+import { startingDose } from "./starting-dose.js";
 
 const RENUMBERED =
-  "Every patient and signed decision keeps its amount. From now on, systems that send patients must give the amount too, since they may still count the levels as before.";
+  "The levels above it move up one number in the API; every patient and signed decision keeps its amount. A system that sends a level number whose amount has changed must send the dose too, or that entry is refused.";
 
 /**
  * Asks for the amount, and then shows what the server proposes for the rest.
@@ -58,6 +60,7 @@ function review(live, { design, level, based_on: version }, done) {
       value: String(design.skeleton[place]),
       required: true,
     });
+  const start = live.trial.patients === 0 ? startingDose(design, design.start_level) : undefined;
   const reason = textField({ name: "reason", label: "Reason", required: !draft });
   const columns = [
     {
@@ -85,6 +88,7 @@ function review(live, { design, level, based_on: version }, done) {
       ),
       name.element,
       skeleton?.element,
+      start?.element,
       reason.element,
       !draft && level < design.doses.length && notice("caution", el("p", {}, RENUMBERED)),
     ],
@@ -92,6 +96,7 @@ function review(live, { design, level, based_on: version }, done) {
     beside: cancelButton(),
     read: (faults) => ({
       reason: reason.read(faults),
+      start_dose: start?.read(faults),
       design: {
         ...design,
         dose_labels: design.dose_labels.with(place, name.read(faults)),
