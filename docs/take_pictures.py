@@ -7,6 +7,7 @@ from playwright.sync_api import Page, expect
 
 from tests.browser.support import (
     FIT_MS,
+    choose,
     entry,
     expect_answer,
     expect_fit_of,
@@ -35,9 +36,9 @@ def picture(page: Page, name: str, heading: str | None = None) -> None:
 def design(page: Page) -> None:
     page.goto("/")
     page.get_by_role("link", name="New trial").first.click()
+    choose(page, "Yes, exposure is measured")
     fill_in(page, {"Code": "FIRST", "Title": "My first trial", "Doses": "10 20 40 80", "Dose unit": "mg"})
     fill_in(page, {"AUC unit": "mg*h/L", "Target DLT probability": "0.25"})
-    page.get_by_text("Rules", exact=True).click()
     fill_in(page, {"Cohort size": "3", "Sample size": "9"})
     expect(page.get_by_text("The MTD is probably")).to_be_visible()
     picture(page, "design", "Essentials")

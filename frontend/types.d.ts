@@ -31,7 +31,7 @@ export interface Schema {
   enum?: (string | number)[];
   anyOf?: Schema[];
   properties?: Record<string, Schema>;
-  /** Design fields by the title that they fold under. Any others fold under "Rules". */
+  /** Design fields by the title that they fold under. Any others fold under "Other options". */
   sections?: Record<string, string[]>;
   required?: string[];
   items?: Schema;
@@ -237,6 +237,8 @@ export interface Tab {
   group: "Overview" | "Data" | "Look ahead" | "Analysis" | "Design" | "Record";
   /** Its panel is built anew when the design changes. */
   restsOnDesign?: boolean;
+  /** False keeps it out of the menu, in a trial that does not use it. */
+  applies?(live: LiveTrial): boolean;
   /** Builds the panel when it is first shown; it then stays, with whatever was typed into it. */
   open(live: LiveTrial): HTMLElement;
 }
@@ -253,8 +255,10 @@ export interface Kind {
   workedOut: Record<string, string>;
   /** What the form insists on although the API has a default for it. */
   unanswered(model: Model, design: Values): Fault[];
-  /** One of our own texts, in the terms of this design. */
-  worded?(design: Values, text: string): string;
+  /** Design fields that nothing reads in this design, which are hidden. */
+  unread?(design: Values): string[];
+  /** The titles of design fields that depend on other fields. */
+  titles?(design: Values): Record<string, string>;
   facts(design: Values): string[];
   /** A table of figures that marks no dose. */
   unconfirmed?(design: Values, figures: Values): Child;

@@ -10,7 +10,7 @@ import { numberField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { counted } from "../lib/format.js";
 import { loadModels } from "../lib/models.js";
-import { badge, bullets, card, notice, table } from "../lib/parts.js";
+import { badge, bullets, card, notice, table, unbroken } from "../lib/parts.js";
 import { asOfAddress, utc } from "./events.js";
 import { replayButton } from "./replay.js";
 
@@ -22,7 +22,7 @@ export function revisionForm(code, latest) {
   const revision = numberField({
     name: "revision",
     label: "Revision",
-    hint: "Its design, patients, recommendation and decisions. Each event below links to its own.",
+    hint: "Each change to the patients or the design makes a new, numbered revision of the record. Each event below links to its own.",
     required: true,
   });
   return form({
@@ -129,7 +129,7 @@ function patients({ kind, design, patients: rows, recommendation: result }) {
     {
       title: "Subject",
       cell: ({ subject, withdrawn, flags }) => [
-        subject,
+        unbroken(subject),
         withdrawn !== null && el("small", {}, ` Entered in error: ${withdrawn}`),
         flags.length > 0 && el("small", {}, ` ${flags.join(" ")}`),
       ],

@@ -14,8 +14,8 @@ const MOST_LISTED = 100;
 export function verifyCard(base) {
   const head = textField({
     name: "head",
-    label: "Head (optional)",
-    hint: "From a report or an earlier check. It shows a cut or rewritten chain.",
+    label: "Earlier fingerprint (optional)",
+    hint: "The “head” that a report or an earlier check gave. It shows whether the trail was cut or rewritten since.",
     attributes: { placeholder: "ID:HASH", spellcheck: "false" },
   });
   const outcome = el("div", { class: "stack", role: "status" });
@@ -48,7 +48,7 @@ function verdict(result) {
     "p",
     {},
     `${counted(result.events, "event")} checked on ${utc(result.verified_at)}.`,
-    result.ok && result.given_head && " The trail holds the given head.",
+    result.ok && result.given_head && " The trail holds the given fingerprint.",
   );
   return [
     result.ok
@@ -56,7 +56,12 @@ function verdict(result) {
           "estimate",
           el("h2", {}, "The trail is whole and agrees with the data"),
           checked,
-          el("p", {}, "Head, to keep elsewhere: ", el("code", { class: "chain-head" }, result.head)),
+          el(
+            "p",
+            {},
+            "The trail’s fingerprint (its “head”), to keep elsewhere: ",
+            el("code", { class: "chain-head" }, result.head),
+          ),
         )
       : notice(
           "danger",

@@ -55,7 +55,7 @@ function lastDecision(decision, dosing) {
       "p",
       { class: "hint" },
       !named && `Decision ${number}, by ${signature.name}. `,
-      `Signed ${utcTime(signature.signed_at)}, on revision ${decision.revision}.`,
+      `Signed ${utcTime(signature.signed_at)}, on revision ${decision.revision} of the record.`,
     ),
     corrections(decision),
   ];
@@ -109,7 +109,7 @@ export function decisionRecord(decision) {
       ["Reason", decision.reason ?? "None given"],
       [
         "Recommendation at the time",
-        `No. ${decision.recommendation}, on revision ${decision.revision}: “${decision.recommended}”`,
+        `No. ${decision.recommendation}, on revision ${decision.revision} of the record: “${decision.recommended}”`,
       ],
       ["Its SHA-256", el("code", {}, decision.result_digest)],
     ]),

@@ -95,7 +95,7 @@ export function signDecision(live, shown) {
 
   for (const part of [action, choice.element, terms.element]) part.addEventListener("input", explain);
   explain();
-  const basis = `Recommendation ${shown.id} · revision ${shown.revision} · ${counted(patients, "patient")}`;
+  const basis = `Recommendation ${shown.id} · revision ${shown.revision} of the record · ${counted(patients, "patient")}`;
   const dialog = openDialog(
     "Sign a decision",
     notice(

@@ -1,10 +1,12 @@
 /** @import { Control, Fault, Model, Schema, Values } from "../types.js" */
+
 import { kindNamed } from "../kinds/registry.js";
 import { el, fill } from "../lib/dom.js";
 import { readAll } from "../lib/fields.js";
 import { card } from "../lib/parts.js";
-import { inlined, titleOf } from "../schema/schema.js";
+import { inlined } from "../schema/schema.js";
 import { propertyControl } from "../schema/schema-control.js";
+import { IN_VIEW, isDefault, sections } from "./sections.js";
 import { usualGuards } from "./usual-guards.js";
 
 /** @typedef {ReturnType<typeof designFields>} DesignFields */
@@ -60,29 +62,18 @@ export function designFields(first, present) {
       made.set(identity, controls[key]);
       return controls[key].element;
     };
-    const [[firstTitle, essentials], ...folded] = sections(model, schema);
-    fill(
-      element,
-      card(
-        firstTitle,
-        el("div", { class: "fields" }, essentials.map(field)),
-        Object.entries(model.presets).map(presetButton),
-      ),
-      folded.map(([title, keys]) =>
-        el(
-          "details",
-          {
-            class: "card",
-            open:
-              opened.includes(title) || keys.some((key) => key in preset || schema.required?.includes(key)),
-          },
-          el("summary", {}, title),
-          el("div", { class: "fields" }, keys.map(field)),
-        ),
-      ),
-    );
+    /** @type {(section: [string, string[]], place: number) => HTMLElement} */
+    function draw([title, keys], place) {
+      const fields = el("div", { class: "fields" }, keys.map(field));
+      if (IN_VIEW.includes(title))
+        return card(title, place === 0 && Object.entries(model.presets).map(presetButton), fields);
+      const open =
+        opened.includes(title) || keys.some((key) => key in preset || schema.required?.includes(key));
+      return el("details", { class: "card", open }, el("summary", {}, title), fields);
+    }
+    fill(element, sections(model, schema).map(draw));
     followDesign();
-    reword();
+    adapt();
   }
 
   function followDesign() {
@@ -103,6 +94,7 @@ export function designFields(first, present) {
       if (target instanceof Node && controls[key]?.element.contains(target)) following.delete(key);
     }
     followDesign();
+    adapt();
   }
 
   /** @param {[string, Values]} named */
@@ -117,13 +109,23 @@ export function designFields(first, present) {
     return el("div", {}, el("button", { type: "button", click }, name));
   }
 
-  /** Labels follow what has been chosen, such as the measure of exposure. */
-  function reword() {
-    const chosen = readAll(controls, []);
-    for (const label of element.querySelectorAll("label")) {
-      label.dataset.title ??= label.textContent;
-      label.textContent = kindNamed(model.kind).worded?.(chosen, label.dataset.title) ?? label.dataset.title;
+  /** Hides the fields that nothing reads, and gives labels the design's own words, such as Cmax. */
+  function adapt() {
+    const kind = kindNamed(model.kind);
+    const design = { model: model.name, ...readAll(controls, []) };
+    const [unread, titles] = [kind.unread?.(design), kind.titles?.(design)];
+    for (const [key, control] of Object.entries(controls)) {
+      /** @type {Fault[]} */
+      const faults = [];
+      const untouched = isDefault(control.read(faults), model.design_schema.properties?.[key]);
+      const inUse = faults.length > 0 || control.element.contains(document.activeElement);
+      control.element.hidden = Boolean(unread?.includes(key)) && untouched && !inUse;
+      if (!titles?.[key]) continue;
+      control.element.dataset.label = titles[key];
+      control.element.querySelector("label")?.replaceChildren(titles[key]);
     }
+    for (const section of element.querySelectorAll("details"))
+      section.hidden = !section.querySelector(":scope > .fields > :not([hidden])");
   }
 
   /**
@@ -140,7 +142,6 @@ export function designFields(first, present) {
   }
 
   element.addEventListener("input", noteInput);
-  element.addEventListener("change", reword);
   show(first);
   return { element, show, read, model: () => model };
 }
@@ -151,28 +152,6 @@ export function designFields(first, present) {
  */
 function identityOf(schema, key) {
   return JSON.stringify([key, schema.properties?.[key], schema.required?.includes(key)]);
-}
-
-/**
- * Every field of the design under its title, the essentials first.
- * @param {Model} model
- * @param {Schema} schema
- * @returns {[string, string[]][]}
- */
-export function sections(model, schema) {
-  const kind = kindNamed(model.kind);
-  const properties = schema.properties ?? {};
-  const left = new Set(Object.keys(properties).filter((key) => key !== "model"));
-  /** @type {(title: string, keys: string[]) => [string, string[]]} */
-  const take = (title, keys) => [title, keys.filter((key) => left.delete(key))];
-  const objects = [...left]
-    .filter((key) => properties[key].properties)
-    .map((key) => take(titleOf(key, properties[key]), [key]));
-  const needed = kind.essentials.filter((key) => !kind.dispensable?.(model).includes(key));
-  const essentials = take("Essentials", [...needed, ...(schema.required ?? [])]);
-  const { Rules: _, ...others } = schema.sections ?? {};
-  const named = Object.entries(others).map(([title, keys]) => take(title, keys));
-  return [essentials, take("Rules", [...left]), ...objects, ...named].filter(([, keys]) => keys.length > 0);
 }
 
 /**

@@ -22,8 +22,8 @@ export function modelChooser(models, onChoice) {
   );
   const measured = question(
     "Is each patient’s exposure measured in time for the next dose?",
-    ["Yes, exposure is measured", "No, or too late"],
-    (index) => suggest(chosen.kind, index === 0),
+    ["No, or too late", "Yes, exposure is measured"],
+    (index) => suggest(chosen.kind, index === 1),
   );
 
   /** @type {(kind: string) => boolean} */
@@ -60,7 +60,7 @@ export function modelChooser(models, onChoice) {
       radio.checked = model === chosen;
     }
     seeks.show(kinds.indexOf(chosen.kind));
-    measured.show(chosen.uses_auc ? 0 : 1);
+    measured.show(chosen.uses_auc ? 1 : 0);
     measured.element.hidden = !dependsOnExposure(chosen.kind);
     more.textContent = all ? "Show only the designs that fit" : `Show all ${models.length} designs`;
   }

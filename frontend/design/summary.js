@@ -6,7 +6,7 @@ import { words } from "../lib/format.js";
 import { modelOf } from "../lib/models.js";
 import { card, definitions } from "../lib/parts.js";
 import { inlined, titleOf } from "../schema/schema.js";
-import { sections } from "./design-fields.js";
+import { IN_VIEW, isDefault, sections } from "./sections.js";
 
 /**
  * @param {Pick<Trial, "code" | "design">} trial
@@ -15,11 +15,23 @@ import { sections } from "./design-fields.js";
 export function designSummary({ code, design }, actions) {
   const model = modelOf(design);
   const schema = inlined(model.design_schema);
-  for (const [key, part] of Object.entries(schema.properties ?? {}))
-    part.title = kindNamed(model.kind).worded?.(design, titleOf(key, part)) ?? part.title;
-  const cards = sections(model, schema).map(([title, keys]) => {
-    const whole = keys.length === 1 ? schema.properties?.[keys[0]] : undefined;
-    return card(title, whole?.properties ? listing(whole, design[keys[0]]) : listing(schema, design, keys));
+  const { properties = {} } = schema;
+  const kind = kindNamed(model.kind);
+  for (const [key, title] of Object.entries(kind.titles?.(design) ?? {}))
+    if (properties[key]) properties[key].title = title;
+  const unread = (kind.unread?.(design) ?? []).filter(
+    (key) => isDefault(design[key], properties[key]) || design[kind.workedOut[key]] != null,
+  );
+  const cards = sections(model, schema).map(([title, all]) => {
+    /** @param {string} key */
+    const leftOff = (key) =>
+      !IN_VIEW.includes(title) && design[key] === false && properties[key].default === false;
+    const keys = all.filter(
+      (key) => !unread.includes(key) && !leftOff(key) && isStated(design[key], properties[key]),
+    );
+    if (keys.length === 0) return null;
+    const whole = all.length === 1 && properties[all[0]].properties;
+    return card(title, whole ? listing(properties[all[0]], design[all[0]]) : listing(schema, design, keys));
   });
   const href = `data:application/json,${encodeURIComponent(JSON.stringify(design, null, 2))}`;
   const download = el("a", { class: "button", href, download: `${code}-design.json` }, "Download as JSON");
@@ -41,11 +53,20 @@ export function designSummary({ code, design }, actions) {
  */
 export function listing({ properties = {} }, values, keys = Object.keys(values)) {
   return definitions(
-    // A design from an earlier release lacks the fields that did not exist then.
     keys
-      .filter((key) => key in values)
+      .filter((key) => isStated(values[key], properties[key]))
       .map((key) => [titleOf(key, properties[key]), written(values[key], properties[key])]),
   );
+}
+
+/**
+ * Null counts only where it turns a default off. A design from an earlier release lacks the newer fields.
+ * @param {unknown} value
+ * @param {Schema} [schema]
+ */
+function isStated(value, schema) {
+  if (value === null) return schema?.default != null;
+  return Array.isArray(value) ? value.length > 0 : value !== undefined;
 }
 
 /**
@@ -54,7 +75,7 @@ export function listing({ properties = {} }, values, keys = Object.keys(values))
  * @returns {string}
  */
 export function written(value, schema) {
-  if (value == null) return schema?.default == null ? "Not set" : "Off";
+  if (value == null) return schema?.default == null ? "None" : "Off";
   if (typeof value === "boolean") return value ? "Yes" : "No";
   if (Array.isArray(value)) {
     if (value.length === 0) return "None";

@@ -99,7 +99,7 @@ function amendments(versions) {
         `Amendment ${amendment}`,
         el("p", {}, reason),
         table(`Changes of amendment ${amendment}`, columns, Object.keys(changes)),
-        el("p", { class: "hint" }, `${dateTime(at)} · revision ${revision}`),
+        el("p", { class: "hint" }, `${dateTime(at)} · revision ${revision} of the record`),
       );
     });
 }

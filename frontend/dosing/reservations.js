@@ -42,7 +42,7 @@ export function heldSlots(live, dosing) {
     return el(
       "li",
       {},
-      el("b", {}, subject),
+      el("b", { class: "unbroken" }, subject),
       `: ${label}`,
       el("small", {}, ` Reserved by ${[site, by].filter(Boolean).join(", ")}, ${dateTime(at)}`),
       live.mayChange("enter") && [

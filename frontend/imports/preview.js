@@ -5,7 +5,7 @@
 import { changesTable } from "../audit/changes.js";
 import { el, fill } from "../lib/dom.js";
 import { counted, messageOf } from "../lib/format.js";
-import { badge, bullets, card, notice, table } from "../lib/parts.js";
+import { badge, bullets, card, notice, table, unbroken } from "../lib/parts.js";
 import { loadPlotly, plot } from "../lib/plot.js";
 
 const AT_ONCE = 50;
@@ -53,7 +53,7 @@ export function problemsCard({ problems: all, counts }) {
   const columns = [
     { title: "Row", cell: ({ row }) => row ?? "—" },
     { title: "Column", cell: ({ column }) => column ?? "—" },
-    { title: "Subject", cell: ({ subject }) => subject ?? "—" },
+    { title: "Subject", cell: ({ subject }) => unbroken(subject ?? "—") },
     { title: "Cause", cell: ({ cause }) => cause },
   ];
   return (
@@ -75,13 +75,13 @@ export function changeCards(live, preview) {
   );
   /** @type {Column<Patient>[]} */
   const newColumns = [
-    { title: "Subject", cell: (patient) => patient.subject },
+    { title: "Subject", cell: (patient) => unbroken(patient.subject) },
     { title: "Order", numeric: true, cell: (patient) => patient.position },
     ...live.kind.patientColumns(live.trial.design, { patients }),
   ];
   /** @type {Column<ChangedPatient>[]} */
   const changedColumns = [
-    { title: "Subject", cell: (patient) => patient.subject },
+    { title: "Subject", cell: (patient) => unbroken(patient.subject) },
     {
       title: "Change",
       cell: ({ corrected, withdrawn }) => [

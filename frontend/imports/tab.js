@@ -65,7 +65,9 @@ export const importTab = {
 function imported(live, { counts, revision, warnings }) {
   const changes = `${counted(counts.new, "new patient")}, ${counts.changed} changed, ${counts.unchanged} unchanged.`;
   const lead =
-    counts.new + counts.changed > 0 ? `Imported as revision ${revision}: ` : "All of it is on record: ";
+    counts.new + counts.changed > 0
+      ? `Imported as revision ${revision} of the record: `
+      : "All of it is on record: ";
   return notice(
     "estimate",
     el("p", {}, el("b", {}, lead), changes, " ", el("a", { href: `#${live.path()}` }, "See the overview")),

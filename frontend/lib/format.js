@@ -92,7 +92,7 @@ export function counted(count, noun) {
 /** @param {string} name such as `plug_in` */
 export function words(name) {
   if (name === "auc") return "AUC";
-  if (name === "plug_in") return "Plug-in";
+  if (name === "plug_in") return "Curve at the mean parameters";
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 }
 

@@ -34,6 +34,9 @@ export function waiting(text) {
   return el("p", { class: "waiting" }, el("span", { class: "spinner", "aria-hidden": "true" }), text);
 }
 
+/** @param {string} name such as the subject 101-01, which would wrap at its hyphen */
+export const unbroken = (name) => el("span", { class: "unbroken" }, name);
+
 /** @param {Child[]} items */
 export function bullets(items) {
   return (

@@ -24,7 +24,7 @@ export function loadPlotly() {
  * @param {string} name
  */
 export function plot(figure, name) {
-  const element = el("div", { class: "plot", role: "img", "aria-label": name });
+  const element = el("div", { class: "plot", role: "figure", "aria-label": name });
   // Figures grow with the page's type, which is larger on a projector.
   const scale = Number.parseFloat(getComputedStyle(document.documentElement).fontSize) / 16;
   const { height: drawnHeight, font, legend } = figure.layout;

@@ -2,7 +2,7 @@
 /** @import { LiveTrial } from "../trial/live.js" */
 import { historyButton } from "../audit/history.js";
 import { el, fill } from "../lib/dom.js";
-import { badge, card, table } from "../lib/parts.js";
+import { badge, card, table, unbroken } from "../lib/parts.js";
 import { correct, enteredInError, reinstate } from "./corrections.js";
 
 /** @param {LiveTrial} live */
@@ -57,7 +57,7 @@ function columns(live) {
     {
       title: "Subject",
       cell: ({ subject, withdrawn, flags }) => [
-        subject,
+        unbroken(subject),
         withdrawn !== null && [" ", badge("plain", "Entered in error"), el("small", {}, ` ${withdrawn}`)],
         doubted.includes(subject) && [" ", badge("caution", "Check dates")],
         flags.length > 0 && [

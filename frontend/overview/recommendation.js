@@ -85,7 +85,7 @@ function furtherReasons(dosing, { reasons, warnings }) {
 function ready({ kind, trial, dosing, overruled }, result) {
   const basis = [
     counted(trial.patients, "patient"),
-    `revision ${result.revision}`,
+    `revision ${result.revision} of the record`,
     dateTime(result.finished_at),
   ];
   const stop = overruled ? "The rules still say stop" : "The rules say stop";

@@ -47,7 +47,8 @@ export async function planForm(models, start) {
   };
   const extent = el("span", { class: "muted", role: "status" });
 
-  function count() {
+  function update() {
+    scenarios.fitTo(designs.chosen().map(({ design }) => design));
     const [across, under] = [designs.chosen().length, scenarios.chosen().length];
     const total = across * under * (controls.trials.read([]) ?? 0);
     const parts = `${counted(across, "design")} under ${counted(under, "scenario")}`;
@@ -112,9 +113,9 @@ export async function planForm(models, start) {
     read,
     save,
   });
-  element.addEventListener("input", count);
+  element.addEventListener("input", update);
   keepEnterFromSaving(element);
-  count();
+  update();
   return element;
 }
 

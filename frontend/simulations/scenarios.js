@@ -27,6 +27,8 @@ export function scenariosCard(first, start, showPatients) {
   /** @type {Set<Chosen>} */
   const own = new Set();
   const ready = el("div");
+  /** @type {Control[]} */
+  const gradeFields = [];
   const editors = el("div", { class: "stack" });
   const pasted = pastedScenarios(() => options.design.doses);
   const changed = () => ready.dispatchEvent(new Event("input", { bubbles: true }));
@@ -54,6 +56,7 @@ export function scenariosCard(first, start, showPatients) {
       el("div", { class: "fields own-scenario" }, fields),
       el("div", {}, patientsButton(scenario), smallButton("Remove scenario", remove)),
     );
+    if (controls.p_grade_2) gradeFields.push(controls.p_grade_2);
     own.add(scenario);
     editors.append(editor);
     return editor;
@@ -113,6 +116,12 @@ export function scenariosCard(first, start, showPatients) {
     ),
     editors,
     offer,
+    /** @param {Values[]} designs those compared. A field that none of them reads is hidden while it is blank. */
+    fitTo(designs) {
+      const graded = designs.some((design) => design.start_up_until_grade_2);
+      for (const { element } of gradeFields)
+        element.hidden = !graded && !element.querySelector("input")?.value;
+    },
     /** @type {(faults?: Fault[]) => Chosen[]} A pasted scenario has the kinetics of the ready ones. */
     chosen: (faults = []) => [
       ...options.scenarios.filter(({ name }) => ticked.has(name)).map(fixed),

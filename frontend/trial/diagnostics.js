@@ -58,7 +58,7 @@ function report(result) {
   ];
   /** @type {[string, string | number][]} */
   const origin = [
-    ["Revision", result.revision],
+    ["Revision of the record", result.revision],
     ["Engine", result.engine ?? "–"],
     ["Seed", result.seed ?? "–"],
   ];

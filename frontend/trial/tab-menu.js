@@ -28,16 +28,25 @@ export function tabMenu(live, tabs) {
     { class: "tabs", "aria-label": "Trial" },
     groups.map(({ element }) => element),
   );
+  /** @type {Tab | undefined} */
+  let open;
+
+  function draw() {
+    for (const { group, element } of groups) element.ariaCurrent = group === open?.group ? "page" : null;
+    for (const { tab, element } of pages) {
+      element.hidden = tab !== open && (tab.group !== open?.group || tab.applies?.(live) === false);
+      element.ariaCurrent = tab === open ? "page" : null;
+    }
+    second.hidden = pages.filter(({ element }) => !element.hidden).length < 2;
+  }
+
+  live.watch(draw);
   return {
     element: el("div", {}, first, second),
     /** @param {Tab} chosen */
     mark(chosen) {
-      for (const { group, element } of groups) element.ariaCurrent = group === chosen.group ? "page" : null;
-      for (const { tab, element } of pages) {
-        element.hidden = tab.group !== chosen.group;
-        element.ariaCurrent = tab === chosen ? "page" : null;
-      }
-      second.hidden = tabs.filter((tab) => tab.group === chosen.group).length < 2;
+      open = chosen;
+      draw();
     },
   };
 }

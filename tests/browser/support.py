@@ -143,10 +143,15 @@ def start_design(page, model, code):
     fill_in(page, {"Code": code, "Title": "Simulated trial"})
 
 
+def open_sections(within, *titles):
+    for title in titles:
+        within.locator("summary").get_by_text(title, exact=True).click()
+
+
 def open_tab(page, title):
     group = next((group for group, titles in TABS.items() if title in titles), title)
     page.get_by_role("navigation", name="Trial", exact=True).get_by_role("link", name=group).click()
-    if group != title:
+    if title not in (group, "Import"):  # Data opens on Import, which may be its only page.
         page.get_by_role("navigation", name="Pages of this tab").get_by_role("link", name=title).click()
 
 

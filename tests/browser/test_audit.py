@@ -29,7 +29,7 @@ def test_a_reviewer_follows_a_correction_back_and_checks_the_record(page, trial,
     press(page, "Verify")
     expect(page.get_by_role("heading", name="The trail is whole")).to_be_visible()
     number = page.locator(".chain-head").inner_text().partition(":")[0]
-    fill_in(page, {"Head (optional)": f"{number}:{'0' * 64}"})
+    fill_in(page, {"Earlier fingerprint (optional)": f"{number}:{'0' * 64}"})
     press(page, "Verify")
     expect(page.get_by_text("has another hash than the given head")).to_be_visible()
 

@@ -69,7 +69,7 @@ def design_the_trial(page):
             "Target DLT probability": "0,2",
         },
     )
-    expect(page.get_by_role("img", name="Prior curve").locator(".trace").first).to_be_attached(timeout=FIT_MS)
+    expect(page.get_by_role("figure", name="Prior curve").locator(".trace").first).to_be_attached(timeout=FIT_MS)
     press(page, "Create trial")
     expect_verdict(page, "Level 1")
     expect(page).to_have_title("PAPER · Overview · Dosestep")

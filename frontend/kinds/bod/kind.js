@@ -21,6 +21,9 @@ export const kind = {
     "min_efficiency",
     "concentration_unit",
     "effect_unit",
+    "start_level",
+    "cohort_size",
+    "max_patients",
   ],
   workedOut: {},
 

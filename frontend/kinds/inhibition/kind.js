@@ -14,6 +14,8 @@ export const kind = {
     "fractions",
     "interval_days",
     "infusion_hours",
+    "cohort_size",
+    "max_patients",
   ],
   workedOut: {},
 

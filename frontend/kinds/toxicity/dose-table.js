@@ -5,7 +5,7 @@ import { amount, levelName, percent, statedPercent } from "../../lib/format.js";
 import { modelOf } from "../../lib/models.js";
 import { card, table } from "../../lib/parts.js";
 import { levelColumn, levelLook } from "../dose-marks.js";
-import { worded } from "./measure.js";
+import { measureOf } from "./measure.js";
 
 /** @param {Values} row */
 const interval = (row) => (row.p_tox === null ? "–" : `${percent(row.lower)} – ${percent(row.upper)}`);
@@ -37,6 +37,8 @@ export function doseTable(design, result, hypothetical = false) {
   if (rows.length === 0) return null;
   const exposureOnly = isExposureOnly(result);
   const limit = aimsAtTarget(design) ? "target" : "reference";
+  const overLimit = `P(${measureOf(design).one} over limit)`;
+  const plugIn = !["mean", "isotonic"].includes(result.estimate);
   const named = result.mtd_reached === false ? "Selected" : "MTD";
   const mark = hypothetical ? "Would be" : result.action === "complete" ? named : "Advised";
   /** @type {Column<Values>[]} */
@@ -46,7 +48,7 @@ export function doseTable(design, result, hypothetical = false) {
     { title: "Patients", numeric: true, cell: (row) => [row.patients, unevaluated(row)] },
     { title: "DLTs", numeric: true, cell: (row) => (row.dlts > 0 ? el("b", { class: "dlt" }, row.dlts) : 0) },
     {
-      title: exposureOnly ? worded(design, "P(AUC over limit)") : estimateName(result),
+      title: exposureOnly ? overLimit : plugIn ? "Estimate" : estimateName(result),
       numeric: true,
       cell: (row) => el("b", {}, percentIfAny(row.p_tox)),
     },
@@ -56,7 +58,7 @@ export function doseTable(design, result, hypothetical = false) {
   ];
   if (rows[0].p_over_limit != null && !exposureOnly) {
     columns.push({
-      title: worded(design, "P(AUC over limit)"),
+      title: overLimit,
       numeric: true,
       cell: (row) => percent(row.p_over_limit),
     });
@@ -84,11 +86,11 @@ export function doseTable(design, result, hypothetical = false) {
           `Underdosing is a toxicity below ${bands[0]}, overdosing one above ${bands[1]}.`,
         )
       : el("p", { class: "hint spare" }, key),
-    exposureOnly &&
+    (exposureOnly || plugIn) &&
       el(
         "p",
         { class: "hint" },
-        worded(design, `P(AUC over limit) is the ${estimateName(result).toLowerCase()}.`),
+        `${exposureOnly ? overLimit : "The estimate"} is the ${estimateName(result).toLowerCase()}.`,
       ),
   );
 }
@@ -96,7 +98,7 @@ export function doseTable(design, result, hypothetical = false) {
 /** @param {Values} result */
 export function estimateName({ estimate }) {
   if (estimate === "isotonic") return "Isotonic estimate";
-  return estimate === "mean" ? "Posterior mean" : "Plug-in estimate";
+  return estimate === "mean" ? "Posterior mean" : "Curve at the mean parameters";
 }
 
 /**
@@ -109,7 +111,7 @@ export function priorTable(design, prior) {
     { title: "Level", cell: (row) => levelName(design, row.level) },
     doseColumn(design),
     {
-      title: prior.estimate === "mean" ? "Prior mean" : "Prior plug-in estimate",
+      title: prior.estimate === "mean" ? "Prior mean" : "Prior estimate",
       numeric: true,
       cell: (row) => percent(row.p_tox),
     },

@@ -1,10 +1,12 @@
 /** @import { Kind } from "../../types.js" */
+
 import { el } from "../../lib/dom.js";
 import { amount, counted, levelName, statedPercent } from "../../lib/format.js";
+import { modelOf } from "../../lib/models.js";
 import { levelChoice } from "../level-choice.js";
 import { aimsAtTarget, doseTable, priorTable } from "./dose-table.js";
 import { lookAheadTab } from "./look-ahead.js";
-import { worded } from "./measure.js";
+import { exposureTitles, recordsExposure } from "./measure.js";
 import { justDosed, patientColumns, patientFields } from "./patient.js";
 import { samplesTab } from "./samples-tab.js";
 import { sensitivityTab } from "./sensitivity.js";
@@ -27,16 +29,38 @@ export const kind = {
     "indifference",
     "reference_dose",
     "target_interval",
+    "start_level",
     "cohort_size",
+    "dlt_window_days",
     "max_patients",
+    "patients_at_mtd",
   ],
   dispensable(model) {
     return [
-      ...(model.needs_sampler ? ["cohort_size", "max_patients"] : []),
       ...(model.design_schema.required?.includes("target") ? [] : ["target"]),
-      ...(model.uses_anticipated_mtd ? [] : ["anticipated_mtd"]),
+      ...(model.uses_anticipated_mtd && !model.design_schema.properties?.reference_dose
+        ? []
+        : ["anticipated_mtd"]),
       ...(model.uses_auc ? [] : ["exposure_measure", "auc_unit"]),
       ...(model.uses_auc && model.depends_on_scale ? [] : ["anticipated_auc"]),
+    ];
+  },
+  unread(design) {
+    const model = modelOf(design);
+    const steps = design.max_step_levels || design.max_step_ratio || design.step_limits?.length;
+    const unread = [
+      ...(steps ? [] : ["step_from"]),
+      ...(design.dlt_window_days ? [] : ["partial_follow_up"]),
+    ];
+    // With exposure on record, the sensitivity analysis runs models that read the scales.
+    if (recordsExposure(design)) return unread;
+    return [
+      ...unread,
+      ...(model.design_schema.sections?.Exposure ?? []),
+      "anticipated_auc",
+      "auc_scale",
+      ...(model.uses_anticipated_mtd ? [] : ["anticipated_mtd"]),
+      ...(model.depends_on_scale ? [] : ["dose_scale"]),
     ];
   },
   workedOut: { dose_scale: "anticipated_mtd", auc_scale: "anticipated_auc" },
@@ -67,7 +91,7 @@ export const kind = {
     el("span", { class: "amount" }, `(${amount(result.dose, design.dose_unit)})`),
   ],
 
-  worded,
+  titles: exposureTitles,
   hasLeadingFigures: true,
   prior: priorTable,
   estimates: (design, result) => doseTable(design, result),

@@ -10,7 +10,7 @@ import { bullets, card, notice } from "../../lib/parts.js";
 import { schemaControl } from "../../schema/schema-control.js";
 import { derived } from "../../trial/derived.js";
 import { levelOptions } from "../level-choice.js";
-import { worded } from "./measure.js";
+import { measureOf } from "./measure.js";
 import { pathwayTable, pathwayTree } from "./pathways.js";
 
 // Two larger cohorts would open with more pathways than anybody reads.
@@ -84,22 +84,23 @@ function cohortFields(design, cohorts) {
  * @returns {Record<string, Control>}
  */
 function exposureFields(design) {
+  const { one, many } = measureOf(design);
   const aucs = {
     name: "aucs",
-    label: withUnit(worded(design, "AUC at each level"), design.auc_unit),
+    label: withUnit(`${one} at each level`, design.auc_unit),
     hint: "Blank for those expected from the data.",
   };
   const awaited = {
     name: "aucs_awaited",
-    label: worded(design, "AUCs still awaited"),
+    label: `${many} still awaited`,
     hint: "Decide on the new DLTs alone.",
   };
   return {
     aucs: schemaControl({ items: { type: "number" } }, aucs),
     dlt_auc_ratio: numberField({
       name: "dlt_auc_ratio",
-      label: worded(design, "AUC ratio with a DLT"),
-      hint: worded(design, "A patient with a DLT has this many times that AUC."),
+      label: `${one} ratio with a DLT`,
+      hint: `A patient with a DLT has this many times that ${one}.`,
       value: "1",
     }),
     aucs_awaited: schemaControl({ type: "boolean" }, awaited),
@@ -114,7 +115,7 @@ function pathways(design, outlook) {
   if (outlook.branches.length === 0)
     return notice("plain", el("b", {}, "No pathways. "), outlook.notes.join(" "));
   const aucs = /** @type {number[] | null} */ (outlook.aucs)?.map((auc) => Number(auc.toPrecision(4)));
-  const exposure = `${withUnit(worded(design, "The AUC assumed from the lowest level upward"), design.auc_unit)}: ${aucs?.join("; ")}.`;
+  const exposure = `${withUnit(`The ${measureOf(design).one} assumed from the lowest level upward`, design.auc_unit)}: ${aucs?.join("; ")}.`;
   return el(
     "div",
     { class: "stack" },

@@ -1,13 +1,35 @@
-/** @import { Values } from "../../types.js" */
+// Whether a trial has exposure, and what it calls it.
+/** @import { Patient, Values } from "../../types.js" */
+import { modelOf } from "../../lib/models.js";
 
-/** @type {Record<string, string>} */
-const AS_CMAX = { "an AUC": "a Cmax", AUCs: "Cmax values", AUC: "Cmax" };
+/** @param {Values} design or a result */
+export const measureOf = (design) =>
+  design.exposure_measure === "cmax" ? { one: "Cmax", many: "Cmax values" } : { one: "AUC", many: "AUCs" };
+
+/** @param {Values} design */
+export const computesAucs = (design) => (design.auc_method ?? "reported") !== "reported";
 
 /**
- * Our own words are written for the AUC. Never pass a user's.
- * @param {Values} design or a result
- * @param {string} text
+ * A model that does not use exposure may still have it on record.
+ * @param {Values} design
+ * @param {Patient[]} [patients]
  */
-export function worded(design, text) {
-  return design.exposure_measure === "cmax" ? text.replace(/an AUC|AUCs?/g, (found) => AS_CMAX[found]) : text;
+export function recordsExposure(design, patients = []) {
+  if (modelOf(design).uses_auc || design.auc_unit || computesAucs(design)) return true;
+  return patients.some(({ auc, samples }) => auc != null || samples?.length > 0);
+}
+
+/**
+ * These fields are named for the AUC, but hold whichever measure the design has.
+ * @param {Values} design
+ */
+export function exposureTitles(design) {
+  const { one } = measureOf(design);
+  return {
+    auc_unit: `${one} unit`,
+    auc_method: `Source of the ${one}`,
+    auc_limit: `${one} limit`,
+    auc_scale: `${one} scale`,
+    anticipated_auc: `${one} expected at that dose`,
+  };
 }

@@ -8,8 +8,8 @@ import { levelField, outcomeFields } from "../level-entry.js";
 import { backfillQuestion, backfillTick } from "./backfill.js";
 import { dateFields, dosedColumn, outcomeDetail } from "./dates.js";
 import { gradeColumn, gradeField, recordsGrades } from "./grade.js";
-import { worded } from "./measure.js";
-import { bySubject, computesAucs, samplesCell } from "./samples.js";
+import { computesAucs, measureOf, recordsExposure } from "./measure.js";
+import { bySubject, samplesCell } from "./samples.js";
 
 const OUTCOMES = [
   { key: "n", label: "No DLT", value: false },
@@ -26,10 +26,11 @@ const muted = (text) => el("span", { class: "muted" }, text);
  * @returns {PatientFields}
  */
 export function patientFields(design, patient, live) {
+  const { one } = measureOf(design);
   const level = levelField(design, patient);
   const auc = numberField({
     name: "auc",
-    label: withUnit(worded(design, "AUC"), design.auc_unit),
+    label: withUnit(one, design.auc_unit),
     hint: "Leave it blank while it is awaited.",
     value: patient?.auc?.toString(),
   });
@@ -41,6 +42,7 @@ export function patientFields(design, patient, live) {
   const dates = dateFields(design, outcome.chosen, patient);
   function reveal() {
     grade.element.hidden = !recordsGrades(design, live.patients);
+    auc.element.hidden = !recordsExposure(design, live.patients) && !auc.input.value;
     question.reveal();
     dates.reveal();
   }
@@ -55,8 +57,7 @@ export function patientFields(design, patient, live) {
       grade.element,
       backfill.element,
       dates.element,
-      !asksAuc &&
-        el("p", { class: "field hint" }, worded(design, "The AUC is computed from the patient’s samples.")),
+      !asksAuc && el("p", { class: "field hint" }, `The ${one} is computed from the patient’s samples.`),
     ),
     read(faults) {
       const given = level.read(faults);
@@ -87,6 +88,7 @@ export function justDosed({ trial, patients }, { choice }) {
  * @returns {Column<Patient>[]}
  */
 export function patientColumns(design, { patients, result, live }) {
+  const { one } = measureOf(design);
   const computes = computesAucs(design);
   /** @type {(Column<Patient> | false)[]} */
   const columns = [
@@ -97,10 +99,8 @@ export function patientColumns(design, { patients, result, live }) {
       cell: (patient) => amount(design.doses[patient.dose_level - 1]),
     },
     computes && result !== undefined && computedAuc(design, result),
-    (!computes || patients.some(({ auc }) => auc != null)) && {
-      title: computes
-        ? worded(design, "Reported AUC, not used")
-        : withUnit(worded(design, "AUC"), design.auc_unit),
+    (computes ? patients.some(({ auc }) => auc != null) : recordsExposure(design, patients)) && {
+      title: computes ? `Reported ${one}, not used` : withUnit(one, design.auc_unit),
       numeric: true,
       cell: ({ auc }) =>
         auc == null ? !computes && muted("awaited") : computes ? muted(amount(auc)) : amount(auc),
@@ -123,9 +123,10 @@ export function patientColumns(design, { patients, result, live }) {
  * @returns {Column<Patient>}
  */
 function computedAuc(design, result) {
+  const { one } = measureOf(design);
   const areas = bySubject(result?.areas);
   return {
-    title: withUnit(worded(design, "Computed AUC"), design.auc_unit),
+    title: withUnit(`Computed ${one}`, design.auc_unit),
     numeric: true,
     cell({ subject, samples, withdrawn }) {
       const area = areas.get(subject);
@@ -134,7 +135,7 @@ function computedAuc(design, result) {
       return el(
         "span",
         { title: area.notes.join(" ") },
-        area.auc === null ? badge("caution", worded(design, "No AUC")) : rounded(area.auc),
+        area.auc === null ? badge("caution", `No ${one}`) : rounded(area.auc),
       );
     },
   };

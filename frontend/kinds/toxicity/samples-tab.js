@@ -3,17 +3,18 @@
 import { hasStatus, request } from "../../lib/api.js";
 import { el, fill } from "../../lib/dom.js";
 import { levelName, withUnit } from "../../lib/format.js";
-import { bullets, card, table } from "../../lib/parts.js";
+import { bullets, card, table, unbroken } from "../../lib/parts.js";
 import { loadPlotly, plot } from "../../lib/plot.js";
 import { derived } from "../../trial/derived.js";
-import { worded } from "./measure.js";
-import { bySubject, computesAucs, figure, samplesCell, shareOf } from "./samples.js";
+import { computesAucs, measureOf, recordsExposure } from "./measure.js";
+import { bySubject, figure, samplesCell, shareOf } from "./samples.js";
 
 /** @type {Tab} */
 export const samplesTab = {
   name: "samples",
   title: "Samples",
   group: "Data",
+  applies: ({ trial, patients }) => recordsExposure(trial.design, patients),
   open(live) {
     const list = el("div");
     const overview = derived(live, "Drawing the profiles…", async () => {
@@ -35,7 +36,7 @@ export const samplesTab = {
       { class: "stack" },
       card("Concentrations by dose", overview.element),
       card("Exposure by dose", derived(live, "Summing up…", () => byDose(live)).element),
-      card(withUnit(worded(live.trial.design, "AUC from samples"), live.trial.design.auc_unit), list),
+      card(withUnit(`${measureOf(live.trial.design).one} from samples`, live.trial.design.auc_unit), list),
     );
   },
   restsOnDesign: true,
@@ -55,7 +56,7 @@ function areaTable(live) {
   });
   /** @type {Column<Patient>[]} */
   const columns = [
-    { title: "Subject", cell: (patient) => patient.subject },
+    { title: "Subject", cell: (patient) => unbroken(patient.subject) },
     { title: "Level", numeric: true, cell: (patient) => levelName(live.trial.design, patient.dose_level) },
     { title: "Samples", cell: (patient) => samplesCell(patient, live) },
     ...(computes ? [column("Given to the model", "auc")] : []),
@@ -67,10 +68,7 @@ function areaTable(live) {
     column("Extrapolated", "extrapolated", shareOf),
     { title: "Notes", cell: ({ subject }) => el("small", {}, areas.get(subject)?.notes.join(" ")) },
   ];
-  const unused = worded(
-    live.trial.design,
-    "This design takes AUCs as reported, so the model uses none of these figures.",
-  );
+  const unused = `This design takes ${measureOf(live.trial.design).many} as reported, so the model uses none of these figures.`;
   return [!computes && el("p", { class: "hint" }, unused), table("AUC from samples", columns, patients)];
 }
 

@@ -9,11 +9,8 @@ import { amount, counted, rounded, withUnit } from "../../lib/format.js";
 import { loading } from "../../lib/loading.js";
 import { bullets, definitions, notice, table } from "../../lib/parts.js";
 import { loadPlotly, plot } from "../../lib/plot.js";
-import { worded } from "./measure.js";
+import { computesAucs, measureOf } from "./measure.js";
 import { sampleForm } from "./sample-form.js";
-
-/** @param {Values} design */
-export const computesAucs = (design) => (design.auc_method ?? "reported") !== "reported";
 
 /** @param {number | null | undefined} value */
 export const figure = (value) => (value == null ? "—" : rounded(value));
@@ -111,7 +108,7 @@ function profileView({ trial: { design }, patients }, subject, profile) {
   const used = computesAucs(design) ? figure(area.auc) : area.auc === null ? "awaited" : amount(area.auc);
   const figures = definitions([
     [
-      withUnit(worded(design, computesAucs(design) ? "Computed AUC" : "Reported AUC"), design.auc_unit),
+      withUnit(`${computesAucs(design) ? "Computed" : "Reported"} ${measureOf(design).one}`, design.auc_unit),
       el("b", {}, used),
     ],
     ["Highest concentration", area.cmax === null ? "—" : `${figure(area.cmax)} at time ${figure(area.tmax)}`],

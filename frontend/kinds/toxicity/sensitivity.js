@@ -6,11 +6,12 @@ import { el } from "../../lib/dom.js";
 import { readAll } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
 import { amount, counted, levelName, withUnit } from "../../lib/format.js";
+import { modelOf } from "../../lib/models.js";
 import { badge, bullets, card, notice, table } from "../../lib/parts.js";
 import { schemaControl } from "../../schema/schema-control.js";
 import { derived } from "../../trial/derived.js";
 import { estimateName, isExposureOnly, percentIfAny } from "./dose-table.js";
-import { worded } from "./measure.js";
+import { measureOf, recordsExposure } from "./measure.js";
 
 /** @type {Tab} */
 export const sensitivityTab = {
@@ -32,12 +33,15 @@ function open(live) {
     const { revision, items, table_designs } = await compare(assumed);
     // In a trial on a table design, those are in both lists.
     const byModel = new Map([...items, ...table_designs].map((other) => [other.model, other]));
-    return { revision, content: comparison(design, [...byModel.values()]) };
+    const exposure = recordsExposure(design, live.patients);
+    fields.auc_limit.element.hidden = !exposure;
+    const apt = [...byModel.values()].filter((other) => exposure || !modelOf(other).uses_auc);
+    return { revision, content: comparison(design, apt) };
   });
 
   const limit = {
     name: "auc_limit",
-    label: withUnit(worded(design, "AUC limit"), design.auc_unit),
+    label: withUnit(`${measureOf(design).one} limit`, design.auc_unit),
     hint: "For PKLIM and PKCRM: the exposure held to be toxic.",
   };
   const skeleton = {
@@ -136,7 +140,7 @@ function comparison(design, alternatives) {
 
 /** @param {Values} result */
 function aboutTheFigures(result) {
-  const of = isExposureOnly(result) ? worded(result, " of P(AUC over limit)") : "";
+  const of = isExposureOnly(result) ? ` of P(${measureOf(result).one} over limit)` : "";
   const warnings = result.warnings.length > 0 ? `; ${counted(result.warnings.length, "warning")} below` : "";
   return `${estimateName(result)}${of}${warnings}`;
 }

@@ -4,11 +4,12 @@ import { Problem, request } from "../../lib/api.js";
 import { cancelButton, openDialog } from "../../lib/dialog.js";
 import { el, fill } from "../../lib/dom.js";
 import { form } from "../../lib/form.js";
-import { badge, bullets, card, notice, table } from "../../lib/parts.js";
+import { badge, bullets, card, notice, table, unbroken } from "../../lib/parts.js";
 import { derived } from "../../trial/derived.js";
 import { doseTable } from "./dose-table.js";
+import { computesAucs } from "./measure.js";
 import { patientColumns, patientFields } from "./patient.js";
-import { bySubject, computesAucs } from "./samples.js";
+import { bySubject } from "./samples.js";
 
 /** @typedef {Map<string, Values | null>} Changes By subject, the values that differ; null leaves a patient out. */
 /** @typedef {{ changes: Changes, added: Values[] }} Supposition */
@@ -163,7 +164,10 @@ function open(live) {
     const patients = [...recorded(live).map(recordedRow), ...supposed.added.map(addedRow)];
     /** @type {Column<Patient>[]} */
     const columns = [
-      { title: "Subject", cell: ({ subject, mark }) => [subject, mark && el("small", {}, ` ${mark}`)] },
+      {
+        title: "Subject",
+        cell: ({ subject, mark }) => [unbroken(subject), mark && el("small", {}, ` ${mark}`)],
+      },
       ...patientColumns(design, { patients }),
       { title: "Suppose", cell: ({ actions }) => actions },
     ];

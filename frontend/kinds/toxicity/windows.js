@@ -7,7 +7,7 @@ import { el, fill } from "../../lib/dom.js";
 import { dateField, group, tickField } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
 import { counted, day, levelName, messageOf, today } from "../../lib/format.js";
-import { badge, card, notice, table } from "../../lib/parts.js";
+import { badge, card, notice, table, unbroken } from "../../lib/parts.js";
 
 // An outcome that is later than this deserves a look at the record, not a tick in passing.
 const LONG_OVERDUE_DAYS = 14;
@@ -56,7 +56,7 @@ function columns(design) {
     {
       title: "Subject",
       cell: ({ subject, doubt }) => [
-        subject,
+        unbroken(subject),
         doubt && el("small", { class: "flag" }, ` Check dates: ${doubt}`),
       ],
     },

@@ -7,12 +7,14 @@ from tests.browser.support import (
     expect_verdict,
     field,
     fill_in,
+    open_sections,
     open_tab,
     press,
     rows,
     start_design,
 )
 
+FIRST_COHORTS, GUARDS = "The first cohorts", "Guards that Dosestep adds"
 ESSENTIALS = {
     "Doses": "1,5; 3; 4,5; 6",
     "Dose unit": "mg/kg",
@@ -89,10 +91,9 @@ def _previews(answer, model):
 def test_rules_and_priors_are_saved_as_set(page, colleague):
     start_design(page, "PKTOX", "RULES")
     fill_in(page, {"Title": "Own rules", **ESSENTIALS})
-    page.get_by_text("Rules", exact=True).click()
-    page.get_by_text("Guards", exact=True).click()
+    open_sections(page, FIRST_COHORTS, GUARDS)
     page.get_by_role("combobox", name="Stop on observed DLTs").select_option("Off")
-    field(page, "Start-up").uncheck()
+    field(page, "One level at a time until the first DLT").uncheck()
     fill_in(page, {"Cohort size": "3"})
     page.locator("summary", has_text="Priors").click()
     fill_in(page.get_by_role("group", name="Beta3"), {"High": "7,5"})
@@ -120,11 +121,6 @@ def pending_limit(page):
     return page.get_by_role("group", name="Most patients pending at a dose")
 
 
-def open_sections(page, *titles):
-    for title in titles:
-        page.locator("summary").get_by_text(title, exact=True).click()
-
-
 def test_the_form_shows_the_guards_that_the_server_would_set(page, colleague):
     page.goto("/")
     script = "async (design) => (await import('/static/design/usual-guards.js')).usualGuards(design)"
@@ -144,12 +140,12 @@ def test_guards_follow_the_design_until_they_are_set(page, colleague):
 
     def edit(cohort_size):
         press(page, "Edit design")
-        open_sections(page, "Rules", "Guards")
+        open_sections(page, GUARDS)
         fill_in(page, {"Cohort size": cohort_size})
 
     start_design(page, "PKTOX", "FOLLOWS")
     fill_in(page, ESSENTIALS)
-    open_sections(page, "Rules", "Guards")
+    open_sections(page, FIRST_COHORTS, GUARDS)
     field(page, "Hold above the target").uncheck()
     expect(field(page, "Close doubtful levels")).not_to_be_checked()
     expect(pending_limit(page).locator(":checked")).to_have_text("Off")

@@ -36,7 +36,6 @@ def test_designs_are_compared_on_virtual_patients(page, watch, trial, colleague)
     field(page, PAPER).check()
     press(page, "Add an edited copy")
     fill_in(dialog, {"Name of the design": "Larger"})
-    dialog.get_by_text("Rules", exact=True).click()
     fill_in(dialog, {"Sample size": "12"})
     press(dialog, "Keep design")
 

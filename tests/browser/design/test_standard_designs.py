@@ -10,8 +10,8 @@ def designs_shown(page):
 
 def test_from_two_questions_to_a_boin_trial_and_its_simulation(page, colleague):
     page.goto("/#/new")
-    page.get_by_role("radio", name="No, or too late").check()
-    assert designs_shown(page) == ["CRM", "BOIN", "3+3"]
+    expect(page.get_by_role("radio", name="No, or too late")).to_be_checked()
+    assert designs_shown(page) == ["BOIN", "BLRM", "3+3", "CRM"]
     choose_model(page, "BOIN")
     fill_in(page, {"Code": "TABLE-1", "Title": "Simulated trial", "Doses": "10 20 40 80", "Dose unit": "mg"})
     fill_in(page, {"Target DLT probability": "0.3", "Sample size": "12"})
@@ -24,7 +24,11 @@ def test_from_two_questions_to_a_boin_trial_and_its_simulation(page, colleague):
     expect(rows(page, "Toxicity by dose").last).to_contain_text("\N{EN DASH}")
     open_tab(page, "Sensitivity")
     expect(rows(page, "Sensitivity analysis").filter(has_text="PKTOX")).to_contain_text("Level 2")
-    for model, estimate in (("PKTOX", "Plug-in"), ("PKSTEP", "Posterior mean"), ("BOIN", "Isotonic")):
+    for model, estimate in (
+        ("PKTOX", "mean parameters"),
+        ("PKSTEP", "Posterior mean"),
+        ("BOIN", "Isotonic"),
+    ):
         expect(rows(page, "Sensitivity analysis").filter(has_text=model)).to_contain_text(estimate)
     open_tab(page, "Design")
     expect(rows(page, "Decision table")).to_have_count(3)

@@ -11,6 +11,7 @@ from tests.browser.support import (
     expect_verdict,
     field,
     fill_in,
+    open_sections,
     open_tab,
     press,
     recommendation,
@@ -37,8 +38,8 @@ def test_a_dated_trial_through_an_inserted_dose_to_its_report(page, colleague):
     start_design(page, "CRM", "DATED")
     fill_in(page, {"Doses": "10 20 40 80 120", "Dose unit": "mg", "Target DLT probability": "0.25"})
     fill_in(page, {"Skeleton": "0.03 0.06 0.12 0.25 0.4"})
-    for section in ("Rules", "Follow-up", "The protocol’s own rules"):  # noqa: RUF001
-        page.locator("summary").get_by_text(section, exact=True).click()
+    field(page, "Enrolment waits for each cohort").uncheck()
+    open_sections(page, "Other options", "Pending outcomes", "Further limits on the dose")
     fill_in(page, {"Names of the levels": "-1; 1; 2; 3; 4", "Starting level": "2", "DLT window in days": "28"})
     field(page, "Partial follow-up").select_option("Linear")
     press(page, "Add a row")
@@ -80,12 +81,12 @@ def test_a_dated_trial_through_an_inserted_dose_to_its_report(page, colleague):
     assert [(p["dose"], p["flags"]) for p in colleague.patients("DATED").values()] == [
         (dose, []) for dose in (20, 40, 40, 80, 40, 40, 30)
     ]
-    expect(page.get_by_role("img", name="Patients through time").get_by_text("Window still open")).to_be_visible()
+    expect(page.get_by_role("figure", name="Patients through time").get_by_text("Window still open")).to_be_visible()
     page.evaluate("scrollTo(0, 0)")
     first_screen = (
         dosing(page),
         page.locator(".verdict"),
-        page.get_by_role("img", name="Toxicity by dose"),
+        page.get_by_role("figure", name="Toxicity by dose"),
         rows(page, "Toxicity by dose").last,
     )
     for part in first_screen:

@@ -26,7 +26,7 @@ def test_a_trial_on_cmax_from_a_file_with_one_faulty_subject(page, colleague):
         {"name": "lab.csv", "mimeType": "text/csv", "buffer": content.encode()}
     )
     page.get_by_label("That would leave out a DLT of D").select_option("D")
-    expect(page.get_by_role("img", name="Concentrations as read").get_by_text("Level 2 (20 mg)")).to_be_visible()
+    expect(page.get_by_role("figure", name="Concentrations as read").get_by_text("Level 2 (20 mg)")).to_be_visible()
     press(page, "Apply import")
     open_tab(page, "Samples")
     expect(rows(page, "Exposure by dose").first).to_contain_text("98.59 (13%)")

@@ -99,7 +99,7 @@ def design_the_trial(page):
     numbers |= {"pk.residual": 0.12, "priors.kout.median": 0.3, "priors.ic50.median": 100}
     for name, value in (numbers | {"priors.kout.log_sd": 1.5, "priors.ic50.log_sd": 1.5}).items():
         page.locator(f"[data-field='design.{name}'] input").fill(str(value))
-    expect(page.get_by_role("img", name="Prior curve").locator(".trace").first).to_be_attached(timeout=FIT_MS)
+    expect(page.get_by_role("figure", name="Prior curve").locator(".trace").first).to_be_attached(timeout=FIT_MS)
     press(page, "Create trial")
     expect_verdict(page, "cohort 1")
 

@@ -48,7 +48,7 @@ def test_a_file_is_mapped_previewed_and_applied(page, watch, trial, colleague):
     expect(page.locator(".upload [data-field=reason] .error")).to_contain_text("is required")
     fill_in(page, {"Reason": "New assay"})
     press(page, "Apply import")
-    expect(page.get_by_text("1 changed")).to_contain_text("Imported as revision 4")
+    expect(page.get_by_text("1 changed")).to_contain_text("Imported as revision 4 of the record")
     assert colleague.patients(trial)["007"]["auc"] == 1.5
 
     with page.expect_download() as download:
@@ -74,7 +74,7 @@ def test_samples_are_entered_plotted_and_corrected(page, watch, open_trial, coll
     fill_in(dialog, {"Concentration 5": "1,0"})
     colleague.enter(trial, "A", dlt=False)
     press(dialog, "Save samples")
-    expect(dialog.get_by_role("img", name="Log scale")).to_contain_text("Terminal slope")
+    expect(dialog.get_by_role("figure", name="Log scale")).to_contain_text("Terminal slope")
     expect(dialog.locator(".definitions b")).to_have_text("16.5")
 
     press(dialog, "Edit samples")

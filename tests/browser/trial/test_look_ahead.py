@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.support import expect_verdict, field, fill_in, open_tab, press, rows, start_design
+from tests.browser.support import expect_verdict, field, fill_in, open_sections, open_tab, press, rows, start_design
 
 
 def test_a_blrm_trial_from_its_form_to_pathways_and_what_if(page, colleague, watch):
@@ -9,7 +9,7 @@ def test_a_blrm_trial_from_its_form_to_pathways_and_what_if(page, colleague, wat
     fill_in(page, {"Doses": "5 10 20 40 80", "Dose unit": "mg"})
     fill_in(page, {"Target DLT probability": "0.25"})
     fill_in(page.get_by_role("group", name="Target interval"), {"Low": "0.16", "High": "0.33"})
-    page.get_by_text("The protocol’s own rules").click()  # noqa: RUF001
+    open_sections(page, "Other options")
     field(page, "Estimate").select_option("Mean")
     page.get_by_role("combobox", name="Overdose control").select_option("On")
     fill_in(page, {"Overdose": "33", "Largest chance of it": "0.25"})

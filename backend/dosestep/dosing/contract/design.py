@@ -12,13 +12,18 @@ MAX_DOSES = 50
 MAX_PATIENTS = 2000
 
 
+# Sections of the design's form that several parts add to. The safety rules stay in view, and the others fold away.
+SAFETY_RULES, FIRST_COHORTS, OTHER_OPTIONS = "Safety rules", "The first cohorts", "Other options"
+
+
 def _add_sections(schema: dict[str, Any], design: type[BaseModel]) -> None:
-    """A design is put together from parts. Those with a `section` are the sections of its form."""
+    """In the form, a field lies in the section that it names, or else in that of the part which declares it."""
     parts = [part for part in reversed(design.__mro__) if "section" in vars(part)]
+    by_part = {name: vars(part)["section"] for part in parts for name in part.__annotations__}
     schema["sections"] = {}
-    for part in parts:
-        own = [name for name in part.__annotations__ if name in design.model_fields]
-        schema["sections"].setdefault(vars(part)["section"], []).extend(own)
+    for name, field in schema["properties"].items():
+        if section := field.pop("section", by_part.get(name)):
+            schema["sections"].setdefault(section, []).append(name)
 
 
 class Design(Strict):
@@ -31,7 +36,7 @@ class Design(Strict):
     label: ClassVar[str]
     summary: ClassVar[str]
     when_to_use: ClassVar[str]
-    # Among the two or three that the form shows first for its kind of trial.
+    # Among the few that the form shows first for its kind of trial.
     suggested: ClassVar[bool] = False
     # By name, values that the form fills in at one click.
     presets: ClassVar[dict[str, dict[str, Any]]] = {}

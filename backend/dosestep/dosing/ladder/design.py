@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Protocol, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from dosestep.dosing.contract.design import MAX_PATIENTS, Design
+from dosestep.dosing.contract.design import FIRST_COHORTS, MAX_PATIENTS, SAFETY_RULES, Design
 from dosestep.dosing.fields import ROUNDING, TIE, Count, Label, Positive, Probability, Strict
 from dosestep.dosing.ladder.level_names import bare_name, proposed_names
 from dosestep.dosing.ladder.outcomes import Outcomes
@@ -26,8 +26,6 @@ def usual_max_pending(cohort_size: int, *, partial_follow_up: bool) -> int:
 class Ladder(Design):
     """How a trial climbs its doses, and when it ends."""
 
-    section: ClassVar[str] = "Rules"
-
     dose_labels: list[Label] | None = Field(
         None, title="Names of the levels", description="The protocol's own, such as -1, 1, 2 and 2a. Else 1, 2, 3."
     )
@@ -41,23 +39,35 @@ class Ladder(Design):
         None,
         title="Cohort size until the first DLT",
         description="Such as 1, for accelerated titration. The cohort size if left empty.",
+        json_schema_extra={"section": FIRST_COHORTS},
     )
     start_up_below_dose: Positive | None = Field(
-        None, title="Small cohorts end at this dose", description="This dose, and any higher, needs a whole cohort."
+        None,
+        title="Small cohorts end at this dose",
+        description="This dose, and any higher, needs a whole cohort.",
+        json_schema_extra={"section": FIRST_COHORTS},
     )
     max_patients: Count | None = Field(
         None, le=MAX_PATIENTS, title="Sample size", description="The trial is complete at this many outcomes."
     )
-    no_skipping: StrictBool = Field(True, title="No skipping", description="Never pass over an untried level.")
+    no_skipping: StrictBool = Field(
+        True,
+        title="No skipping",
+        description="Never pass over an untried level.",
+        json_schema_extra={"section": SAFETY_RULES},
+    )
     stop_probability: Probability = Field(
-        0.9, title="Safety stop", description="Stop when the lowest level is this likely to be too toxic."
+        0.9,
+        title="Safety stop",
+        description="Stop the trial when the lowest level is this likely to be too toxic: 0.9 is 90%.",
+        json_schema_extra={"section": SAFETY_RULES},
     )
     stop_after: Count = Field(
         1,
         le=MAX_PATIENTS,
         title="Outcomes before a safety stop",
         description="With 1, a DLT in the very first patient can stop the trial.",
-        json_schema_extra={"proposed": 3},
+        json_schema_extra={"section": SAFETY_RULES, "proposed": 3},
     )
 
     @model_validator(mode="after")
@@ -107,7 +117,7 @@ class Ladder(Design):
 class Guards(Strict):
     """Rules that trust no model."""
 
-    section: ClassVar[str] = "Guards"
+    section: ClassVar[str] = "Guards that Dosestep adds"
 
     observed_stop: Probability | None = Field(
         0.95,

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from dosestep.dosing.contract.design import Design
+from dosestep.dosing.contract.design import SAFETY_RULES, Design
 from dosestep.dosing.fields import Count, Label, NotAFlag, Positive, Strict
 from dosestep.errors import InputError
 from dosestep.pk.indirect_response import SingleDose
@@ -80,6 +80,7 @@ class InhibitionDesign(Design):
         True,
         title="Enrolment waits for each cohort",
         description="No new cohort begins until everyone has a response after their last dose, had a DLT, or left.",
+        json_schema_extra={"section": SAFETY_RULES},
     )
     max_patients: Count | None = Field(
         None, le=MOST_PATIENTS, title="Sample size", description="The trial is complete with this many patients."
@@ -88,8 +89,14 @@ class InhibitionDesign(Design):
         3.5,
         title="Largest step up",
         description="Times the highest dose followed up at the same place in the sequence.",
+        json_schema_extra={"section": SAFETY_RULES},
     )
-    max_dose: Positive | None = Field(None, title="Highest dose allowed", description="The top dose if left empty.")
+    max_dose: Positive | None = Field(
+        None,
+        title="Highest dose allowed",
+        description="The top dose if left empty.",
+        json_schema_extra={"section": SAFETY_RULES},
+    )
     pk: PopulationPk = Field(title="Population PK")
     priors: InhibitionPriors = Field(title="Priors")
 

@@ -1,4 +1,4 @@
-"""Every design for the MTD."""
+"""Every design for the MTD, in the order that the form offers them: the most widely used first."""
 
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.models.blrm import BlrmDesign
@@ -16,6 +16,11 @@ from dosestep.kinds.toxicity.tables.keyboard import KeyboardDesign
 from dosestep.kinds.toxicity.tables.three_plus_three import ThreePlusThreeDesign
 
 MODELS: tuple[type[ToxicityDesign], ...] = (
+    BoinDesign,
+    BlrmDesign,
+    ThreePlusThreeDesign,
+    CrmDesign,
+    KeyboardDesign,
     PkstepDesign,
     PktoxDesign,
     PklogitDesign,
@@ -24,9 +29,4 @@ MODELS: tuple[type[ToxicityDesign], ...] = (
     PklimDesign,
     PkcrmDesign,
     DtoxDesign,
-    CrmDesign,
-    BlrmDesign,
-    BoinDesign,
-    KeyboardDesign,
-    ThreePlusThreeDesign,
 )

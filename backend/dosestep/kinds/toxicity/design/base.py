@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from dosestep.arrays import Array
+from dosestep.dosing.contract.design import FIRST_COHORTS
 from dosestep.dosing.contract.result import Engine
 from dosestep.dosing.engine.compiling import ModelBuilder
 from dosestep.dosing.fields import Probability
@@ -40,7 +41,12 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, Grades, L
     centred_on_the_guess: ClassVar[bool] = False  # Whether they are stated about the anticipated MTD.
 
     target: Probability = Field(title="Target DLT probability", description="Such as 0.2 or 0.25.")
-    start_up: StrictBool = Field(True, title="Start-up", description="Climb one level at a time until the first DLT.")
+    start_up: StrictBool = Field(
+        True,
+        title="One level at a time until the first DLT",
+        description="This is the start-up phase. After it, the model chooses.",
+        json_schema_extra={"section": FIRST_COHORTS},
+    )
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:

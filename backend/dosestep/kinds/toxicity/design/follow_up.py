@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from dosestep.arrays import Array, Mask
+from dosestep.dosing.contract.design import SAFETY_RULES
 from dosestep.dosing.fields import Count, Strict
 from dosestep.errors import InputError
 
@@ -15,7 +16,7 @@ LONGEST_WINDOW = 3650
 class FollowUp(Strict):
     """Nothing here reads today's date: nobody is presumed well because nobody looked."""
 
-    section: ClassVar[str] = "Follow-up"
+    section: ClassVar[str] = "Pending outcomes"
 
     dlt_window_days: Count | None = Field(
         None, le=LONGEST_WINDOW, title="DLT window in days", description="From the first dose, such as 28."
@@ -35,7 +36,9 @@ class FollowUp(Strict):
     wait_for_cohort: StrictBool = Field(
         False,
         title="Enrolment waits for each cohort",
-        description="No new cohort begins while an outcome is pending. Backfill goes on.",
+        description="No new cohort begins while an outcome is pending. Backfill goes on. "
+        "Turn it off to enrol on partial follow-up (TITE).",
+        json_schema_extra={"section": SAFETY_RULES, "proposed": True},
     )
 
     @model_validator(mode="after")

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, Field, model_validator
 
+from dosestep.dosing.contract.design import OTHER_OPTIONS
 from dosestep.dosing.fields import Count, Hours, Label, NotAFlag, Strict, field_titles
 from dosestep.errors import InputError
 from dosestep.pk.auc import MOST_EXTRAPOLATED
@@ -40,7 +41,12 @@ class ExposureMeasure(Strict):
     exposure_measure: Literal["auc", "cmax"] = Field(
         "auc", title="Measure of exposure", description="The area under the curve, or its peak."
     )
-    auc_unit: Label | None = Field(None, title="AUC unit", description="Such as mg*h/L, or ng/mL for a peak.")
+    auc_unit: Label | None = Field(
+        None,
+        title="AUC unit",
+        description="Such as mg*h/L, or ng/mL for a peak. With a unit, any design records exposure.",
+        json_schema_extra={"section": OTHER_OPTIONS},
+    )
     auc_method: Literal["reported", "linear", "log-down", "compartmental"] = Field(
         "reported",
         title="Source of the AUC",

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
+from dosestep.dosing.contract.design import FIRST_COHORTS, OTHER_OPTIONS, SAFETY_RULES
 from dosestep.dosing.fields import ROUNDING, Count, Positive, Probability, Strict
 from dosestep.errors import InputError
 
@@ -31,7 +32,7 @@ class StepLimit(Strict):
 class Grades(Strict):
     """Accelerated titration (Simon et al. 1997)."""
 
-    section: ClassVar[str] = "Rules"
+    section: ClassVar[str] = FIRST_COHORTS
 
     start_up_until_grade_2: Count | None = Field(
         None,
@@ -43,18 +44,22 @@ class Grades(Strict):
 class ProtocolRules(Strict):
     """Safety rules that a protocol may add. All are off by default."""
 
-    section: ClassVar[str] = "The protocol\N{RIGHT SINGLE QUOTATION MARK}s own rules"
+    section: ClassVar[str] = "Further limits on the dose"
 
     estimate: Literal["plug_in", "mean"] = Field(
         "plug_in",
         title="Estimate",
         description="The curve at the parameters' posterior means (plug-in), or the posterior mean of the toxicity.",
+        json_schema_extra={"section": OTHER_OPTIONS},
     )
     stop_toxicity: Probability | None = Field(
         None, title="Toxicity limit of the safety stop", description="The target if left empty."
     )
     overdose_control: OverdoseControl | None = Field(
-        None, title="Overdose control", description="Bar a dose that is too likely to be an overdose."
+        None,
+        title="Overdose control",
+        description="Bar a dose that is too likely to be an overdose (EWOC).",
+        json_schema_extra={"section": SAFETY_RULES},
     )
     exclusion_probability: Probability | None = Field(
         None,
@@ -66,7 +71,10 @@ class ProtocolRules(Strict):
     )
     max_step_levels: Count | None = Field(None, title="Largest step in levels", description="Such as 1.")
     max_step_ratio: Ratio | None = Field(
-        None, title="Largest step as a ratio", description="2 allows a doubling of the dose."
+        None,
+        title="Largest step as a ratio",
+        description="2 allows a doubling of the dose.",
+        json_schema_extra={"section": SAFETY_RULES},
     )
     step_limits: list[StepLimit] = Field(
         [],
@@ -96,6 +104,7 @@ class Scales(Strict):
         None,
         title="Anticipated MTD",
         description="Your best guess, in the dose unit. It sets the dose scale.",
+        json_schema_extra={"section": OTHER_OPTIONS},
     )
     anticipated_auc: Positive | None = Field(
         None, title="AUC expected at that dose", description="In the AUC unit. It sets the AUC scale."

@@ -106,6 +106,7 @@ class BlrmDesign(ModelDesign):
     uses_auc = False
     depends_on_scale = False
     centred_on_the_guess = True
+    suggested = True
     presets: ClassVar[dict[str, dict[str, Any]]] = {
         "Use the usual set-up: 16% to 33%, with overdose control": {
             "target": 0.25,

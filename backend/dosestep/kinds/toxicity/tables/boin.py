@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field, StrictBool
 
 from dosestep.arrays import Indices
+from dosestep.dosing.contract.design import SAFETY_RULES
 from dosestep.dosing.ladder.outcomes import Outcomes
 from dosestep.dosing.ladder.slot_limit import SlotLimit
 from dosestep.dosing.rules.verdicts import Verdict
@@ -53,7 +54,10 @@ class BoinDesign(IntervalDesign):
 
     model: Literal["boin"]
     stay_on_1_of_3: StrictBool = Field(
-        False, title="Stay on 1 DLT in 3", description="As 3+3 does, where the boundaries would move the dose."
+        False,
+        title="Stay on 1 DLT in 3",
+        description="As 3+3 does, where the boundaries would move the dose.",
+        json_schema_extra={"section": SAFETY_RULES},
     )
 
     @property

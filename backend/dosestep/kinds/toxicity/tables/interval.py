@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from dosestep.arrays import Indices
-from dosestep.dosing.contract.design import MAX_PATIENTS
+from dosestep.dosing.contract.design import MAX_PATIENTS, SAFETY_RULES
 from dosestep.dosing.fields import TIE, Count, Probability
 from dosestep.dosing.ladder.outcomes import chance_above
 from dosestep.dosing.ladder.slot_limit import SlotLimit
@@ -49,7 +49,9 @@ class IntervalDesign(TableDesign):
     exclusion_probability: Probability | None = Field(
         0.95,
         title="Eliminate toxic levels",
-        description="Bar a level and all above it when three or more patients there make it this likely too toxic.",
+        description="Give up a level, and all above it, when three or more outcomes there make it this likely "
+        "to be above the target: 0.95 is 95%.",
+        json_schema_extra={"section": SAFETY_RULES},
     )
 
     def check_model(self) -> None:

@@ -7,6 +7,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import Field, StrictBool
 
+from dosestep.dosing.contract.design import SAFETY_RULES
 from dosestep.dosing.fields import Probability
 from dosestep.dosing.ladder.outcomes import Outcomes
 from dosestep.dosing.ladder.slot_limit import SlotLimit
@@ -70,7 +71,10 @@ class ThreePlusThreeDesign(TableDesign):
         description="It moves no dose. Figures, backfill and simulations compare rates with it.",
     )
     six_at_mtd: StrictBool = Field(
-        True, title="Six at the MTD", description="After a level fails, the one below needs six outcomes to be named."
+        True,
+        title="Six at the MTD",
+        description="After a level fails, the one below needs six outcomes to be named.",
+        json_schema_extra={"section": SAFETY_RULES},
     )
 
     cohort_size: ClassVar[int] = COHORT
