@@ -50,7 +50,7 @@ export interface Model {
   uses_auc: boolean;
   depends_on_scale: boolean;
   uses_anticipated_mtd: boolean;
-  design_schema: Schema;
+  design_schema: Schema & { rank: number };
 }
 
 export interface Trial {

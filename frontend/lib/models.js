@@ -5,8 +5,11 @@ import { listAll } from "./api.js";
 /** @type {Model[] | undefined} */
 let models;
 
+/** In the order in which they are offered. */
 export async function loadModels() {
-  models ??= /** @type {Model[]} */ (await listAll("/models"));
+  models ??= /** @type {Model[]} */ (await listAll("/models")).toSorted(
+    (one, other) => one.design_schema.rank - other.design_schema.rank,
+  );
   return models;
 }
 

@@ -16,11 +16,11 @@ MAX_PATIENTS = 2000
 SAFETY_RULES, FIRST_COHORTS, OTHER_OPTIONS = "Safety rules", "The first cohorts", "Other options"
 
 
-def _add_sections(schema: dict[str, Any], design: type[BaseModel]) -> None:
+def _add_form_hints(schema: dict[str, Any], design: type["Design"]) -> None:
     """In the form, a field lies in the section that it names, or else in that of the part which declares it."""
     parts = [part for part in reversed(design.__mro__) if "section" in vars(part)]
     by_part = {name: vars(part)["section"] for part in parts for name in part.__annotations__}
-    schema["sections"] = {}
+    schema["rank"], schema["sections"] = design.rank, {}
     for name, field in schema["properties"].items():
         if section := field.pop("section", by_part.get(name)):
             schema["sections"].setdefault(section, []).append(name)
@@ -30,7 +30,7 @@ class Design(Strict):
     """What the protocol fixes before the first patient."""
 
     # A command uses one design, and need not wait for the validators of the others.
-    model_config = ConfigDict(json_schema_extra=_add_sections, defer_build=True)
+    model_config = ConfigDict(json_schema_extra=_add_form_hints, defer_build=True)
 
     kind: ClassVar[str]
     label: ClassVar[str]
@@ -38,6 +38,8 @@ class Design(Strict):
     when_to_use: ClassVar[str]
     # Among the few that the form shows first for its kind of trial.
     suggested: ClassVar[bool] = False
+    # The form offers designs by rank, and then in the catalogue's order. The most widely used come first.
+    rank: ClassVar[int] = 100
     # By name, values that the form fills in at one click.
     presets: ClassVar[dict[str, dict[str, Any]]] = {}
     needs_sampler: ClassVar[bool] = True

@@ -1,4 +1,4 @@
-"""Every design for the MTD, in the order that the form offers them: the most widely used first."""
+"""Every design for the MTD."""
 
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.models.blrm import BlrmDesign
@@ -16,11 +16,6 @@ from dosestep.kinds.toxicity.tables.keyboard import KeyboardDesign
 from dosestep.kinds.toxicity.tables.three_plus_three import ThreePlusThreeDesign
 
 MODELS: tuple[type[ToxicityDesign], ...] = (
-    BoinDesign,
-    BlrmDesign,
-    ThreePlusThreeDesign,
-    CrmDesign,
-    KeyboardDesign,
     PkstepDesign,
     PktoxDesign,
     PklogitDesign,
@@ -29,4 +24,9 @@ MODELS: tuple[type[ToxicityDesign], ...] = (
     PklimDesign,
     PkcrmDesign,
     DtoxDesign,
+    CrmDesign,
+    BlrmDesign,
+    BoinDesign,
+    KeyboardDesign,
+    ThreePlusThreeDesign,
 )

@@ -107,6 +107,7 @@ class BlrmDesign(ModelDesign):
     depends_on_scale = False
     centred_on_the_guess = True
     suggested = True
+    rank = 2
     presets: ClassVar[dict[str, dict[str, Any]]] = {
         "Use the usual set-up: 16% to 33%, with overdose control": {
             "target": 0.25,

@@ -51,6 +51,7 @@ class BoinDesign(IntervalDesign):
     summary = "Compares the DLT rate at the current dose with two fixed boundaries. It needs no model and no PK."
     when_to_use = "The usual step up from 3+3: as easy to follow, for any target, and it finds the MTD more often."
     suggested = True
+    rank = 1
 
     model: Literal["boin"]
     stay_on_1_of_3: StrictBool = Field(

@@ -62,6 +62,7 @@ class ThreePlusThreeDesign(TableDesign):
     summary = "Cohorts of three: escalate after no DLT, add three after one, and go back after two. It needs no PK."
     when_to_use = "When the protocol has it, as most do. It uses few patients, and often names a dose below the MTD."
     suggested = True
+    rank = 3
     limit_name = "reference"
 
     model: Literal["3+3"]
