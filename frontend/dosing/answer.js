@@ -82,6 +82,8 @@ function answer(live, dosing) {
   const level = dosing.choice?.dose_level;
   /** @type {(title: string, text: string) => HTMLElement} */
   const line = (title, text) => el("p", {}, el("b", {}, `${title}: `), `${text}.`);
+  // In a protocol without backfill, a site would read this line as leave to dose.
+  const usesBackfill = live.patients.some((patient) => patient.backfill && patient.withdrawn === null);
   const backfill = /** @type {number[]} */ (live.result?.backfill_levels ?? []).map(
     (lower) => `level ${levelName(design, lower)}`,
   );
@@ -95,7 +97,7 @@ function answer(live, dosing) {
       reasons.length > 0 && el("p", {}, reasons.join(" ")),
       STATE_NOTES[state] && says(dosing, `is ${state}`) && el("p", {}, STATE_NOTES[state]),
       dosing.awaited.length > 0 && line("Awaited", dosing.awaited.join(", ")),
-      backfill.length > 0 && line("Open for backfill", backfill.join(", ")),
+      usesBackfill && backfill.length > 0 && line("Open for backfill", backfill.join(", ")),
       heldSlots(live, dosing),
     ),
     reserveButton(live, dosing),

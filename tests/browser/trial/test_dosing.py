@@ -112,13 +112,15 @@ def test_a_dose_that_has_changed_meanwhile_is_not_reserved(page, watch, open_tri
     assert colleague.call("GET", f"/trials/{trial}/slots")["items"] == []
 
 
-def test_backfill_is_named_while_enrolment_waits(page, open_trial, colleague):
+def test_backfill_is_named_only_in_a_trial_that_has_used_it(page, open_trial, colleague):
     trial = open_trial(doses=DOSES)
     for subject in "ABC":
         colleague.enter(trial, subject, dose_level=1, auc=1.2, dlt=False)
     for subject in "DEF":
         colleague.enter(trial, subject, dose_level=2)
     expect_answer(page, "Waiting for 3 outcomes")
+    expect(dosing(page)).not_to_contain_text("backfill")
+    colleague.enter(trial, "G", dose_level=1, auc=1.2, dlt=False, backfill=True)
     expect(dosing(page)).to_contain_text("Open for backfill: level 1.")
     expect(page.get_by_role("button", name="Reserve a slot")).to_have_count(0)
 
