@@ -46,7 +46,7 @@ def fits(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
     yield "dosestep next", run(env, "next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv")
     url = f"sqlite:///{folder}/benchmark.sqlite3"
     exact = [sys.executable, "-P", Path(env["PYTHONPATH"]).parent / "tests" / "support" / "exact_server.py"]
-    headers = {"Authorization": f"Bearer {create_token(url)}"}
+    headers = {"Authorization": f"Bearer {create_token(url, env=env)}"}
     with running_server(url, env=env, program=exact) as server, client(server.url, headers) as api:
         for number in range(1, TRIALS_LISTED):
             api.post("/trials", json={"code": f"T{number}", "title": "Simulated", "design": PAPER.design})

@@ -21,14 +21,14 @@ def environment(database_url, extra=None):
     return {**os.environ, "DOSESTEP_DATABASE_URL": str(database_url), **(extra or {})}
 
 
-def run_dosestep(database_url, *arguments):
+def run_dosestep(database_url, *arguments, env=None):
     return subprocess.run(
-        [*DOSESTEP, *arguments], env=environment(database_url), capture_output=True, text=True, timeout=120
+        [*DOSESTEP, *arguments], env=environment(database_url, env), capture_output=True, text=True, timeout=120
     )
 
 
-def create_token(database_url, name="edc", role="statistician"):
-    done = run_dosestep(database_url, "token", "create", name, "--role", role)
+def create_token(database_url, name="edc", role="statistician", env=None):
+    done = run_dosestep(database_url, "token", "create", name, "--role", role, env=env)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
 
