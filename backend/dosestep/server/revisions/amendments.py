@@ -18,7 +18,7 @@ from dosestep.server.database.base import Document
 from dosestep.server.revisions.patients import renumber_patients
 from dosestep.server.revisions.revision import Revision
 from dosestep.server.trail.events import differences
-from dosestep.server.trials.ladders import ladders_of
+from dosestep.server.trials.ladders import earlier_ladders
 from dosestep.server.trials.records import count_patients, design_versions, patients_of
 from dosestep.server.trials.tables import DesignVersion, Trial
 from dosestep.server.web import fields
@@ -64,7 +64,7 @@ def _as_meant(revision: Revision, old: Design, stated: Design, start_dose: float
     if revision.trial.state == "draft" and not start_dose:
         return stated
     dosed = bool(count_patients(revision.write, revision.trial))
-    earlier = ladders_of(revision.write, revision.trial).earlier.values()
+    earlier = earlier_ladders(design_versions(revision.write, revision.trial)).values()
     level = starting_level(old, stated, start_dose, earlier, anyone_dosed=dosed)
     return stated.model_copy(update={"start_level": level})
 

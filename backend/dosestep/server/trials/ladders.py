@@ -1,5 +1,6 @@
 """The ladders that a trial has had since its draft, which those who send it a level's number may still count by."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from sqlalchemy import select
@@ -12,22 +13,26 @@ from dosestep.files.patients.level_names import PASSING, amendment_named
 from dosestep.kinds.registry import read_design
 from dosestep.server.trials.import_answers import answers_to
 from dosestep.server.trials.records import design_versions
-from dosestep.server.trials.tables import PatientVersion, Trial
+from dosestep.server.trials.tables import DesignVersion, PatientVersion, Trial
 
 OF_THE_LADDER = ("doses", "dose_labels", "dose_unit", "start_level")
 
 
-def ladders_of(session: Session, trial: Trial, subject: str | None = None) -> Ladders:
-    """With how that subject was entered, or else everyone."""
-    versions = design_versions(session, trial)
-    earlier = {
+def earlier_ladders(versions: Sequence[DesignVersion]) -> dict[int, LevelDesign]:
+    """The designs with other doses, names or start, by the amendment that replaced each."""
+    return {
         new.amendment: design
         for old, new in pairwise(versions)
         if new.amendment
         and any(old.document.get(name) != new.document.get(name) for name in OF_THE_LADDER)
         and isinstance(design := read_design(old.document), LevelDesign)
     }
-    if not earlier:
+
+
+def ladders_of(session: Session, trial: Trial, subject: str | None = None) -> Ladders:
+    """With how that subject was entered, or else everyone."""
+    versions = design_versions(session, trial)
+    if not (earlier := earlier_ladders(versions)):
         return Ladders(read_design(versions[-1].document))
     designs = {version.revision: read_design(version.document) for version in versions}
     level = PatientVersion.document["dose_level"].as_integer()
