@@ -10,7 +10,8 @@ from dosestep.dosing.engine.agreement import compare
 from dosestep.dosing.engine.estimates import Curve, Estimates
 from dosestep.dosing.engine.posterior import Exact, Posterior, Sampled
 from dosestep.dosing.engine.quadrature.axis import NotSettledError
-from dosestep.dosing.engine.sampling import EFFORTS, NO_DOSE, Effort, Run, library_versions, sample_until_trusted
+from dosestep.dosing.engine.retry import sample_until_trusted
+from dosestep.dosing.engine.sampling import EFFORTS, NO_DOSE, Effort, Run, library_versions
 from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.ladder.outcomes import Outcomes
 from dosestep.dosing.rules.verdicts import Decision, ResultT, Verdict, decided, stop_among

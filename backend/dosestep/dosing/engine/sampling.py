@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
@@ -147,25 +147,3 @@ class Run:
         return Diagnostics(
             chains=CHAINS, draws=self.effort.draws, r_hat=None, ess=None, divergences=0, problems=[problem]
         )
-
-
-def sample_until_trusted(
-    seed: int,
-    sample: Callable[[Run], Sampled],
-    check: Callable[[Sampled, Diagnostics], None],
-    efforts: tuple[Effort, ...] = EFFORTS,
-) -> tuple[Sampled | None, list[Diagnostics]]:
-    """A doubtful run earns one longer run, and both stay on record. `check` adds its problems to the run's."""
-    runs = []
-    for effort in efforts:
-        run = Run(seed, effort)
-        try:
-            sampled = sample(run)
-        except (RuntimeError, ValueError, ArithmeticError) as error:
-            runs.append(run.broken(error))
-            continue
-        runs.append(run.diagnostics())
-        check(sampled, runs[-1])
-        if not runs[-1].problems:
-            return sampled, runs
-    return None, runs

@@ -10,7 +10,7 @@ import numpy as np
 from dosestep.arrays import Array
 from dosestep.dosing.contract.result import Diagnostics
 from dosestep.dosing.engine.posterior import Sampled, even_shares
-from dosestep.dosing.engine.sampling import sample_until_trusted
+from dosestep.dosing.engine.retry import sample_until_trusted
 from dosestep.kinds.inhibition.design import InhibitionDesign
 from dosestep.kinds.inhibition.hierarchy import Hierarchy, prior_draws
 from dosestep.kinds.inhibition.patient import InhibitionPatient
