@@ -81,7 +81,11 @@ function banner({ code, revision, latest_revision: latest }) {
   return el(
     "div",
     { class: "past-banner", role: "note" },
-    el("b", {}, `Historical view: revision ${revision} of ${latest}. Do not dose from this page.`),
+    el(
+      "b",
+      {},
+      `Historical view: revision ${revision} of ${latest} of the record. Do not dose from this page.`,
+    ),
     el(
       "nav",
       { class: "pager", "aria-label": "Revisions" },

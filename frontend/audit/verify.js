@@ -15,7 +15,7 @@ export function verifyCard(base) {
   const head = textField({
     name: "head",
     label: "Earlier fingerprint (optional)",
-    hint: "The “head” that a report or an earlier check gave. It shows whether the trail was cut or rewritten since.",
+    hint: "From the end of a report, or from an earlier check. It shows whether the trail was cut or rewritten since.",
     attributes: { placeholder: "ID:HASH", spellcheck: "false" },
   });
   const outcome = el("div", { class: "stack", role: "status" });
@@ -59,7 +59,7 @@ function verdict(result) {
           el(
             "p",
             {},
-            "The trail’s fingerprint (its “head”), to keep elsewhere: ",
+            "The trail’s fingerprint, to keep elsewhere: ",
             el("code", { class: "chain-head" }, result.head),
           ),
         )

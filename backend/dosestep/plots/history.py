@@ -44,7 +44,7 @@ def draw_history(view: AnyView, goal: str = "Selected dose") -> Json | None:
             marker = {"symbol": symbol, "color": colour, "size": size - 2 if action == "dose" else size + 2}
             labels = style.hover([_describe(view.design, past, name) for past in marked])
             data.append(style.trace(name, *place(marked), "markers", marker=marker, **labels))
-    return style.figure(data, count_axis("Revision of the data", finished[0].revision, finished[-1].revision), levels)
+    return style.figure(data, count_axis("Revision of the record", finished[0].revision, finished[-1].revision), levels)
 
 
 def _describe(design: Design, past: PastRecommendation, name: str) -> str:

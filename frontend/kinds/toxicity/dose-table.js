@@ -90,7 +90,7 @@ export function doseTable(design, result, hypothetical = false) {
       el(
         "p",
         { class: "hint" },
-        `${exposureOnly ? overLimit : "The “plug-in” estimate"} is the ${estimateName(result).toLowerCase()}.`,
+        `${exposureOnly ? overLimit : "The estimate"} is the ${estimateName(result).toLowerCase()}.`,
       ),
   );
 }

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from tests.browser.support import field, fill_in, open_tab, plots, press, rows
 
 PAPER = "Toumazi et al. (2018)"
-VARIANT = "Start-up, no guards (the paper's)"
+VARIANT = "Stepwise until a DLT, no guards (the paper's)"
 OWN = "<b>Slow</b> clearance"
 
 

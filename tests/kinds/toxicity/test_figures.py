@@ -88,7 +88,7 @@ def test_the_interval_plot_draws_only_a_bound_that_belongs_to_its_bars():
 
 def test_the_curve_shows_the_results_own_numbers(view):
     shown, doses = parts(draw("toxicity", view)), view.result.doses
-    assert shown["Plug-in estimate"]["y"] == [dose.p_tox for dose in doses]
+    assert shown["Estimated risk"]["y"] == [dose.p_tox for dose in doses]
     assert shown["95% interval"]["y"] == [d.upper for d in doses] + [d.lower for d in reversed(doses)]
     assert shown["Target 20%"]["y0"] == 0.2
     stripe = shown[f"Recommended: level {view.result.dose_level}"]

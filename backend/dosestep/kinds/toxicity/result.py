@@ -14,7 +14,7 @@ from dosestep.offers.exposure import PatientArea
 
 DENSITY_BINS = 50
 Estimate = Literal["plug_in", "mean", "isotonic"]
-ESTIMATE_NAMES = {"plug_in": "Plug-in estimate", "mean": "Posterior mean", "isotonic": "Isotonic estimate"}
+ESTIMATE_NAMES = {"plug_in": "Estimated risk", "mean": "Posterior mean", "isotonic": "Isotonic estimate"}
 
 
 class DoseCounts(BaseModel):

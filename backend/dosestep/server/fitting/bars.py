@@ -92,7 +92,7 @@ def hold_against_the_rules(write: Write, trial: Trial, result: Document | None =
     tightens = new is not None and (old is None or new < old)
     # After a new DLT only the committee reopens enrolment, however well the next patients do.
     if tightens or (old != new and shown and not unseen):
-        cause = f"Barred in revision {trial.revision}: {bar.text}" if bar else "No rule bars its dose any more."
+        cause = bar.text if bar else "No rule bars its dose any more."
         entry = Entry(
             BARRED if bar else RESTORED, None, decision.id, {"highest_dose": old}, {"highest_dose": new}, cause
         )

@@ -40,7 +40,7 @@ FIGURES = TrialFigures(
         ),
         "history": Figure(
             "The recommendation over time",
-            "What was recommended after each entry or correction.",
+            "What was recommended after each entry or correction. Each makes a new, numbered revision of the record.",
             partial(draw_history, goal=GOAL),
         ),
     },

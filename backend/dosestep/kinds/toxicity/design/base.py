@@ -44,7 +44,7 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, Grades, L
     start_up: StrictBool = Field(
         True,
         title="One level at a time until the first DLT",
-        description="This is the start-up phase. After it, the model chooses.",
+        description="After that DLT, the model chooses.",
         json_schema_extra={"section": FIRST_COHORTS},
     )
 

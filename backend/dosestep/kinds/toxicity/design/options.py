@@ -49,7 +49,7 @@ class ProtocolRules(Strict):
     estimate: Literal["plug_in", "mean"] = Field(
         "plug_in",
         title="Estimate",
-        description="The curve at the parameters' posterior means (plug-in), or the posterior mean of the toxicity.",
+        description="The curve at the parameters' posterior means, or the posterior mean of the toxicity.",
         json_schema_extra={"section": OTHER_OPTIONS},
     )
     stop_toxicity: Probability | None = Field(

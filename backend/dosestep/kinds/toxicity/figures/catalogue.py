@@ -61,12 +61,12 @@ FIGURES = TrialFigures(
         "exposure-toxicity": Figure(
             "Toxicity by exposure",
             "Each patient with both an exposure and an outcome: DLTs at the top, the others at the bottom. "
-            "Where the model links the two, its plug-in curve is drawn with the 95% credible interval.",
+            "Where the model links the two, its estimated curve is drawn with the 95% credible interval.",
             draw_exposure_toxicity,
         ),
         "history": Figure(
             "The recommendation over time",
-            "What was recommended after each entry or correction.",
+            "What was recommended after each entry or correction. Each makes a new, numbered revision of the record.",
             draw_history,
         ),
     },

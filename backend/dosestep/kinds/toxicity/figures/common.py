@@ -88,7 +88,7 @@ def explain_estimate(view: ToxicityView) -> str:
         return "There is no model: the estimate is the observed rate, pooled where it falls, with an exact interval."
     if view.result.estimate == "mean":
         return "The estimate is the posterior mean."
-    return "The estimate is the plug-in: the curve at the parameters' posterior means."
+    return "The estimate is the model's curve at the posterior means of its parameters."
 
 
 def target_line(design: ToxicityDesign, axis: str) -> Json:

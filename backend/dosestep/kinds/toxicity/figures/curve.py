@@ -28,7 +28,7 @@ def draw_toxicity(view: ToxicityView) -> Json | None:
 def draw_prior(design: ToxicityDesign, result: ToxicityRecommendation) -> Json | None:
     if not result.estimated:
         return None
-    return _draw(design, result.estimated, "Prior mean" if result.estimate == "mean" else "Prior plug-in estimate", [])
+    return _draw(design, result.estimated, "Prior mean" if result.estimate == "mean" else "Prior estimate", [])
 
 
 def describe_estimate(design: ToxicityDesign, dose: DoseEstimate) -> str:

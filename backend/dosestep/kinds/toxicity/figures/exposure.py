@@ -112,7 +112,7 @@ def _fitted_curve(design: ToxicityDesign, curve: ExposureToxicity) -> list[Json]
     ]
     return [
         style.band("95% interval", curve.auc, curve.lower, curve.upper),
-        _estimate("Plug-in estimate", curve.auc, curve.p_tox, labels),
+        _estimate("Estimated risk", curve.auc, curve.p_tox, labels),
     ]
 
 

@@ -93,7 +93,7 @@ def decide(design: ToxicityModel, data: TrialData, estimates: Estimates, without
         choices = [choice for curve, choice in zip(curves, choices, strict=True) if curve.is_exposure_limit]
         if not any(verdict.rule == "no_skipping" for verdict in verdicts):
             verdicts.append(next_step(design, data))
-        reasons = ["No DLT has been seen, so start-up climbs as far as the rules allow, one level at a time."]
+        reasons = ["No DLT has been seen, so the dose climbs as far as the rules allow, one level at a time."]
         wanted += 1  # So that the top of the ladder is named as a limit too.
     elif choices[0].rule != "exposure_not_rising":
         wanted, reasons = choices[0].cap or wanted, [choices[0].text]

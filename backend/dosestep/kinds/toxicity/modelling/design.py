@@ -77,7 +77,8 @@ class ModelDesign(ToxicityModel):
         if (lowest := result.estimated[0].p_tox) > self.target:
             result.warnings.append(
                 f"The prior's estimate is above the target at every level, from {percent(lowest)} at level "
-                f"{self.level_name(1)}. Keep start-up on, or state priors that reflect what you expect."
+                f"{self.level_name(1)}. Keep to one level at a time until the first DLT, "
+                "or state priors that reflect what you expect."
             )
         if result.action == "stop":
             result.warnings += ["On its prior alone this design stops before the first patient.", *result.reasons]

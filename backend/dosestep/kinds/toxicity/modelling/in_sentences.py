@@ -13,7 +13,9 @@ def about_the_model(design: ToxicityModel) -> Iterator[str]:
         low, high = map(percent, interval)
         yield f"The next dose is the allowed level whose DLT probability is most likely to lie from {low} to {high}."
     else:
-        estimate = "posterior mean" if design.estimate == "mean" else "plug-in estimate"
+        estimate = (
+            "posterior mean" if design.estimate == "mean" else "estimate, at the posterior means of the parameters,"
+        )
         for curve in design.curves():
             yield (
                 f"The model seeks the level where the {estimate} of the {curve.subject} is nearest "

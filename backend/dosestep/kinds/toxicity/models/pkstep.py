@@ -91,7 +91,7 @@ class PkstepDesign(LineDesign):
     estimate: Literal["plug_in", "mean"] = Field(
         "mean",
         title="Estimate",
-        description="The curve at the parameters' posterior means (plug-in), or the posterior mean of the toxicity.",
+        description="The curve at the parameters' posterior means, or the posterior mean of the toxicity.",
     )
     priors: PkstepPriors = Field(PkstepPriors(), title="Priors")
 

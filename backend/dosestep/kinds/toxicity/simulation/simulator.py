@@ -113,8 +113,8 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
             return {"max_pending": usual_max_pending(design.cohort_size, partial_follow_up=partial)}
 
         changes: dict[str, dict[str, Any]] = {
-            "Start-up, no guards (the paper's)": {"start_up": True, **dict(published)},
-            "Start-up, all guards": {"start_up": True, **dict(guarded)}
+            "Stepwise until a DLT, no guards (the paper's)": {"start_up": True, **dict(published)},
+            "Stepwise until a DLT, all guards": {"start_up": True, **dict(guarded)}
             | most_pending(partial=design.partial_follow_up != "ignore"),
         }
         if window := design.dlt_window_days:
