@@ -20,6 +20,8 @@ export function designFields(first, present) {
   const element = el("div", { class: "stack" });
   /** @type {Map<string, Control>} Fields that two models share keep what was typed. */
   const made = new Map();
+  /** @type {Map<string, Control>} By key, the control that was last typed in, under whichever model. */
+  const typedIn = new Map();
   /** @type {Record<string, Control>} */
   let controls = {};
   let model = first;
@@ -55,10 +57,21 @@ export function designFields(first, present) {
     /** @param {string} key */
     const field = (key) => {
       const identity = identityOf(schema, key);
-      if (key in preset) following.delete(key);
+      if (key in preset) {
+        following.delete(key);
+        typedIn.delete(key);
+      }
+      // A number carries over even where the models describe its field differently, as with the cohort size.
+      const typed = typedIn.get(key)?.read([]);
+      const carries = typeof typed === "number" && typedIn.get(key) !== made.get(identity);
       controls[key] =
-        (key in preset ? null : made.get(identity)) ??
-        propertyControl(schema, "design", key, initial(key, schema.properties?.[key] ?? {}));
+        (key in preset || carries ? null : made.get(identity)) ??
+        propertyControl(
+          schema,
+          "design",
+          key,
+          carries ? typed : initial(key, schema.properties?.[key] ?? {}),
+        );
       made.set(identity, controls[key]);
       return controls[key].element;
     };
@@ -90,8 +103,10 @@ export function designFields(first, present) {
 
   /** @param {Event} event */
   function noteInput({ target }) {
-    for (const key of following) {
-      if (target instanceof Node && controls[key]?.element.contains(target)) following.delete(key);
+    for (const [key, control] of Object.entries(controls)) {
+      if (!(target instanceof Node && control.element.contains(target))) continue;
+      following.delete(key);
+      typedIn.set(key, control);
     }
     followDesign();
     adapt();

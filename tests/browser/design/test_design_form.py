@@ -114,6 +114,14 @@ def test_a_model_without_exposure_asks_for_no_auc(page):
     expect(rows(page, "Prior toxicity by dose")).to_have_count(4)
 
 
+def test_a_typed_cohort_size_survives_a_change_of_model(page):
+    start_design(page, "BOIN", "KEPT")
+    for size, model in (("4", "CRM"), ("2", "BOIN")):
+        fill_in(page, {"Cohort size": size})
+        choose_model(page, model)
+        expect(field(page, "Cohort size")).to_have_value(size)
+
+
 FOLLOWERS = ("wait_for_pending", "doubtful_levels", "mtd_must_be_tried", "max_pending")
 
 
