@@ -43,8 +43,7 @@ export function revisionForm(code, latest) {
 
 /** @type {OpenView} */
 export async function asOfPage({ code, revision }) {
-  const past = await request("GET", trialPath(code, "revisions", revision));
-  await loadModels();
+  const [past] = await Promise.all([request("GET", trialPath(code, "revisions", revision)), loadModels()]);
   const design = designSummary({ code: `${code}-revision-${past.revision}`, design: past.design });
   const facts = [
     code,

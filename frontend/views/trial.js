@@ -21,9 +21,8 @@ import { tabMenu } from "../trial/tab-menu.js";
 
 /** @type {OpenView} */
 export async function trialPage(opening, signal) {
-  await loadModels();
-  /** @type {Trial} */
-  const trial = await request("GET", trialPath(opening.code));
+  /** @type {[Trial, unknown]} */
+  const [trial] = await Promise.all([request("GET", trialPath(opening.code)), loadModels()]);
   const live = new LiveTrial(trial, kindNamed(trial.kind), signal);
   const tabs = [
     overviewTab,

@@ -1,5 +1,6 @@
 """What a design form needs before there is a trial."""
 
+from functools import cache
 from typing import Any
 
 from fastapi import APIRouter
@@ -45,31 +46,35 @@ class Preview(BaseModel):
     decision_tables: list[DecisionTable]
 
 
+@cache
+def _models() -> list[ModelDescription]:
+    """Built once: the schemas take most of a second, and a trial's page waits for them."""
+    return [
+        ModelDescription(
+            name=name,
+            kind=design.kind,
+            label=design.label,
+            summary=design.summary,
+            when_to_use=design.when_to_use,
+            suggested=design.suggested,
+            presets=design.presets,
+            needs_sampler=design.needs_sampler,
+            uses_auc=getattr(design, "uses_auc", False),
+            depends_on_scale=getattr(design, "depends_on_scale", False),
+            uses_anticipated_mtd=any(
+                getattr(design, flag, False) for flag in ("depends_on_scale", "centred_on_the_guess")
+            ),
+            design_schema=design.model_json_schema(),
+            patient_schema=KINDS[design.kind].patient.model_json_schema(),
+        )
+        for name, design in DESIGNS.items()
+    ]
+
+
 @router.get("/models")
 @costly("browsing")
 def list_models(paging: Paging, _caller: MayBrowse) -> Page[ModelDescription]:
-    return paging.cut(
-        [
-            ModelDescription(
-                name=name,
-                kind=design.kind,
-                label=design.label,
-                summary=design.summary,
-                when_to_use=design.when_to_use,
-                suggested=design.suggested,
-                presets=design.presets,
-                needs_sampler=design.needs_sampler,
-                uses_auc=getattr(design, "uses_auc", False),
-                depends_on_scale=getattr(design, "depends_on_scale", False),
-                uses_anticipated_mtd=any(
-                    getattr(design, flag, False) for flag in ("depends_on_scale", "centred_on_the_guess")
-                ),
-                design_schema=design.model_json_schema(),
-                patient_schema=KINDS[design.kind].patient.model_json_schema(),
-            )
-            for name, design in DESIGNS.items()
-        ]
-    )
+    return paging.cut(_models())
 
 
 @router.post("/designs/preview")
