@@ -13,14 +13,14 @@ def about_the_model(design: ToxicityModel) -> Iterator[str]:
         low, high = map(percent, interval)
         yield f"The next dose is the allowed level whose DLT probability is most likely to lie from {low} to {high}."
     else:
-        estimate = (
-            "posterior mean" if design.estimate == "mean" else "estimate, at the posterior means of the parameters,"
-        )
+        estimate = "posterior mean" if design.estimate == "mean" else "estimate"
         for curve in design.curves():
             yield (
                 f"The model seeks the level where the {estimate} of the {curve.subject} is nearest "
                 f"{percent(curve.target)}."
             )
+        if design.estimate != "mean":
+            yield "An estimate is the model's curve at the posterior means of its parameters."
     if design.start_up:
         yield "Until the first DLT, the dose rises one level at a time."
     yield f"The priors are: {written(design.priors.model_dump(exclude_none=True))}."

@@ -68,14 +68,15 @@ class Chain:
                 hash_at_given = row["hash"]
         if given and hash_at_given is None:
             message = (
-                f"The given fingerprint (head) is of event {given.id}, which is missing: the trail ends at event {self.head.id}. "
+                f"The given head (fingerprint) is event {given.id}, which is missing: "
+                f"the trail ends at event {self.head.id}. "
                 "Events were removed, or this is an older copy or another database."
             )
             yield Discrepancy(table="head", message=message, event=given.id)
         elif given and hash_at_given != given.hash:
             message = (
-                f"Event {given.id} has another hash than the given fingerprint (head). "
-                "The chain was rewritten, or the fingerprint is mistyped or from another database."
+                f"Event {given.id} has another hash than the given head (fingerprint). "
+                "The chain was rewritten, or the head is mistyped or from another database."
             )
             yield Discrepancy(table="head", message=message, event=given.id)
 
