@@ -6,7 +6,7 @@ import { el, fill } from "../lib/dom.js";
 import { textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { messageOf } from "../lib/format.js";
-import { notice, table } from "../lib/parts.js";
+import { notice, smallButton, table } from "../lib/parts.js";
 
 const PAGES = { Accounts: "#/accounts", Tokens: "#/tokens" };
 
@@ -40,14 +40,7 @@ export async function adminPage({ title, path, about, adding, add, columns, reti
   }
 
   /** @type {ActionButton} */
-  function actionButton(label, whose, act) {
-    const name = `${label} ${whose}`;
-    return el(
-      "button",
-      { class: "quiet", "aria-label": name, "data-key": name, click: () => attempt(act) },
-      label,
-    );
-  }
+  const actionButton = (label, whose, act) => smallButton(label, () => attempt(act), `${label} ${whose}`);
 
   async function load() {
     /** @type {Row[]} */

@@ -3,6 +3,7 @@
 import { el } from "../lib/dom.js";
 import { group, labelled } from "../lib/fields.js";
 import { words } from "../lib/format.js";
+import { muted } from "../lib/parts.js";
 
 const ROLES = {
   auditor: "Reads trials and their audit trail, and changes nothing.",
@@ -20,7 +21,7 @@ export const roleName = words;
 export function rolesInWords({ role, trials }) {
   const lines = Object.entries(trials).map(([code, held]) => `${roleName(held)} in ${code}`);
   if (role) lines.push(`${roleName(role)} in all ${lines.length > 0 ? "other " : ""}trials`);
-  return lines.length > 0 ? lines.map((line) => el("div", {}, line)) : el("span", { class: "muted" }, "None");
+  return lines.length > 0 ? lines.map((line) => el("div", {}, line)) : muted("None");
 }
 
 /**

@@ -5,7 +5,7 @@ import { listAll, request } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { textField } from "../lib/fields.js";
 import { dateTime } from "../lib/format.js";
-import { badge } from "../lib/parts.js";
+import { badge, muted } from "../lib/parts.js";
 import { adminPage, ask, confirm, reasonField, showOnce } from "./admin.js";
 import { NO_ROLES, roleFields, rolesInWords } from "./roles.js";
 
@@ -21,7 +21,7 @@ export function tokensPage() {
     columns: (button, refresh) => [
       { title: "Name", cell: ({ id, name }) => [name, el("small", {}, `Token ${id}`)] },
       { title: "Roles", cell: rolesInWords },
-      { title: "Created", cell: (token) => el("span", { class: "muted" }, dateTime(token.created_at)) },
+      { title: "Created", cell: (token) => muted(dateTime(token.created_at)) },
       {
         title: "Status",
         cell: ({ revoked_at }) =>

@@ -2,6 +2,7 @@
 /** @import { Child, Values } from "../types.js" */
 import { el } from "../lib/dom.js";
 import { words } from "../lib/format.js";
+import { muted } from "../lib/parts.js";
 
 /** @typedef {{ field: string, before: unknown, after: unknown }} Line */
 
@@ -125,7 +126,7 @@ function likeness(one, other) {
  * @returns {Child}
  */
 function marked(value, other) {
-  if (value == null) return el("span", { class: "muted" }, "—");
+  if (value == null) return muted("—");
   /** @type {(text: string, differs: boolean, lead: string | false) => Child} */
   const part = (text, differs, lead) => [lead, differs ? el("mark", {}, text) : text];
   if (isRecord(value) && isRecord(other)) {

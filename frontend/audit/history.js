@@ -1,7 +1,6 @@
-/** @import { AuditEvent } from "./events.js" */
-import { request, trialPath } from "../lib/api.js";
-import { el } from "../lib/dom.js";
+import { listAll, trialPath } from "../lib/api.js";
 import { loading } from "../lib/loading.js";
+import { smallButton } from "../lib/parts.js";
 import { openReview } from "./dialog.js";
 import { eventList } from "./events.js";
 
@@ -11,24 +10,8 @@ import { eventList } from "./events.js";
  * @param {import("../types.js").Patient} patient
  */
 export function historyButton(code, { subject, version }) {
-  async function history() {
-    /** @type {AuditEvent[]} */
-    const events = [];
-    for (;;) {
-      const query = new URLSearchParams({ subject, offset: String(events.length) });
-      const { items, total } = await request("GET", `${trialPath(code, "audit", "events")}?${query}`);
-      events.push(...items);
-      if (items.length === 0 || events.length >= total) return eventList(events);
-    }
-  }
-  return el(
-    "button",
-    {
-      class: "quiet",
-      "aria-label": `History of ${subject}`,
-      "data-key": `history ${subject}`,
-      click: () => openReview(`History of ${subject}`, loading("Loading the history…", history)),
-    },
-    version > 1 ? `History (${version})` : "History",
-  );
+  const path = `${trialPath(code, "audit", "events")}?${new URLSearchParams({ subject })}`;
+  const history = async () => eventList(await listAll(path));
+  const open = () => openReview(`History of ${subject}`, loading("Loading the history…", history));
+  return smallButton(version > 1 ? `History (${version})` : "History", open, `History of ${subject}`);
 }

@@ -2,7 +2,7 @@
 import { request, trialPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { loading } from "../lib/loading.js";
-import { bullets, notice, table } from "../lib/parts.js";
+import { bullets, notice, smallButton, table } from "../lib/parts.js";
 import { written } from "./changes.js";
 import { openReview } from "./dialog.js";
 
@@ -26,7 +26,7 @@ export function replayButton(code, id) {
         "A replay checks the record. It recommends nothing and changes no stored figure.",
       ),
     );
-  return el("button", { class: "quiet", "aria-label": `Replay recommendation ${id}`, click }, "Replay");
+  return smallButton("Replay", click, `Replay recommendation ${id}`);
 }
 
 /** @param {Values} replay */

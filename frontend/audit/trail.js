@@ -5,7 +5,7 @@ import { downloadButton } from "../lib/download.js";
 import { labelled, readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { messageOf, words } from "../lib/format.js";
-import { card, notice } from "../lib/parts.js";
+import { card, muted, notice } from "../lib/parts.js";
 import { eventList, kindInWords, person } from "./events.js";
 
 const PAGE = 50;
@@ -77,7 +77,7 @@ export function trailCard(base, whole) {
     return el(
       "div",
       { class: "pager" },
-      el("span", { class: "muted" }, `${range}, newest first`),
+      muted(`${range}, newest first`),
       place === "top" && [save("csv"), save("json")],
       total > PAGE && [
         turn("Newer", offset - PAGE),

@@ -1,7 +1,7 @@
 /** @import { Model } from "../types.js" */
 import { kindNamed } from "../kinds/registry.js";
 import { el, fill, newId } from "../lib/dom.js";
-import { card } from "../lib/parts.js";
+import { card, muted } from "../lib/parts.js";
 
 /**
  * Asks what the trial is like and shows the few designs that fit. The first model must be a suggested one.
@@ -106,7 +106,7 @@ function modelCard(model, change) {
     "aria-label": model.label,
     "aria-describedby": id,
   });
-  const when = el("span", { class: "muted" }, el("b", {}, "When to use. "), model.when_to_use);
+  const when = muted(el("b", {}, "When to use. "), model.when_to_use);
   const about = el("span", { id }, el("span", {}, model.summary), when);
   return { radio, element: el("label", { class: "model" }, el("strong", {}, radio, model.label), about) };
 }

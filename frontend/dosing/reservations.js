@@ -4,7 +4,7 @@
 import { cancelButton, openDialog } from "../lib/dialog.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime, messageOf } from "../lib/format.js";
-import { notice } from "../lib/parts.js";
+import { notice, smallButton } from "../lib/parts.js";
 import { may } from "../lib/permissions.js";
 import { enterPatient } from "../trial/new-patient.js";
 import { reserveSlot } from "./reserve.js";
@@ -106,7 +106,7 @@ const release = (live, { subject }) => live.write("DELETE", ["slots", subject]);
  */
 function action(label, { subject }, write) {
   const name = `${label}: ${subject}`;
-  const button = el("button", { class: "quiet", "aria-label": name, "data-key": name, click }, label);
+  const button = smallButton(label, click, name);
   async function click() {
     button.disabled = true;
     try {

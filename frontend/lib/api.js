@@ -166,7 +166,11 @@ export async function listAll(path, options) {
   const items = [];
   for (;;) {
     /** @type {{ items: T[], total: number }} */
-    const page = await request("GET", `${path}?offset=${items.length}`, options);
+    const page = await request(
+      "GET",
+      `${path}${path.includes("?") ? "&" : "?"}offset=${items.length}`,
+      options,
+    );
     items.push(...page.items);
     if (page.items.length === 0 || items.length >= page.total) return items;
   }

@@ -37,6 +37,19 @@ export function waiting(text) {
 /** @param {string} name such as the subject 101-01, which would wrap at its hyphen */
 export const unbroken = (name) => el("span", { class: "unbroken" }, name);
 
+/** @param {string} text */
+export const muted = (text) => el("span", { class: "muted" }, text);
+
+/**
+ * @param {string} label
+ * @param {() => unknown} click
+ * @param {string} [name] for a screen reader, where several buttons have the same label. It must hold the label.
+ * @param {string} [key] keeps the focus on the button when it is redrawn under another name
+ */
+export function smallButton(label, click, name, key = name) {
+  return el("button", { type: "button", class: "quiet", "aria-label": name, "data-key": key, click }, label);
+}
+
 /** @param {Child[]} items */
 export function bullets(items) {
   return (

@@ -2,7 +2,7 @@
 /** @import { LiveTrial } from "../trial/live.js" */
 import { historyButton } from "../audit/history.js";
 import { el, fill } from "../lib/dom.js";
-import { badge, card, table, unbroken } from "../lib/parts.js";
+import { badge, card, smallButton, table, unbroken } from "../lib/parts.js";
 import { correct, enteredInError, reinstate } from "./corrections.js";
 
 /** @param {LiveTrial} live */
@@ -40,16 +40,12 @@ export function patientsCard(live) {
 function columns(live) {
   /** @type {(patient: Patient, label: string, act: typeof correct, key: string) => HTMLElement} */
   const button = (patient, label, act, key) =>
-    el(
-      "button",
-      {
-        class: "quiet",
-        "aria-label": `${label} ${patient.subject}`,
-        "data-key": `${key} ${patient.subject}`,
-        click: () => act(live, patient),
-      },
+    smallButton(
       // Without the dots it would read as a remark on the patient.
       act === enteredInError ? `${label}…` : label,
+      () => act(live, patient),
+      `${label} ${patient.subject}`,
+      `${key} ${patient.subject}`,
     );
   const doubted = Object.keys(live.finished?.doubtful_dates ?? {});
   /** @type {Column<Patient>[]} */

@@ -5,6 +5,7 @@ import { el } from "../lib/dom.js";
 import { group, parsedField } from "../lib/fields.js";
 import { counted } from "../lib/format.js";
 import { parseNumbers } from "../lib/numbers.js";
+import { smallButton } from "../lib/parts.js";
 
 /**
  * Says back what it read, so that a slip of a separator shows.
@@ -71,13 +72,8 @@ export function rowList(naming, initial, rowControl) {
     rows = values.map((value, index) => rowControl(`${naming.name}.${index}`, value));
     list.replaceChildren(
       ...rows.map(({ element }, index) => {
-        const click = () => edit((typed) => typed.toSpliced(index, 1));
-        return el(
-          "div",
-          { class: "listed" },
-          element,
-          el("button", { type: "button", class: "quiet", click }, "Remove"),
-        );
+        const remove = () => edit((typed) => typed.toSpliced(index, 1));
+        return el("div", { class: "listed" }, element, smallButton("Remove", remove));
       }),
     );
   }

@@ -6,9 +6,9 @@ import { cancelButton } from "../lib/dialog.js";
 import { el, fill } from "../lib/dom.js";
 import { group } from "../lib/fields.js";
 import { counted } from "../lib/format.js";
-import { card } from "../lib/parts.js";
+import { card, smallButton } from "../lib/parts.js";
 import { designForm, optionsFor } from "./design-form.js";
-import { alike, line, smallButton, tickBox, wholeField, wideDialog } from "./parts.js";
+import { alike, line, tickBox, wholeField, wideDialog } from "./parts.js";
 
 /**
  * The first design, and those to compare with it. One without a sample size of its own takes the card's.

@@ -3,7 +3,7 @@
 import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { dateTime, messageOf } from "../lib/format.js";
-import { notice, table } from "../lib/parts.js";
+import { muted, notice, table } from "../lib/parts.js";
 import { mayOnServer } from "../lib/permissions.js";
 import { grouped, statusBadge, underWay } from "./parts.js";
 
@@ -27,7 +27,7 @@ const COLUMNS = [
     ],
   },
   { title: "By", cell: (each) => each.started_by },
-  { title: "Started", cell: (each) => el("span", { class: "muted" }, dateTime(each.created_at)) },
+  { title: "Started", cell: (each) => muted(dateTime(each.created_at)) },
 ];
 
 /** @type {OpenView} */
@@ -45,7 +45,7 @@ export async function simulationList(_, signal) {
       /** @type {{ items: Simulation[], total: number }} */
       const { items, total } = await request("GET", `/simulations?limit=${PAGE}&offset=${offset}`);
       if (mine !== round) return;
-      const range = el("span", { class: "muted" }, `${offset + 1} to ${offset + items.length} of ${total}`);
+      const range = muted(`${offset + 1} to ${offset + items.length} of ${total}`);
       const turns = [turn("Newer", offset - PAGE, total), turn("Older", offset + PAGE, total)];
       fill(
         body,

@@ -3,8 +3,7 @@ import { Problem, request } from "../lib/api.js";
 import { el, fill, newId } from "../lib/dom.js";
 import { group } from "../lib/fields.js";
 import { counted, messageOf } from "../lib/format.js";
-import { bullets, notice } from "../lib/parts.js";
-import { smallButton } from "./parts.js";
+import { bullets, notice, smallButton } from "../lib/parts.js";
 
 const HINT =
   "CSV or pasted rows with the headings clearance and volume, and optionally ka and alpha. Trials draw from them with replacement, instead of from the distributions above.";

@@ -85,15 +85,6 @@ export function figureCards(items) {
 }
 
 /**
- * @param {string} label
- * @param {() => unknown} click
- * @param {string} [name] the full name, where several buttons have the same label
- */
-export function smallButton(label, click, name) {
-  return el("button", { type: "button", class: "quiet", "aria-label": name, "data-key": name, click }, label);
-}
-
-/**
  * A tick box that keeps its name in `ticked`.
  * @param {string} name
  * @param {Set<string>} ticked

@@ -3,11 +3,11 @@
 
 import { el, fill, newId } from "../lib/dom.js";
 import { group, readAll, textField } from "../lib/fields.js";
-import { card } from "../lib/parts.js";
+import { card, smallButton } from "../lib/parts.js";
 import { inlined } from "../schema/schema.js";
 import { propertyControl } from "../schema/schema-control.js";
 import { ownPatients } from "./own-patients.js";
-import { alike, line, scenarioName, smallButton, tickBox } from "./parts.js";
+import { alike, line, scenarioName, tickBox } from "./parts.js";
 import { pastedScenarios } from "./pasted-scenarios.js";
 import { hasVirtualPatients } from "./virtual-patients.js";
 

@@ -5,7 +5,7 @@ import { lapsedSlots } from "../dosing/reservations.js";
 import { listAll, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { counted, dateTime, messageOf } from "../lib/format.js";
-import { badge, notice, table, waiting } from "../lib/parts.js";
+import { badge, muted, notice, table, waiting } from "../lib/parts.js";
 import { mayOnServer } from "../lib/permissions.js";
 import { PATIENCE_MS } from "../trial/live.js";
 import { stateBadge } from "../trial/state.js";
@@ -23,7 +23,7 @@ const COLUMNS = [
   {
     title: "Last change",
     spare: true,
-    cell: (trial) => el("span", { class: "muted" }, dateTime(trial.updated_at)),
+    cell: (trial) => muted(dateTime(trial.updated_at)),
   },
 ];
 

@@ -1,7 +1,7 @@
 /** @import { Column, Recommendation, Values } from "../../types.js" */
 import { el } from "../../lib/dom.js";
 import { amount, percent, withUnit } from "../../lib/format.js";
-import { badge, card, table } from "../../lib/parts.js";
+import { badge, card, muted, table } from "../../lib/parts.js";
 import { levelColumn, levelLook } from "../dose-marks.js";
 
 /** @type {Record<string, string>} */
@@ -105,7 +105,7 @@ export function ratesCard(result) {
       cell: (rate) =>
         rate.identified
           ? `${figure(rate.lower)} – ${figure(rate.upper)}`
-          : el("span", { class: "muted" }, "Not yet identified: the design’s value"),
+          : muted("Not yet identified: the design’s value"),
     },
   ];
   return card("PK/PD parameters", table("PK/PD parameters", columns, result.pkpd));

@@ -4,7 +4,7 @@ import { openDialog } from "../../lib/dialog.js";
 import { el } from "../../lib/dom.js";
 import { amount, counted, withUnit, words } from "../../lib/format.js";
 import { parseNumber, Unreadable } from "../../lib/numbers.js";
-import { table } from "../../lib/parts.js";
+import { muted, smallButton, table } from "../../lib/parts.js";
 import { seriesForm } from "../series-form.js";
 
 /**
@@ -36,10 +36,10 @@ export function measurementsCell(design, patient, live) {
   const { subject, measurements = [], withdrawn } = patient;
   const count = measurements.length > 0 && counted(measurements.length, "sample");
   if (live?.mayChange("enter") && !withdrawn) {
-    const names = { "aria-label": `Measurements of ${subject}`, "data-key": `measurements ${subject}` };
-    return el("button", { class: "quiet", ...names, click: () => edit(live, patient) }, count || "Add");
+    const name = `${count || "Add measurements"} of ${subject}`;
+    return smallButton(count || "Add", () => edit(live, patient), name, `measurements ${subject}`);
   }
-  if (!count) return el("span", { class: "muted" }, "none");
+  if (!count) return muted("none");
   /** @type {Column<Values>[]} */
   const columns = columnsOf(design).map(({ name, unit }) => ({
     title: withUnit(words(name), unit),

@@ -3,11 +3,8 @@
 import { el } from "../../lib/dom.js";
 import { labelled, numberField, textField } from "../../lib/fields.js";
 import { amount, counted, withUnit } from "../../lib/format.js";
-import { badge, bullets } from "../../lib/parts.js";
+import { badge, bullets, muted } from "../../lib/parts.js";
 import { datedRows } from "./dated-rows.js";
-
-/** @param {string} text */
-const muted = (text) => el("span", { class: "muted" }, text);
 
 /**
  * @param {Values} design

@@ -3,7 +3,7 @@
 import { el } from "../../lib/dom.js";
 import { numberField } from "../../lib/fields.js";
 import { amount, levelName, rounded, today, withUnit } from "../../lib/format.js";
-import { badge } from "../../lib/parts.js";
+import { badge, muted } from "../../lib/parts.js";
 import { levelField, outcomeFields } from "../level-entry.js";
 import { backfillQuestion, backfillTick } from "./backfill.js";
 import { dateFields, dosedColumn, outcomeDetail } from "./dates.js";
@@ -15,9 +15,6 @@ const OUTCOMES = [
   { key: "n", label: "No DLT", value: false },
   { key: "y", label: "DLT", value: true },
 ];
-
-/** @param {string} text */
-const muted = (text) => el("span", { class: "muted" }, text);
 
 /**
  * @param {Values} design

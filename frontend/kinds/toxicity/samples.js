@@ -7,7 +7,7 @@ import { openDialog } from "../../lib/dialog.js";
 import { el, fill } from "../../lib/dom.js";
 import { amount, counted, rounded, withUnit } from "../../lib/format.js";
 import { loading } from "../../lib/loading.js";
-import { bullets, definitions, notice, table } from "../../lib/parts.js";
+import { bullets, definitions, muted, notice, smallButton, table } from "../../lib/parts.js";
 import { loadPlotly, plot } from "../../lib/plot.js";
 import { computesAucs, measureOf } from "./measure.js";
 import { sampleForm } from "./sample-form.js";
@@ -35,15 +35,15 @@ export const bySubject = (areas) => new Map(areas?.map((area) => [area.subject, 
  */
 export function samplesCell({ subject, samples = [], withdrawn }, live) {
   const count = samples.length > 0 && counted(samples.length, "sample");
-  if (!count && !(live?.mayChange("enter") && !withdrawn)) return el("span", { class: "muted" }, "none");
+  if (!count && !(live?.mayChange("enter") && !withdrawn)) return muted("none");
   if (!live) {
     const values = /** @type {Values[]} */ (samples).map(
       (s) => `${amount(s.time)}: ${reading(s.concentration)}`,
     );
     return el("details", { class: "series" }, el("summary", {}, count), el("small", {}, values.join("; ")));
   }
-  const names = { "aria-label": `Samples of ${subject}`, "data-key": `samples ${subject}` };
-  return el("button", { class: "quiet", ...names, click: () => openSamples(live, subject) }, count || "Add");
+  const name = `${count || "Add samples"} of ${subject}`;
+  return smallButton(count || "Add", () => openSamples(live, subject), name, `samples ${subject}`);
 }
 
 /**

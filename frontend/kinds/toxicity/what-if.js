@@ -4,7 +4,7 @@ import { Problem, request } from "../../lib/api.js";
 import { cancelButton, openDialog } from "../../lib/dialog.js";
 import { el, fill } from "../../lib/dom.js";
 import { form } from "../../lib/form.js";
-import { badge, bullets, card, notice, table, unbroken } from "../../lib/parts.js";
+import { badge, bullets, card, notice, smallButton, table, unbroken } from "../../lib/parts.js";
 import { derived } from "../../trial/derived.js";
 import { doseTable } from "./dose-table.js";
 import { computesAucs } from "./measure.js";
@@ -206,8 +206,7 @@ function open(live) {
  * @param {() => void} click
  */
 function button(words, subject, click) {
-  const name = `${words}: ${subject}`;
-  return el("button", { class: "quiet", "aria-label": name, "data-key": name, click }, words);
+  return smallButton(words, click, `${words}: ${subject}`);
 }
 
 /**

@@ -7,7 +7,7 @@ import { el, fill } from "../../lib/dom.js";
 import { dateField, group, tickField } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
 import { counted, day, levelName, messageOf, today } from "../../lib/format.js";
-import { badge, card, notice, table, unbroken } from "../../lib/parts.js";
+import { badge, card, muted, notice, table, unbroken } from "../../lib/parts.js";
 
 // An outcome that is later than this deserves a look at the record, not a tick in passing.
 const LONG_OVERDUE_DAYS = 14;
@@ -72,9 +72,7 @@ function columns(design) {
 function due(days) {
   if (days === null) return null;
   if (days < 0) return badge("danger", `Outcome overdue by ${counted(-days, "day")}`);
-  return days === 0
-    ? badge("caution", "Today")
-    : el("span", { class: "muted" }, `in ${counted(days, "day")}`);
+  return days === 0 ? badge("caution", "Today") : muted(`in ${counted(days, "day")}`);
 }
 
 /** @param {Values} row */

@@ -44,7 +44,7 @@ def test_the_journey(page, watch, colleague):
     page.keyboard.type("n\n")
     expect_verdict(page, "Level 2")
 
-    press(page, "Measurements of A")
+    press(page, "Add measurements of A")
     dialog = page.get_by_role("dialog", name="Measurements of A")
     for keys in ("1:30", "0,52", "0.41", "-6", "0.43"):
         page.keyboard.type(keys)

@@ -63,7 +63,7 @@ def test_samples_are_entered_plotted_and_corrected(page, watch, open_trial, coll
     colleague.enter(trial, "A", dose_level=1)
     expect(entry(page).locator("[data-field=auc]")).to_have_count(0)
 
-    press(page, "Samples of A")
+    press(page, "Add samples of A")
     dialog = page.get_by_role("dialog")
     field(dialog, "Time 1").evaluate(PASTE, "0\t<0.05\n1\t4\n2\t3\n4\t2\n4\tlost\n")
     press(dialog, "Save samples")
