@@ -1,10 +1,10 @@
 // What the pages of accounts and of tokens share.
 /** @import { Child, Column, Fault, Values, View } from "../types.js" */
 import { listAll } from "../lib/api.js";
-import { cancelButton, openDialog } from "../lib/dialog.js";
+import { openDialog } from "../lib/dialog.js";
 import { el, fill } from "../lib/dom.js";
 import { textField } from "../lib/fields.js";
-import { form } from "../lib/form.js";
+import { formDialog } from "../lib/form.js";
 import { messageOf } from "../lib/format.js";
 import { notice, smallButton, table } from "../lib/parts.js";
 
@@ -69,22 +69,9 @@ export async function adminPage({ title, path, about, adding, add, columns, reti
   };
 }
 
-/**
- * A form in a dialog, which closes once `save` has succeeded.
- * @param {object} options
- * @param {string} options.title
- * @param {Child} options.content
- * @param {string} options.action
- * @param {(faults: Fault[]) => Values} options.read
- * @param {(values: Values) => Promise<unknown>} options.save
- */
-export function ask({ title, save, ...rest }) {
-  const saveAndClose = async (/** @type {Values} */ values) => {
-    await save(values);
-    dialog.close();
-  };
-  const dialog = openDialog(title, form({ ...rest, beside: cancelButton(), save: saveAndClose }));
-  dialog.classList.add("admin");
+/** @param {Parameters<typeof formDialog>[0]} options */
+export function ask(options) {
+  formDialog(options).classList.add("admin");
 }
 
 export function reasonField() {

@@ -1,10 +1,9 @@
 /** @import { Dosing } from "../types.js" */
 /** @import { LiveTrial } from "../trial/live.js" */
 import { hasStatus } from "../lib/api.js";
-import { cancelButton, openDialog } from "../lib/dialog.js";
 import { el, fill } from "../lib/dom.js";
 import { textField } from "../lib/fields.js";
-import { form } from "../lib/form.js";
+import { formDialog } from "../lib/form.js";
 import { notice } from "../lib/parts.js";
 import { subjectField } from "../trial/new-patient.js";
 
@@ -21,31 +20,27 @@ export function reserveSlot(live, shown) {
     hint: "Optional. Others see it with the reservation.",
   });
   const advice = el("div", { role: "alert" });
-  const dialog = openDialog(
-    "Reserve a slot",
-    el(
+  formDialog({
+    title: "Reserve a slot",
+    intro: el(
       "p",
       {},
       `A slot at ${shown.label} is held until the subject is entered. Look again just before dosing: a new DLT or decision can make it lapse.`,
     ),
-    form({
-      content: [subject.element, site.element, advice],
-      action: "Reserve",
-      beside: cancelButton(),
-      read: (faults) => ({ subject: subject.read(faults), site: site.read(faults), dose: shown.dose }),
-      async save({ subject: name, ...body }) {
-        fill(advice);
-        try {
-          await live.write("PUT", ["slots", name], { body });
-        } catch (error) {
-          if (hasStatus(error, 409)) {
-            fill(advice, notice("danger", "Nothing was reserved. Cancel to see how the trial stands now."));
-            live.recheck();
-          }
-          throw error;
+    content: [subject.element, site.element, advice],
+    action: "Reserve",
+    read: (faults) => ({ subject: subject.read(faults), site: site.read(faults), dose: shown.dose }),
+    async save({ subject: name, ...body }) {
+      fill(advice);
+      try {
+        await live.write("PUT", ["slots", name], { body });
+      } catch (error) {
+        if (hasStatus(error, 409)) {
+          fill(advice, notice("danger", "Nothing was reserved. Cancel to see how the trial stands now."));
+          live.recheck();
         }
-        dialog.close();
-      },
-    }),
-  );
+        throw error;
+      }
+    },
+  });
 }

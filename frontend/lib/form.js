@@ -1,16 +1,32 @@
 /** @import { Child, Fault, Values } from "../types.js" */
 import { Problem } from "./api.js";
+import { cancelButton, openDialog } from "./dialog.js";
 import { el, fill } from "./dom.js";
 import { messageOf } from "./format.js";
 
 /**
+ * @typedef {object} FormOptions
+ * @property {Child} content
+ * @property {string} action the submit button's words
+ * @property {(faults: Fault[]) => Values} read
+ * @property {(values: Values) => Promise<unknown>} save
+ * @property {Child} [beside] more buttons
+ */
+
+/**
+ * A form in a dialog, which closes once `save` has succeeded.
+ * @param {FormOptions & { title: string, intro?: Child }} options
+ */
+export function formDialog({ title, intro, save, ...rest }) {
+  const saveAndClose = (/** @type {Values} */ values) => save(values).then(() => dialog.close());
+  /** @type {HTMLDialogElement} */
+  const dialog = openDialog(title, intro, form({ ...rest, beside: cancelButton(), save: saveAndClose }));
+  return dialog;
+}
+
+/**
  * A form that shows each error beside its field and keeps what was typed.
- * @param {object} options
- * @param {Child} options.content
- * @param {string} options.action the submit button's words
- * @param {(faults: Fault[]) => Values} options.read
- * @param {(values: Values) => Promise<unknown>} options.save
- * @param {Child} [options.beside] more buttons
+ * @param {FormOptions} options
  */
 export function form({ content, action, read, save, beside }) {
   const alert = el("div", { class: "form-error", role: "alert" });

@@ -4,7 +4,7 @@ import { hasStatus, request } from "../lib/api.js";
 import { cancelButton, openDialog } from "../lib/dialog.js";
 import { el, fill } from "../lib/dom.js";
 import { numberField, textField } from "../lib/fields.js";
-import { form } from "../lib/form.js";
+import { form, formDialog } from "../lib/form.js";
 import { notice, table } from "../lib/parts.js";
 
 /**
@@ -123,18 +123,12 @@ export function reinstate(live, { subject }) {
  */
 function askReason(title, explanation, action, write) {
   const reason = textField({ name: "reason", label: "Reason", required: true });
-  const dialog = openDialog(
+  formDialog({
     title,
-    explanation,
-    form({
-      content: reason.element,
-      action,
-      beside: cancelButton(),
-      read: (faults) => ({ reason: reason.read(faults) }),
-      async save(body) {
-        await write(body);
-        dialog.close();
-      },
-    }),
-  );
+    intro: explanation,
+    content: reason.element,
+    action,
+    read: (faults) => ({ reason: reason.read(faults) }),
+    save: write,
+  });
 }

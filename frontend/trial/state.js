@@ -1,9 +1,6 @@
-/** @import { Trial } from "../types.js" */
-/** @import { LiveTrial } from "./live.js" */
-import { cancelButton, openDialog } from "../lib/dialog.js";
 import { el } from "../lib/dom.js";
 import { passwordField, textField } from "../lib/fields.js";
-import { form } from "../lib/form.js";
+import { formDialog } from "../lib/form.js";
 import { words } from "../lib/format.js";
 import { badge, notice } from "../lib/parts.js";
 import { may } from "../lib/permissions.js";
@@ -67,18 +64,12 @@ function confirmMove(live, { verb, to, effect }) {
     verb === "Reopen"
       ? passwordField({ name: "password", label: "Your password" }, "current-password")
       : null;
-  const dialog = openDialog(
-    `${verb} ${live.trial.code}`,
-    notice(to === "closed" ? "danger" : "plain", effect),
-    form({
-      content: [reason.element, password?.element],
-      action: `${verb} trial`,
-      beside: cancelButton(),
-      read: (faults) => ({ state: to, reason: reason.read(faults), password: password?.read(faults) }),
-      async save(body) {
-        await live.write("PUT", ["state"], { body });
-        dialog.close();
-      },
-    }),
-  );
+  formDialog({
+    title: `${verb} ${live.trial.code}`,
+    intro: notice(to === "closed" ? "danger" : "plain", effect),
+    content: [reason.element, password?.element],
+    action: `${verb} trial`,
+    read: (faults) => ({ state: to, reason: reason.read(faults), password: password?.read(faults) }),
+    save: (body) => live.write("PUT", ["state"], { body }),
+  });
 }

@@ -1,9 +1,8 @@
 /** @import { Column, Patient, Tab, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
 import { Problem, request } from "../../lib/api.js";
-import { cancelButton, openDialog } from "../../lib/dialog.js";
 import { el, fill } from "../../lib/dom.js";
-import { form } from "../../lib/form.js";
+import { formDialog } from "../../lib/form.js";
 import { badge, bullets, card, notice, smallButton, table, unbroken } from "../../lib/parts.js";
 import { derived } from "../../trial/derived.js";
 import { doseTable } from "./dose-table.js";
@@ -98,20 +97,19 @@ function open(live) {
         const own = error.faults.map((fault) => ({ ...fault, field: fault.field.replace(/.*\./, "") }));
         throw new Problem(error.status, error.message, own);
       }
+      // Before the list is redrawn, so that the focus returns to its button and `fill` can keep it there.
       dialog.close();
       suppose(applied(values));
     }
-    const dialog = openDialog(
+    const intro = el("p", {}, badge("plain", "Hypothetical"), " This does not change the record.");
+    const dialog = formDialog({
       title,
-      el("p", {}, badge("plain", "Hypothetical"), " This does not change the record."),
-      form({
-        content: fields.element,
-        action: "Suppose this",
-        beside: cancelButton(),
-        read: fields.read,
-        save,
-      }),
-    );
+      intro,
+      content: fields.element,
+      action: "Suppose this",
+      read: fields.read,
+      save,
+    });
     dialog.classList.add("hypothetical");
   }
 

@@ -2,10 +2,9 @@
 /** @import { Column, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
 import { request } from "../../lib/api.js";
-import { cancelButton, openDialog } from "../../lib/dialog.js";
 import { el, fill } from "../../lib/dom.js";
 import { dateField, group, tickField } from "../../lib/fields.js";
-import { form } from "../../lib/form.js";
+import { formDialog } from "../../lib/form.js";
 import { counted, day, levelName, messageOf, today } from "../../lib/format.js";
 import { badge, card, muted, notice, table, unbroken } from "../../lib/parts.js";
 
@@ -110,32 +109,26 @@ function recordVisit(live, windows) {
     required: true,
   });
   const ticks = windows.map(seenTick);
-  const dialog = openDialog(
-    "Seen, and free of DLT",
-    el(
+  formDialog({
+    title: "Seen, and free of DLT",
+    intro: el(
       "p",
       {},
       "Whoever has reached the end of their window by that day gets the outcome No DLT. The others stay pending.",
     ),
-    form({
-      content: [
-        seen.element,
-        group(
-          { name: "subjects", label: "Patients" },
-          ticks.map(({ element }) => element),
-        ),
-      ],
-      action: "Record",
-      beside: cancelButton(),
-      read(faults) {
-        const subjects = windows.filter((_, index) => ticks[index].read()).map(({ subject }) => subject);
-        if (subjects.length === 0) faults.push({ field: "subjects", message: "none is ticked" });
-        return { seen_on: seen.read(faults), subjects };
-      },
-      async save(body) {
-        await live.write("POST", ["follow-up"], { body });
-        dialog.close();
-      },
-    }),
-  );
+    content: [
+      seen.element,
+      group(
+        { name: "subjects", label: "Patients" },
+        ticks.map(({ element }) => element),
+      ),
+    ],
+    action: "Record",
+    read(faults) {
+      const subjects = windows.filter((_, index) => ticks[index].read()).map(({ subject }) => subject);
+      if (subjects.length === 0) faults.push({ field: "subjects", message: "none is ticked" });
+      return { seen_on: seen.read(faults), subjects };
+    },
+    save: (body) => live.write("POST", ["follow-up"], { body }),
+  });
 }
