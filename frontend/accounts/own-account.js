@@ -3,10 +3,9 @@ import { request, session } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { passwordField, readAll } from "../lib/fields.js";
 import { form } from "../lib/form.js";
-import { amount } from "../lib/format.js";
+import { amount, words } from "../lib/format.js";
 import { card, definitions } from "../lib/parts.js";
 import { hiddenUsername, newPasswordFields } from "./new-password.js";
-import { roleName } from "./roles.js";
 
 /** @type {OpenView} */
 export function ownAccount() {
@@ -14,7 +13,7 @@ export function ownAccount() {
   const facts = definitions([
     ["Full name", user.name],
     ["Username", user.username],
-    ["Role in all trials", user.role ? roleName(user.role) : "None; only in the trials that you are given"],
+    ["Role in all trials", user.role ? words(user.role) : "None; only in the trials that you are given"],
     ["Signed out when idle for", amount((session.state.idle_seconds ?? 0) / 60, "min")],
   ]);
   const cards = [

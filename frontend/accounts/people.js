@@ -3,7 +3,7 @@
 /** @import { Account } from "./types.js" */
 import { listAll, request, session } from "../lib/api.js";
 import { el } from "../lib/dom.js";
-import { labelled, readAll, textField } from "../lib/fields.js";
+import { readAll, textField, tickField } from "../lib/fields.js";
 import { dateTime } from "../lib/format.js";
 import { badge } from "../lib/parts.js";
 import { adminPage, ask, confirm, reasonField, showOnce } from "./admin.js";
@@ -107,13 +107,13 @@ function nameField(value) {
 
 /** @param {boolean} checked */
 function creationField(checked) {
-  const input = el("input", { type: "checkbox", checked });
   const hint =
     "For somebody who is not a statistician in all trials. They become one in each that they create.";
-  return {
-    element: labelled({ name: "may_create_trials", label: "May create trials", hint }, input),
-    read: () => (input.checked === checked ? undefined : input.checked),
-  };
+  const { element, read } = tickField(
+    { name: "may_create_trials", label: "May create trials", hint },
+    checked,
+  );
+  return { element, read: () => (read() === checked ? undefined : read()) };
 }
 
 /** @param {Refresh} refresh */

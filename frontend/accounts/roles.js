@@ -15,12 +15,10 @@ const ROLES = {
 /** @type {Roles} */
 export const NO_ROLES = { role: null, trials: {} };
 
-export const roleName = words;
-
 /** @param {Roles} roles */
 export function rolesInWords({ role, trials }) {
-  const lines = Object.entries(trials).map(([code, held]) => `${roleName(held)} in ${code}`);
-  if (role) lines.push(`${roleName(role)} in all ${lines.length > 0 ? "other " : ""}trials`);
+  const lines = Object.entries(trials).map(([code, held]) => `${words(held)} in ${code}`);
+  if (role) lines.push(`${words(role)} in all ${lines.length > 0 ? "other " : ""}trials`);
   return lines.length > 0 ? lines.map((line) => el("div", {}, line)) : muted("None");
 }
 
@@ -30,9 +28,7 @@ export function rolesInWords({ role, trials }) {
  * @param {string[]} roles
  */
 function roleSelect(blank, chosen, roles) {
-  const options = roles.map((role) =>
-    el("option", { value: role, selected: role === chosen }, roleName(role)),
-  );
+  const options = roles.map((role) => el("option", { value: role, selected: role === chosen }, words(role)));
   return el("select", {}, el("option", { value: "" }, blank), options);
 }
 

@@ -8,10 +8,10 @@ import { request, trialPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
 import { numberField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
-import { counted } from "../lib/format.js";
+import { counted, utc } from "../lib/format.js";
 import { loadModels } from "../lib/models.js";
 import { badge, bullets, card, notice, table, unbroken } from "../lib/parts.js";
-import { asOfAddress, utc } from "./events.js";
+import { asOfAddress } from "./events.js";
 import { replayButton } from "./replay.js";
 
 /**

@@ -2,7 +2,7 @@
 import { termsInWords } from "../decisions/words.js";
 import { trialPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
-import { words } from "../lib/format.js";
+import { utc, words } from "../lib/format.js";
 import { changesTable } from "./changes.js";
 import { replayButton } from "./replay.js";
 
@@ -43,9 +43,6 @@ const KINDS = new Map([
   ["decision.accepted_dates", "Doubtful dates accepted by a decision"],
   ["decision.barred", "Decision lapsed"],
 ]);
-
-/** @param {string} moment in UTC, as the API writes it. It is not parsed, since a damaged one must show too. */
-export const utc = (moment) => `${moment.slice(0, 19).replace("T", " ")} UTC`;
 
 /** @param {string} kind such as `patient.corrected` */
 export const kindInWords = (kind) => KINDS.get(kind) ?? words(kind.replace(".", " "));

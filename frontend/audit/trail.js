@@ -2,7 +2,7 @@
 import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { downloadButton } from "../lib/download.js";
-import { labelled, readAll, textField } from "../lib/fields.js";
+import { dateField, labelled, readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { messageOf, words } from "../lib/format.js";
 import { card, muted, notice } from "../lib/parts.js";
@@ -140,18 +140,8 @@ function choice(name, label) {
   };
 }
 
-/**
- * @param {string} name
- * @param {string} label
- * @returns {Control<string | undefined>}
- */
+/** @type {(name: string, label: string) => Control<string | undefined>} */
 function day(name, label) {
-  const input = el("input", { type: "date", max: "9999-12-31" });
-  return {
-    element: labelled({ name, label }, input),
-    read(faults) {
-      if (input.validity.badInput) faults.push({ field: name, message: "must be a whole date" });
-      return input.value || undefined;
-    },
-  };
+  const { element, read } = dateField({ name, label });
+  return { element, read: (faults) => read(faults) ?? undefined };
 }

@@ -3,9 +3,8 @@ import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
-import { counted } from "../lib/format.js";
+import { counted, utc } from "../lib/format.js";
 import { bullets, card, notice, waiting } from "../lib/parts.js";
-import { utc } from "./events.js";
 
 const PATIENCE_MS = 600_000;
 const MOST_LISTED = 100;

@@ -2,10 +2,11 @@
 /** @import { LiveTrial } from "../trial/live.js" */
 import { says } from "../dosing/answer.js";
 import { el, fill } from "../lib/dom.js";
+import { utc } from "../lib/format.js";
 import { badge, bullets, card, definitions, notice } from "../lib/parts.js";
 import { followedList } from "../trial/followed-list.js";
 import { signDecision } from "./sign.js";
-import { standingOf, termsInWords, utcTime, verdictOf } from "./words.js";
+import { standingOf, termsInWords, verdictOf } from "./words.js";
 
 const NONE = "No decision has been signed yet.";
 
@@ -55,7 +56,7 @@ function lastDecision(decision, dosing) {
       "p",
       { class: "hint" },
       !named && `Decision ${number}, by ${signature.name}. `,
-      `Signed ${utcTime(signature.signed_at)}, on revision ${decision.revision} of the record.`,
+      `Signed ${utc(signature.signed_at)}, on revision ${decision.revision} of the record.`,
     ),
     corrections(decision),
   ];
@@ -104,7 +105,7 @@ export function decisionRecord(decision) {
     corrections(decision),
     definitions([
       ["Signed by", `${name} (${username}, ${role})`],
-      ["Signed at", utcTime(at)],
+      ["Signed at", utc(at)],
       ["Meaning", meaning],
       ["Reason", decision.reason ?? "None given"],
       [

@@ -53,11 +53,3 @@ export function standingOf({ standing, barred }) {
 export function verdictOf({ action, label }) {
   return { dose: `Continue at ${label}`, stop: "Stop the trial", complete: `Complete with ${label}` }[action];
 }
-
-/**
- * A signature's time reads the same wherever it is read.
- * @param {string} moment
- */
-export function utcTime(moment) {
-  return `${new Date(moment).toISOString().slice(0, 19).replace("T", " ")} UTC`;
-}

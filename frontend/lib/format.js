@@ -62,6 +62,9 @@ export function dateTime(moment) {
   return new Date(moment).toLocaleString("en-GB", { ...parts, timeZoneName: "short" });
 }
 
+/** @param {string} moment in UTC, as the API writes it. It is not parsed, since a damaged one must show too. */
+export const utc = (moment) => `${moment.slice(0, 19).replace("T", " ")} UTC`;
+
 /**
  * A calendar day, which no time zone may shift.
  * @param {string} iso

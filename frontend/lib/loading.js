@@ -15,10 +15,17 @@ export function loading(text, load) {
     try {
       fill(element, await load());
     } catch (error) {
-      const again = el("button", { click: attempt }, "Try again");
-      fill(element, notice("danger", el("p", {}, messageOf(error)), again));
+      fill(element, tryAgain(error, attempt));
     }
   }
   attempt();
   return element;
+}
+
+/**
+ * @param {unknown} error
+ * @param {() => unknown} click
+ */
+export function tryAgain(error, click) {
+  return notice("danger", el("p", {}, messageOf(error)), el("button", { click }, "Try again"));
 }

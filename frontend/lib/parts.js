@@ -69,6 +69,22 @@ export function definitions(pairs) {
 }
 
 /**
+ * A table that the server has written as text, with its heading row first.
+ * @param {string} name
+ * @param {string[][]} lines
+ * @param {(text: string) => Child} [figure] draws a cell; with it, all columns but the first are figures
+ */
+export function textTable(name, [heading, ...rows], figure) {
+  /** @type {Column<string[]>[]} */
+  const columns = heading.map((title, at) => ({
+    title,
+    numeric: figure && at > 0,
+    cell: (row) => (figure ?? String)(row[at]),
+  }));
+  return table(name, columns, rows);
+}
+
+/**
  * The first column heads its row.
  * @template Row
  * @param {string} name

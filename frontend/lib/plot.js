@@ -1,5 +1,6 @@
 /** @import { Figure } from "../types.js" */
 import { el } from "./dom.js";
+import { card } from "./parts.js";
 
 const CONFIG = { displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
 
@@ -45,4 +46,9 @@ export function plot(figure, name) {
   });
   observer.observe(element);
   return element;
+}
+
+/** @param {{ title: string, caption: string, figure: Figure }} item */
+export function figureCard({ title, caption, figure }) {
+  return card(title, plot(figure, title), el("p", { class: "hint" }, caption));
 }

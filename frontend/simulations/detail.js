@@ -5,7 +5,7 @@ import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
 import { loading } from "../lib/loading.js";
-import { card, table } from "../lib/parts.js";
+import { card, textTable } from "../lib/parts.js";
 import { loadPlotly } from "../lib/plot.js";
 import { estimate, resultsUnder } from "./comparison.js";
 import { figureCards } from "./parts.js";
@@ -61,10 +61,6 @@ export function scenarioDetail(path, simulation) {
 
 /** @param {Result} result */
 function tablesCard({ design_name: name, tables }) {
-  const drawn = tables.map(([titles, ...rows], place) => {
-    /** @type {Column<string[]>[]} */
-    const columns = titles.map((title, at) => ({ title, numeric: at > 0, cell: (row) => estimate(row[at]) }));
-    return table(`${name}, table ${place + 1}`, columns, rows);
-  });
+  const drawn = tables.map((lines, place) => textTable(`${name}, table ${place + 1}`, lines, estimate));
   return card(name, drawn);
 }

@@ -7,8 +7,8 @@ import { el } from "../lib/dom.js";
 import { labelled, parsedField } from "../lib/fields.js";
 import { rounded } from "../lib/format.js";
 import { parseNumber, Unreadable } from "../lib/numbers.js";
-import { badge, card } from "../lib/parts.js";
-import { plot } from "../lib/plot.js";
+import { badge } from "../lib/parts.js";
+import { figureCard } from "../lib/plot.js";
 
 /** @type {Record<Simulation["status"], [Tone, string]>} */
 const STATES = {
@@ -78,10 +78,7 @@ export function cellText(value) {
  * @param {{ title: string, caption: string, figure: Figure }[]} items
  */
 export function figureCards(items) {
-  const cards = items.map(({ title, caption, figure }) =>
-    card(title, plot(figure, title), el("p", { class: "hint" }, caption)),
-  );
-  return cards.length > 0 && el("div", { class: "pairs" }, cards);
+  return items.length > 0 && el("div", { class: "pairs" }, items.map(figureCard));
 }
 
 /**

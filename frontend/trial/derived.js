@@ -2,8 +2,8 @@
 /** @import { LiveTrial } from "./live.js" */
 import { hasStatus } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { messageOf } from "../lib/format.js";
-import { notice, waiting } from "../lib/parts.js";
+import { tryAgain } from "../lib/loading.js";
+import { waiting } from "../lib/parts.js";
 import { noResult } from "./status.js";
 
 /**
@@ -29,11 +29,7 @@ export function derived(live, loadingText, load) {
     } catch (error) {
       if (wanted !== edition) return;
       if (hasStatus(error, 409)) live.recheck();
-      else
-        fill(
-          element,
-          notice("danger", el("p", {}, messageOf(error)), el("button", { click: reload }, "Try again")),
-        );
+      else fill(element, tryAgain(error, reload));
     }
   }
 

@@ -3,8 +3,8 @@
 import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { messageOf } from "../lib/format.js";
-import { card, notice } from "../lib/parts.js";
-import { loadPlotly, plot } from "../lib/plot.js";
+import { notice } from "../lib/parts.js";
+import { figureCard, loadPlotly, plot } from "../lib/plot.js";
 import { derived } from "./derived.js";
 
 const LEAD_HEIGHT = 370;
@@ -56,11 +56,6 @@ export function leadingFigures(live) {
 
   live.watch(refresh);
   return { first, rest };
-}
-
-/** @param {{ title: string, caption: string, figure: Figure }} item */
-function figureCard({ title, caption, figure }) {
-  return card(title, plot(figure, title), el("p", { class: "hint" }, caption));
 }
 
 /**

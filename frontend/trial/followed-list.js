@@ -2,8 +2,8 @@
 /** @import { LiveTrial } from "./live.js" */
 import { listAll } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { messageOf } from "../lib/format.js";
-import { notice, waiting } from "../lib/parts.js";
+import { tryAgain } from "../lib/loading.js";
+import { waiting } from "../lib/parts.js";
 
 /**
  * One of the trial's lists, fetched again whenever what it depends on changes.
@@ -23,7 +23,7 @@ export function followedList(live, name, dependsOn, show) {
     try {
       content = show(await listAll(live.path(name)));
     } catch (error) {
-      content = notice("danger", el("p", {}, messageOf(error)), el("button", { click: load }, "Try again"));
+      content = tryAgain(error, load);
     }
     if (asked === wanted) fill(element, content);
   }

@@ -1,7 +1,7 @@
 /** @import { Column, Recommendation, Values } from "../../types.js" */
 
 import { el } from "../../lib/dom.js";
-import { amount, levelName, percent, statedPercent } from "../../lib/format.js";
+import { amount, levelName, percent, statedPercent, withUnit } from "../../lib/format.js";
 import { modelOf } from "../../lib/models.js";
 import { card, table } from "../../lib/parts.js";
 import { levelColumn, levelLook } from "../dose-marks.js";
@@ -21,7 +21,7 @@ export const percentIfAny = (chance) => (chance == null ? "–" : percent(chance
  * @returns {Column<Values>}
  */
 const doseColumn = (design) => ({
-  title: design.dose_unit ? `Dose (${design.dose_unit})` : "Dose",
+  title: withUnit("Dose", design.dose_unit),
   numeric: true,
   cell: (row) => amount(row.dose),
 });

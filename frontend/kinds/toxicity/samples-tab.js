@@ -3,7 +3,7 @@
 import { hasStatus, request } from "../../lib/api.js";
 import { el, fill } from "../../lib/dom.js";
 import { levelName, withUnit } from "../../lib/format.js";
-import { bullets, card, table, unbroken } from "../../lib/parts.js";
+import { bullets, card, table, textTable, unbroken } from "../../lib/parts.js";
 import { loadPlotly, plot } from "../../lib/plot.js";
 import { derived } from "../../trial/derived.js";
 import { computesAucs, measureOf, recordsExposure } from "./measure.js";
@@ -75,18 +75,12 @@ function areaTable(live) {
 /** @param {LiveTrial} live */
 async function byDose(live) {
   /** @type {{ revision: number, table: string[][], notes: string[] }} */
-  const {
-    revision,
-    table: [heading, ...rows],
-    notes,
-  } = await request("GET", live.path("exposure"));
-  if (rows.length === 0)
+  const { revision, table: lines, notes } = await request("GET", live.path("exposure"));
+  if (lines.length < 2)
     return { revision, content: el("p", { class: "muted" }, "No exposure is on record.") };
-  /** @type {Column<string[]>[]} */
-  const columns = heading.map((title, place) => ({ title, numeric: place > 0, cell: (row) => row[place] }));
   const key = el("p", { class: "hint" }, "Geometric mean (CV%). Tmax is the median, with its range.");
   return {
     revision,
-    content: el("div", { class: "stack" }, table("Exposure by dose", columns, rows), key, bullets(notes)),
+    content: el("div", { class: "stack" }, textTable("Exposure by dose", lines, String), key, bullets(notes)),
   };
 }
