@@ -52,24 +52,13 @@ export function seriesForm(live, patient, { name, hint, columns, distinctTimes }
 
   for (const item of [...patient[name], undefined]) rows.push(addRow(rows.length + 1, item));
   list.addEventListener("input", () => rows.at(-1)?.filled() && rows.push(addRow(rows.length + 1)));
-  list.addEventListener("paste", (event) => {
-    const lines = (event.clipboardData?.getData("text") ?? "").replace(/[\r\n]+$/, "").split(/\r?\n/);
-    const cells = lines.map((line) => line.split("\t"));
-    const target = /** @type {HTMLInputElement} */ (event.target);
-    const first = rows.findIndex(({ inputs }) => inputs.includes(target));
-    if (first < 0 || cells.flat().length < 2) return;
-    event.preventDefault();
-    const column = rows[first].inputs.indexOf(target);
-    if (cells.some((line) => column + line.length > columns.length)) {
-      fill(refusal, "Nothing was pasted: copy only the columns shown here, or use the Import tab.");
-      return;
-    }
-    fill(refusal);
-    for (const [down, line] of cells.entries()) {
-      if (first + down === rows.length) rows.push(addRow(rows.length + 1));
-      for (const [across, text] of line.entries()) type(rows[first + down].inputs[column + across], text);
-    }
-  });
+  const refusal = el("p", { class: "error", role: "alert" });
+  /** @param {number} index */
+  function inputsOf(index) {
+    if (index === rows.length) rows.push(addRow(index + 1));
+    return rows[index].inputs;
+  }
+  list.addEventListener("paste", (event) => pasteCells(event, inputsOf, refusal));
 
   /** @param {Fault[]} faults */
   function readItems(faults) {
@@ -126,7 +115,6 @@ export function seriesForm(live, patient, { name, hint, columns, distinctTimes }
     return save(body);
   }
 
-  const refusal = el("p", { class: "error", role: "alert" });
   const reason = textField({
     name: "reason",
     label: "Reason",
@@ -147,6 +135,30 @@ export function seriesForm(live, patient, { name, hint, columns, distinctTimes }
     read: (faults) => ({ [name]: readItems(faults), reason: reason.read(faults) }),
     save,
   });
+}
+
+/**
+ * Spreads cells from a spreadsheet over a grid, starting at the input that they were pasted into.
+ * @param {ClipboardEvent} event heard on the parent of the grid's rows
+ * @param {(row: number) => HTMLInputElement[]} inputsOf adds the row if it is the one after the last
+ * @param {HTMLElement} refusal
+ */
+export function pasteCells(event, inputsOf, refusal) {
+  const lines = (event.clipboardData?.getData("text") ?? "").replace(/[\r\n]+$/, "").split(/\r?\n/);
+  const cells = lines.map((line) => line.split("\t"));
+  const target = /** @type {HTMLInputElement} */ (event.target);
+  const first = [.../** @type {Element} */ (event.currentTarget).children].findIndex((row) =>
+    row.contains(target),
+  );
+  const column = first < 0 ? -1 : inputsOf(first).indexOf(target);
+  if (column < 0 || cells.flat().length < 2) return;
+  event.preventDefault();
+  const tooWide = cells.some((line) => column + line.length > inputsOf(first).length);
+  fill(refusal, tooWide && "Nothing was pasted: copy only the columns shown here, or use the Import tab.");
+  if (tooWide) return;
+  for (const [down, line] of cells.entries()) {
+    for (const [across, text] of line.entries()) type(inputsOf(first + down)[column + across], text);
+  }
 }
 
 /**

@@ -1,7 +1,8 @@
 /** @import { Fault } from "../../types.js" */
 /** @import { Naming } from "../../lib/fields.js" */
-import { el, fill } from "../../lib/dom.js";
+import { el } from "../../lib/dom.js";
 import { group, numberField } from "../../lib/fields.js";
+import { pasteCells } from "../series-form.js";
 
 /** @typedef {{ day: number, value: number }} Dated */
 
@@ -41,25 +42,10 @@ export function datedRows(naming, noun, head, recorded = []) {
 
   const keepOneEmpty = () => filled(rows[rows.length - 1]) && addRow();
 
-  /** @param {ClipboardEvent} event */
-  function paste(event) {
-    const lines = (event.clipboardData?.getData("text") ?? "").replace(/[\r\n]+$/, "").split(/\r?\n/);
-    const cells = lines.map((line) => line.split("\t"));
-    const first = rows.findIndex((row) => row.some(({ input }) => input === event.target));
-    if (first < 0 || cells.flat().length < 2) return;
-    event.preventDefault();
-    const column = Number(rows[first][1].input === event.target);
-    const tooWide = cells.some((line) => column + line.length > 2);
-    fill(refusal, tooWide && "Nothing was pasted: copy only the days and values, or use the Import tab.");
-    if (tooWide) return;
-    for (const [down, line] of cells.entries()) {
-      if (first + down === rows.length) addRow();
-      for (const [across, text] of line.entries()) {
-        const { input } = rows[first + down][column + across];
-        input.value = text;
-        input.dispatchEvent(new Event("input", { bubbles: true }));
-      }
-    }
+  /** @param {number} index */
+  function inputsOf(index) {
+    if (index === rows.length) addRow();
+    return rows[index].map(({ input }) => input);
   }
 
   /** @param {Fault[]} faults */
@@ -94,7 +80,7 @@ export function datedRows(naming, noun, head, recorded = []) {
 
   for (const dated of [...recorded, undefined]) addRow(dated);
   list.addEventListener("input", keepOneEmpty);
-  list.addEventListener("paste", paste);
+  list.addEventListener("paste", (event) => pasteCells(event, inputsOf, refusal));
   const heads = el(
     "div",
     { class: "sample-heads", "aria-hidden": "true" },
