@@ -39,10 +39,8 @@ export function amendmentForm(live, done) {
     fill(question, start?.element);
   }
 
-  design.element.addEventListener("input", () => {
-    ask(); // The answer would override a starting level that is typed after it.
-    preview.redraw();
-  });
+  // The answer would override a starting level that is typed after it.
+  design.element.addEventListener("input", () => ask());
   model.addEventListener("change", () => {
     design.show(models[model.selectedIndex]);
     preview.redraw();
@@ -55,9 +53,7 @@ export function amendmentForm(live, done) {
 
   const element = form({
     content: [
-      el(
-        "div",
-        { class: "stack" },
+      preview.under(
         card(
           draft ? "Edit the draft’s design" : `Amendment ${amendments + 1}`,
           el("p", { class: "muted" }, ADVICE),
@@ -68,7 +64,6 @@ export function amendmentForm(live, done) {
             reason.element,
           ),
         ),
-        el("div", { class: "design" }, design.element, preview.element),
       ),
       question,
       preview.alarm,

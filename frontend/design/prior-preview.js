@@ -14,6 +14,7 @@ const EARLY_STOP = /^One DLT .* would stop the trial/;
 
 /**
  * What the design believes before the first patient, redrawn as it is typed.
+ * `under` lays it out beside the fields, below the cards that it is given.
  * Its `alarm` goes last in the form, where it stays in sight however far the preview has scrolled away.
  * @param {DesignFields} fields
  * @param {AbortSignal} signal
@@ -84,5 +85,9 @@ export function priorPreview(fields, signal) {
   }
 
   draw(edition);
-  return { element: card("Before the first patient", body), alarm, redraw };
+  fields.element.addEventListener("input", redraw);
+  const both = el("div", { class: "design" }, fields.element, card("Before the first patient", body));
+  /** @type {(...above: Child[]) => HTMLElement} */
+  const under = (...above) => el("div", { class: "stack" }, above, both);
+  return { under, alarm, redraw };
 }

@@ -39,7 +39,7 @@ export function designForm({ models, start, action, beside, signal, keep }) {
   });
   const design = designFields(models[model.selectedIndex], start.design);
   const preview = priorPreview(design, signal);
-  design.element.addEventListener("input", preview.redraw);
+
   model.addEventListener("change", () => {
     // A design that was named after its model must not go on under the wrong one.
     if (name.input.value === design.model().label) name.input.value = "";
@@ -50,12 +50,7 @@ export function designForm({ models, start, action, beside, signal, keep }) {
   const naming = [name.element, labelled({ name: "design.model", label: "Model", hint: about }, model)];
   const element = form({
     content: [
-      el(
-        "div",
-        { class: "stack" },
-        el("div", { class: "card" }, el("div", { class: "names" }, naming)),
-        el("div", { class: "design" }, design.element, preview.element),
-      ),
+      preview.under(el("div", { class: "card" }, el("div", { class: "names" }, naming))),
       preview.alarm,
     ],
     action,

@@ -27,7 +27,6 @@ export async function newTrial(_, signal) {
   };
   const design = designFields(models[0]);
   const preview = priorPreview(design, signal);
-  design.element.addEventListener("input", preview.redraw);
 
   /** @param {Model} model */
   function choose(model) {
@@ -37,12 +36,9 @@ export async function newTrial(_, signal) {
 
   const element = form({
     content: [
-      el(
-        "div",
-        { class: "stack" },
+      preview.under(
         card("Trial", el("div", { class: "names" }, names.code.element, names.title.element)),
         modelChooser(models, choose),
-        el("div", { class: "design" }, design.element, preview.element),
       ),
       preview.alarm,
     ],
