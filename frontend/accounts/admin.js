@@ -1,5 +1,5 @@
 // What the pages of accounts and of tokens share.
-/** @import { Child, Column, Fault, Values, View } from "../types.js" */
+/** @import { Column, Values, View } from "../types.js" */
 import { listAll } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { el, fill } from "../lib/dom.js";

@@ -37,8 +37,8 @@ export function waiting(text) {
 /** @param {string} name such as the subject 101-01, which would wrap at its hyphen */
 export const unbroken = (name) => el("span", { class: "unbroken" }, name);
 
-/** @param {string} text */
-export const muted = (text) => el("span", { class: "muted" }, text);
+/** @param {...Child} content */
+export const muted = (...content) => el("span", { class: "muted" }, content);
 
 /**
  * @param {string} label

@@ -1,4 +1,3 @@
-/** @import { Column } from "../types.js" */
 /** @import { Result, Simulation } from "./types.js" */
 
 import { request } from "../lib/api.js";

@@ -1,3 +1,5 @@
+/** @import { Trial } from "../types.js" */
+/** @import { LiveTrial } from "./live.js" */
 import { el } from "../lib/dom.js";
 import { passwordField, textField } from "../lib/fields.js";
 import { formDialog } from "../lib/form.js";

@@ -21,8 +21,9 @@ import { tabMenu } from "../trial/tab-menu.js";
 
 /** @type {OpenView} */
 export async function trialPage(opening, signal) {
-  /** @type {[Trial, unknown]} */
-  const [trial] = await Promise.all([request("GET", trialPath(opening.code)), loadModels()]);
+  /** @type {Promise<Trial>} */
+  const asked = request("GET", trialPath(opening.code));
+  const [trial] = await Promise.all([asked, loadModels()]);
   const live = new LiveTrial(trial, kindNamed(trial.kind), signal);
   const tabs = [
     overviewTab,
