@@ -4,7 +4,8 @@ import io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dosestep.spreadsheets import read_csv, write_csv
+from dosestep.spreadsheets import write_csv
+from tests.support.spreadsheets import read_csv
 
 
 @settings(derandomize=True, database=None, deadline=None)

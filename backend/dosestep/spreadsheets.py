@@ -29,12 +29,6 @@ def write_csv(rows: Iterable[Iterable[Cell]]) -> bytes:
     return file.getvalue().encode()
 
 
-def read_csv(content: bytes) -> list[list[str]]:
-    """The cells of a file from `write_csv`, each text as it was given."""
-    file = io.StringIO(content.decode("utf-8-sig"), newline="")
-    return [[unguarded(cell) for cell in row] for row in csv.reader(file)]
-
-
 def _cell(value: Cell) -> Cell:
     if isinstance(value, bool):
         return "true" if value else "false"

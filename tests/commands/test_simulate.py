@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from dosestep.spreadsheets import read_csv
 from tests.support.command import dosestep
+from tests.support.spreadsheets import read_csv
 from tests.support.toxicity import EXAMPLES
 
 DESIGN, SCENARIO = EXAMPLES / "pktox-30.json", EXAMPLES / "scenario.json"

@@ -17,10 +17,10 @@ from dosestep.server.studies import background, queue
 from dosestep.server.studies.plans import Plan
 from dosestep.server.studies.tables import Simulation
 from dosestep.simulation.runner import simulate
-from dosestep.spreadsheets import read_csv
 from tests.server.review.history import FORMULA, tampered
 from tests.support.people import person
 from tests.support.service import DESIGN, FIRST_FIT_SECONDS, NO_DLT, TRIAL, eventually, faults, running_service
+from tests.support.spreadsheets import read_csv
 
 SMALL = DESIGN | {"model": "dtox", "max_patients": 6}
 SCENARIO = {"toxic_auc": 10.96}
