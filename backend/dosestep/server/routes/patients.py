@@ -1,5 +1,8 @@
 """Patients."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Body, Depends, Header, Response
@@ -31,28 +34,37 @@ ENTRIES = {
 }
 
 
-class Preconditions:
-    def __init__(
-        self,
-        if_match: Annotated[str | None, Header(description="The ETag that you last read.")] = None,
-        if_none_match: Annotated[str | None, Header(description="`*` refuses a known subject.")] = None,
-    ) -> None:
-        self.if_match = if_match
-        self.if_none_match = if_none_match
+@dataclass
+class PatientWrite:
+    """What every write to one patient takes, and the steps that they share."""
 
-    def check(self, revision: Revision, subject: str) -> None:
-        patient = find_patient(revision.write, revision.trial, subject)
-        if self.if_match is not None and not _matches(self.if_match, patient):
-            raise Outdated.at("", f"Subject {subject} is no longer as you read it. Read it again first.")
-        if self.if_none_match is not None and _matches(self.if_none_match, patient):
-            raise Outdated.at("subject", f"{subject} is already on record")
+    code: Code
+    subject: Subject
+    response: Response
+    database: Db
+    caller: MayEnter
+    if_match: Annotated[str | None, Header(description="The ETag that you last read.")] = None
+    if_none_match: Annotated[str | None, Header(description="`*` refuses a known subject.")] = None
+
+    def apply(self, change: Callable[[Revision, str], PatientVersion]) -> PatientRecord:
+        with revising(self.database, self.code, self.caller.actor) as revision:
+            before = find_patient(revision.write, revision.trial, self.subject)
+            if self.if_match is not None and not _matches(self.if_match, before):
+                raise Outdated.at("", f"Subject {self.subject} is no longer as you read it. Read it again first.")
+            if self.if_none_match is not None and _matches(self.if_none_match, before):
+                raise Outdated.at("subject", f"{self.subject} is already on record")
+            patient = change(revision, self.subject)
+            if before is None:
+                self.response.status_code = 201
+            revision.close()  # Closing sets the flags that the answer shows.
+            return _answer(revision.write, revision.trial, patient, self.response)
+
+
+Writing = Annotated[PatientWrite, Depends()]
 
 
 def _matches(header: str, patient: PatientVersion | None) -> bool:
     return patient is not None and names_tag(header, etag_of(patient))
-
-
-Conditions = Annotated[Preconditions, Depends()]
 
 
 def _answer(session: Session, trial: Trial, patient: PatientVersion, response: Response) -> PatientRecord:
@@ -80,57 +92,20 @@ def read_patient(code: Code, subject: Subject, response: Response, database: Db,
 
 
 @router.put("/{subject}/withdrawal")
-def withdraw_patient(
-    code: Code,
-    subject: Subject,
-    body: Explanation,
-    conditions: Conditions,
-    response: Response,
-    database: Db,
-    caller: MayEnter,
-) -> PatientRecord:
+def withdraw_patient(body: Explanation, write: Writing) -> PatientRecord:
     """Takes an entry made in error out of the fit. A real patient who left is `not_evaluable` instead."""
-    with revising(database, code, caller.actor) as revision:
-        conditions.check(revision, subject)
-        patient = patients.withdraw_patient(revision, subject, body.reason)
-        return _answer(revision.write, revision.trial, patient, response)
+    return write.apply(partial(patients.withdraw_patient, reason=body.reason))
 
 
 @router.post("/{subject}/reinstatement")
-def reinstate_patient(
-    code: Code,
-    subject: Subject,
-    body: Explanation,
-    conditions: Conditions,
-    response: Response,
-    database: Db,
-    caller: MayEnter,
-) -> PatientRecord:
+def reinstate_patient(body: Explanation, write: Writing) -> PatientRecord:
     """Brings a withdrawn entry back into the fit."""
-    with revising(database, code, caller.actor) as revision:
-        conditions.check(revision, subject)
-        patient = patients.reinstate_patient(revision, subject, body.reason)
-        return _answer(revision.write, revision.trial, patient, response)
+    return write.apply(partial(patients.reinstate_patient, reason=body.reason))
 
 
 # Last, and with :path, so that a subject with a slash is told the rule instead of getting 404.
 @router.put("/{subject:path}", responses={201: {"model": PatientRecord, "description": "A new patient."}})
-def enter_patient(
-    code: Code,
-    subject: Subject,
-    body: Annotated[PatientEntry, Body(openapi_examples=ENTRIES)],
-    conditions: Conditions,
-    response: Response,
-    database: Db,
-    caller: MayEnter,
-) -> PatientRecord:
+def enter_patient(body: Annotated[PatientEntry, Body(openapi_examples=ENTRIES)], write: Writing) -> PatientRecord:
     """Enters or updates a patient, and starts a fit. Repeating the request changes nothing."""
-    with revising(database, code, caller.actor) as revision:
-        conditions.check(revision, subject)
-        patient = patients.enter_patient(
-            revision, subject, body.model_extra or {}, position=body.position, reason=body.reason
-        )
-        if (patient.version, patient.revision) == (1, revision.number):
-            response.status_code = 201
-        revision.close()  # That sets the flags.
-        return _answer(revision.write, revision.trial, patient, response)
+    values = body.model_extra or {}
+    return write.apply(partial(patients.enter_patient, values=values, position=body.position, reason=body.reason))
