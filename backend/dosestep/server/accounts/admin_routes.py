@@ -1,8 +1,6 @@
 """What admins do to accounts and tokens. No route here takes or gives a password, and none deletes."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Path
+from fastapi import APIRouter
 
 from dosestep.server.accounts import tokens, users
 from dosestep.server.accounts.access import MayAdminister
@@ -22,10 +20,9 @@ from dosestep.server.accounts.schemas import (
     Why,
 )
 from dosestep.server.web.context import Db
-from dosestep.server.web.paging import LARGEST_INTEGER, Page, Paging
+from dosestep.server.web.fields import Number
+from dosestep.server.web.paging import Page, Paging
 from dosestep.server.web.refusals import Conflict
-
-TokenId = Annotated[int, Path(ge=1, le=LARGEST_INTEGER)]
 
 router = APIRouter(tags=["Accounts and tokens"])
 
@@ -99,7 +96,7 @@ def create_token(body: NewToken, database: Db, caller: MayAdminister) -> TokenWi
 
 
 @router.patch("/tokens/{id}")
-def change_token(id: TokenId, body: RoleChange, database: Db, caller: MayAdminister) -> TokenRecord:
+def change_token(id: Number, body: RoleChange, database: Db, caller: MayAdminister) -> TokenRecord:
     with database.writing() as write:
         token = tokens.get_token(write, id)
         if token.revoked_at:
@@ -111,7 +108,7 @@ def change_token(id: TokenId, body: RoleChange, database: Db, caller: MayAdminis
 
 
 @router.put("/tokens/{id}/revocation")
-def revoke_token(id: TokenId, database: Db, caller: MayAdminister, body: Why | None = None) -> TokenRecord:
+def revoke_token(id: Number, database: Db, caller: MayAdminister, body: Why | None = None) -> TokenRecord:
     """For good, and from its next request on."""
     with database.writing() as write:
         token = tokens.get_token(write, id)

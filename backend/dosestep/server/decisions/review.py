@@ -6,14 +6,14 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.dosing.wording import listed
-from dosestep.kinds.registry import KINDS, kind_of, read_design
+from dosestep.kinds.registry import KINDS, kind_of
 from dosestep.server.decisions.resets import reset_notes
 from dosestep.server.decisions.schemas import DecisionRecord, Signature
 from dosestep.server.fitting.bars import choice_now
 from dosestep.server.fitting.standing import standing_of
 from dosestep.server.trials.corrections import corrected_fields
 from dosestep.server.trials.decisions import Decision, decisions_of
-from dosestep.server.trials.records import design_document
+from dosestep.server.trials.records import present_design
 from dosestep.server.trials.tables import DesignVersion, PatientVersion, Trial
 
 
@@ -26,7 +26,7 @@ def review_decisions(session: Session, trial: Trial, limit: int | None = None) -
     designed = set(session.scalars(select(DesignVersion.revision).filter_by(trial_id=trial.id)))
     changed = max(*designed, versions[-1].revision if versions else 0)
     standing, bar = standing_of(session, trial, decisions[0])
-    design, now = read_design(design_document(session, trial.id)), choice_now(session, trial, decisions[0])
+    design, now = present_design(session, trial), choice_now(session, trial, decisions[0])
     carried = {"choice_now": now, "label_now": now and kind_of(design).name_choice(design, now)}
     notes = reset_notes(session, trial)
     return [

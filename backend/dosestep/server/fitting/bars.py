@@ -13,7 +13,7 @@ from dosestep.dosing.contract.result import Finding, Recommendation
 from dosestep.dosing.editions import edition_of
 from dosestep.dosing.wording import listed
 from dosestep.errors import InputError
-from dosestep.kinds.registry import kind_of, read_design
+from dosestep.kinds.registry import kind_of
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Write
 from dosestep.server.fitting.inputs import carried_over, present_data, read_data
@@ -23,7 +23,7 @@ from dosestep.server.trail.events import Entry, record_all
 from dosestep.server.trail.stored import read_changes
 from dosestep.server.trail.tables import AuditEvent
 from dosestep.server.trials.decisions import Decision, last_decision
-from dosestep.server.trials.records import design_at, design_document
+from dosestep.server.trials.records import design_at, present_design
 from dosestep.server.trials.tables import Trial
 
 BARRED, RESTORED = "decision.barred", "decision.restored"
@@ -46,7 +46,7 @@ def bar_on(session: Session, trial: Trial, decision: Decision) -> Bar | None:
 
 def choice_now(session: Session, trial: Trial, decision: Decision) -> Choice | None:
     """The signed amounts under the present design. None for a stop, or if an amendment took them away."""
-    design = read_design(design_document(session, trial.id))
+    design = present_design(session, trial)
     # The unit can be amended until the first patient.
     if decision.choice is None or design.dose_unit != design_at(session, trial, decision.revision).get("dose_unit"):
         return None

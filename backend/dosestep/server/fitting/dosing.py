@@ -11,13 +11,13 @@ from dosestep.dosing.contract.design import Design
 from dosestep.dosing.contract.enrolling import Slots
 from dosestep.dosing.wording import count, listed, short_day
 from dosestep.errors import InputError
-from dosestep.kinds.registry import kind_of, read_design
+from dosestep.kinds.registry import kind_of
 from dosestep.server.fitting.present_dose import NoDose, Present, for_the_committee, present_dose
 from dosestep.server.fitting.schemas import Dosing, Slot
 from dosestep.server.fitting.standing import still_approved
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trials.decisions import last_decision
-from dosestep.server.trials.records import design_document
+from dosestep.server.trials.records import present_design
 from dosestep.server.trials.reservations import Reservation, reservations_of
 from dosestep.server.trials.tables import Trial
 
@@ -111,14 +111,15 @@ def _open(present: Present, slots: int | None) -> dict[str, Any]:
 
 def dosing_now(session: Session, trial: Trial, fit: Fit) -> Dosing:
     """`fit` is the latest."""
-    present = present_dose(session, trial, fit)
+    signed = last_decision(session, trial)
+    present = present_dose(session, trial, fit, signed)
     shown = [found for found in reservations_of(session, trial).values() if found.status in ("reserved", "lapsed")]
     held = [reservation for reservation in shown if reservation.status == "reserved"]
     if isinstance(present, NoDose):
-        design, signed = read_design(design_document(session, trial.id)), last_decision(session, trial)
+        design = present_design(session, trial)
         answer = present._asdict() | {"slots": 0 if present.enrolment == "wait" else None}
     else:
-        design, signed, room = present.design, present.decision, room_for(session, trial, present)
+        design, room = present.design, room_for(session, trial, present)
         slots = room.left(len(held))
         answer = (_waiting(present, room, held) if slots == 0 else _open(present, slots)) | {"slots": slots}
     return Dosing(

@@ -12,7 +12,7 @@ from dosestep.server.fitting.bars import choice_now, new_dlts
 from dosestep.server.fitting.inputs import present_data, read_data
 from dosestep.server.fitting.standing import standing_of
 from dosestep.server.fitting.tables import Fit
-from dosestep.server.trials.decisions import Decision, last_decision
+from dosestep.server.trials.decisions import Decision
 from dosestep.server.trials.tables import Trial
 
 
@@ -59,9 +59,8 @@ def _before_the_fit(session: Session, trial: Trial, decision: Decision | None) -
     return None
 
 
-def present_dose(session: Session, trial: Trial, fit: Fit) -> Present | NoDose:
-    """`fit` is the latest. Even a signed dose waits for it, since it may make the decision lapse."""
-    decision = last_decision(session, trial)
+def present_dose(session: Session, trial: Trial, fit: Fit, decision: Decision | None) -> Present | NoDose:
+    """Takes the latest fit and decision. Even a signed dose waits for that fit, which may make the decision lapse."""
     if found := _before_the_fit(session, trial, decision):
         return found
     if fit.result is None:

@@ -10,6 +10,7 @@ from dosestep.server.fitting.dosing import dosing_now
 from dosestep.server.fitting.schemas import Dosing, ResultSummary, Stage, StoredResult
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trials.tables import Trial
+from dosestep.server.web.refusals import NotFound
 
 NO_CLUSTER = (
     "The computing cluster cannot be used. Entries are stored, and the fit runs when it is back. "
@@ -19,6 +20,13 @@ NO_CLUSTER = (
 
 def latest_fit(session: Session, trial: Trial) -> Fit:
     return session.scalars(select(Fit).where(Fit.trial_id == trial.id).order_by(Fit.id.desc()).limit(1)).one()
+
+
+def get_fit(session: Session, trial: Trial, id: int) -> Fit:
+    fit = session.get(Fit, id)
+    if fit is None or fit.trial_id != trial.id:
+        raise NotFound.at("", f"Trial {trial.code} has no recommendation {id}.")
+    return fit
 
 
 def last_results_by_size(session: Session, trial: Trial) -> dict[int, Document]:

@@ -1,20 +1,16 @@
 """Recommendations."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Path, Request
+from fastapi import APIRouter, Request
 
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.fitting import queue, results
 from dosestep.server.fitting.dosing import dosing_now
 from dosestep.server.fitting.schemas import ResultSummary, StoredResult
-from dosestep.server.fitting.tables import Fit
 from dosestep.server.fitting.waiting import Wait, once_fitted
 from dosestep.server.trials.records import get_trial
 from dosestep.server.web.context import Db
-from dosestep.server.web.fields import Code
-from dosestep.server.web.paging import LARGEST_INTEGER, Page, Paging
-from dosestep.server.web.refusals import NotFound
+from dosestep.server.web.fields import Code, Number
+from dosestep.server.web.paging import Page, Paging
 
 router = APIRouter(prefix="/trials/{code}", tags=["Recommendations"])
 
@@ -59,16 +55,7 @@ def list_recommendations(code: Code, paging: Paging, database: Db, _caller: MayR
 
 
 @router.get("/recommendations/{id}")
-def read_recommendation(
-    code: Code,
-    id: Annotated[int, Path(ge=1, le=LARGEST_INTEGER)],
-    request: Request,
-    database: Db,
-    _caller: MayRead,
-) -> StoredResult:
+def read_recommendation(code: Code, id: Number, request: Request, database: Db, _caller: MayRead) -> StoredResult:
     with database.reading() as session:
         trial = get_trial(session, code)
-        fit = session.get(Fit, id)
-        if fit is None or fit.trial_id != trial.id:
-            raise NotFound.at("", f"Trial {code} has no recommendation {id}.")
-        return results.describe(session, trial, fit, **_delays(request))
+        return results.describe(session, trial, results.get_fit(session, trial, id), **_delays(request))

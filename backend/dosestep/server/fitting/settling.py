@@ -10,6 +10,7 @@ from dosestep.server.fitting.dosing import reserved_choice, room_for
 from dosestep.server.fitting.present_dose import NoDose, Present, present_dose
 from dosestep.server.fitting.results import latest_fit
 from dosestep.server.trail.actor import SYSTEM
+from dosestep.server.trials.decisions import last_decision
 from dosestep.server.trials.reservations import Reservation, held, record_slot
 from dosestep.server.trials.tables import PatientVersion, Trial
 
@@ -20,7 +21,7 @@ def settle(write: Write, trial: Trial, result: Document | None = None) -> None:
     if not (reservations := held(write, trial)):
         return
     entered = set(write.scalars(select(PatientVersion.subject).filter_by(trial_id=trial.id, version=1)))
-    present, kept = present_dose(write, trial, latest_fit(write, trial)), 0
+    present, kept = present_dose(write, trial, latest_fit(write, trial), last_decision(write, trial)), 0
     slots = None if isinstance(present, NoDose) else room_for(write, trial, present).left(0)
     for reservation in reservations:  # Oldest first, so that the latest are the ones to lose their slots.
         if reservation.subject in entered:

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Path, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -31,15 +31,15 @@ from dosestep.server.trials.decisions import Decision
 from dosestep.server.trials.records import get_trial
 from dosestep.server.trials.tables import DesignVersion, Trial
 from dosestep.server.web.context import Db
-from dosestep.server.web.fields import Code
-from dosestep.server.web.paging import LARGEST_INTEGER, Page, Paging
+from dosestep.server.web.fields import Code, Number
+from dosestep.server.web.paging import Page, Paging
 
 router = APIRouter(tags=["Audit trail"])
 
 Format = Literal["csv", "json"]
 MEDIA_TYPES = {"csv": "text/csv", "json": "application/json"}
 FILE: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}, "application/json": {}}}}
-Number = Annotated[int, Path(ge=1, le=LARGEST_INTEGER)]
+
 GivenHead = Annotated[str | None, Query(description="`ID:HASH` from a report or an earlier verification.")]
 
 

@@ -6,14 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from dosestep.dosing.contract.design import Design
-from dosestep.kinds.registry import read_design
 from dosestep.server.database.connection import Database, Write
 from dosestep.server.fitting.queue import request_fit
 from dosestep.server.fitting.settling import settle
 from dosestep.server.revisions.slot_flags import judge_slots
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import Entry, differences, record_all
-from dosestep.server.trials.records import design_document, get_trial
+from dosestep.server.trials.records import get_trial, present_design
 from dosestep.server.trials.states import refuse_if_closed
 from dosestep.server.trials.tables import Trial
 
@@ -37,7 +36,7 @@ class Revision:
 
     @cached_property
     def design(self) -> Design:
-        return read_design(design_document(self.write, self.trial.id))
+        return present_design(self.write, self.trial)
 
     def add(
         self,

@@ -10,15 +10,13 @@ from dosestep.offers.sensitivity import Alternative, MissingFields
 from dosestep.plots.view import AnyView
 from dosestep.server.accounts.access import MayRead
 from dosestep.server.database.connection import Database
-from dosestep.server.fitting.results import latest_fit
-from dosestep.server.fitting.tables import Fit
+from dosestep.server.fitting.results import get_fit, latest_fit
 from dosestep.server.load.costly import costly
-from dosestep.server.routes.offers import offered, present_of
+from dosestep.server.routes.offers import offered, read_present
 from dosestep.server.routes.views import view_of
 from dosestep.server.trials.records import get_trial
 from dosestep.server.web.context import Db
-from dosestep.server.web.fields import Code
-from dosestep.server.web.paging import LARGEST_INTEGER
+from dosestep.server.web.fields import Code, Number
 from dosestep.server.web.refusals import Conflict, NotFound
 
 router = APIRouter(prefix="/trials/{code}", tags=["Figures and sensitivity"])
@@ -66,14 +64,11 @@ def list_figures(code: Code, database: Db, _caller: MayRead) -> Figures:
 
 @router.get("/recommendations/{id}/overview")
 @costly("browsing", reuse=True)
-def list_leading_figures(
-    code: Code, id: Annotated[int, Path(ge=1, le=LARGEST_INTEGER)], database: Db, _caller: MayRead
-) -> Figures:
+def list_leading_figures(code: Code, id: Number, database: Db, _caller: MayRead) -> Figures:
     """The few figures that a committee sees first, of any recommendation. None unless it is ready."""
     with database.reading() as session:
-        trial, fit = get_trial(session, code), session.get(Fit, id)
-        if fit is None or fit.trial_id != trial.id:
-            raise NotFound.at("", f"Trial {code} has no recommendation {id}.")
+        trial = get_trial(session, code)
+        fit = get_fit(session, trial, id)
         view = view_of(session, trial, fit)
     items = figures_of(view.design).draw_leading(view) if view else []
     return Figures.model_validate({"revision": fit.revision, "items": items})
@@ -97,8 +92,7 @@ def read_figure(
 @costly("reading", reuse=True)
 def compare_models(code: Code, database: Db, _caller: MayRead, body: MissingFields | None = None) -> Sensitivity:
     """What the other models would say on the same data. A sensitivity analysis, never a recommendation."""
-    with database.reading() as session:
-        present = present_of(session, get_trial(session, code))
+    present = read_present(database, code)
     alternatives = offered(present.parts.sensitivity, "other model to compare with")
     found = alternatives(present.design, present.patients, body or MissingFields())
     tables = [other for other in found if not DESIGNS[other.model].needs_sampler]

@@ -6,7 +6,6 @@ from fastapi import APIRouter, Body, Request, Response
 from pydantic import Field
 
 from dosestep.dosing.fields import Label, Positive, Strict
-from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.database.connection import Write
 from dosestep.server.fitting.dosing import dosing_now, slot_of
@@ -14,7 +13,7 @@ from dosestep.server.fitting.results import latest_fit
 from dosestep.server.fitting.schemas import Dosing, Slot
 from dosestep.server.fitting.waiting import Wait, once_fitted
 from dosestep.server.trail.actor import Actor
-from dosestep.server.trials.records import design_document, find_patient, get_trial
+from dosestep.server.trials.records import find_patient, get_trial, present_design
 from dosestep.server.trials.reservations import record_slot, reservations_of
 from dosestep.server.trials.states import activate_draft
 from dosestep.server.trials.tables import Trial
@@ -50,7 +49,7 @@ def list_slots(code: Code, paging: Paging, database: Db, _caller: MayRead) -> Pa
     """Each subject's last reservation, oldest first."""
     with database.reading() as session:
         trial = get_trial(session, code)
-        design = read_design(design_document(session, trial.id))
+        design = present_design(session, trial)
         return paging.cut([slot_of(design, found) for found in reservations_of(session, trial).values()])
 
 
@@ -61,7 +60,7 @@ def _reserve(write: Write, actor: Actor, trial: Trial, subject: str, wish: Wish)
     dosing = dosing_now(write, trial, latest_fit(write, trial))
     if dosing.fitting:
         return None
-    design = read_design(design_document(write, trial.id))
+    design = present_design(write, trial)
     slot = next((s for s in dosing.reservations if s.subject == subject and s.status == "reserved"), None)
     if slot and wish.site not in (None, slot.site):
         raise Conflict.at("subject", f"{subject} has a reservation by {slot.site or slot.reserved_by}")

@@ -14,8 +14,7 @@ from dosestep.offers.follow_up import Window
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.revisions.patients import enter_patient
 from dosestep.server.revisions.revision import revising
-from dosestep.server.routes.offers import offered, present_of
-from dosestep.server.trials.records import get_trial
+from dosestep.server.routes.offers import offered, present_of, read_present
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code, Name
 from dosestep.server.web.refusals import Conflict
@@ -52,8 +51,7 @@ def list_windows(
     on: Annotated[Day | None, Query(description="By default today, on the server's clock.")] = None,
 ) -> Windows:
     """Whose outcome is pending, and when each window ends."""
-    with database.reading() as session:
-        present = present_of(session, get_trial(session, code))
+    present = read_present(database, code)
     day, follow_up = on or today(), offered(present.parts.follow_up, "DLT windows")
     return Windows(revision=present.revision, on=day, items=follow_up.windows(present.design, present.patients, day))
 

@@ -7,9 +7,11 @@ from sqlalchemy.orm import Session
 from dosestep.dosing.contract.design import Design
 from dosestep.kinds.registry import PARTS
 from dosestep.parts import Parts
+from dosestep.server.database.connection import Database
 from dosestep.server.decisions.review import review_decisions
 from dosestep.server.decisions.schemas import DecisionRecord
 from dosestep.server.fitting.inputs import present_data, read_data
+from dosestep.server.trials.records import get_trial
 from dosestep.server.trials.tables import Trial
 from dosestep.server.web.refusals import Conflict
 
@@ -35,6 +37,11 @@ def present_of(session: Session, trial: Trial) -> Present:
     design, patients = read_data(present_data(session, trial))
     decision = next((d for d in review_decisions(session, trial, 1) if d.standing == "in_force"), None)
     return Present(trial.revision, design, patients, trial.standing_stop, trial.state == "closed", decision)
+
+
+def read_present(database: Database, code: str) -> Present:
+    with database.reading() as session:
+        return present_of(session, get_trial(session, code))
 
 
 def offered(part: T | None, what: str) -> T:

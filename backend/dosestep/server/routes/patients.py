@@ -9,13 +9,18 @@ from fastapi import APIRouter, Body, Depends, Header, Response
 from fastapi.openapi.models import Example
 from sqlalchemy.orm import Session
 
-from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.decisions.departures import departures
 from dosestep.server.revisions import patients
 from dosestep.server.revisions.revision import Revision, revising
 from dosestep.server.routes.schemas import Explanation, PatientEntry, PatientRecord, etag_of
-from dosestep.server.trials.records import design_document, find_patient, get_patient, get_trial, patients_of
+from dosestep.server.trials.records import (
+    find_patient,
+    get_patient,
+    get_trial,
+    patients_of,
+    present_design,
+)
 from dosestep.server.trials.tables import PatientVersion, Trial
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Code, Subject
@@ -69,7 +74,7 @@ def _matches(header: str, patient: PatientVersion | None) -> bool:
 
 def _answer(session: Session, trial: Trial, patient: PatientVersion, response: Response) -> PatientRecord:
     response.headers["ETag"] = etag_of(patient)
-    design = read_design(design_document(session, trial.id))
+    design = present_design(session, trial)
     return PatientRecord.of(design, patient, departures(session, trial, [patient])[patient.subject])
 
 
@@ -80,7 +85,7 @@ def list_patients(code: Code, paging: Paging, database: Db, _caller: MayRead) ->
         trial = get_trial(session, code)
         recorded = patients_of(session, trial)
         flags = departures(session, trial, recorded)
-        design = read_design(design_document(session, trial.id))
+        design = present_design(session, trial)
         return paging.cut([PatientRecord.of(design, patient, flags[patient.subject]) for patient in recorded])
 
 

@@ -6,7 +6,7 @@ from pydantic import Field
 from dosestep.offers.exposure import ExposureSummary, Profile
 from dosestep.server.accounts.access import MayRead
 from dosestep.server.load.costly import costly
-from dosestep.server.routes.offers import offered, present_of
+from dosestep.server.routes.offers import offered, present_of, read_present
 from dosestep.server.routes.schemas import etag_of
 from dosestep.server.trials.records import get_patient, get_trial
 from dosestep.server.web.context import Db
@@ -41,7 +41,6 @@ class PresentExposure(ExposureSummary):
 @costly("browsing", reuse=True)
 def read_exposure(code: Code, database: Db, _caller: MayRead) -> PresentExposure:
     """Exposure by dose, and how nearly it is in proportion, without waiting for a fit."""
-    with database.reading() as session:
-        present = present_of(session, get_trial(session, code))
+    present = read_present(database, code)
     summary = offered(present.parts.exposure, "exposure from samples").by_dose(present.design, present.patients)
     return PresentExposure(revision=present.revision, **dict(summary))

@@ -8,10 +8,11 @@ from dosestep.kinds.registry import PARTS, read_scenario, simulator_of
 from dosestep.offers.virtual_patients import VirtualPatients
 from dosestep.server.accounts.access import MayBrowse
 from dosestep.server.load.costly import costly
-from dosestep.server.studies.result_routes import CSV, csv_download
+from dosestep.server.studies.result_routes import CSV
 from dosestep.server.studies.schemas import OwnPatients, PatientRows, PatientsRequest, PatientsText
 from dosestep.server.trail.exports import record_export
 from dosestep.server.web.context import Db
+from dosestep.server.web.download import as_download
 from dosestep.simulation.contract import Scenario
 from dosestep.simulation.sheets import records_csv
 
@@ -52,7 +53,7 @@ def download_virtual_patients(body: PatientsRequest, database: Db, caller: MayBr
     rows = patients.rows(design, scenario, body.seed, body.number)
     content = records_csv(lambda: rows)
     record_export(database, caller.actor, trial=None, what="virtual patients as CSV", content=content)
-    return csv_download(content, f"virtual-patients-seed-{body.seed}-trial-{body.number}")
+    return as_download(content, f"virtual-patients-seed-{body.seed}-trial-{body.number}.csv", "text/csv")
 
 
 @router.post("/reading")

@@ -1,8 +1,5 @@
 """Finds the simulations that a caller may see, and reads their results."""
 
-from typing import Annotated
-
-from fastapi import Path
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session, undefer
 
@@ -14,11 +11,8 @@ from dosestep.server.studies.packing import unpack
 from dosestep.server.studies.plans import Plan
 from dosestep.server.studies.queue import owner_of
 from dosestep.server.studies.tables import Simulation, SimulationResult
-from dosestep.server.web.paging import LARGEST_INTEGER
 from dosestep.server.web.refusals import NotFound
 from dosestep.simulation.run import AnyRun, Run
-
-SimulationId = Annotated[int, Path(ge=1, le=LARGEST_INTEGER)]
 
 
 def visible_to(caller: Caller) -> Select[Simulation]:

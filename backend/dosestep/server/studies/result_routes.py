@@ -7,12 +7,13 @@ from fastapi.responses import HTMLResponse
 
 from dosestep.server.accounts.access import MayBrowse
 from dosestep.server.load.costly import costly
-from dosestep.server.reports.download import as_download
 from dosestep.server.studies.plans import Plan
-from dosestep.server.studies.records import SimulationId, get_simulation, stored_results, stored_runs, summary_of
+from dosestep.server.studies.records import get_simulation, stored_results, stored_runs, summary_of
 from dosestep.server.studies.schemas import SimulationFigures, SimulationOutcome, SimulationOutcomes, SingleTrial
 from dosestep.server.trail.exports import record_export
 from dosestep.server.web.context import Db
+from dosestep.server.web.download import as_download
+from dosestep.server.web.fields import Number
 from dosestep.server.web.refusals import Conflict, NotFound
 from dosestep.simulation.plots.drawing import draw_comparison, draw_trial
 from dosestep.simulation.report import simulation_report
@@ -24,14 +25,9 @@ Index = Annotated[int, Query(ge=0, description="Its index in the request, from 0
 CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
 
 
-def csv_download(content: bytes, name: str) -> Response:
-    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{name}.csv"}
-    return Response(content, media_type="text/csv", headers=headers)
-
-
 @router.get("/results")
 @costly("browsing")
-def list_simulation_results(id: SimulationId, database: Db, caller: MayBrowse) -> SimulationOutcomes:
+def list_simulation_results(id: Number, database: Db, caller: MayBrowse) -> SimulationOutcomes:
     """Each design under each scenario, as far as they are finished."""
     with database.reading() as session:
         simulation = get_simulation(session, caller, id)
@@ -55,9 +51,7 @@ def list_simulation_results(id: SimulationId, database: Db, caller: MayBrowse) -
 
 @router.get("/figures")
 @costly("reading")
-def list_simulation_figures(
-    id: SimulationId, database: Db, caller: MayBrowse, scenario: Index = 0
-) -> SimulationFigures:
+def list_simulation_figures(id: Number, database: Db, caller: MayBrowse, scenario: Index = 0) -> SimulationFigures:
     """Compares the designs that are finished under one scenario."""
     with database.reading() as session:
         runs = stored_runs(session, get_simulation(session, caller, id), scenario=scenario)
@@ -67,7 +61,7 @@ def list_simulation_figures(
 @router.get("/trials/{number}")
 @costly("reading")
 def read_simulated_trial(
-    id: SimulationId,
+    id: Number,
     number: Annotated[int, Path(description="From 1.")],
     database: Db,
     caller: MayBrowse,
@@ -89,7 +83,7 @@ def read_simulated_trial(
 @router.get("/export", response_class=Response, responses=CSV)
 @costly("reading")
 def download_simulation(
-    id: SimulationId, database: Db, caller: MayBrowse, what: Literal["summary", "trials"] = "summary"
+    id: Number, database: Db, caller: MayBrowse, what: Literal["summary", "trials"] = "summary"
 ) -> Response:
     """The finished results as CSV. The trail records it as an export."""
     with database.reading() as session:
@@ -98,12 +92,12 @@ def download_simulation(
         raise Conflict.at("", "This simulation has no results to export.")
     content = summary_csv(runs) if what == "summary" else trials_csv(runs)
     record_export(database, caller.actor, trial=None, what=f"{what} of simulation {id} as CSV", content=content)
-    return csv_download(content, f"simulation-{id}-{what}")
+    return as_download(content, f"simulation-{id}-{what}.csv", "text/csv")
 
 
 @router.get("/report", response_class=HTMLResponse)
 @costly("reading")
-def download_simulation_report(id: SimulationId, database: Db, caller: MayBrowse) -> Response:
+def download_simulation_report(id: Number, database: Db, caller: MayBrowse) -> Response:
     """One HTML file for a protocol's appendix, or 409 unless the simulation is done."""
     with database.reading() as session:
         found = get_simulation(session, caller, id)
@@ -113,4 +107,4 @@ def download_simulation_report(id: SimulationId, database: Db, caller: MayBrowse
     trials, seed = found.request["trials"], found.request["seed"]
     html = simulation_report(found.title, runs, trials, seed, found.versions, found.started_by, found.created_at)
     record_export(database, caller.actor, trial=None, what=f"report of simulation {id}", content=html)
-    return as_download(html.decode(), f"simulation-{id}-report.html")
+    return as_download(html, f"simulation-{id}-report.html", "text/html")

@@ -10,10 +10,11 @@ from dosestep.server.load.costly import costly
 from dosestep.server.routes.schemas import DesignBody
 from dosestep.server.studies import queue
 from dosestep.server.studies.plans import read_plan
-from dosestep.server.studies.records import SimulationId, get_simulation, visible_to
+from dosestep.server.studies.records import get_simulation, visible_to
 from dosestep.server.studies.schemas import NamedDesign, NewSimulation, SimulationOptions, SimulationRecord
 from dosestep.server.studies.tables import Simulation
 from dosestep.server.web.context import Db
+from dosestep.server.web.fields import Number
 from dosestep.server.web.paging import Page, Paging
 from dosestep.server.web.refusals import Forbidden
 
@@ -59,13 +60,13 @@ def list_simulations(paging: Paging, database: Db, caller: MayBrowse) -> Page[Si
 
 
 @router.get("/{id}")
-def read_simulation(id: SimulationId, database: Db, caller: MayBrowse) -> SimulationRecord:
+def read_simulation(id: Number, database: Db, caller: MayBrowse) -> SimulationRecord:
     with database.reading() as session:
         return SimulationRecord.of(get_simulation(session, caller, id))
 
 
 @router.put("/{id}/cancellation")
-def cancel_simulation(id: SimulationId, database: Db, caller: MayCreate) -> SimulationRecord:
+def cancel_simulation(id: Number, database: Db, caller: MayCreate) -> SimulationRecord:
     """The results that are finished stay. A simulation that is done or has failed gets 409."""
     with database.writing() as write:
         simulation = get_simulation(write, caller, id)

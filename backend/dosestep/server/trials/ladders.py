@@ -34,7 +34,8 @@ def ladders_of(session: Session, trial: Trial, subject: str | None = None) -> La
     versions = design_versions(session, trial)
     if not (earlier := earlier_ladders(versions)):
         return Ladders(read_design(versions[-1].document))
-    designs = {version.revision: read_design(version.document) for version in versions}
+    parsed = {old.revision: earlier.get(new.amendment or 0) for old, new in pairwise(versions)}
+    designs = {version.revision: parsed.get(version.revision) or read_design(version.document) for version in versions}
     level = PatientVersion.document["dose_level"].as_integer()
     rows = select(PatientVersion.subject, PatientVersion.revision, level).filter_by(trial_id=trial.id)
     rows = rows.filter_by(subject=subject) if subject else rows

@@ -3,6 +3,8 @@
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
+from dosestep.dosing.contract.design import Design
+from dosestep.kinds.registry import read_design
 from dosestep.server.database.base import Document
 from dosestep.server.trials.tables import DesignVersion, PatientVersion, Trial
 from dosestep.server.web.refusals import NotFound
@@ -27,6 +29,10 @@ def no_such_trial(code: str) -> NotFound:
 def design_document(session: Session, trial_id: int) -> Document:
     versions = select(DesignVersion.document).where(DesignVersion.trial_id == trial_id)
     return session.scalars(versions.order_by(DesignVersion.version.desc()).limit(1)).one()
+
+
+def present_design(session: Session, trial: Trial) -> Design:
+    return read_design(design_document(session, trial.id))
 
 
 def design_versions(session: Session, trial: Trial) -> list[DesignVersion]:

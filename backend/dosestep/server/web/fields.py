@@ -8,6 +8,7 @@ from pydantic import AfterValidator, StringConstraints
 from typing_extensions import TypeAliasType
 
 from dosestep.names import RULE, read_name
+from dosestep.server.web.paging import LARGEST_INTEGER
 
 
 def _one_line(text: str) -> str:
@@ -28,3 +29,4 @@ Result = TypeAliasType("Result", dict[str, Any])
 
 Code = Annotated[Name, Path(description="The trial's code.", examples=["ABC-101"])]
 Subject = Annotated[Name, Path(description=f"It {RULE}.", examples=["01-007"])]
+Number = Annotated[int, Path(ge=1, le=LARGEST_INTEGER)]
