@@ -1,6 +1,6 @@
 """Which dose holds for the next patients, before slots are counted. In any doubt, none does."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy.orm import Session
 
@@ -10,6 +10,7 @@ from dosestep.dosing.contract.result import Enrolment, Recommendation
 from dosestep.kinds.registry import kind_of
 from dosestep.server.fitting.bars import choice_now, new_dlts
 from dosestep.server.fitting.inputs import present_data, read_data
+from dosestep.server.fitting.schemas import WaitsFor
 from dosestep.server.fitting.standing import standing_of
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trials.decisions import Decision
@@ -20,7 +21,7 @@ class NoDose(NamedTuple):
     enrolment: Enrolment
     headline: str
     reasons: list[str]
-    waits_for: Literal["fit", "outcomes", "committee", "resumption", "reservations"] | None = None
+    waits_for: WaitsFor | None = None
 
 
 class Present(NamedTuple):

@@ -10,6 +10,7 @@ from dosestep.server.trials import reservations
 
 Status = Literal["pending", "ready", "failed", "superseded"]
 Stage = Literal["queued", "compiling", "fitting"]
+WaitsFor = Literal["fit", "outcomes", "committee", "resumption", "reservations"]
 
 
 class ResultSummary(BaseModel):
@@ -70,7 +71,7 @@ class Dosing(Dose):
     basis: Literal["decision", "recommendation"] = Field(description="The latter until a first decision is signed.")
     headline: str
     reasons: list[str]
-    waits_for: Literal["fit", "outcomes", "committee", "resumption", "reservations"] | None = None
+    waits_for: WaitsFor | None = None
     awaited: list[str] = Field(default_factory=list, description="The subjects whose outcomes it waits for.")
     due_on: date | None = Field(None, description="When the last of their windows ends, if that is known.")
     as_recommended: bool = Field(False, description="Whether the dose is that of the present recommendation.")

@@ -45,11 +45,10 @@ class Revision:
         *,
         old: Mapping[str, Any],
         new: Mapping[str, Any],
-        subject: str | None = None,
         reason: str | None = None,
         record_id: int | None = None,
     ) -> None:
-        self.add_all([(row, Entry(kind, subject, record_id, old, new, reason))])
+        self.add_all([(row, Entry(kind, None, record_id, old, new, reason))])
 
     def add_all(self, changes: Sequence[tuple[object, Entry]]) -> None:
         """Rows with their events, in a few statements however many there are."""

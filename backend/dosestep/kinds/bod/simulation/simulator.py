@@ -1,7 +1,5 @@
 """Trials for the biologically optimal dose, as the runner sees them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.special import expit, logit
 
@@ -44,6 +42,7 @@ class BodSimulator(Simulator[BodDesign, BodScenario, BodTrial, BodSummary]):
     scenario = BodScenario
     trial = BodTrial
     summary = BodSummary
+    summarise = staticmethod(summarise)
 
     def check(self, design: BodDesign, scenario: BodScenario) -> None:
         super().check(design, scenario)
@@ -55,9 +54,6 @@ class BodSimulator(Simulator[BodDesign, BodScenario, BodTrial, BodSummary]):
             return treat(design, scenario, seed, number, self.sample_size(design))[0]
         except NotSettledError as error:
             raise InputError.at("priors", f"in simulated trial {number}, {error}") from None
-
-    def summarise(self, design: BodDesign, scenario: BodScenario, seed: int, trials: Sequence[BodTrial]) -> BodSummary:
-        return summarise(design, scenario, seed, trials)
 
     def describe(self, design: BodDesign) -> list[str]:
         choice = (

@@ -1,7 +1,6 @@
 """Inhibition trials, as the runner sees them."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import scipy  # Loads its larger parts only when they are used.
@@ -48,16 +47,12 @@ class InhibitionSimulator(Simulator[InhibitionDesign, InhibitionScenario, Inhibi
     scenario = InhibitionScenario
     trial = InhibitionTrial
     summary = InhibitionSummary
+    summarise = staticmethod(summarise)
 
     def run_trial(
         self, design: InhibitionDesign, scenario: InhibitionScenario, seed: int, number: int
     ) -> InhibitionTrial:
         return run_trial(design, scenario, seed, number, self.sample_size(design))
-
-    def summarise(
-        self, design: InhibitionDesign, scenario: InhibitionScenario, seed: int, trials: Sequence[InhibitionTrial]
-    ) -> InhibitionSummary:
-        return summarise(design, scenario, seed, trials)
 
     def describe(self, design: InhibitionDesign) -> list[str]:
         return [

@@ -1,7 +1,6 @@
 """Toxicity trials, as the runner sees them."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 from scipy.special import ndtri
@@ -52,6 +51,9 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
     scenario = ToxicityScenario
     trial = ToxicityTrial
     summary = ToxicitySummary
+    summarise = staticmethod(summarise)
+    describe = staticmethod(in_sentences)
+    usual_designs = staticmethod(usual_designs)
 
     def check(self, design: ToxicityDesign, scenario: ToxicityScenario) -> None:
         super().check(design, scenario)
@@ -66,12 +68,6 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         if otherwise and design.auc_method != "reported" and scenario.auc_method is None:
             raise InputError.at("auc_method", "must be stated: virtual patients get one dose by mouth")
 
-    def describe(self, design: ToxicityDesign) -> list[str]:
-        return in_sentences(design)
-
-    def usual_designs(self, design: ToxicityDesign) -> dict[str, ToxicityDesign]:
-        return usual_designs(design)
-
     def run_trial(self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, number: int) -> ToxicityTrial:
         return self.run_batch(design, scenario, seed, range(number, number + 1))[0]
 
@@ -84,11 +80,6 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         else:
             courses = [cohort_by_cohort(design, virtual_patients(scenario, seed, number, size)) for number in numbers]
         return run_in_step(design, courses)
-
-    def summarise(
-        self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, trials: Sequence[ToxicityTrial]
-    ) -> ToxicitySummary:
-        return summarise(design, scenario, seed, trials)
 
     def ready_scenarios(self, design: ToxicityDesign) -> list[ToxicityScenario]:
         """The paper's kinetics, moved to the design's scales so that exposure is as it anticipates."""
