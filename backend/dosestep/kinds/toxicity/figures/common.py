@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.exposure.by_patient import as_modelled
 from dosestep.kinds.toxicity.patient import ToxicityPatient
-from dosestep.kinds.toxicity.result import ESTIMATE_NAMES, ToxicityRecommendation
+from dosestep.kinds.toxicity.result import ToxicityRecommendation
 from dosestep.plots import style
 from dosestep.plots.labels import dose_name, number
-from dosestep.plots.marks import DLT, NO_DLT, NOT_EVALUABLE, PENDING, Outcome
+from dosestep.plots.marks import DLT, NO_DLT, NOT_EVALUABLE, PENDING, Outcome, outcome_marks
 from dosestep.plots.view import Json, TrialView
 
 ToxicityView = TrialView[ToxicityDesign, ToxicityPatient, ToxicityRecommendation]
@@ -29,30 +29,13 @@ def patient_marks(
     view: ToxicityView, place: Callable[[int, ToxicityPatient], tuple[float, float] | None]
 ) -> list[Json]:
     """One trace per outcome. `place` takes a patient's position from 1, and gives None to leave them out."""
+    points = [
+        (outcome_of(patient), *point, _describe(view.design, subject, patient))
+        for position, (subject, patient) in enumerate(modelled_patients(view).items(), 1)
+        if (point := place(position, patient))
+    ]
     # DLTs come last, so that nothing covers them.
-    groups: dict[Outcome, list[tuple[float, float, str]]] = {
-        NO_DLT: [],
-        PENDING: [],
-        NOT_EVALUABLE: [],
-        DLT: [],
-    }
-    for position, (subject, patient) in enumerate(modelled_patients(view).items(), 1):
-        if point := place(position, patient):
-            groups[outcome_of(patient)].append((*point, _describe(view.design, subject, patient)))
-    size = style.marker_size(len(view.patients))
-    traces = []
-    for outcome, points in groups.items():
-        if points:
-            x, y, labels = zip(*points, strict=True)
-            outline = {"color": outcome.outline, "width": 1.5 if outcome is PENDING else size / 20}
-            marker = {
-                "symbol": outcome.symbol,
-                "size": size + outcome.larger,
-                "color": outcome.fill,
-                "line": outline,
-            }
-            traces.append(style.trace(outcome.name, x, y, "markers", marker=marker, **style.hover(labels)))
-    return traces
+    return outcome_marks(points, (NO_DLT, PENDING, NOT_EVALUABLE, DLT), style.marker_size(len(view.patients)))
 
 
 def _describe(design: ToxicityDesign, subject: str, patient: ToxicityPatient) -> str:
@@ -79,10 +62,6 @@ def risk_title(design: ToxicityDesign) -> str:
     return "Probability of a DLT" if design.uses_dlts else f"Probability of {design.words.a} over the limit"
 
 
-def estimate_name(result: ToxicityRecommendation) -> str:
-    return ESTIMATE_NAMES[result.estimate]
-
-
 def explain_estimate(view: ToxicityView) -> str:
     if view.result.estimate == "isotonic":
         return "There is no model: the estimate is the observed rate, pooled where it falls, with an exact interval."
@@ -96,18 +75,10 @@ def target_line(design: ToxicityDesign, axis: str) -> Json:
 
 
 def recommended_stripe(result: ToxicityRecommendation, axis: str) -> list[Json]:
-    if result.dose_level is None:
-        return []
-    return [
-        style.stripe(
-            f"{choice_name(result)}: level {style.literal(result.dose_label or str(result.dose_level))}",
-            axis,
-            result.dose_level,
-        )
-    ]
+    return [style.stripe(choice_name(result), axis, result.dose_level)] if result.dose_level else []
 
 
 def choice_name(result: ToxicityRecommendation) -> str:
-    if result.action == "complete":
-        return "Selected" if result.mtd_reached is False else "MTD"
-    return "Recommended"
+    final = "Selected" if result.mtd_reached is False else "MTD"
+    name = final if result.action == "complete" else "Recommended"
+    return f"{name}: level {style.literal(result.dose_label or str(result.dose_level))}"

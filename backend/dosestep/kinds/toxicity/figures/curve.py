@@ -3,14 +3,8 @@
 from collections.abc import Sequence
 
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
-from dosestep.kinds.toxicity.figures.common import (
-    ToxicityView,
-    estimate_name,
-    recommended_stripe,
-    risk_title,
-    target_line,
-)
-from dosestep.kinds.toxicity.result import DoseEstimate, ToxicityRecommendation
+from dosestep.kinds.toxicity.figures.common import ToxicityView, recommended_stripe, risk_title, target_line
+from dosestep.kinds.toxicity.result import ESTIMATE_NAMES, DoseEstimate, ToxicityRecommendation
 from dosestep.plots import style
 from dosestep.plots.axes import level_axis, probability_axis
 from dosestep.plots.labels import dose_name, number, percent
@@ -22,7 +16,9 @@ MOST_LABELLED_LEVELS = 12
 def draw_toxicity(view: ToxicityView) -> Json | None:
     if not view.result.estimated:
         return None
-    return _draw(view.design, view.result.estimated, estimate_name(view.result), recommended_stripe(view.result, "x"))
+    return _draw(
+        view.design, view.result.estimated, ESTIMATE_NAMES[view.result.estimate], recommended_stripe(view.result, "x")
+    )
 
 
 def draw_prior(design: ToxicityDesign, result: ToxicityRecommendation) -> Json | None:

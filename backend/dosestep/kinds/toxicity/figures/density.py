@@ -2,14 +2,9 @@
 
 from collections.abc import Sequence
 
-from dosestep.kinds.toxicity.figures.common import (
-    ToxicityView,
-    estimate_name,
-    recommended_stripe,
-    risk_title,
-    target_line,
-)
+from dosestep.kinds.toxicity.figures.common import ToxicityView, recommended_stripe, risk_title, target_line
 from dosestep.kinds.toxicity.figures.curve import describe_estimate
+from dosestep.kinds.toxicity.result import ESTIMATE_NAMES
 from dosestep.plots import style
 from dosestep.plots.axes import level_axis, probability_axis
 from dosestep.plots.view import Json
@@ -44,7 +39,7 @@ def draw_density(view: ToxicityView) -> Json | None:
             )
     data.append(
         style.trace(
-            estimate_name(result),
+            ESTIMATE_NAMES[result.estimate],
             [dose.p_tox for dose in result.estimated],
             [dose.level - HALF_RIDGE for dose in result.estimated],
             "markers",

@@ -41,8 +41,7 @@ def draw_exposure(view: ToxicityView) -> Json | None:
         shapes.append(_limit_line(design, "y", limit))
         shown.append(limit)
     if result.dose_level:
-        name = f"{choice_name(result)}: level {style.literal(result.dose_label or str(result.dose_level))}"
-        mark = style.threshold(name, "x", design.doses[result.dose_level - 1])
+        mark = style.threshold(choice_name(result), "x", design.doses[result.dose_level - 1])
         shapes.append(mark | {"line": {"color": style.tint(style.GREEN, 0.2), "width": 14}, "layer": "below"})
 
     def place(_: int, patient: ToxicityPatient) -> tuple[float, float] | None:

@@ -86,8 +86,7 @@ def draw_timeline(view: ToxicityView) -> Json | None:
     ]
     for outcome in (NO_DLT, PENDING, NOT_EVALUABLE, DLT):
         if own := [course for course in courses if outcome_of(course.patient) is outcome]:
-            outline = {"color": outcome.outline, "width": 1.5 if outcome is PENDING else 0.5}
-            marker = {"symbol": outcome.symbol, "size": 10 + outcome.larger, "color": outcome.fill, "line": outline}
+            marker = outcome.marker(10)
             labels = style.hover([_describe(design, course) for course in own])
             trace = style.trace(outcome.name, [], [lanes[c.subject] for c in own], "markers", marker=marker, **labels)
             data.append(trace | {"x": [course.known_until.isoformat() for course in own]})
