@@ -33,7 +33,7 @@ function roleSelect(blank, chosen, roles) {
 }
 
 /**
- * Reads as what was changed alone, so that saving does not undo another admin's change.
+ * `read` gives only the roles that were changed, so that saving does not undo another admin's change.
  * @param {Roles} held
  * @param {Trial[]} trials
  * @returns {Control<Values>}

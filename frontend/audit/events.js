@@ -32,7 +32,7 @@ import { replayButton } from "./replay.js";
 /** @type {Record<string, string>} */
 const SOURCES = { browser: "Browser", api: "API", file: "File", command: "Command line" };
 
-/** Those whose own names would say too little. */
+/** Titles for the kinds of event whose code is not clear enough. */
 const KINDS = new Map([
   ["patient.withdrawn", "Patient marked as entered in error"],
   ["slot.used", "Reserved slot used by an entry"],
@@ -122,7 +122,7 @@ function who({
 
 /**
  * @param {AuditEvent} event
- * @returns {AuditEvent["changes"][]} what was signed comes apart from its many particulars, so it is never folded
+ * @returns {AuditEvent["changes"][]} a signed dose gets its own table, so that it is never folded away
  */
 function changesInWords({ kind, changes, in_words: levels }) {
   const all = { ...changes, ...levels };

@@ -28,7 +28,7 @@ export function designFields(first, present) {
   /** @type {Values} */
   let preset = {};
   const usualBefore = usualGuards(present ?? {});
-  /** The guards that follow the rest of the design, because nobody has set them otherwise. */
+  /** The guards that the user has not set. Their values are updated as the rest of the design changes. */
   const following = new Set(
     Object.keys(usualBefore).filter(
       (key) => present?.[key] === undefined || present[key] === usualBefore[key],

@@ -33,7 +33,7 @@ export function sections(model, { properties = {}, required = [], sections: name
 }
 
 /**
- * Whether a field can be left out of sight. One that somebody has set never is.
+ * Whether a value is blank or the default. Only such a field may be hidden.
  * @param {unknown} value
  * @param {Schema} [schema]
  */

@@ -33,7 +33,7 @@ export function says(dosing, text) {
 }
 
 /**
- * Also where the text only puts a few words before one of the answer's reasons.
+ * Like `says`, but also true if the text ends with one of the answer's reasons.
  * @param {Dosing | null} dosing
  * @param {string} text
  */

@@ -13,7 +13,7 @@ import { reserveSlot } from "./reserve.js";
 export const lapsedSlots = ({ dosing }) => dosing.reservations.filter(({ status }) => status === "lapsed");
 
 /**
- * A running fit may make them lapse, so they give no dose until it has ended.
+ * The reservations that may be dosed on. None while a fit runs, since it may make them lapse.
  * @param {Dosing | null} dosing
  */
 export function confirmedSlots(dosing) {
@@ -83,7 +83,7 @@ export function lapsedNotices(live) {
 }
 
 /**
- * It often ends with the reasons of the present answer, which the overview shows just below.
+ * Marks the part of the reason that the overview's answer repeats just below, so that CSS can hide it there.
  * @param {Slot} slot
  * @param {Dosing} dosing
  */

@@ -128,7 +128,7 @@ export async function send(method, path, { body, headers, read, patience = PATIE
 }
 
 /**
- * A request that outlives an expired sign-in.
+ * Like `send`, but if the session has ended it asks the user to sign in and then sends again.
  * @template [T=Values]
  * @param {string} method
  * @param {string} path

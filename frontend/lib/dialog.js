@@ -9,7 +9,7 @@ export function openDialog(title, ...content) {
   const id = newId();
   const dialog = el("dialog", { "aria-labelledby": id }, el("h2", { id }, title), content);
   dialog.addEventListener("close", () => dialog.remove());
-  // The cover of a signed-out page answers by opening again, on top of this one.
+  // Closing the sign-in dialog makes it reopen itself, which keeps it on top of this one.
   /** @type {HTMLDialogElement | null} */ (document.querySelector("dialog.screening"))?.close();
   document.body.append(dialog);
   dialog.showModal();

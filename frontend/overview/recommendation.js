@@ -68,7 +68,7 @@ function showWarnings() {
 }
 
 /**
- * Those that neither a warning nor the answer for the sites gives. Only that answer says whether enrolment waits.
+ * The reasons not already shown as a warning or in the dosing answer, which alone may say that enrolment waits.
  * @param {Dosing | null} dosing
  * @param {Recommendation} result
  */

@@ -7,7 +7,7 @@ import { waiting } from "../lib/parts.js";
 import { noResult } from "./status.js";
 
 /**
- * Content fetched for the present result. It goes when that does, and is fetched only while its tab is open.
+ * Content that depends on the present result. It is cleared when that changes, and fetched only while visible.
  * @param {LiveTrial} live
  * @param {string} loadingText
  * @param {() => Promise<{ revision: number, content: Child }>} load

@@ -23,7 +23,7 @@ export const figuresTab = {
 };
 
 /**
- * The figures of the overview. They go with the result, and their places keep their size meanwhile.
+ * The figures of the overview. They are cleared while a fit runs, but keep their height so the page stays still.
  * @param {LiveTrial} live
  */
 export function leadingFigures(live) {

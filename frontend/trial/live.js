@@ -146,7 +146,7 @@ export class LiveTrial {
     if (!current()) return;
     this.#checkedAt = Date.now();
     if (trial.latest.id !== latest.id) {
-      // Overtaken between the requests. The patients might not fit this design, so nothing is taken.
+      // The trial changed between these requests, so the patients might not fit this design. Start again.
       this.#show(null, this.fault);
       return this.#check(current);
     }

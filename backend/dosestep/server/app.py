@@ -80,7 +80,7 @@ def create_app(
     new_workers: NewWorkers = background_workers,
     new_reader: Callable[[], Executor] = reading_process,
 ) -> FastAPI:
-    """`database` must be migrated. `new_executor` is called again whenever the last one broke."""
+    """`database` must be migrated. `new_executor` makes the worker for fits, and a new one if that dies."""
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:

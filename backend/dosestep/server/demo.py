@@ -25,7 +25,7 @@ def examples() -> list[Example]:
 
 
 def add_examples(database: Database) -> None:
-    """Each trial gets its history from the exact engine, if it has one, and its last fit from the server."""
+    """Fits earlier patients with the exact engine, where there is one. The last fit is left to the server."""
     actor = operator()
     for example in examples():
         with database.writing() as write:

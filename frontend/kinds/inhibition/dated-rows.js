@@ -67,7 +67,7 @@ export function datedRows(naming, noun, head, recorded = []) {
     const same = series.every(
       ({ day, value }, at) => day === recorded[at]?.day && value === recorded[at]?.value,
     );
-    // A correction sends only what is not the very object on record.
+    // The edit dialog compares by identity, so an unchanged series must be the recorded array itself.
     return series.length === recorded.length && same ? recorded : series;
   }
 

@@ -1,4 +1,4 @@
-"""The one gate. A route states what it needs by taking one of the callers at the end of this file."""
+"""Identifies the caller and checks their permission. A route takes one of the `May...` types at the end."""
 
 import unicodedata
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ from dosestep.server.web.methods import was_head
 from dosestep.server.web.refusals import Forbidden, NotSignedIn
 
 COOKIE = "dosestep_session"
-# Pages make other requests by themselves, but a change that needs one of these is always somebody's doing.
+# A write with one of these counts as activity and puts off the idle sign-out. Pages send other requests unprompted.
 DELIBERATE = {Permission.ENTER, Permission.DECIDE, Permission.CREATE, Permission.ADMINISTER}
 
 bearer = HTTPBearer(scheme_name="token", description="From `dosestep token create`.", auto_error=False)
@@ -30,7 +30,7 @@ bearer = HTTPBearer(scheme_name="token", description="From `dosestep token creat
 @dataclass(frozen=True)
 class Caller:
     actor: Actor
-    """With the role that holds for this request."""
+    """Its `role` is the one in the requested trial, or else the role in all trials."""
 
     general_role: str | None
     trial_roles: dict[str, str]
@@ -94,7 +94,7 @@ def _admit(
     else:
         caller = _person(database, request, permission in DELIBERATE)
     code = request.path_params.get("code")
-    # As the route will read it, so that another spelling of an accent is the same trial here too.
+    # The route normalises the code too. Otherwise an accent spelled another way would miss the caller's role.
     code = code and unicodedata.normalize("NFC", code)
     role = caller.role_in(code)
     if code and role is None:

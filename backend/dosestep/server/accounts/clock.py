@@ -3,7 +3,7 @@
 import time
 from threading import Lock
 
-# Less is the ordinary work of a time service.
+# A time service such as NTP makes smaller corrections routinely.
 TOLERATED_SECONDS = 5
 
 
@@ -13,7 +13,7 @@ class ClockWatch:
         self._turn = Lock()
 
     def went_back(self) -> bool:
-        """Since the last look."""
+        """Whether the clock was set back since the last call."""
         with self._turn:
             before, self._lead = self._lead, time.time() - time.monotonic()
             return before - self._lead > TOLERATED_SECONDS

@@ -12,7 +12,10 @@ from dosestep.server.web.refusals import Conflict
 
 
 def check_code(write: Write, caller: Caller, code: str) -> None:
-    """A trial that is hidden from the caller must not answer a guess at its title or design."""
+    """Refuses the code of a trial that the caller may not read.
+
+    Creating a trial again succeeds if the title and design match, which would let the caller guess them.
+    """
     if not caller.may(Permission.READ, code) and find_trial(write, code):
         raise Conflict.at("code", "is not available; choose another")
 

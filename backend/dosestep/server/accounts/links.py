@@ -13,7 +13,7 @@ from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import record
 from dosestep.server.web.refusals import Conflict, Forbidden
 
-LIFETIME = timedelta(hours=48)  # Verification holds every stored one to this.
+LIFETIME = timedelta(hours=48)  # Audit verification expects this of every stored link, old ones too.
 
 
 def issue_link(write: Write, actor: Actor, user: User, reason: str | None = None) -> str:

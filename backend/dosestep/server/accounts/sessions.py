@@ -17,7 +17,7 @@ from dosestep.server.trail.actor import SYSTEM, Actor
 from dosestep.server.trail.events import TIME_FORMAT, last_event_at, record
 from dosestep.server.web.refusals import NotSignedIn
 
-LIFETIME = timedelta(hours=12)  # Verification holds every stored one to this.
+LIFETIME = timedelta(hours=12)  # Audit verification expects this of every stored session, old ones too.
 ACTIVITY_STEPS = 60  # Activity is stored at most this often in one idle limit, since each time is a commit.
 
 
@@ -96,7 +96,7 @@ def _signed_in(session: Session, secret: str) -> SignedIn | None:
 
 
 def resume(database: Database, secret: str | None, idle_limit: timedelta) -> SignedIn | None:
-    """The session of this cookie. One whose time is up is ended by the first request that finds it so."""
+    """The open session of this cookie, if any. An expired one is closed here, with its audit event."""
     if not secret:
         return None
     with database.reading() as session:
@@ -129,7 +129,7 @@ def sign_out(write: Write, actor: Actor, secret: str, reason: str | None = None)
 
 
 def end_all_sessions(database: Database) -> None:
-    """For a clock that was set back."""
+    """Signs everyone out after the clock was set back, which would otherwise lengthen their sessions."""
     with database.writing() as write:
         for opened in write.scalars(select(BrowserSession).filter_by(ended_at=None)).all():
             if opened.expires_at > write.now:
@@ -137,7 +137,7 @@ def end_all_sessions(database: Database) -> None:
 
 
 def end_those_from_the_future(database: Database) -> None:
-    """At a start, since the clock may have been set back while no server watched it."""
+    """Signs everyone out if the last audit event lies in the future: the clock was set back before this start."""
     with database.reading() as session:
         last = last_event_at(session)
     if last > (datetime.now(UTC) + timedelta(seconds=TOLERATED_SECONDS)).strftime(TIME_FORMAT):

@@ -32,7 +32,7 @@ def create_token(
 def issue_token(
     write: Write, actor: Actor, name: str, role: Role | None, trials: Mapping[str, Role]
 ) -> tuple[Token, str]:
-    """With its secret, which cannot be had again. `role` holds in all trials but those of `trials`."""
+    """The new token and its secret, which is not stored. `trials` overrides `role` in the trials that it names."""
     name = name.strip()
     if not (0 < len(name) <= MAX_NAME and name.isprintable()):
         raise InputError.at("name", f"must be 1 to {MAX_NAME} printable characters")

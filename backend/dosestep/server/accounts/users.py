@@ -98,7 +98,7 @@ def unlock(write: Write, actor: Actor, user: User) -> None:
 
 
 def set_password(write: Write, actor: Actor, user: User, password_hash: str, reason: str | None = None) -> None:
-    """Also lifts a lock-out, and ends whatever let somebody in without the new password."""
+    """Also lifts a lock-out, and ends the user's open sessions and unused password links."""
     old = {"has_password": user.password_hash != NO_PASSWORD, "fingerprint": fingerprint(user.password_hash)}
     new = {"has_password": True, "fingerprint": fingerprint(password_hash)}
     user.password_hash = password_hash

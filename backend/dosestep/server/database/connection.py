@@ -1,4 +1,4 @@
-"""Transactions. Writers take turns, because all of them extend the one audit chain."""
+"""Transactions. Only one writer runs at a time, because each audit event hashes the one before it."""
 
 import json
 import os
@@ -19,7 +19,7 @@ from dosestep.server.database.errors import DatabaseUnavailable
 PATIENCE_SECONDS = 30
 # A writer that is silent for this long has vanished, and PostgreSQL takes the write lock back.
 SILENCE_SECONDS = 60
-# A peer whose machine is gone sends no goodbye. These probes notice in a minute; the system's own take two hours.
+# A crashed machine never closes its connections. These TCP probes notice in a minute; the default takes two hours.
 KEEPALIVES = {"keepalives_idle": "30", "keepalives_interval": "10", "keepalives_count": "3"}
 UNACKNOWLEDGED_MS = "60000"
 WRITE_LOCK = int.from_bytes(b"dosestep")
@@ -30,7 +30,7 @@ class Write(Session):
     """A transaction that holds the write lock."""
 
     now: datetime
-    """One time for all that it writes. It is the database's, so that several servers agree."""
+    """The timestamp of every row written. It is from the database's clock, so that several servers agree."""
 
     changed_trials: set[str]
     """Codes of the trials whose recommendation it changes, announced after the commit."""
@@ -135,7 +135,7 @@ def _postgresql_engine(url: URL) -> Engine:
 
 
 def _ask_for_probes(connection: DBAPIConnection, _record: object) -> None:
-    """From PostgreSQL's side too, for a server that vanishes amid a statement or a reading, and so is never idle."""
+    """Has PostgreSQL probe us too. If our machine dies during a query, no idle timeout would free its locks."""
     settings = {f"tcp_{name}": value for name, value in KEEPALIVES.items()} | {"tcp_user_timeout": UNACKNOWLEDGED_MS}
     with closing(connection.cursor()) as cursor:
         cursor.execute("; ".join(f"SET {name} = {value}" for name, value in settings.items()))
@@ -143,7 +143,10 @@ def _ask_for_probes(connection: DBAPIConnection, _record: object) -> None:
 
 
 def _keep_private(file: Path) -> None:
-    """SQLite gives new side files the database's mode. An open file is never opened here: closing it drops locks."""
+    """Makes the database and its side files readable by their owner alone.
+
+    An existing file is never opened here, because closing it would drop this process's SQLite locks on it.
+    """
     with suppress(OSError):
         os.close(os.open(file, os.O_CREAT | os.O_EXCL, 0o600))
     for path in (Path(f"{file}{end}") for end in ("", "-wal", "-shm", "-journal")):

@@ -1,6 +1,6 @@
-"""Flags patients who went against what held when they were dosed. An entry is never refused for that.
+"""Flags patients dosed against the decision, stop or pause then in force. Such an entry is never refused.
 
-What held is read from the order of events in the trail, so a flag cannot be removed without breaking it.
+What was in force is read from the audit trail, so removing a flag would mean tampering with the trail.
 """
 
 from collections.abc import Iterator, Sequence
@@ -38,7 +38,7 @@ Dated = tuple[date, Circumstances]
 def departures(
     session: Session, trial: Trial, patients: Sequence[PatientVersion], past_design: Document | None = None
 ) -> dict[str, list[str]]:
-    """By subject. The dose is the one now on record, so correcting a typing error clears its flag."""
+    """Each subject's flags. They use the dose now on record, so correcting a typing error clears its flag."""
     design = read_design(past_design or design_document(session, trial.id))
     at_entry, changes = _circumstances(session, trial, patients)
     for subject, bar in _barred_with_their_batch(session, trial):
@@ -65,8 +65,8 @@ def _during(day: date, changes: list[Dated]) -> list[Circumstances]:
 def _circumstances(
     session: Session, trial: Trial, patients: Sequence[PatientVersion]
 ) -> tuple[dict[str, Dated], list[Dated]]:
-    """At each patient's entry, and after each change."""
-    limit = case((AuditEvent.kind == BARRED, AuditEvent.changes)).label("changes")  # Those of patients are large.
+    """What was in force when each subject was entered, and after each decision, bar, stop or pause."""
+    limit = case((AuditEvent.kind == BARRED, AuditEvent.changes)).label("changes")  # Patients' changes are large.
     events = select(AuditEvent.kind, AuditEvent.subject, AuditEvent.record_id, AuditEvent.reason, AuditEvent.at, limit)
     kinds = ["patient.entered", "decision.signed", BARRED, RESTORED, *STOPS, *PAUSES]
     events = events.where(AuditEvent.trial == trial.code, AuditEvent.kind.in_(kinds))
@@ -92,7 +92,10 @@ def _circumstances(
 
 
 def _barred_with_their_batch(session: Session, trial: Trial) -> Iterator[tuple[str, Bar]]:
-    """Those who were only just dosed came after the outcomes that arrived with them and that led to the bar."""
+    """New patients without an outcome whose import also barred the signed dose.
+
+    They count as dosed after the outcomes in that import, and so after the bar.
+    """
     events = select(AuditEvent).filter_by(trial=trial.code)
     for barred in session.scalars(events.filter_by(kind=BARRED)).all():
         if session.scalar(events.filter_by(kind="import.applied", revision=barred.revision, at=barred.at)):

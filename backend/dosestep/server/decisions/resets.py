@@ -1,4 +1,4 @@
-"""Whoever resets a password sees the link that sets the next one, so the signature that follows says so."""
+"""Notes a password reset on the signer's next signature, since the admin who reset it could have used the link."""
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -14,7 +14,7 @@ AFTER_RESET = "decision.after_password_reset"
 
 
 def note_resets(write: Write, signer: Actor, trial: Trial, decision_id: int) -> None:
-    """Copies them into the trial's own trail. Call it before the signature's own event."""
+    """Records the signer's resets since their last signature in this trial. Call it before `decision.signed`."""
     signed = select(func.coalesce(func.max(AuditEvent.id), 0)).filter_by(
         kind="decision.signed", trial=trial.code, actor_type="user", actor_id=signer.id
     )
@@ -29,7 +29,7 @@ def note_resets(write: Write, signer: Actor, trial: Trial, decision_id: int) -> 
 
 
 def reset_notes(session: Session, trial: Trial) -> dict[int | None, str]:
-    """By the decision's id."""
+    """The text of those notes, by the decision's id."""
     notes: dict[int | None, str] = {}
     for event in session.scalars(select(AuditEvent).filter_by(trial=trial.code, kind=AFTER_RESET)):
         notes[event.record_id] = f"{notes.get(event.record_id, '')} {event.reason}".strip()

@@ -53,7 +53,7 @@ def review_decisions(session: Session, trial: Trial, limit: int | None = None) -
 def _corrections(
     trial: Trial, decision: Decision, versions: Sequence[PatientVersion], amended: set[int]
 ) -> Iterator[str]:
-    """Values that were awaited at the signing, and patients who came later, are no corrections of what it knew."""
+    """A sentence for each later correction of data that the signer saw. New values and patients do not count."""
     titles = {name: field.title or name for name, field in KINDS[trial.kind].patient.model_fields.items()}
     known = {version.subject: version for version in versions if version.revision <= decision.revision}
     present, values = dict(known), {subject: dict(version.document) for subject, version in known.items()}
@@ -63,7 +63,7 @@ def _corrections(
         signed, before = known[version.subject], present[version.subject]
         present[version.subject] = version
         when = f"in revision {version.revision}: {version.reason}"
-        if version.revision in amended:  # The level has another number for the same amount.
+        if version.revision in amended:  # An amendment renumbered the level; the amount is unchanged.
             if values[version.subject].get("dose_level") == before.document.get("dose_level"):
                 values[version.subject]["dose_level"] = version.document.get("dose_level")
         elif version.withdrawn and not before.withdrawn and not signed.withdrawn:

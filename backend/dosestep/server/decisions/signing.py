@@ -93,12 +93,14 @@ def sign(revision: Revision, signer: Signer, proposal: Proposal) -> tuple[Decisi
         cause = f"Decision {decision.number}, signed by {decision.name}, stopped the trial. {decision.reason or ''}"
         _set_stop(revision, "trial.stopped", cause.strip(), decision)
     elif (now_allowed := allowance(write, trial)) != allowed and not as_recommended:
-        # An input of the fit, like the stop.
+        # The next fit reads what the decision allows, so that needs a new revision.
         revision.add(trial, "decision.allowed", old=allowed, new=now_allowed, record_id=decision.id)
     if proposal.accepted_dates:
         new = {"accepted_dates": proposal.accepted_dates}
         revision.add(trial, "decision.accepted_dates", old={}, new=new, record_id=decision.id)
-    if not revision.changed:  # A failed fit shows no rule, so its signer overrules none.
+    if (
+        not revision.changed
+    ):  # Otherwise closing the revision settles. A barred dose signed on a failed fit lapses here.
         settle(write, trial)
     return decision, True
 

@@ -1,4 +1,4 @@
-"""A signed dose lapses when a rule bars it, or a new DLT tells against it. The trail says from when, and until when."""
+"""Makes a signed dose lapse when a rule bars it or a new DLT points lower, and restores it. Both are audit events."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -71,9 +71,10 @@ def new_dlts(session: Session, decision: Decision, design: Design, patients: Map
 
 
 def hold_against_the_rules(write: Write, trial: Trial, result: Document | None = None) -> None:
-    """With the present data's ready `result`, or else by the rules that need no model, which can only tighten.
+    """Checks the last signed dose against the rules, and records a new bar or the end of one.
 
-    Those run with every entry, so that the next patient of a burst is judged without waiting for a fit.
+    `result` is a ready fit of the present data. Without it, only the rules that need no model run: they can add or
+    tighten a bar but never lift one. They run with every entry, so the next patient need not wait for a fit.
     """
     decision = last_decision(write, trial)
     if not decision or trial.standing_stop or not (choice := choice_now(write, trial, decision)):
@@ -102,7 +103,7 @@ def hold_against_the_rules(write: Write, trial: Trial, result: Document | None =
 def _after_new_dlts(
     design: Design, patients: Mapping[str, Any], result: Recommendation | None, signed: Choice, dlts: list[str]
 ) -> Iterator[Finding]:
-    """What new DLTs bar. The counts are read too, since at the lowest level a fit cannot point lower."""
+    """The bars that follow from new DLTs. The counts are checked too, since no fit can advise below level 1."""
     kind, dose = kind_of(design), kind_of(design).highest_chosen(signed)
     if result and result.action != "stop" and kind.exceeds(signed, advice := kind.recommended_choice(design, result)):
         text = f"After the DLT of {listed(dlts)}, the recommendation is lower: {kind.name_choice(design, advice)}."
@@ -113,7 +114,7 @@ def _after_new_dlts(
 
 
 def _not_overruled(bars: list[Finding], design: Design, decision: Decision, signed: Fit) -> list[Finding]:
-    """A committee may go against a rule that it was shown. That holds until the rule allows less than then."""
+    """Drops the bars that the signer saw and went against, unless they have become stricter since."""
     if not bars or decision.as_recommended or signed.result is None or decision.choice is None:
         return bars
     kind, shown = kind_of(design), Recommendation.model_validate(signed.result)

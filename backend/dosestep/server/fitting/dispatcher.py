@@ -1,4 +1,4 @@
-"""One thread that feeds the worker: waiting fits first, and compiling while there are none."""
+"""The thread that sends pending fits to the worker, and has it compile models while none is pending."""
 
 import logging
 import time
@@ -44,9 +44,10 @@ class Dispatcher:
         *,
         sampled: bool = True,
     ) -> None:
-        """With `scheduler`, that cluster takes the place of `new_executor`.
+        """Fits run on the Dask cluster at `scheduler` if that is given, and else on `new_executor`.
 
-        It takes the designs that need a sampler, or those that need none, which must not wait behind the others.
+        `sampled` chooses the designs that it serves: those that need PyMC, or those that do not, such as BOIN. The
+        latter have their own dispatcher, so that they never queue behind a slow fit.
         """
         self._sampled = sampled
         self.compiling = False
@@ -132,7 +133,7 @@ class Dispatcher:
                 if not self._needs_compiling(design):
                     return queue.claim(write, fit, self._engine), None
                 uncompiled.append((fit.created_at < self._started, fit.id, design))
-        # Somebody is looking at an entry made since the start, so it goes before those that were found waiting.
+        # Fits requested since the server started go first, because somebody is probably waiting for them.
         return None, min(uncompiled)[2] if uncompiled else None
 
     def _next_to_compile(self) -> Document | None:
@@ -182,7 +183,7 @@ class Dispatcher:
         self._store(lambda write: queue.finish(write, held, result))
 
     def _store(self, change: Callable[[Write], None]) -> None:
-        """Holds on to an outcome while the database is away, since it may be a stop."""
+        """Retries the write until the database is back. The result must not be lost, since it may stop the trial."""
         while True:
             try:
                 with self._database.writing() as write:
@@ -219,7 +220,7 @@ class Dispatcher:
         return future.result()
 
     def _check_worker(self) -> None:
-        """Notices a worker that died while idle, so that its successor is warm before the next entry."""
+        """Replaces a worker that died while idle, so that the new one can compile before the next entry."""
         if self._executor:
             try:
                 self._executor.submit(bool)

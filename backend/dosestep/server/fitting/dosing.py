@@ -56,7 +56,7 @@ class Room(NamedTuple):
     approved: int | None
 
     def left(self, reserved: int) -> int | None:
-        """The slots that remain once reservations are taken off. All that hold are at the present dose."""
+        """The slots still free after `reserved` reservations, which are all at the present dose. None is no limit."""
         limits = (self.by_the_rules.free, self.approved)
         return min((max(limit - reserved, 0) for limit in limits if limit is not None), default=None)
 
@@ -66,7 +66,7 @@ def room_for(session: Session, trial: Trial, present: Present) -> Room:
     kind, dose = kind_of(design), kind_of(design).highest_chosen(present.choice)
     slots = Slots(None, None) if present.beyond_slots else kind.slots(design, patients, dose)
     waits = result.enrolment == "wait" and present.recommended == present.choice and not present.beyond_slots
-    if waits and slots.free != 0:  # It follows from the model's choice, as before an early finish.
+    if waits and slots.free != 0:  # Only the fit knows of this wait, as when the trial may finish early.
         here = [subject for subject, patient in patients.items() if kind.highest_given(design, patient) == dose]
         pending = [subject for subject in here if kind.is_pending(design, patients[subject])]
         slots = Slots(0, slots.places, result.why_it_waits, pending)
@@ -110,7 +110,7 @@ def _open(present: Present, slots: int | None) -> dict[str, Any]:
 
 
 def dosing_now(session: Session, trial: Trial, fit: Fit) -> Dosing:
-    """`fit` is the latest."""
+    """Whether a patient may be dosed now, with what, and why. `fit` must be the trial's latest."""
     signed = last_decision(session, trial)
     present = present_dose(session, trial, fit, signed)
     shown = [found for found in reservations_of(session, trial).values() if found.status in ("reserved", "lapsed")]

@@ -43,9 +43,10 @@ def read_data(inputs: Document) -> tuple[Design, dict[str, Any]]:
 
 
 def carried_over(session: Session, trial: Trial) -> Document | None:
-    """What the next fit must keep to, and what the last decision allows it.
+    """What the last result carries to the next fit, such as an open cohort's doses, plus `allowance`.
 
-    A kind that carries anything does so with every dose, so the search ends at the last dose and reads no more.
+    Stops that carry nothing are skipped. A kind that carries anything does so with every dose, so no result before the
+    last dose need be read.
     """
     carried = Fit.result["carried"]
     telling = or_(carried.as_string().is_not(None), Fit.result["action"].as_string() != "stop")

@@ -19,7 +19,7 @@ Evidence = tuple[Design, dict[str, Any]]
 
 
 def overruled_evidence(session: Session, trial: Trial) -> Evidence | None:
-    """What the last decision knew, if it went against a recommended stop."""
+    """The evidence that the last decision's signer saw, if they overruled a recommended stop."""
     decision = last_decision(session, trial)
     if decision is None or decision.action == "stop":
         return None
@@ -30,6 +30,6 @@ def overruled_evidence(session: Session, trial: Trial) -> Evidence | None:
 
 
 def evidence(design: Design, patients: dict[str, Any]) -> Evidence:
-    """A patient who has only been dosed tells nothing yet, so the decided cohort can be enrolled."""
+    """The design and what has been observed. Patients only dosed are left out, so enrolling renews no stop."""
     kind = kind_of(design)
     return design, {subject: seen for subject, patient in patients.items() if (seen := kind.observed(patient))}

@@ -1,6 +1,7 @@
-"""Revisions that newer data overtook. They are judged too, so that no burst passes through a stop.
+"""Checks the revisions that were never fitted, because newer data came first, for a stop.
 
-They are judged on the values as since corrected: only what had not yet arrived is left out.
+Otherwise quick entries could carry a trial past data on which it should have stopped. Each revision is rebuilt from
+today's corrected values, less those that had not yet arrived.
 """
 
 import math
@@ -34,14 +35,14 @@ def corrected_since(session: Session, trial: Trial, revision: int) -> bool:
 
 
 def _unjudged(session: Session, trial: Trial) -> list[int]:
-    """The revisions that no fit has judged, since the last one that let the trial go on or a stop was lifted."""
+    """The earlier revisions to check: those since the last fit that did not stop, or since a stop was lifted."""
     went_on = select(func.max(Fit.id)).filter_by(trial_id=trial.id, status="ready")
     lifted = select(func.max(Decision.recommendation_id)).filter_by(trial_id=trial.id, lifts_stop=True)
     since = max(
         session.scalar(last) or 0 for last in (went_on.where(Fit.result["action"].as_string() != "stop"), lifted)
     )
     fits = select(Fit.revision, Fit.status, Fit.result).filter_by(trial_id=trial.id).where(Fit.id > since)
-    # A fit that ran and was not trusted is no matter for the exact engine alone: that may be the one at fault.
+    # Skips fits that failed their checks. The exact engine may have been the faulty one, so it cannot judge alone.
     return sorted(
         {
             fit.revision
@@ -52,7 +53,7 @@ def _unjudged(session: Session, trial: Trial) -> list[int]:
 
 
 def overtaken(session: Session, trial: Trial) -> Document | None:
-    """Those revisions, the designs that have been amended since, and when each later patient and value arrived."""
+    """What `stages` needs to rebuild those revisions: earlier designs, and when each patient and value arrived."""
     if not (revisions := _unjudged(session, trial)):
         return None
     designs = [
@@ -87,7 +88,7 @@ class Stage(NamedTuple):
 
 
 def stages(inputs: Document) -> Iterator[Stage]:
-    """Each overtaken revision, under the design of its time: an amendment is no correction."""
+    """The patients at each skipped revision, with the design of that time. Amendments do not apply backwards."""
     past, (present, patients) = inputs["overtaken"], read_data(inputs)
     kind = kind_of(present)
     designs = [*((entry["until"], read_design(entry["design"])) for entry in past["designs"]), (math.inf, present)]

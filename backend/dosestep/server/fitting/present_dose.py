@@ -25,7 +25,7 @@ class NoDose(NamedTuple):
 
 
 class Present(NamedTuple):
-    """A dose that holds, with the record that its slots are counted on."""
+    """The dose for the next patients, with the data from which its free slots are counted."""
 
     choice: Choice
     design: Design

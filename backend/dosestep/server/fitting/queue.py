@@ -75,7 +75,7 @@ def pending_fits(session: Session) -> list[Fit]:
 
 
 def waiting_fits(write: Write) -> list[Fit]:
-    """Those that may start now, oldest first: one at a time per trial, so that a stop reaches the next."""
+    """The fits that may start, oldest first. A trial runs one at a time, so that each sees a stop by the last."""
     for fit in pending_fits(write):
         if fit.lease_until and fit.lease_until < write.now:
             _put_back(write, fit)
@@ -99,7 +99,7 @@ def inputs_for(session: Session, trial: Trial, fit: Fit, engine: Engine) -> Docu
 
 
 def claim(write: Write, fit: Fit, engine: Engine) -> Claim:
-    """A waiting fit is always its trial's latest, so the present data are its data."""
+    """Takes a fit for this server. It reads the present data, since only a trial's latest fit can be waiting."""
     trial = write.get_one(Trial, fit.trial_id)
     fit.claim, fit.lease_until = secrets.token_hex(16), write.now + LEASE
     write.changed_trials.add(trial.code)
@@ -139,7 +139,7 @@ def finish(write: Write, held: Claim, result: Document) -> None:
     outcome = {field: result[field] for field in ("status", "action", "dose_level", "dose")}
     digests = {"inputs_digest": digest(held.inputs), "result_digest": digest(result)}
     _record(write, SYSTEM, "recommendation.finished", trial, fit, outcome | digests)
-    # No entry may undo a stop. But one whose data were corrected meanwhile is judged anew with the next fit.
+    # A stop stands even if more patients were entered during the fit. After a correction, the next fit decides.
     says_stop = result["action"] == "stop" and not corrected_since(write, trial, fit.revision)
     if (
         says_stop

@@ -66,7 +66,7 @@ def history(session: Session, trial: Trial, limit: int | None = None, offset: in
 
 
 def enrolment_now(result: ResultSummary | Recommendation, dosing: Dosing) -> Document:
-    """The present recommendation says open only while the answer for the sites does, and counts the same slots."""
+    """The `enrolment` and `slots` to show in place of the stored ones, so that they agree with `dosing`."""
     if result.action != "dose":
         return {"enrolment": dosing.enrolment, "slots": None}
     if dosing.enrolment != "open" or dosing.as_recommended:

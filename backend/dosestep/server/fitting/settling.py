@@ -16,7 +16,7 @@ from dosestep.server.trials.tables import PatientVersion, Trial
 
 
 def settle(write: Write, trial: Trial, result: Document | None = None) -> None:
-    """`result` is the present data's, if it has just become ready."""
+    """Call it after any change to a trial. `result` is a fit of the present data that has just become ready."""
     hold_against_the_rules(write, trial, result)
     if not (reservations := held(write, trial)):
         return

@@ -30,7 +30,7 @@ def standing_of(session: Session, trial: Trial, last: Decision) -> tuple[Standin
 
 
 def beside_the_cohort(design: Design, patient: Any, decision: Decision | None) -> bool:
-    """Whether a patient is backfill. At the signed dose nobody is, whatever they are marked as."""
+    """Whether a patient is backfill: marked as such, and given less than the signed dose."""
     kind = kind_of(design)
     signed = kind.highest_chosen(decision.choice) if decision and decision.choice else math.inf
     return kind.is_backfill(patient) and kind.highest_given(design, patient) < signed
@@ -39,7 +39,7 @@ def beside_the_cohort(design: Design, patient: Any, decision: Decision | None) -
 def still_approved(
     session: Session, trial: Trial, decision: Decision, design: Design, patients: Mapping[str, Any]
 ) -> int | None:
-    """How many more patients a decision approves, if it set a number. Those dosed before it use none."""
+    """How many more patients the decision approves, or None without a limit. Those dosed earlier do not count."""
     if (approved := decision.read_terms().patients) is None:
         return None
     entered = select(PatientVersion.subject).filter_by(trial_id=trial.id, version=1)

@@ -24,7 +24,7 @@ Wait = Annotated[
 async def once_fitted(
     request: Request, code: str, wait: float, read: Callable[[], T], fitting: Callable[[T], bool]
 ) -> T:
-    """The first answer that is not `fitting`, or the last one when time is up."""
+    """Calls `read` until its answer is no longer `fitting` or `wait` seconds have passed, and returns that answer."""
     signals: Signals = request.app.state.signals
     deadline = time.monotonic() + min(wait, MAX_WAIT_SECONDS)
     with signals.watch(code) as changed:

@@ -1,4 +1,4 @@
-"""Puts a route into a lane."""
+"""The `@costly` decorator, which queues a slow route's requests in a lane so that they cannot delay entries."""
 
 import hashlib
 import inspect
@@ -25,7 +25,7 @@ Route = Callable[..., Any]
 
 
 class Lanes:
-    """`reading` may take seconds, and has a process. The others have a thread each."""
+    """`reading` is for work of seconds, and runs in its own process. The others run one thread at a time."""
 
     def __init__(self, new_reader: NewExecutor) -> None:
         self.reading, self.browsing, self.passwords = ProcessLane(new_reader), Lane(), Lane()
@@ -34,7 +34,7 @@ class Lanes:
 
 
 def _finished(route: Route, values: dict[str, Any]) -> Any:
-    """Serialises here, and not on the thread that serves all requests."""
+    """Runs the route and serialises its answer, which on the event loop would hold up all other requests."""
     answer = route(**values)
     if isinstance(answer, BaseModel) and "response" not in values:
         answer = Response(answer.model_dump_json(), media_type=JSON)
@@ -60,7 +60,7 @@ def _key(route: Route, values: dict[str, Any]) -> bytes:
 
 
 def costly(name: Name, *, reuse: bool = False) -> Callable[[Route], Callable[..., Awaitable[Any]]]:
-    """`reuse` is for a trial's routes whose answer is JSON, and the same for all who may ask."""
+    """`reuse` caches the answer until the trial changes. Use it only for JSON that is the same for every caller."""
 
     def decorate(route: Route) -> Callable[..., Awaitable[Any]]:
         signature = inspect.signature(route)

@@ -1,4 +1,4 @@
-"""Requests of one cost take turns, so that no number of them can hold up an entry."""
+"""A lane runs its requests one at a time, so that slow ones cannot take the threads and cores that entries need."""
 
 import asyncio
 import logging
@@ -15,7 +15,7 @@ from dosestep.server.web.refusals import Busy, Unfinished
 
 MOST_IN_LINE = 32
 LOOK_SECONDS = 0.2
-# What is left of abandoned work after this long costs more than a new process.
+# Work whose client has left gets this long to end. After that, starting a new process is cheaper than waiting.
 GRACE_SECONDS = 2
 LIMIT_SECONDS = 600
 MOST_ATTEMPTS = 2
@@ -70,7 +70,7 @@ class ProcessLane(Lane):
         self._executor: Executor | None = None
 
     async def run(self, task: Callable[[], T], request: Request) -> T:
-        """Only in its turn. A process that died while idle is replaced at once."""
+        """Call it within `turn`. If the process has died, the task is tried once more in a new one."""
         for _ in range(MOST_ATTEMPTS):
             try:
                 return await self._attempt(task, request)

@@ -12,7 +12,7 @@ MOST_KEPT_BYTES = 32_000_000
 
 
 def last_changes() -> Select[str, str]:
-    """Each trial's code and the hash of its last event. Whatever changes a trial is an event of it, from any server.
+    """Each trial's code and the hash of its last audit event, which changes whenever the trial does.
 
     The event's number would not do: after a restore, other events get the same numbers.
     """

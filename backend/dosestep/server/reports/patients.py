@@ -14,7 +14,7 @@ LEAD = "In order of enrolment. A dash marks a value that is awaited, pending or 
 
 
 def patient_tables(design: Design, versions: list[PatientVersion], result: Recommendation) -> list[Table]:
-    """The dose is given in words, which hold its level and its amount."""
+    """The table of patients, followed by the kind's own tables. The Given column has the level and the amount."""
     if not versions:
         return []
     kind = kind_of(design)
@@ -32,7 +32,7 @@ def patient_tables(design: Design, versions: list[PatientVersion], result: Recom
 
 
 def _recorded(design: Design, patients: dict[str, Patient]) -> Iterator[tuple[str, Column]]:
-    """A series, such as the samples, is counted. Like a date, it has a column only once somebody has one."""
+    """A column for each patient field. Lists show their length. Lists and optional fields that nobody has get none."""
     for name, title in design.titles(kind_of(design).patient).items():
         values = {subject: getattr(patient, name) for subject, patient in patients.items()}
         lacking: tuple[object, ...] = ([], None) if name in kind_of(design).optional else ([],)

@@ -35,7 +35,7 @@ def patients_since(session: Session, trial: Trial, decision: DecisionRecord) -> 
 
 
 def _changes(design: Design, before: Patient | None, now: Patient) -> Iterator[str]:
-    """A series, such as the samples, is counted."""
+    """Each changed field as "old → new". A list, such as the samples, is shown by its length."""
     named = design.titles(kind_of(design).patient)
     for field, change in differences(dict(before or {}), dict(now)).items():
         old, new = (len(value) or None if isinstance(value, list) else value for value in change.values())

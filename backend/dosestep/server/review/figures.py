@@ -18,7 +18,7 @@ NOT_FIGURES = (*OUTCOME, "runs", "seed", "versions", "reasons", "warnings")
 OF_THE_RULES = ("rules", "close", "carried", "enrolment", "backfill_levels", "mtd_reached", "provisional")
 # A seed gives the same draws only while these stay the same.
 SAMPLING_VERSIONS = ("sampler", "pymc", "nutpie", "numpy", "numba")
-# What a fit with an exact computation holds to it within MOST_GAP.
+# The fields that a fit checks against the exact computation, to within MOST_GAP.
 CHECKED = ("doses", "p_stop", "rules")
 # With other draws, a finding at a tie falls either way, and a histogram gets other bins. The sampled end of an
 # unbounded interval can move threefold, so the tails are compared in the band of the peak inhibition alone.
@@ -49,14 +49,17 @@ def differing_figures(old: Document, replayed: Document) -> list[Difference]:
 
 
 def _redrawn(old: Document, replayed: Document) -> bool:
-    """Another processor gives other draws too. No version says so, but the diagnostics show it."""
+    """Whether the replay had other random draws: from other libraries, or another CPU, as its diagnostics show."""
     then, now, runs = versions_of(old), replayed["versions"], old.get("runs") or []
     other_versions = any(then.get(name) != now.get(name) for name in (SAMPLING_VERSIONS if runs else ("sampler",)))
     return other_versions or any(_differences("runs", runs, replayed["runs"], 0.0))
 
 
 def _leeway(field: str, replayed: Document) -> float:
-    """Between two samplers' figures. An unchecked one is taken to have a posterior SD of its own size, or else of 1."""
+    """The tolerance for a field when the draws differ.
+
+    For a field with no exact check, it assumes a posterior SD as large as the value, or 1 if that is more.
+    """
     if not (runs := replayed["runs"]):
         return MOST_GAP
     if field in CHECKED and (gap := runs[-1]["gap"]) is not None:

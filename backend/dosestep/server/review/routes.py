@@ -65,7 +65,7 @@ def _anywhere(filters: Annotated[Filters, Depends(_filters)], trial: Term | None
     return filters.model_copy(update={"trial": trial and unicodedata.normalize("NFC", trial)})
 
 
-# A route names its caller before these, so that nobody learns of a trial before being admitted.
+# List the caller parameter before these. Otherwise their 404 would tell outsiders which trials exist.
 WithinTrial = Annotated[Filters, Depends(_within_trial)]
 Anywhere = Annotated[Filters, Depends(_anywhere)]
 

@@ -39,7 +39,7 @@ class DesignRecord(BaseModel):
 
 
 def read_amendment(old: Design, values: Document) -> Design:
-    """Where doses were inserted and nothing else, the refusal proposes the values that are lacking."""
+    """Reads the new design. If a per-dose list lacks values for inserted doses, the error proposes them."""
     try:
         return read_design(values)
     except InputError as error:
@@ -56,7 +56,7 @@ def _with_a_proposal(old: Design, values: Document, fault: Fault) -> Fault:
 
 
 def _as_meant(revision: Revision, old: Design, stated: Design, start_dose: float | None) -> Design:
-    """The stated design, with the starting level that its sender meant. A draft is taken as stated."""
+    """`stated`, with `start_level` resolved to the dose that the sender meant, since levels may be renumbered."""
     if not isinstance(old, LevelDesign) or not isinstance(stated, LevelDesign):
         if start_dose:
             raise InputError.at("start_dose", "applies only to trials that climb dose levels")
@@ -77,7 +77,7 @@ def change_design(
     start_dose: float | None = None,
     based_on: str | None = None,
 ) -> None:
-    """`based_on` names the version that the change was made from, so that it cannot undo a colleague's."""
+    """Stores the new design. `based_on` is the version that the sender edited; an outdated one is refused."""
     old, draft = revision.design, revision.trial.state == "draft"
     if stated.kind != old.kind:
         raise InputError.at("design.model", f"belongs to another kind of trial ({stated.kind}, not {old.kind})")
@@ -118,7 +118,7 @@ def change_design(
 
 
 def _check_against_the_record(revision: Revision, design: Design) -> None:
-    """Withdrawn entries count too, since they can be reinstated."""
+    """Refuses a design that a recorded patient does not fit, even a withdrawn one, who could be reinstated."""
     old, kind = revision.design, kind_of(revision.design)
     recorded = {patient.subject: patient.document for patient in patients_of(revision.write, revision.trial)}
     kind.check_amendment(old, design, {subject: kind.read_patient(old, values) for subject, values in recorded.items()})

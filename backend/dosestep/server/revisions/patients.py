@@ -81,7 +81,7 @@ def enter_patient(
 
 
 def enter_all(revision: Revision, changes: Sequence[Change], reason: str | None) -> None:
-    """The reason goes to the changes that need one, so that it is never read as explaining the others."""
+    """Stores many changes at once. `reason` is attached only to the corrections and withdrawn entries among them."""
     if any(change.before is None for change in changes):
         _activate(revision)
     revision.add_all(
@@ -106,7 +106,7 @@ def reinstate_patient(revision: Revision, subject: str, reason: str) -> PatientV
 
 
 def renumber_patients(revision: Revision, old: Design, reason: str | None) -> None:
-    """Each keeps their amount under the design that has just replaced `old`."""
+    """Gives each patient the level that their amount has in the design that has just replaced `old`."""
     kind, versions = kind_of(old), []
     for before in patients_of(revision.write, revision.trial):
         if (document := kind.moved(old, revision.design, before.document)) != before.document:
@@ -116,7 +116,7 @@ def renumber_patients(revision: Revision, old: Design, reason: str | None) -> No
 
 
 def written(design: Design, recorded: Document, values: Mapping[str, Any]) -> Document:
-    """A patient's checked values after a write, whose level is one of this design."""
+    """The validated document of a patient after `values` are applied. A level in them is read by this design."""
     kind = kind_of(design)
     document: Document = kind.read_patient(design, kind.updated(design, recorded, values)).model_dump(mode="json")
     return document
@@ -141,7 +141,7 @@ def _activate(revision: Revision) -> None:
 
 
 def _make_room(revision: Revision, subject: str, source: int, target: int, reason: str | None) -> None:
-    """Those in between shift by one, each with a version and an event, so the trail shows the whole order."""
+    """Moves the patients between `source` and `target` by one place. Each move is audited."""
     patients = patients_of(revision.write, revision.trial)
     last = max(source, len(patients))
     if target > last:

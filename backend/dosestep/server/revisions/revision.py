@@ -58,7 +58,7 @@ class Revision:
         self._entries += entries
 
     def close(self) -> None:
-        """Closing it again does nothing."""
+        """If anything changed, requests a fit and rechecks slots and the signed dose. A second call does nothing."""
         entries, self._entries = self._entries, []
         if entries:
             self.trial.revision, self.trial.updated_at = self.number, self.write.now

@@ -29,7 +29,7 @@ from dosestep.server.trials.reservations import reservations_of
 from dosestep.server.trials.tables import Trial
 
 FLAGGED, CLEARED = "slot.lacking", "slot.not_lacking"
-MOST_JUDGED = 200  # In one revision, the last ones: each costs a count of the whole trial, under the write lock.
+MOST_JUDGED = 200  # Only a revision's last patients are checked: each check reads the whole trial under the lock.
 
 
 def _flag_events(session: Session, trial: Trial) -> dict[str, AuditEvent]:
@@ -51,10 +51,11 @@ def _may_be_explained(flag: AuditEvent, today: date) -> bool:
 
 
 def judge_slots(write: Write, trial: Trial, dosed: Collection[str], *, alone: bool) -> None:
-    """`dosed` are new, or have another dose or day. `alone` says that the revision changed nothing else.
+    """Sets or clears the flag of each subject in `dosed`: those who are new, or whose dose or day changed.
 
-    What a flagged patient lacked may be entered after them. So one with a date, or from a file or batch, is judged
-    again on the day of their entry, and a late entry at any time.
+    `alone` says that the revision changed nothing else. Flagged patients are checked again, since the outcome that
+    freed their slot may be entered after them: on the day of their entry if they have a date or came in a batch, and at
+    any time if they were entered after their day of dosing.
     """
     flagged = _flag_events(write, trial)
     again = [subject for subject, event in flagged.items() if _may_be_explained(event, day_of(write.now))]
@@ -66,7 +67,7 @@ def judge_slots(write: Write, trial: Trial, dosed: Collection[str], *, alone: bo
         why = judge.why_no_slot(subject, day)
         if why and (subject not in flagged or (subject in dosed and why not in (flagged[subject].reason or ""))):
             text = f"Dosed without a slot{', by the dates on record' * bool(day)}. {why}"
-            # Reservations that were in the way will have been used by the next look, and so would not be seen.
+            # A flag due to others' reservations is not checked again: once they are used, it would wrongly clear.
             dosed_on = day or (None if judge.held else judge.kind.dosed_on(judge.patients[subject]))
             noted: dict[str, Any] = {"dosed_on": dosed_on and dosed_on.isoformat()}
             noted |= {} if dosed_on or alone or judge.held else {"entered_with_others": True}
@@ -91,7 +92,7 @@ class _Judge:
         return day if day and day < self.today else None
 
     def _others(self, subject: str, day: date | None) -> dict[str, Any] | None:
-        """Those dosed before, as they stood then. None if the dates cannot tell."""
+        """The patients dosed before `subject`, with what was known of them on `day`. None if the dates cannot tell."""
         kind, own, found = self.kind, self.places[subject], {}
         waiting = kind.is_pending(self.design, self.patients[subject])
         for other, patient in self.patients.items():

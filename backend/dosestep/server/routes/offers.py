@@ -1,4 +1,4 @@
-"""What a trial's kind offers beside its recommendation, and the record to use it on."""
+"""Reads a trial's present data for the optional features of its kind, such as look ahead and follow-up."""
 
 from typing import Any, NamedTuple, TypeVar
 

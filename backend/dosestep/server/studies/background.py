@@ -88,7 +88,7 @@ class SimulationRunner:
 
     @contextmanager
     def _leasing(self, held: queue.Claim) -> Iterator[_Lease]:
-        """On a thread of its own, since starting workers or summarising many trials may outlast a lease."""
+        """Renews the lease on a separate thread, since starting workers or summarising trials may outlast it."""
         lease, ended = _Lease(), Event()
 
         def keep() -> None:
@@ -107,7 +107,7 @@ class SimulationRunner:
             keeper.join()
 
     def _attempt(self, held: queue.Claim, lease: _Lease) -> Callable[[Write], None]:
-        """Returns the change that records how it ended."""
+        """Runs the simulation, and returns the write that records how it ended."""
         try:
             self._simulate(held, lease)
         except (_Abandoned, DatabaseUnavailable):
@@ -156,7 +156,7 @@ class SimulationRunner:
                 self._store(partial(queue.store, held=held, result=_as_stored(d, s, outcome)))
 
     def _store(self, change: Callable[[Write], None]) -> None:
-        """Holds on to finished work while the database is away."""
+        """Retries the write until the database is back, so that finished work is not lost."""
         while True:
             try:
                 with self._database.writing() as write:

@@ -55,7 +55,7 @@ class Plan:
 
 
 def read_plan(body: NewSimulation) -> Plan:
-    """Names all the faults of one stage at once."""
+    """Checks the designs, then the scenarios, then their pairs. Each step reports all of its faults at once."""
     faults: list[Fault] = []
     designs, scenarios = [], []
     for index, named in enumerate(body.designs):

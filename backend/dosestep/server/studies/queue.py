@@ -42,7 +42,7 @@ def unfinished(session: Session) -> list[Simulation]:
 
 
 def enqueue(write: Write, actor: Actor, title: str, plan: Plan, versions: Document) -> Simulation:
-    """A repeated request gets the simulation that is already on its way."""
+    """Queues a simulation. If the caller has the same one unfinished, returns that instead."""
     request, waiting = plan.document(), unfinished(write)
     own = [simulation for simulation in waiting if simulation.owner == owner_of(actor)]
     for simulation in own:

@@ -1,4 +1,4 @@
-"""Who acts, and by which way in."""
+"""Who made a change, and whether by browser, API, file or command."""
 
 import getpass
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Literal
 
 
 def named(name: str, type: str) -> str:
-    """A token or a login on the server may bear any name, also a person's."""
+    """The actor's name for display. Tokens and server logins are marked, since they could bear a person's name."""
     return {"token": f"the token “{name}”", "operator": f"the server login “{name}”"}.get(type, name)
 
 
@@ -20,7 +20,7 @@ class Actor:
     source_detail: str | None = None
     source_hash: str | None = None
     headers_only: bool = False
-    """It asked with HEAD, so no content reaches it."""
+    """The request was a HEAD, which gets no content, so no export is recorded."""
 
 
 SYSTEM = Actor("dosestep", "system", "system")

@@ -52,7 +52,7 @@ def last_event_at(session: Session) -> str:
 
 
 def chain_head(session: Session) -> str:
-    """`ID:HASH` of the last event. Kept elsewhere, it vouches for every event up to that one."""
+    """`ID:HASH` of the last event. A copy kept elsewhere shows later whether any event up to it was changed."""
     return "{}:{}".format(*_last(session))
 
 

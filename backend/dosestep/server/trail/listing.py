@@ -20,7 +20,7 @@ HASH_RULE = (
 )
 NUMBERS = ("id", "actor_id", "revision", "record_id")
 LEVELS = ("dose_level", "start_level", "choice")
-# Their old values belong to the design that their revision replaced.
+# In these events, an old level is numbered by the previous design.
 ACROSS_DESIGNS = ("design.changed", "design.amended", "levels.renumbered", "patient.renumbered")
 Term = Annotated[str, Field(max_length=200, pattern=r"^[^\x00]*$")]
 

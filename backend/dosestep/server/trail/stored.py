@@ -19,7 +19,7 @@ Row = dict[str, Any]
 
 @contextmanager
 def inspecting(database: Database) -> Iterator[Session]:
-    """One snapshot, in which text that is not UTF-8 arrives marked instead of ending the query."""
+    """A read-only snapshot in which invalid UTF-8 is escaped instead of raising, so that damaged rows can be read."""
     with database.reading() as session:
         driver = session.connection().connection.driver_connection
         if not isinstance(driver, sqlite3.Connection):

@@ -8,7 +8,7 @@ from dosestep.server.trail.events import canonical
 
 
 def corrected_fields(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
-    """Of a patient. Follow-up that has gone on, or that a DLT has ended, corrects nothing. Nor does a worse grade."""
+    """A patient's fields that `new` overwrites. Longer follow-up, its end by a DLT, and a worse grade do not count."""
     until = new.get("followed_until")
     goes_on = {
         "followed_until": until >= (old.get("followed_until") or "") if until else bool(new.get("dlt_on")),

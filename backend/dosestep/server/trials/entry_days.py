@@ -1,4 +1,4 @@
-"""The day on which each patient's outcome and follow-up came on record. The rules hold their dates against it."""
+"""The day on which each outcome or follow-up was entered, so that the rules can doubt dates that lie after it."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -37,7 +37,11 @@ def _has_a_date(values: Document, fields: Iterable[str]) -> bool:
 def entry_days(
     session: Session, trial: Trial, patients: Sequence[PatientVersion], seen_fields: Sequence[str]
 ) -> dict[str, Entered]:
-    """Of those with a date. A later AUC, or a corrected day of dosing, confirms no outcome that came too early."""
+    """By subject, for patients with a date.
+
+    The day is that of the last change to `seen_fields`, so a later edit of another field, such as the AUC, cannot make
+    an outcome that was entered too early look timely.
+    """
     history = {p.subject: [p] for p in patients if _has_a_date(p.document, seen_fields)}
     if not history:
         return {}

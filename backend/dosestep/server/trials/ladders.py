@@ -1,4 +1,4 @@
-"""The ladders that a trial has had since its draft, which those who send it a level's number may still count by."""
+"""A trial's earlier lists of doses. After an amendment, a sender may still number the levels by one of them."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -30,7 +30,7 @@ def earlier_ladders(versions: Sequence[DesignVersion]) -> dict[int, LevelDesign]
 
 
 def ladders_of(session: Session, trial: Trial, subject: str | None = None) -> Ladders:
-    """With how that subject was entered, or else everyone."""
+    """The present and earlier designs, and the design and level by which `subject`, or each patient, was entered."""
     versions = design_versions(session, trial)
     if not (earlier := earlier_ladders(versions)):
         return Ladders(read_design(versions[-1].document))

@@ -1,4 +1,4 @@
-"""Slots that sites have reserved. They live in the trail alone: they are in no fit, and make no revision."""
+"""Slots that sites have reserved. They are stored only as audit events, since no fit reads them."""
 
 from datetime import datetime
 from typing import Literal, NamedTuple
@@ -37,7 +37,7 @@ class Reservation(NamedTuple):
 
 
 def reservations_of(session: Session, trial: Trial) -> dict[str, Reservation]:
-    """Each subject's last, oldest first."""
+    """Each subject's last reservation, oldest first."""
     found: dict[str, Reservation] = {}
     events = select(AuditEvent).filter_by(trial=trial.code).where(AuditEvent.kind.in_(KINDS))
     for event in session.scalars(events.order_by(AuditEvent.id)):

@@ -49,7 +49,7 @@ def change_state(
 
 
 def activate_draft(write: Write, actor: Actor, trial: Trial, revision: int, reason: str) -> None:
-    """Once a patient, a reservation or a signature rests on the design, it changes only by amendment."""
+    """Ends the draft at the first patient, reservation or signature. From then on, design changes are amendments."""
     if trial.state == "draft":
         _move(write, actor, trial, "active", revision, reason)
 

@@ -22,12 +22,12 @@ def sqlite_file(url: str) -> Path:
 
 
 def url_of(file: Path) -> URL:
-    """As text, a percent sign or a question mark in the path would mean something else."""
+    """Builds the URL from parts, since a % or ? in the path would be misread in a URL string."""
     return URL.create("sqlite", database=str(file))
 
 
 def is_kept_aside(file: Path) -> bool:
-    """Read-only, or a backup: opening it as a live database would change it."""
+    """Whether the file is read-only or a backup. Opening such a file as a live database would change it."""
     with _naming(file), file.open("rb") as opened:
         in_write_ahead_mode = opened.read(20)[18:] == b"\x02\x02"
     return not (in_write_ahead_mode and os.access(file, os.W_OK) and os.access(file.parent, os.W_OK))

@@ -1,4 +1,4 @@
-"""After an upgrade that corrected the dose rules, no running trial goes on showing a dose that they would not give."""
+"""After an upgrade that changed the dose rules, refits each open trial whose recommendation they change."""
 
 import logging
 
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 def apply_corrected_rules(database: Database) -> None:
-    """Before any request is served. Stored recommendations stay as they are; a changed one gets a successor."""
+    """Runs before the first request. Stored results are never edited: a changed answer gets a new revision."""
     with database.reading() as session:
         fits = {
             trial: latest_fit(session, trial) for trial in session.scalars(select(Trial)) if trial.state != "closed"

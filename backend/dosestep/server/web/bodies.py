@@ -21,7 +21,7 @@ UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
 class CheckBodies:
-    """Routes whose paths match `uploads` take large bodies, so they read them themselves, once they know the caller."""
+    """Checks each request's body. Paths that match `uploads` are skipped: they read theirs after authentication."""
 
     def __init__(self, app: ASGIApp, uploads: re.Pattern[str]) -> None:
         self.app = app

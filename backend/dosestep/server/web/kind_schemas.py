@@ -61,13 +61,13 @@ def _fields_of(models: tuple[type[BaseModel], ...]) -> Schema:
 
 
 def _write(shared: Schema, own: Schema) -> Schema:
-    """Without defaults, which a client would send in place of the values that are to stay as they are."""
+    """A request's schema. Defaults are removed, or a generated client would send them and overwrite recorded values."""
     fields = own | shared["properties"]
     properties = {name: {key: field[key] for key in field if key != "default"} for name, field in fields.items()}
     return shared | {"properties": properties, "additionalProperties": False}
 
 
 def _answer(shared: Schema, own: Schema) -> Schema:
-    """An answer always has all of its fields, and by them a client tells the kinds apart."""
+    """A response's schema. Every field is required, which lets a generated client tell the kinds apart."""
     properties = own | shared["properties"]
     return shared | {"properties": properties, "required": list(properties)}

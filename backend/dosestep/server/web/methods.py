@@ -9,7 +9,7 @@ WAS_HEAD = "dosestep.was_head"
 
 
 class HeadAsGet:
-    """The server that reads the original request leaves out the body."""
+    """Routes HEAD as GET. Uvicorn still sees HEAD, and so drops the body."""
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
@@ -25,7 +25,7 @@ def was_head(request: Request) -> bool:
 
 
 def allowed(request: Request) -> str:
-    """Of all the routes at this path."""
+    """The Allow header: the methods of all routes at this path."""
 
     def serves(method: str) -> bool:
         scope = {"type": "http", "method": method, "path": request.scope["path"], "root_path": "", "headers": []}
@@ -36,7 +36,7 @@ def allowed(request: Request) -> str:
 
 
 def names_tag(header: str, tag: str) -> bool:
-    """Proxies that compress mark tags as weak, and people leave out the quotes."""
+    """Whether an If-Match or If-None-Match header names `tag`. Weak marks and missing quotes are tolerated."""
 
     def bare(text: str) -> str:
         return text.strip().removeprefix("W/").strip('"')

@@ -14,7 +14,7 @@ from dosestep.errors import InputError
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Comes before all else, so that a second server on a taken port changes nothing."""
+    """Binds the port. Call it before opening the database, so that a second server fails without changing anything."""
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, TypeError) as error:
@@ -41,9 +41,9 @@ def run(app: FastAPI, listener: socket.socket, on_ready: Callable[[], None]) -> 
             app.state.signals.close()
             await super().shutdown(sockets)
 
-    # An entry gives up the interpreter at each query, and would wait 5 ms each time behind a thread that computes.
+    # A request releases the GIL at each query, and by default waits 5 ms to get it back from a busy thread.
     sys.setswitchinterval(0.0005)
-    # It also waits for the collector, which took 0.2 s to search all that the start had loaded.
+    # A full garbage collection over all that was imported paused requests for 0.2 s.
     gc.freeze()
     gc.set_threshold(10_000)
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")

@@ -22,7 +22,7 @@ ItemT = TypeVar("ItemT")
 
 
 def _holders(events: list[Event], start: Row, ended_at: str) -> dict[Any, Implied]:
-    """Follows the fields of `start`. The fingerprint joins them with the first event that has one."""
+    """The user or token rows that the events imply: the fields of `start`, and the fingerprint once one is given."""
     implied: dict[Any, Implied] = {}
     for event in events:
         if event.kind.endswith(".created"):
@@ -75,7 +75,7 @@ def grants(session: Session, chain: Chain) -> Iterator[Discrepancy]:
 
 
 def sessions(session: Session, chain: Chain) -> Iterator[Discrepancy]:
-    """The first release's events have no fingerprint. Its sessions are held to their time limit alone."""
+    """Sessions from the first release have no fingerprint in their events, so only their expiry is checked."""
     ends = {e.new.get("fingerprint"): e.at for e in reversed(chain.about("session")) if e.kind == "session.ended"}
     implied = []
     for event in (e for e in chain.about("session") if e.kind == "session.started"):
@@ -105,14 +105,14 @@ def _after(event: Event, lifetime: timedelta) -> str:
 
 
 def _early(ended_at: object, expires_at: object) -> object:
-    """An end after the time limit changes nothing, and is not always an event."""
+    """`ended_at`, or None if it is after the expiry. Such an end has no effect, and may have no event."""
     return None if isinstance(ended_at, str) and ended_at >= str(expires_at) else ended_at
 
 
 def _ways_in(
     session: Session, wanted: list[Implied], model: type[BrowserSession | PasswordLink], name: str
 ) -> Iterator[Discrepancy]:
-    """One that is planted, revived or given another secret would let somebody act under another's name."""
+    """Checks sessions or password links. A forged or reopened one would let somebody act as another user."""
     implied = dict(_numbered(((each.event.record_id, each.event.at), each) for each in wanted))
     stored = _numbered(((row["user_id"], row["created_at"]), row) for row in stored_rows(session, model))
     rows = (
@@ -131,7 +131,7 @@ def _ways_in(
 
 
 def _numbered(items: Iterable[tuple[tuple[Any, ...], ItemT]]) -> Iterator[tuple[tuple[Any, ...], ItemT]]:
-    """Keeps apart two that fall on one tick of a coarse clock."""
+    """Appends a count to each key, since two rows can have the same user and timestamp."""
     seen: Counter[tuple[Any, ...]] = Counter()
     for key, item in items:
         seen[key] += 1

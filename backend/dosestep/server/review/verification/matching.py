@@ -18,7 +18,7 @@ class Implied(NamedTuple):
     """One row, as the trail has it."""
 
     event: Event
-    """The last one that touched it."""
+    """The last event that changed the row."""
     columns: Row
     document: Row | None = None
     """The fields of its `document` column. The trail leaves out those that have always been null."""
@@ -34,7 +34,7 @@ def match(
     rows: Iterable[tuple[KeyT, str | None, Row]],
     name: Callable[[KeyT], str],
 ) -> Iterator[Discrepancy]:
-    """`rows` gives each row with its key and its trial. Uses up `implied`."""
+    """Reports rows that differ, are missing or have no event. `rows` gives (key, trial, row). Empties `implied`."""
     for key, trial, row in rows:
         wanted = implied.pop(key, None)
         if wanted is None:
@@ -62,7 +62,7 @@ def _contradictions(row: Row, wanted: Implied) -> list[str]:
 
 
 def same(one: Any, other: Any) -> bool:
-    """Equal, and not merely as True is to 1."""
+    """Equality that tells True from 1 and False from 0, at any depth."""
     if one != other:
         return False
     if isinstance(one, dict):

@@ -115,9 +115,10 @@ def finished(session: Session, chain: Chain) -> Iterator[Discrepancy]:
 
 
 def fitted_designs(session: Session, _chain: Chain) -> Iterator[Discrepancy]:
-    """The trail cannot tell a null field from an absent one, yet null turns a rule off and absent means its default.
+    """Compares each stored design with its copy in a fit's inputs, whose digest is in the trail.
 
-    The inputs of a fit can, and their digest is in the trail.
+    The design's own events cannot tell a null field, which turns a rule off, from an absent one, which means its
+    default.
     """
     codes, everything = trial_codes(session), as_stored(session, Fit)
     following: dict[Any, int] = {}

@@ -37,7 +37,7 @@ def _as_in_the_trail(row: Row) -> Row:
 
 
 def results(session: Session, chain: Chain) -> Iterator[Discrepancy]:
-    """The trail vouches for a simulation's results from the moment it ends."""
+    """Checks each result's digest, and those of a finished simulation against its last event."""
     digests = defaultdict(list)
     query = as_stored(session, SimulationResult).execution_options(yield_per=1)  # Each may hold megabytes.
     with session.connection().execute(query) as rows:

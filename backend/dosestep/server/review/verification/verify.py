@@ -58,7 +58,7 @@ def verify(database: Database, head: Head | None = None) -> Verification:
 
 
 def _about_the_clock(chain: Chain) -> Iterator[str]:
-    """No fault, since the chain is whole and could otherwise never verify again."""
+    """Warnings, not faults: the chain is intact, and a fault would make every later verification fail."""
     for before, after in chain.backwards[:MOST_CLOCK_WARNINGS]:
         yield f"Time runs backwards: event {after.id} is from {after.at!a:.40}, after one from {before.at!a:.40}."
     if more := len(chain.backwards[MOST_CLOCK_WARNINGS:]):
