@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dosestep.dosing.contract.design import Design
 from dosestep.plots import style
 from dosestep.plots.axes import count_axis, level_axis
-from dosestep.plots.style import Json
+from dosestep.plots.view import Json
 
 # Beyond this many samples, markers and their labels would only slow the page down.
 MOST_MARKED = 3000
