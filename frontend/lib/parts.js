@@ -109,7 +109,8 @@ export function table(name, columns, rows, rowClass = () => false) {
   );
   return el(
     "div",
-    { class: "scrolls" },
+    // Focusable, so that a table too wide for the screen can be scrolled by keyboard.
+    { class: "scrolls", tabindex: 0 },
     el("table", { "aria-label": name }, el("thead", {}, el("tr", {}, heads)), body),
   );
 }
