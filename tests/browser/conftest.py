@@ -25,8 +25,8 @@ def site(tmp_path_factory):
 
 
 # Playwright holds this thread's event loop while it is open, which would break tests in other folders.
-@pytest.fixture(scope="module")
-def browser(site):
+@pytest.fixture(scope="package")
+def browser():
     with launched_chromium() as browser:
         yield browser
 

@@ -5,6 +5,7 @@ import json
 import re
 from contextlib import contextmanager
 from datetime import timedelta
+from functools import cache
 from pathlib import Path
 
 import httpx
@@ -19,6 +20,9 @@ PAPER_DESIGN = json.loads((EXAMPLES / "pktox.json").read_text(encoding="utf-8"))
 PAPER_PATIENTS = list(csv.DictReader((EXAMPLES / "dfpk-patients.csv").read_text(encoding="utf-8").splitlines()))
 ACCOUNT = {"name": "Test Statistician", "username": "statistician", "password": "four unrelated test words"}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+ONLY_LOOPBACK = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+# For each new window, Chromium would load its address bar's own pages and start a spare process.
+UNUSED_FEATURES = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess"
 # The first fit may have to wait for its model to compile.
 FIT_MS = 180_000
 TABS = {
@@ -31,11 +35,23 @@ TABS = {
 expect.set_options(timeout=20_000)
 
 
-@contextmanager
-def launched_chromium():
+@cache
+def features_that_playwright_disables():
+    """Chromium heeds only the last --disable-features, so ours must include Playwright's."""
     path = chromium()
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=path, args=[*QUIET, ONLY_LOOPBACK])
+        command = browser.new_browser_cdp_session().send("SystemInfo.getInfo")["commandLine"]
+        browser.close()
+    return re.findall(r'--disable-features="?([^\s"]+)', command)
+
+
+@contextmanager
+def launched_chromium():
+    disabled = ",".join([*features_that_playwright_disables(), UNUSED_FEATURES])
+    options = [*QUIET, ONLY_LOOPBACK, "--disable-gpu", f"--disable-features={disabled}"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium(), args=options)
         yield browser
         browser.close()
 
@@ -48,14 +64,15 @@ class Watch:
         self.allowed = []
         context.on("console", lambda line: line.type == "error" and self._note(line))
         context.on("weberror", lambda event: self.faults.append(f"Uncaught: {event.error}"))
-        context.route(re.compile(f"^(?!{re.escape(origin)}/)"), self._refuse)
+        # A route could refuse them too, but would slow every request. ONLY_LOOPBACK does that instead.
+        context.on("request", lambda request: self._check_host(request.url, origin))
 
     def _note(self, line):
         self.faults.append(f"{line.text}\nat {line.location['url']}")
 
-    def _refuse(self, route):
-        self.faults.append(f"Request to another host: {route.request.url}")
-        route.abort()
+    def _check_host(self, url, origin):
+        if not url.startswith((f"{origin}/", "file:", "blob:", "data:")):
+            self.faults.append(f"Request to another host: {url}")
 
     def allow(self, *causes):
         """Chromium logs every failed request; name the statuses or network errors that the test provokes."""
@@ -67,7 +84,8 @@ class Watch:
 
 @contextmanager
 def watched_page(browser, origin):
-    context = browser.new_context(base_url=origin, viewport={"width": 1440, "height": 900})
+    # A spinner would have the page redrawn, without a graphics card, for as long as a test waits.
+    context = browser.new_context(base_url=origin, viewport={"width": 1440, "height": 900}, reduced_motion="reduce")
     watch = Watch(context, origin)
     try:
         yield context.new_page(), watch
@@ -213,13 +231,9 @@ def type_patient(page, subject, level, auc, outcome):
 
 @contextmanager
 def set_up_site(folder, engine):
-    """A server with its first account made in the browser: the link works only once."""
+    """A server with its first account."""
     chromium()
     with running_server(f"sqlite:///{folder / 'dosestep.db'}", engine=engine) as server:
-        with launched_chromium() as browser, watched_page(browser, server.url) as (page, _):
-            page.goto(server.setup_link)
-            fill_in(page, {"Full name": ACCOUNT["name"], "Username": ACCOUNT["username"]})
-            fill_in(page, {"Password": ACCOUNT["password"], "Password again": ACCOUNT["password"]})
-            press(page, "Create account")
-            expect(page.get_by_role("heading", name="No trials yet")).to_be_visible()
+        account = ACCOUNT | {"token": server.setup_link.rpartition("/")[2]}
+        httpx.post(f"{server.url}/api/v1/setup", json=account, timeout=60, trust_env=False).raise_for_status()
         yield server

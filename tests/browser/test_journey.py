@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.support import (
+    ACCOUNT,
     FIT_MS,
     PAPER_DESIGN,
     PAPER_PATIENTS,
@@ -17,18 +18,25 @@ from tests.browser.support import (
     press,
     recommendation,
     rows,
-    set_up_site,
     sign_in,
     start_design,
     type_patient,
+    watched_page,
 )
+from tests.support.server import running_server
 
 PRINTED_PERCENT = [0.04, 2.25, 4.73, 10.26, 19.84, 27.14]
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    with set_up_site(tmp_path_factory.mktemp("journey"), engine="pymc") as server:
+def site(browser, tmp_path_factory):
+    with running_server(f"sqlite:///{tmp_path_factory.mktemp('journey') / 'dosestep.db'}") as server:
+        with watched_page(browser, server.url) as (page, _):
+            page.goto(server.setup_link)
+            fill_in(page, {"Full name": ACCOUNT["name"], "Username": ACCOUNT["username"]})
+            fill_in(page, {"Password": ACCOUNT["password"], "Password again": ACCOUNT["password"]})
+            press(page, "Create account")
+            expect(page.get_by_role("heading", name="No trials yet")).to_be_visible()
         yield server
 
 

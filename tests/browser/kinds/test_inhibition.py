@@ -144,7 +144,6 @@ def review(page, sequence, report):
     with page.expect_download() as download:
         press(page, "Download report")
     download.value.save_as(report)
-    page.context.unroute_all()
     page.goto(report.as_uri())
     expect(page.locator("figure:has(.trace)")).to_have_count(6)
     expect(page.locator("body")).to_contain_text(f"Decision 1 is in force: continue at {sequence}")

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.support import dosing, entry, expect_verdict, field, fill_in, press, recommendation, rows
@@ -115,8 +114,8 @@ def test_a_stop_offers_no_dose(page, trial, colleague):
     expect(page.locator("tr.chosen")).to_have_count(0)
 
 
-@pytest.mark.parametrize("width", [1200, 1280, 1366, 1920])
-def test_no_figure_of_the_dose_table_is_cut_off(page, trial, width):
-    page.set_viewport_size({"width": width, "height": 768})
+def test_no_figure_of_the_dose_table_is_cut_off(page, trial):
     table = page.get_by_role("table", name="Toxicity by dose")
-    assert table.evaluate("table => table.parentElement.scrollWidth - table.parentElement.clientWidth") == 0
+    for width in (1200, 1280, 1366, 1920):
+        page.set_viewport_size({"width": width, "height": 768})
+        assert table.evaluate("table => table.parentElement.scrollWidth - table.parentElement.clientWidth") == 0, width

@@ -57,7 +57,6 @@ def test_a_decision_is_signed_flagged_and_reported(page, watch, trial, colleague
         press(page, "Download report")
     report = tmp_path / "report.html"
     download.value.save_as(report)
-    page.context.unroute_all()
     paper = page.context.new_page()
     requests = []
     paper.on("request", lambda request: requests.append(request.url))
