@@ -149,6 +149,9 @@ def main(arguments: list[str]) -> int:
         return 2
     extras, program = COMMANDS[arguments[0]]
     install(extras)
+    if arguments[0] == "test":
+        # The tests start many processes, and each would compile all that it imports anew.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     return hand_over([*program, *arguments[1:]]) if program else 0
 
 

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from schemathesis.checks import not_a_server_error
 
 from tests.support import traffic
-from tests.support.server import create_token, running_server
+from tests.support.server import running_server
 
 EXAMPLES = int(os.environ.get("DOSESTEP_TEST_EXAMPLES", "6"))
 # Half of the requests are aimed at records that exist, or they would all end at a 404.
@@ -17,8 +17,8 @@ EXISTING = {"code": "T", "subject": "S1", "revision": 1, "id": 1}
 
 @pytest.mark.filterwarnings("ignore")
 def test_no_request_earns_a_500(database_url):
-    create_token(database_url, "spare")  # The first id, which generated requests like to revoke.
-    token = create_token(database_url, role="admin")
+    traffic.new_token(database_url, "spare")  # The first id, which generated requests like to revoke.
+    token = traffic.new_token(database_url, role="admin")
     with running_server(database_url, engine="exact") as server, traffic.client(server, token) as api:
         traffic.create_trial(api, "T")
         traffic.write(api, "T", 1)

@@ -8,7 +8,7 @@ import pytest
 from dosestep.server.demo import examples
 from tests.support.server import create_token, run_dosestep, running_server, workers
 from tests.support.service import DESIGN, NO_DLT, TRIAL, eventually
-from tests.support.traffic import client
+from tests.support.traffic import client, new_token
 
 
 def has_ended(process):
@@ -21,7 +21,7 @@ def has_ended(process):
 @pytest.mark.sampling
 def test_an_entry_survives_a_killed_server_and_a_killed_worker(tmp_path):
     url = f"sqlite:///{tmp_path}/d"
-    token = create_token(url)
+    token = new_token(url)
     with running_server(url) as server, client(server, token) as api:
         assert server.setup_link.startswith("http://127.0.0.1:")
         assert api.post("/trials", json=TRIAL | {"design": DESIGN | {"model": "dtox"}}).status_code == 201

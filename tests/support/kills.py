@@ -11,7 +11,7 @@ from threading import Event
 import httpx
 
 from tests.support import traffic
-from tests.support.server import create_token, running_server, workers
+from tests.support.server import running_server, workers
 from tests.support.service import eventually
 
 MOST_WRITES = 50_000
@@ -50,7 +50,7 @@ def wait_for_a_fit(url):
 
 def survive_kills(database_url, kills):
     """Every third kill is the server's. Asserts that nothing acknowledged is lost, and gives how much that was."""
-    token, chance, writers = create_token(database_url), random.Random(1), Writers()
+    token, chance, writers = traffic.new_token(database_url), random.Random(1), Writers()
     with ExitStack() as stack:
 
         def start():

@@ -4,6 +4,7 @@ import json
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from threading import Event
 
 from fastapi.testclient import TestClient
@@ -68,12 +69,19 @@ class Worker:
         return None if compiling else task({**document, "engine": "exact"})
 
 
+@cache
+def shared_routes():
+    """FastAPI prepares each route at its first use, anew for each application. A route holds none of its state."""
+    return create_app(None).routes
+
+
 class Service(TestClient):
     def __init__(self, database, engine, **options):
         self.database = database
         self.worker = Worker()
         options.setdefault("new_reader", lambda: ThreadPoolExecutor(1))
         app = create_app(database, new_executor=self.worker.executor, engine=engine, **options)
+        app.routes[:] = shared_routes()
         super().__init__(app, base_url="http://testserver/api/v1")
         self.headers.update(self.token("edc", "statistician"))
 

@@ -1,13 +1,15 @@
 """Writers against real servers, and what must hold after them."""
 
 import json
+import os
 from contextlib import closing
+from unittest.mock import patch
 
 import httpx
 from sqlalchemy import text
 
 from dosestep.server.database.connection import Database
-from tests.support.server import run_dosestep
+from tests.support.command import dosestep
 from tests.support.service import TRIAL
 
 
@@ -40,9 +42,20 @@ def stored_aucs(url):
     return [(json.loads(d) if isinstance(d, str) else d)["auc"] for d in documents]
 
 
+def _command(url, *arguments):
+    """In this process, since a new one takes seconds to start."""
+    with patch.dict(os.environ, DOSESTEP_DATABASE_URL=str(url)):
+        done = dosestep(*arguments)
+    assert done.code == 0, done.out + done.err
+    return done.out.strip()
+
+
+def new_token(url, name="edc", role="statistician"):
+    return _command(url, "token", "create", name, "--role", role)
+
+
 def assert_trail_verifies(url, *options):
-    done = run_dosestep(url, "audit", "verify", *options)
-    assert done.returncode == 0, done.stdout + done.stderr
+    _command(url, "audit", "verify", *options)
 
 
 def assert_latest_is_fitted(api, code):

@@ -226,8 +226,8 @@ def test_a_later_process_draws_the_same_from_the_kept_model():
     files = [str(EXAMPLES / name) for name in ("inhibition.json", "inhibition-patients.csv")]
     here = dosestep.recommend(*files)
     script = f"import dosestep; print(dosestep.recommend(*{files}).estimates[0].median)"
-    as_a_worker = os.environ | dict.fromkeys(THREAD_LIMITS, "1")
-    later = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True, env=as_a_worker)
+    threaded = os.environ | dict.fromkeys(THREAD_LIMITS, "2")  # This process has one, as a worker does.
+    later = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True, env=threaded)
     assert float(later.stdout) == pytest.approx(here.estimates[0].median, rel=1e-9)
 
 

@@ -2,14 +2,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from tests.support import traffic
-from tests.support.server import create_token, running_server
+from tests.support.repeats import on_both_databases
+from tests.support.server import running_server
 
 WRITERS, EACH = 20, 8
 
 
+@on_both_databases()
 def test_twenty_writers_on_one_trial(database_url):
     """On PostgreSQL they are split between two servers."""
-    token, servers = create_token(database_url), 1 if database_url.startswith("sqlite") else 2
+    token, servers = traffic.new_token(database_url), 1 if database_url.startswith("sqlite") else 2
     with ExitStack() as stack:
         running = [stack.enter_context(running_server(database_url, engine="exact")) for _ in range(servers)]
         apis = [stack.enter_context(traffic.client(server, token)) for server in running]

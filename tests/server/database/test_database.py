@@ -8,14 +8,17 @@ from sqlalchemy import text
 from dosestep.server.database.errors import DatabaseUnavailable
 from dosestep.server.upkeep.migrate import open_database
 from dosestep.server.upkeep.schema import METADATA
+from tests.support.repeats import on_both_databases
 from tests.support.server import run_dosestep
 
 
+@on_both_databases()
 def test_the_migrations_make_the_tables_that_the_code_expects(database_url):
     with open_database(database_url) as database, database.reading() as session:
         assert compare_metadata(MigrationContext.configure(session.connection()), METADATA) == []
 
 
+@on_both_databases()
 def test_processes_may_start_together_on_an_empty_database(database_url):
     with ThreadPoolExecutor(2) as starts:
         done = list(starts.map(lambda _: run_dosestep(database_url, "token", "list"), range(2)))

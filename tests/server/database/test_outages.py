@@ -8,7 +8,7 @@ from sqlalchemy import text
 
 from dosestep.server.database.connection import Database
 from tests.support import traffic
-from tests.support.server import create_token, running_server
+from tests.support.server import running_server
 
 
 @contextmanager
@@ -51,7 +51,7 @@ OUTAGES = [postgresql_down, postgresql_full, *([sqlite_full] if hasattr(psutil, 
 def test_the_server_outlasts(outage, request, tmp_path):
     postgres = None if outage is sqlite_full else request.getfixturevalue("postgres")
     url = postgres.new_database() if postgres else f"sqlite:///{tmp_path}/d"
-    token = create_token(url)
+    token = traffic.new_token(url)
     with running_server(url, engine="exact") as server, traffic.client(server, token) as api:
         traffic.create_trial(api, "T")
         assert traffic.write(api, "T", 1).is_success

@@ -5,6 +5,7 @@ from dosestep.server.fitting.tables import Fit
 from dosestep.server.review.verification.verify import verify
 from dosestep.server.trail.events import digest
 from tests.support.committee import DLT, amend, described, move, sign, sign_in
+from tests.support.repeats import on_both_databases
 from tests.support.service import NO_DLT, faults
 
 
@@ -21,6 +22,7 @@ def verdict(service):
     return service.recommendation()["action"], described(service)["standing_stop"] is not None
 
 
+@on_both_databases()
 def test_a_signature_is_a_persons_and_is_bound_to_its_recommendation_for_good(trial):
     assert sign(trial, level=1).status_code == 403
     sign_in(trial)

@@ -6,7 +6,8 @@ from contextlib import ExitStack
 from tests.support import traffic
 from tests.support.committee import described, move, sign, sign_in
 from tests.support.dosing import CRM, ago, dosing, enrol, in_brief, reserve, start
-from tests.support.server import create_token, running_server
+from tests.support.repeats import on_both_databases
+from tests.support.server import running_server
 from tests.support.service import faults
 
 
@@ -114,9 +115,10 @@ def test_a_late_entry_is_judged_by_the_day_of_its_dose(service):
     assert service.get("/trials/T1/audit/verification").json()["faults"] == []
 
 
+@on_both_databases()
 def test_twenty_requests_race_for_three_slots(database_url):
     """On PostgreSQL they are split between two servers."""
-    token, servers = create_token(database_url), 1 if database_url.startswith("sqlite") else 2
+    token, servers = traffic.new_token(database_url), 1 if database_url.startswith("sqlite") else 2
     with ExitStack() as stack:
         running = [stack.enter_context(running_server(database_url, engine="exact")) for _ in range(servers)]
         apis = [stack.enter_context(traffic.client(server, token)) for server in running]

@@ -3,10 +3,11 @@
 import pytest
 
 from tests.server.review.history import one_thread, write_history
+from tests.support.repeats import DATABASES
 from tests.support.service import running_service
 
 
-@pytest.fixture(scope="session", params=["sqlite", "postgresql"])
+@pytest.fixture(scope="session", params=DATABASES)
 def recorded_url(request, tmp_path_factory):
     if request.param == "sqlite":
         url = f"sqlite:///{tmp_path_factory.mktemp('audit') / 'dosestep.sqlite3'}"

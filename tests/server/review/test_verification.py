@@ -11,6 +11,7 @@ from dosestep.server.trail.events import chain_head, digest, event_hash
 from dosestep.server.upkeep.schema import METADATA
 from tests.server.review.history import tampered
 from tests.support.command import dosestep
+from tests.support.repeats import on_both_databases
 
 A1 = "subject = 'A' AND version = 1"
 LAST_FIT = "id = (SELECT max(id) FROM recommendations)"
@@ -110,6 +111,7 @@ def messages(result):
     return "\n".join(fault.message for fault in result.faults)
 
 
+@on_both_databases("recorded_url")
 def test_an_untouched_record_verifies(database):
     result = verify(database)
     assert (messages(result), result.warnings) == ("", [])
@@ -207,6 +209,7 @@ def test_only_a_head_shows_a_cut_tail_or_a_rewritten_chain(database):
         assert "was rewritten" in messages(verify(database, head))
 
 
+@on_both_databases("recorded_url")
 def test_missing_triggers_are_a_warning(database):
     with tampered(database):
         result = verify(database)

@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.committee import described, move, sign, sign_in
 from tests.support.dosing import dosing, start
+from tests.support.repeats import repeats_after
 from tests.support.service import faults, running_service
 
 BOIN = {"model": "boin", "doses": [10, 20, 40, 80], "dose_unit": "mg", "target": 0.3}
@@ -236,7 +237,7 @@ class Senders:
         assert response.status_code == 422 or response.json()["choice"]["dose"] == amount
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", repeats_after(2, range(8)))
 def test_no_sequence_of_amendments_writes_files_and_signatures_stores_another_amount(tmp_path, seed):
     with running_service(f"sqlite:///{tmp_path / 'dosestep.db'}") as service:
         move(sign_in(start(service, design=BOIN)), "active")

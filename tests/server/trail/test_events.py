@@ -6,9 +6,11 @@ from sqlalchemy import exc, text
 
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trail.events import digest, event_hash
+from tests.support.repeats import on_both_databases
 from tests.support.service import NO_DLT
 
 
+@on_both_databases()
 def test_a_correction_records_who_when_what_and_why(trial):
     trial.enter("007", **NO_DLT)
     trial.enter("007", auc=0.1 + 0.2, reason='Prüfung "2" 💊\nline two')
@@ -41,6 +43,7 @@ def test_the_hashed_text_is_fixed():
     assert event_hash(columns) == hashlib.sha256(rb'{"id":1,"reason":"\u00e9"}').hexdigest()
 
 
+@on_both_databases()
 def test_the_database_refuses_to_change_the_record(trial):
     trial.enter("A", **NO_DLT)
     trial.recommendation()

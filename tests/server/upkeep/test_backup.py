@@ -7,13 +7,13 @@ import pytest
 from tests.support import traffic
 from tests.support.command import dosestep
 from tests.support.needs import postgres_programs
-from tests.support.server import create_token, run_dosestep, running_server
+from tests.support.server import run_dosestep, running_server
 from tests.support.service import NO_DLT, TRIAL, running_service
 
 
 def test_a_running_database_round_trips(tmp_path):
     url, restored, copy = f"sqlite:///{tmp_path}/live", f"sqlite:///{tmp_path}/restored", str(tmp_path / "copy")
-    token = create_token(url)
+    token = traffic.new_token(url)
     with running_server(url, engine="exact") as server, traffic.client(server, token) as api:
         traffic.create_trial(api, "T")
         assert traffic.write(api, "T", 0).is_success
@@ -27,7 +27,9 @@ def test_a_running_database_round_trips(tmp_path):
         assert "Stop the server" in run_dosestep(url, "restore", copy, "--replace").stderr
 
     assert run_dosestep(restored, "restore", copy).returncode == 0
-    traffic.assert_trail_verifies(restored, "--head", re.search(r"\d+:[0-9a-f]{64}", backing_up.result().stdout)[0])
+    head = re.search(r"\d+:[0-9a-f]{64}", backing_up.result().stdout)[0]
+    verified = run_dosestep(restored, "audit", "verify", "--head", head)
+    assert verified.returncode == 0, verified.stdout + verified.stderr
     kept = traffic.stored_aucs(restored)
     assert kept == traffic.stored_aucs(url)[: len(kept)] != []
     with running_service(restored) as service:

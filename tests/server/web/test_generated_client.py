@@ -14,7 +14,8 @@ import pytest
 from dosestep.kinds.registry import DESIGNS, read_design, sample_designs
 from tests.support import bod, inhibition
 from tests.support.committee import PASSWORD
-from tests.support.server import create_token, running_server
+from tests.support.server import running_server
+from tests.support.traffic import new_token
 
 PACKAGE = "dosestep_client"
 
@@ -69,7 +70,7 @@ class Api:
 def api(tmp_path_factory):
     folder = tmp_path_factory.mktemp("client")
     url = f"sqlite:///{folder / 'dosestep.db'}"
-    token = create_token(url)
+    token = new_token(url)
     with running_server(url, engine="exact") as server, pytest.MonkeyPatch.context() as patch:
         (folder / "openapi.json").write_bytes(httpx.get(f"{server.url}/openapi.json", trust_env=False).content)
         (folder / "config.json").write_text('{"post_hooks": []}')  # Formatting needs ruff on PATH.

@@ -1,6 +1,7 @@
 """The PyMC engine. One file, so that one process compiles each model once."""
 
 import ast
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -14,8 +15,10 @@ import dosestep
 from dosestep import cache
 from dosestep.dosing.engine import compiling, sampling
 from dosestep.dosing.engine.posterior import Sampled
+from dosestep.executors import THREAD_LIMITS
 from dosestep.kinds.toxicity.models.dtox import DtoxDesign
 from dosestep.kinds.toxicity.models.pktox import PktoxDesign
+from tests.support.repeats import repeats_after
 from tests.support.toxicity import (
     EXAMPLES,
     MODEL_ALONE,
@@ -71,7 +74,7 @@ def test_pymc_agrees_with_the_exact_engine_on_partial_follow_up(model, fields):
     assert sampled.dose_level == exact.dose_level
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", repeats_after(1, sorted(MODELS, key=lambda model: model != "pktox")))
 @settings(max_examples=3, deadline=None, derandomize=True, database=None)
 @given(known=st.integers(5, 15), seed=st.integers(0, 2**31 - 2))
 def test_the_same_dose_with_other_seeds(model, known, seed):
@@ -201,7 +204,8 @@ def test_a_later_process_gives_the_same_figures_without_loading_pymc():
     files = [str(EXAMPLES / name) for name in ("pktox.json", "dfpk-patients.csv")]
     here = dosestep.recommend(*files)
     script = f"import dosestep, sys; print(dosestep.recommend(*{files}).parameters, 'pymc' in sys.modules)"
-    later = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    threaded = os.environ | dict.fromkeys(THREAD_LIMITS, "2")
+    later = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True, env=threaded)
     parameters, loaded = later.stdout.rsplit(maxsplit=1)
     # The same draws, summed by another number of threads.
     assert (ast.literal_eval(parameters), loaded) == (pytest.approx(here.parameters, rel=1e-9), "False")
