@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from dosestep.cores import usable_cores
 from dosestep.executors import limit_blas_threads
 from tests.support.databases.postgres import postgres_server
 from tests.support.passwords import hash_cheaply
-from tests.support.repeats import DATABASES
+from tests.support.plugins.repeats import DATABASES
 
 # All workers and servers of a run share their compiled models, and none lands in the user's own cache.
 os.environ.setdefault("DOSESTEP_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "dosestep"))
@@ -18,6 +19,11 @@ limit_blas_threads()
 hash_cheaply()
 # As the `dosestep` command does. Loading and compiling make many objects and hardly any garbage.
 gc.set_threshold(200_000)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    return usable_cores() + 1  # Many tests spend time waiting: for a poll, a lease or a lock.
 
 
 def pytest_collection_finish():

@@ -125,6 +125,8 @@ def test_typing_keeps_a_session_and_polling_does_not(browser, impatient_site):
         csrf = page.request.post("/api/v1/setup", data=ACCOUNT | {"token": token}).json()["csrf_token"]
         trial = {"code": "IDLE", "title": "Simulated trial", "design": PAPER_DESIGN}
         assert page.request.post("/api/v1/trials", data=trial, headers={"X-CSRF-Token": csrf}).ok
+        # The first fit starts a worker, which must not use up the session's few seconds.
+        page.request.get("/api/v1/trials/IDLE/recommendation?wait=25")
         page.context.clear_cookies()
         page.goto("/#/trials/IDLE")
         sign_in(page)

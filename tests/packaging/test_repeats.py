@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[2]
 
 TESTS = """
 import pytest
-from tests.support.repeats import repeats_after
+from tests.support.plugins.repeats import repeats_after
 
 @pytest.mark.parametrize("seed", repeats_after(2, range(5)))
 def test_seeds(seed):

@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from tests.support import traffic
-from tests.support.repeats import on_both_databases
+from tests.support.plugins.repeats import on_both_databases
 from tests.support.server import running_server
 
 WRITERS, EACH = 20, 8

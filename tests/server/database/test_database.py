@@ -8,7 +8,7 @@ from sqlalchemy import text
 from dosestep.server.database.errors import DatabaseUnavailable
 from dosestep.server.upkeep.migrate import open_database
 from dosestep.server.upkeep.schema import METADATA
-from tests.support.repeats import on_both_databases
+from tests.support.plugins.repeats import on_both_databases
 from tests.support.server import run_dosestep
 
 

@@ -5,7 +5,7 @@ from dosestep.server.fitting.tables import Fit
 from dosestep.server.review.verification.verify import verify
 from dosestep.server.trail.events import digest
 from tests.support.committee import DLT, amend, described, move, sign, sign_in
-from tests.support.repeats import on_both_databases
+from tests.support.plugins.repeats import on_both_databases
 from tests.support.service import NO_DLT, faults
 
 

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from tests.support import traffic
 from tests.support.committee import described, move, sign, sign_in
 from tests.support.dosing import CRM, ago, dosing, enrol, in_brief, reserve, start
-from tests.support.repeats import on_both_databases
+from tests.support.plugins.repeats import on_both_databases
 from tests.support.server import running_server
 from tests.support.service import faults
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.server.review.history import one_thread, write_history
-from tests.support.repeats import DATABASES
+from tests.support.plugins.repeats import DATABASES
 from tests.support.service import running_service
 
 

@@ -11,7 +11,7 @@ from dosestep.server.trail.events import chain_head, digest, event_hash
 from dosestep.server.upkeep.schema import METADATA
 from tests.server.review.history import tampered
 from tests.support.command import dosestep
-from tests.support.repeats import on_both_databases
+from tests.support.plugins.repeats import on_both_databases
 
 A1 = "subject = 'A' AND version = 1"
 LAST_FIT = "id = (SELECT max(id) FROM recommendations)"

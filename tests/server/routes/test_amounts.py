@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.committee import described, move, sign, sign_in
 from tests.support.dosing import dosing, start
-from tests.support.repeats import repeats_after
+from tests.support.plugins.repeats import repeats_after
 from tests.support.service import faults, running_service
 
 BOIN = {"model": "boin", "doses": [10, 20, 40, 80], "dose_unit": "mg", "target": 0.3}

@@ -6,7 +6,7 @@ from sqlalchemy import exc, text
 
 from dosestep.server.fitting.tables import Fit
 from dosestep.server.trail.events import digest, event_hash
-from tests.support.repeats import on_both_databases
+from tests.support.plugins.repeats import on_both_databases
 from tests.support.service import NO_DLT
 
 

@@ -18,7 +18,7 @@ from dosestep.dosing.engine.posterior import Sampled
 from dosestep.executors import THREAD_LIMITS
 from dosestep.kinds.toxicity.models.dtox import DtoxDesign
 from dosestep.kinds.toxicity.models.pktox import PktoxDesign
-from tests.support.repeats import repeats_after
+from tests.support.plugins.repeats import repeats_after
 from tests.support.toxicity import (
     EXAMPLES,
     MODEL_ALONE,
