@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 from datetime import timedelta
+from functools import cache
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -71,6 +72,12 @@ def cache_folder() -> Path:
 
 def time_zone() -> ZoneInfo | None:
     """None stands for the machine's own."""
+    return _time_zone(os.environ.get("DOSESTEP_TIME_ZONE"))
+
+
+@cache
+def _time_zone(_named: str | None) -> ZoneInfo | None:
+    """Every patient's day of entry needs it, and reading all settings each time slowed an entry."""
     return _settings().time_zone
 
 
