@@ -4,8 +4,10 @@ import io
 
 from xlsxwriter import Workbook
 
-from dosestep.files.read_patients import read_file
-from dosestep.files.reading import ImportOptions
+from dosestep.dosing.level_numbers import Ladders
+from dosestep.files.read_patients import Upload, fields_of
+from dosestep.files.reading import File, ImportOptions
+from dosestep.files.study.arms import Arm
 from dosestep.kinds.registry import in_files
 from tests.support.toxicity import design
 
@@ -17,10 +19,13 @@ def trial(**fields):
     return design(**{**FIELDS, **fields})
 
 
-def read(content, recorded=None, columns=None, design=None, **answers):
-    content = content.encode() if isinstance(content, str) else content
-    options = ImportOptions(columns=columns or {}, answers=answers)
-    return read_file(in_files(design or trial()), content, "data", design or trial(), recorded or {}, options)
+def read(content, recorded=None, columns=None, design=None, known=None, **answers):
+    """A dict by name is a study's export. `known` is what an earlier reading gave as its arm."""
+    named = content if isinstance(content, dict) else {"data": content}
+    files = [File(n, c.encode() if isinstance(c, str) else c, named is content) for n, c in named.items()]
+    design, options = design or trial(), ImportOptions(columns=columns or {}, answers=answers)
+    upload = Upload(files, fields_of(in_files(design), design), options)
+    return upload.read(in_files(design), Ladders(design), recorded or {}, options, Arm(remembered=known or {}))
 
 
 def patients(*arguments, **options):

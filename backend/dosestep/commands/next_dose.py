@@ -21,7 +21,11 @@ def next_dose(
     design_file: Annotated[Path, typer.Argument(metavar="DESIGN.json", help="The trial's design.")],
     data_files: Annotated[
         list[Path],
-        typer.Argument(metavar="DATA...", help="The patients, in enrolment order. Further files add to the first."),
+        typer.Argument(
+            metavar="DATA...",
+            help="The patients in enrolment order, counts by dose, or a study's export as a folder or zip. "
+            "Further files add to the first.",
+        ),
     ],
     engine: Annotated[
         EngineName,

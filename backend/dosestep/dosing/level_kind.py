@@ -19,6 +19,7 @@ from dosestep.dosing.contract.result import Finding, ResultT
 from dosestep.dosing.fields import Count, Positive, Strict
 from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.ladder.outcomes import Outcomes
+from dosestep.dosing.ladder.regimens import StatedRegimen
 from dosestep.dosing.ladder.slot_limit import SAMPLE_SIZE
 from dosestep.dosing.rules.slots import limits_at, slots_among
 from dosestep.dosing.rules.verdicts import Verdict
@@ -26,7 +27,10 @@ from dosestep.errors import InputError, validated
 
 LevelDesignT = TypeVar("LevelDesignT", bound=LevelDesign)
 # They say how a patient was enrolled and for how long they were watched, not what was seen.
-NOT_OBSERVATIONS = {"dosed_on", "followed_until", "backfill", "infusion_hours"}
+NOT_OBSERVATIONS = {
+    *("dosed_on", "followed_until", "backfill", "infusion_hours"),
+    *("amount_given", "amount_given_unit", "dose_raised_on"),
+}
 
 
 class NamedDose(Strict):
@@ -60,7 +64,7 @@ def _level_of(patient: Any) -> int:
 
 
 class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
-    also_taken: ClassVar[tuple[type[BaseModel], ...]] = (NamedDose,)
+    also_taken: ClassVar[tuple[type[BaseModel], ...]] = (StatedRegimen, NamedDose)
     also_given = (GivenDose,)
 
     @abstractmethod
@@ -134,6 +138,7 @@ class LevelKind(TrialKind[LevelDesignT, PatientT, ResultT]):
         return level == design.level_of(choice["dose"]) or (below and self.is_backfill(patient))
 
     def check_amendment(self, old: LevelDesignT, new: LevelDesignT, patients: Mapping[str, PatientT]) -> None:
+        new.check_schedule_is_kept(old, {self.highest_given(old, patient) for patient in patients.values()})
         if patients:
             keep_unit("dose_unit", old.dose_unit, new.dose_unit)
         for subject, patient in patients.items():

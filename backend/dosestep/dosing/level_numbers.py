@@ -40,6 +40,8 @@ class Ladders:
 
     def with_amount(self, values: Mapping[str, Any], subject: str | None = None) -> Mapping[str, Any]:
         """A write or a choice, safe to read under the present design; or `InputError` if its number is in doubt."""
+        if isinstance(self.present, LevelDesign) and (self.present.regimens or "schedule" in values):
+            values = self.present.as_levels_are_kept(values)
         if not self.earlier or values.get("dose_level") is None:
             return values
         named = validated(NamedDose, {name: values.get(name) for name in NamedDose.model_fields})

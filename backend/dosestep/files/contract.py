@@ -6,6 +6,9 @@ from typing import Any, ClassVar, Generic
 
 from dosestep.dosing.contract.design import DesignT
 from dosestep.dosing.contract.kind import TrialKind
+from dosestep.files.findings import Findings
+from dosestep.files.reading import Outcome
+from dosestep.files.sheet.facts import Facts
 from dosestep.files.sheet.fields import Field
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.spreadsheets import Cell
@@ -29,6 +32,12 @@ class KindInFiles(ABC, Generic[DesignT]):
 
     def fields_for(self, design: DesignT) -> tuple[Field, ...]:
         return self.fields
+
+    def derive_outcomes(
+        self, design: DesignT, patients: Documents, facts: Facts, findings: Findings
+    ) -> list[tuple[Outcome, dict[str, Any]]]:
+        """Once all files are read: the outcomes that follow from them together, each with the values that it sets."""
+        return []
 
     def dosed(self, sheet: Sheet) -> set[str]:
         """The subjects for whom the file gives a dose, even a faulty one."""

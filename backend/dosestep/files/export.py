@@ -1,4 +1,4 @@
-"""Patients as files that `read_file` takes back to the same data."""
+"""Patients as files that `read_files` takes back to the same data."""
 
 import io
 import json
@@ -42,8 +42,10 @@ def export_patients(kind: KindInFiles[Any], design: Design, patients: Documents,
         listed = [
             {"subject": s, **values, **kind.kind.beside_the_record(design, values)} for s, values in patients.items()
         ]
+        # A value is left out where another one is exported under its name.
+        taken = {own for name in kind.kind.patient.model_fields if (own := kind.heading(design, name)) != name}
         named = [
-            {kind.heading(design, name): value for name, value in part.items()}
+            {kind.heading(design, name): value for name, value in part.items() if name not in taken}
             for part in (kind.units(design), *listed)
         ]
         return json.dumps({**named[0], "patients": named[1:]}, ensure_ascii=False, indent=1).encode()

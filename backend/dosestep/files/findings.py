@@ -8,7 +8,7 @@ from dosestep.files.reading import FileProblem, ImportOptions, Question
 MAX_PROBLEMS = 200
 CHOICES_NAMED = 24
 LEAVE_OUT = "leave_out"
-"""An offer, and no problem itself. Its answer names subjects, so a remembered one never hides somebody new."""
+"""An optional question. Its answer names subjects, so a remembered one never hides somebody new."""
 
 
 def shown(cell: str) -> str:
@@ -20,10 +20,19 @@ def name_rows(numbers: Iterable[int]) -> str:
     return f"row{'s' if len(named) > 1 else ''} {listed(named)}"
 
 
+def _both_offers(one: Question, other: Question) -> Question:
+    everyone = ", ".join(dict.fromkeys(name for offer in (one, other) for name in offer.choices[0].split(", ")))
+    text = one.text + other.text.removeprefix(one.text.partition(". ")[0].removesuffix(".") + ".")
+    return one.model_copy(
+        update={"text": text, "choices": [everyone], "answer": one.answer and other.answer and everyone}
+    )
+
+
 class Findings:
     def __init__(self, options: ImportOptions) -> None:
         self.options = options
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self.questions: dict[str, Question] = {}
         self._problems: list[FileProblem] = []
         self._unlisted = 0
@@ -32,6 +41,11 @@ class Findings:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        """For what could change the dose, though it does not prevent the import."""
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def refuse(self, cause: str, row: int | None = None, column: str | None = None, subject: str | None = None) -> None:
         if subject:
@@ -56,10 +70,32 @@ class Findings:
         """Goes on with the first choice meanwhile, so that the file's other faults are found in the same pass."""
         return self.ask(name, text, choices) or choices[0]
 
+    def assume(self, name: str, text: str, choices: Sequence[str]) -> str:
+        """The first choice holds unless the user answers otherwise."""
+        if self.given(name):
+            answer = self.choose(name, text, choices)
+            self.questions[name].optional = self.questions[name].answer is not None
+            return answer
+        self.record(Question(name=name, text=text, choices=list(choices), answer=choices[0], optional=True))
+        return choices[0]
+
     def record(self, question: Question) -> None:
         earlier = self.questions.get(question.name)
-        if earlier is None or (earlier.answer is not None and question.answer is None):
+        if earlier is None or (question.is_open and not earlier.is_open):
             self.questions[question.name] = question
+
+    def take_in(self, other: "Findings", file: str | None) -> None:
+        """Adds what was found in one file, which is named if there are several."""
+        lead = f"{file}: " if file else ""
+        self.notes += [lead + text for text in other.notes]
+        self.warnings += [lead + text for text in other.warnings]
+        room = max(MAX_PROBLEMS - len(self._problems), 0)
+        self._problems += [problem.model_copy(update={"file": file}) for problem in other._problems[:room]]
+        self._unlisted += other._unlisted + len(other._problems[room:])
+        for question in other.questions.values():
+            if question.name == LEAVE_OUT and (earlier := self.questions.pop(LEAVE_OUT, None)):
+                question = _both_offers(earlier, question)
+            self.record(question.model_copy(update={"text": lead * (question.name != LEAVE_OUT) + question.text}))
 
     @property
     def faulty(self) -> bool:
@@ -67,18 +103,14 @@ class Findings:
 
     @property
     def undecided(self) -> bool:
-        return any(question.answer is None for question in self.questions.values())
+        return any(question.is_open for question in self.questions.values())
 
     @property
     def problems(self) -> list[FileProblem]:
-        unanswered = [
-            self._as_problem(question)
-            for question in self.questions.values()
-            if question.answer is None and question.name != LEAVE_OUT
-        ]
+        unanswered = [self._as_problem(question) for question in self.questions.values() if question.is_open]
         rest = [FileProblem(cause=f"{self._unlisted:,} more problems are not listed")] if self._unlisted else []
         distinct = {str(problem): problem for problem in self._problems}.values()
-        return [*unanswered, *sorted(distinct, key=lambda problem: problem.row or 0), *rest]
+        return [*unanswered, *sorted(distinct, key=lambda problem: (problem.file or "", problem.row or 0)), *rest]
 
     def _as_problem(self, question: Question) -> FileProblem:
         cause = question.text

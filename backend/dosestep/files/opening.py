@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
@@ -10,7 +11,7 @@ from dosestep.files.formats.decoding import ask_for_encoding
 from dosestep.files.formats.detect import read_table
 from dosestep.files.layouts import nonmem, redcap, sdtm, wide
 from dosestep.files.limits import unreadable
-from dosestep.files.reading import FileColumn, ImportOptions
+from dosestep.files.reading import File, FileColumn, ImportOptions
 from dosestep.files.rows.standard_variables import honour_variables, refuse_dropped_outcomes
 from dosestep.files.rows.subjects import read_subjects
 from dosestep.files.samples import times as sample_times
@@ -24,17 +25,37 @@ from dosestep.files.sheet.table import Table
 EXAMPLES = 3
 
 
-def open_sheet(content: bytes, name: str, fields: Sequence[Field], options: ImportOptions) -> Sheet:
-    findings = Findings(options)
-    table = read_table(content, name, recogniser(fields, options.columns), findings)
+class Parsed(NamedTuple):
+    """A file's table, which is parsed once however often it is read."""
+
+    name: str
+    table: Table
+    findings: Findings
+    domain: str = ""
+
+
+def parse(file: File, fields: Sequence[Field], options: ImportOptions) -> Parsed:
+    chosen = options.model_copy(update={"answers": options.answers | {"sheet": file.sheet}}) if file.sheet else options
+    findings = Findings(chosen)
+    table = read_table(file.content, file.name, recogniser(fields, options.columns), findings)
+    if file.sheet:
+        findings.questions.pop("sheet", None)
+        findings.notes = [note for note in findings.notes if not note.startswith("Sheet ")]
     if not table.headers:
         raise unreadable("the file has no columns")
     redcap.refuse_dictionary(table)
-    table = sdtm.spread_qualifiers(nonmem.without_comments(table, findings))
+    return Parsed(file.name, nonmem.without_comments(table, findings), findings)
+
+
+def open_sheet(parsed: Parsed, fields: Sequence[Field], options: ImportOptions) -> Sheet:
+    findings = Findings(options)
+    findings.take_in(parsed.findings, None)
+    table = sdtm.spread_qualifiers(parsed.table)
     if any(field.name == "concentration" for field in fields):
         table = wide.lengthen(table, findings, users_mapping(table, findings))
     sheet = map_columns(table, fields, findings, _preferred_spellings(table, fields) | _preferred_time(table, findings))
     redcap.join_records(sheet)
+    sheet.domain = parsed.domain
     return sheet
 
 
@@ -70,7 +91,7 @@ def _preferred_time(table: Table, findings: Findings) -> dict[str, str]:
 
 def read_rows(sheet: Sheet, recorded: Collection[str], left_out: Collection[str]) -> None:
     """Whose each row is, and what the file says of its own values."""
-    read_subjects(sheet, recorded)
+    read_subjects(sheet, recorded, sheet.known.left_out)
     sheet.leave_out(left_out)
     sdtm.combine_results(sheet, "concentration", "pc")
     sdtm.combine_results(sheet, "auc", "pp")
@@ -102,6 +123,7 @@ def close_sheet(sheet: Sheet) -> list[FileColumn]:
     table, findings = sheet.table, sheet.findings
     if unread := unread_headers(sheet):
         refuse_dropped_outcomes(sheet, unread)
+    if unread and not (sheet.domain and sheet.known.is_export):  # A standard data set has dozens.
         findings.note(f"Columns that are not read: {listed(unread)}.")
     if table.guessed_from and (example := _first_accented(problem.cause for problem in findings.problems)):
         cells = (cell for column in sheet.columns.values() for cell in column.cells)

@@ -1,120 +1,166 @@
 """The one reader of patients, for the upload page, the REST API and the command line."""
 
-from collections import Counter
+import re
+from collections.abc import Sequence
 from typing import Any
 
-from dosestep.dosing.contract.design import MAX_PATIENTS, Design
+from dosestep.dosing.contract.design import Design
+from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.level_numbers import Ladders
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.files.contract import Documents, KindInFiles
-from dosestep.files.findings import LEAVE_OUT
-from dosestep.files.opening import close_sheet, open_sheet, read_rows, refuse_for_lack_of
+from dosestep.files.findings import LEAVE_OUT, Findings
+from dosestep.files.layouts import counts
+from dosestep.files.opening import Parsed
 from dosestep.files.patients.cut_off import read_cut_off
-from dosestep.files.reading import ImportOptions, Reading
-from dosestep.files.rows.leaving_out import named_in, without_the_faulty
+from dosestep.files.read_one_table import TELLING, has_values, read_one_table
+from dosestep.files.reading import File, ImportOptions, Outcome, Reading
+from dosestep.files.sheet.facts import Facts
+from dosestep.files.sheet.fields import BODY_SIZE_FIELDS, Field
 from dosestep.files.sheet.mapped import Sheet
+from dosestep.files.study.arms import Arm, Chooser
+from dosestep.files.study.data_sets import data_sets, naming
+from dosestep.files.study.disposition import note_never_dosed
+from dosestep.files.study.survey import Survey, splitting, survey
+from dosestep.files.study.unpacking import unpacked
+from dosestep.files.values.body_size import size_of
+
+Patients = dict[str, dict[str, Any]]
 
 
-def read_file(
-    kind: KindInFiles[Any],
-    content: bytes,
-    name: str,
-    design: Design,
-    recorded: Documents,
-    options: ImportOptions,
-    *,
-    ladders: Ladders | None = None,
+def fields_of(kind: KindInFiles[Any], design: Design) -> tuple[Field, ...]:
+    fields = tuple(
+        own._replace(unit=design.dose_unit) if own.name == "dose" else own for own in kind.fields_for(design)
+    )
+    size = size_of(design.dose_unit) if kind.enrols else None
+    return (*fields, BODY_SIZE_FIELDS[size]) if size else fields
+
+
+class Upload:
+    """Files that are parsed once, and can then be read for each arm of a study."""
+
+    def __init__(
+        self, files: Sequence[File], fields: tuple[Field, ...], options: ImportOptions, *, counts_too: bool = False
+    ) -> None:
+        """Raises `InputError` for a file that cannot be read at all."""
+        self.findings = Findings(options)
+        files = unpacked(files, self.findings)
+        self.is_export = any(file.in_export for file in files)
+        self.names_files = self.is_export or len(files) > 1
+        self.tables: list[Parsed] = []
+        for place, parsed in enumerate(data_sets(files, fields, self.findings), 1):
+            with naming(self.name_of(parsed)):
+                prefix = f"file{place}-" * self.names_files
+                table = counts.as_patients(parsed.table, parsed.findings, prefix, allowed=counts_too)
+            self.tables.append(parsed._replace(table=table))
+
+    def name_of(self, parsed: Parsed) -> str | None:
+        return parsed.name if self.names_files else None
+
+    def survey(self, kind: KindInFiles[Any], design: Design, recorded: Documents, options: ImportOptions) -> Survey:
+        return survey(self.tables, fields_of(kind, design), design, recorded, options)
+
+    def read(
+        self, kind: KindInFiles[Any], ladders: Ladders, recorded: Documents, options: ImportOptions, arm: Arm
+    ) -> Reading:
+        """Faults of rows and cells are the reading's `problems`, and all open questions come at once."""
+        design, findings = ladders.present, Findings(options)
+        findings.take_in(self.findings, None)
+        fields, found = fields_of(kind, design), self.survey(kind, design, recorded, options)
+        chooser = Chooser(arm, design.schedule if isinstance(design, LevelDesign) else None, recorded, findings)
+        chooser.choose(splitting(found, design, findings), found.everyone)
+        note_never_dosed(found.never_dosed, found.facts, findings)
+        facts, patients, formats = found.facts, Patients(), []
+        facts.left_out |= chooser.others | set(_named(options)) & chooser.unplaced.keys() - recorded.keys()
+        facts.is_export = self.is_export
+        titles = {field.name: field.title for field in fields}
+        reading = Reading(format="", patients={}, problems=[], notes=[], columns=[], fields=titles, questions=[])
+        for parsed, surveyed in zip(self.tables, found.sheets, strict=True):
+            name = self.name_of(parsed)
+            if self.is_export and not _is_of_use(kind, surveyed, parsed.name, findings):
+                continue
+            surveyed.known = facts
+            with naming(name):
+                read = read_one_table(kind, parsed, fields, ladders, {**recorded, **patients}, options, surveyed)
+            findings.take_in(read.sheet.findings, name)
+            if changed := [
+                s for s, new in read.patients.items() if _overwrites(patients.get(s, {}), new, recorded.get(s, {}))
+            ]:
+                findings.warn(
+                    f"{_file_name(parsed.name)} replaces values that an earlier file gave for {listed(changed)}."
+                )
+            patients |= read.patients
+            facts.add(read.sheet.found)
+            if read.sheet.findings.faulty or read.sheet.findings.undecided:  # Later files need not repeat the fault.
+                facts.left_out |= set(read.sheet.subjects) - patients.keys() - recorded.keys() - {""}
+            answers = options.answers | {LEAVE_OUT: ",".join([*_named(options), *read.sheet.placebo])}
+            options = options.model_copy(update={"answers": answers})
+            reading.columns += [column.model_copy(update={"file": name}) for column in read.columns]
+            reading.lost_dlts += read.lost_dlts
+            formats.append(read.sheet.table.format)
+        for subject in (subject for subject in patients if subject in chooser.unplaced and subject not in recorded):
+            findings.refuse(
+                "is blank, so this patient's arm is not known", column=chooser.unplaced[subject], subject=subject
+            )
+        if not formats and self.is_export:
+            findings.refuse(f"no file of the export holds {kind.contents}")
+        outcomes = _derive(kind, design, patients, facts, findings)
+        reading.format = (
+            formats[0] if len(formats) == 1 else f"{count(len(formats), 'file')}: {', '.join(dict.fromkeys(formats))}"
+        )
+        reading.cut_off, reading.arm = read_cut_off(findings), chooser.remembered
+        # What was read on a provisional answer must not be shown as the files' content.
+        reading.patients, reading.outcomes = ({}, []) if findings.undecided else (patients, outcomes)
+        reading.problems, reading.questions = findings.problems, list(findings.questions.values())
+        reading.notes, reading.warnings = findings.notes, findings.warnings
+        return reading
+
+
+def read_files(
+    kind: KindInFiles[Any], files: Sequence[File], design: Design, options: ImportOptions, *, counts_too: bool = False
 ) -> Reading:
-    """Raises `InputError` for a file that cannot be read at all. Faults of rows and cells are its `problems`.
-
-    `ladders` are those of a trial that may have been amended.
-    """
-    fields = kind.fields_for(design)
-
-    def read(left_out: list[str]) -> tuple[Sheet, dict[str, dict[str, Any]]]:
-        sheet = open_sheet(content, name, fields, options)
-        sheet.ladders, sheet.recorded = ladders or Ladders(design), recorded
-        if "subject" not in sheet.columns:
-            refuse_for_lack_of(sheet, "the subject")
-        elif not sheet.columns.keys() & set(kind.values):
-            refuse_for_lack_of(sheet, kind.contents)
-        else:
-            read_rows(sheet, recorded, left_out)
-            return sheet, _assemble(kind, sheet, design, recorded)
-        return sheet, {}
-
-    sheet, patients, lost_dlts = without_the_faulty(read)
-    _note_removals(sheet, recorded)
-    cut_off, columns = read_cut_off(sheet.findings), close_sheet(sheet)
-    return Reading(
-        format=sheet.table.format,
-        # What was read on a provisional answer must not be shown as the file's content.
-        patients={}
-        if any(q.answer is None and q.name != LEAVE_OUT for q in sheet.findings.questions.values())
-        else patients,
-        problems=sheet.findings.problems,
-        notes=sheet.findings.notes,
-        columns=columns,
-        fields={field.name: field.title for field in fields},
-        questions=list(sheet.findings.questions.values()),
-        lost_dlts=lost_dlts,
-        placebo=sheet.placebo,
-        cut_off=cut_off,
-    )
+    """For files on their own, with no trial."""
+    upload = Upload(files, fields_of(kind, design), options, counts_too=counts_too)
+    return upload.read(kind, Ladders(design), {}, options, Arm())
 
 
-def _assemble(kind: KindInFiles[Any], sheet: Sheet, design: Design, recorded: Documents) -> dict[str, dict[str, Any]]:
-    findings = sheet.findings
-    doseless = set(sheet.subjects) - kind.dosed(sheet) - recorded.keys() - {""} if kind.enrols else set()
-    sheet.doseless = [name for name in named_in(sheet) if name in doseless]
-    if sheet.doseless:
-        findings.note(f"Left out, having no dose in this trial: {listed(sheet.doseless)}.")
-    sheet.leave_out(sheet.doseless)
-    changes = kind.read(sheet, design, recorded)
-    first_rows = {subject: row for row, subject in reversed(list(enumerate(sheet.subjects))) if subject}
-    in_order = dict.fromkeys([*sheet.order, *sheet.subjects])
-    patients = {}
-    for subject in (subject for subject in in_order if subject in first_rows):
-        values, row = (
-            kind.kind.updated(design, recorded.get(subject, {}), changes.get(subject, {})),
-            first_rows[subject],
-        )
-        if kind.enrols and kind.enrols not in values:
-            # Otherwise the dose was there but is at fault, which has been said.
-            if subject in doseless or not (findings.faulty or findings.undecided):
-                sheet.refuse(row, "subject", "is not on record, and the file gives no dose for this subject")
-            continue
+def _named(options: ImportOptions) -> list[str]:
+    return list(filter(None, map(str.strip, options.answers.get(LEAVE_OUT, "").split(","))))
+
+
+def _file_name(path: str) -> str:
+    return re.split(r"[/\\]", path)[-1]
+
+
+def _is_of_use(kind: KindInFiles[Any], sheet: Sheet, name: str, findings: Findings) -> bool:
+    """An export's table that holds nothing to read is passed over, unless it speaks of DLTs."""
+    if has_values(kind, sheet) or sheet.domain in TELLING:
+        return True
+    texts = {name, *sheet.table.headers, *(cell for cells in sheet.table.columns for cell in cells[:5000])}
+    if any(re.search(r"dlt|dose.?limiting", text.lower()) for text in texts) and len(sheet.table.headers) > 1:
+        return True
+    findings.note(f"{name} is not read, since no column is known to hold {kind.contents}.")
+    return False
+
+
+def _derive(
+    kind: KindInFiles[Any], design: Design, patients: Patients, facts: Facts, findings: Findings
+) -> list[Outcome]:
+    derived = kind.derive_outcomes(design, patients, facts, findings)
+    for outcome, values in derived:
         try:
-            patients[subject] = kind.kind.read_patient(design, values).model_dump(mode="json")
+            merged = kind.kind.updated(design, patients[outcome.subject], values)
+            patients[outcome.subject] = kind.kind.read_patient(design, merged).model_dump(mode="json")
         except InputError as error:
-            for fault in error.faults:
-                sheet.refuse(row, fault.field, str(fault))
-    if len(recorded.keys() | patients.keys()) > MAX_PATIENTS:
-        findings.refuse(f"a trial holds at most {MAX_PATIENTS:,} patients")
-    if not sheet.table.numbers:
-        findings.note("The file has no rows under its header.")
-    _note_joined_rows(sheet)
-    return patients
+            findings.refuse(str(error), subject=outcome.subject)
+    return [outcome for outcome, _ in derived]
 
 
-def _note_joined_rows(sheet: Sheet) -> None:
-    """Where a row per patient is expected, a repeat may be two patients under one name."""
-    if not sheet.columns.keys() & {"concentration", "effect", "value", "event", "occasion", "parameter", "treatment"}:
-        rows = Counter(filter(None, sheet.subjects))
-        if repeated := [subject for subject, number in rows.items() if number > 1]:
-            sheet.findings.note(f"On several rows, which are read as one patient each: {listed(repeated)}.")
-
-
-def _note_removals(sheet: Sheet, recorded: Documents) -> None:
-    if not (removals := sheet.table.removals):
-        return
-    sheet.findings.note(
-        f"The file removes data of {count(len({r.subject for r in removals}), 'subject')}, which are not read."
+def _overwrites(old: dict[str, Any], new: dict[str, Any], recorded: Any) -> bool:
+    """Whether a value is changed that an earlier file gave, as against one that was on record."""
+    return any(
+        any(entry not in new[name] for entry in value) if isinstance(value, list) else value not in (None, new[name])
+        for name, value in old.items()
+        if value != recorded.get(name)
     )
-    relevant = (r.subject for r in removals if r.subject in recorded and (not r.header or r.header in sheet.read_as))
-    if subjects := list(dict.fromkeys(relevant)):
-        sheet.findings.note(
-            f"Check the record of {listed(subjects)}: the file removes the subject or some of their values, "
-            "but an import never removes anything. Correct them, or mark them as entered in error."
-        )

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from dosestep.dosing.contract.series import Sample
-from dosestep.files.opening import close_sheet, open_sheet, read_rows, refuse_for_lack_of, unread_headers
-from dosestep.files.reading import ImportOptions, Reading
+from dosestep.files.opening import close_sheet, open_sheet, parse, read_rows, refuse_for_lack_of, unread_headers
+from dosestep.files.reading import File, ImportOptions, Reading
 from dosestep.files.rows.leaving_out import without_the_faulty
 from dosestep.files.samples.concentrations import Profiles, read_samples
 from dosestep.files.samples.infusions import read_own_intervals
@@ -29,8 +29,10 @@ class ProfileFile(NamedTuple):
 def read_profiles(content: bytes, name: str, protocol: Protocol, options: ImportOptions) -> ProfileFile:
     """Every subject of the file is there, even one with no samples."""
 
+    parsed = parse(File(name, content), FIELDS, options)
+
     def read(left_out: list[str]) -> tuple[Sheet, Profiles]:
-        sheet, profiles = open_sheet(content, name, FIELDS, options), Profiles({})
+        sheet, profiles = open_sheet(parsed, FIELDS, options), Profiles({})
         sheet.protocol = protocol
         if "subject" not in sheet.columns and not unread_headers(sheet):
             sheet.columns["subject"] = Column("subject", ["1"] * len(sheet.table.numbers))

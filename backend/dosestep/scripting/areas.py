@@ -133,14 +133,14 @@ def auc(
     if infusion_hours and route != "infusion":
         raise InputError.at("infusion_hours", "needs the route to be infusion")
     options = validated(ImportOptions, {"columns": columns or {}, "answers": answers or {}})
-    if len(files := sources(data)) != 1:
+    if len(files := sources(data)) != 1 or files[0].in_export:
         raise InputError.at("data", "must be one file or table of samples")
     with naming(files[0].name):
         file = read_profiles(
             files[0].content, files[0].name, Protocol(route, infusion_hours, interval_hours, until), options
         )
     areas = Areas()
-    areas.notes = [*accept(files[0], file.reading), *unused_options(options, [file.reading])]
+    areas.notes = [*accept(files[0].name, file.reading), *unused_options(options, file.reading)]
     time, concentration = file.time_unit, file.concentration_unit
     units = {
         "auc_unit": time and concentration and f"{time}*{concentration}",

@@ -5,15 +5,17 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
+from itertools import islice
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from dosestep.errors import Fault, InputError
-from dosestep.files.findings import LEAVE_OUT
-from dosestep.files.limits import MAX_FILE_BYTES
-from dosestep.files.reading import ImportOptions, Reading
+from dosestep.files.limits import MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES, at_most
+from dosestep.files.reading import File, ImportOptions, Reading
 from dosestep.files.sheet.mapping import same_header
+from dosestep.files.study.labels import ARM
+from dosestep.files.study.unpacking import is_hidden, is_of_use
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -22,11 +24,6 @@ T = TypeVar("T")
 FilePath: TypeAlias = str | PathLike[str]
 Document: TypeAlias = Mapping[str, Any] | FilePath
 Data: TypeAlias = "FilePath | Sequence[FilePath] | Sequence[Mapping[str, Any]] | DataFrame"
-
-
-class Source(NamedTuple):
-    name: str
-    content: bytes
 
 
 @contextmanager
@@ -61,7 +58,7 @@ def read_document(given: Document, read: Callable[[object], T]) -> T:
         return read(values)
 
 
-def sources(data: Data) -> list[Source]:
+def sources(data: Data) -> list[File]:
     """Rows become JSON, so that they go through the same reader as a file, with all their digits."""
     given: Any = [data] if isinstance(data, str | PathLike) else data
     if hasattr(given, "columns") and hasattr(given, "to_dict"):
@@ -72,13 +69,26 @@ def sources(data: Data) -> list[Source]:
     if not isinstance(given, list | tuple):
         raise InputError.at("data", "must be a path, a list of paths, a list of dicts or a pandas DataFrame")
     if all(isinstance(item, str | PathLike) for item in given):
-        return [_from_file(path) for path in given]
-    return [Source("data", json.dumps(_plain(given)).encode())]
+        return [file for path in given for file in (_in_folder(path) if Path(path).is_dir() else [_from_file(path)])]
+    return [File("data", json.dumps(_plain(given)).encode())]
 
 
-def _from_file(path: FilePath) -> Source:
+def _in_folder(folder: FilePath) -> list[File]:
+    with naming(folder):
+        paths = [path for path in islice(Path(folder).rglob("*"), 10 * MAX_FILES) if path.is_file()]
+        names = sorted(path.relative_to(folder).as_posix() for path in paths)
+        names = [name for name in names if not is_hidden(name)]
+        at_most(len(names), MAX_FILES, "files", "folder")
+        wanted = list(filter(is_of_use, names))
+        at_most(sum(Path(folder, name).stat().st_size for name in wanted), MAX_UNPACKED_BYTES, "bytes", "folder")
+        if not names:
+            raise InputError.at("", "the folder holds no files")
+    return [File(name, _from_file(Path(folder, name)).content if name in wanted else b"", True) for name in names]
+
+
+def _from_file(path: FilePath) -> File:
     with naming(path), Path(path).open("rb") as file:
-        return Source(str(path), file.read(MAX_FILE_BYTES + 1))  # Enough for the reader to refuse it.
+        return File(str(path), file.read(MAX_FILE_BYTES + 1))  # Enough for the reader to refuse it.
 
 
 def _plain(value: Any) -> Any:
@@ -94,8 +104,8 @@ def _plain(value: Any) -> Any:
     return value if value is None or isinstance(value, str | int) else str(value)
 
 
-def accept(source: Source, reading: Reading) -> list[str]:
-    """The notes, unless there are problems to raise."""
+def accept(name: str, reading: Reading) -> list[str]:
+    """The notes, unless there are problems to raise. `name` is that of the file, or empty if there are several."""
     faults = []
     for problem in reading.problems:
         hint = ""
@@ -103,19 +113,19 @@ def accept(source: Source, reading: Reading) -> list[str]:
             hint = f" Answer with --answer {question}=VALUE, or in Python with answers={{'{question}': VALUE}}."
         if problem.cause.startswith("no column"):
             hint = f". Use --column HEADER=FIELD, or columns= in Python; the fields are {', '.join(reading.fields)}."
-        faults.append(Fault(source.name, f"{problem}{hint}"))
-    for offer in (q for q in reading.questions if faults and q.name == LEAVE_OUT and q.answer is None):
-        faults.append(Fault(source.name, f"{offer.text} To do so, add --answer '{LEAVE_OUT}={offer.choices[0]}'."))
+        faults.append(Fault(problem.file or name, f"{problem.model_copy(update={'file': None})}{hint}"))
+    for offer in (q for q in reading.questions if faults and q.optional and q.answer is None and q.choices):
+        faults.append(Fault(name, f"{offer.text} To do so, add --answer '{offer.name}={offer.choices[0]}'."))
     if faults:
         raise InputError(*faults)
-    return [f"{source.name}: {note}" for note in reading.notes]
+    return [f"{name}: {note}" if name else note for note in reading.notes]
 
 
-def unused_options(options: ImportOptions, readings: list[Reading]) -> list[str]:
+def unused_options(options: ImportOptions, reading: Reading) -> list[str]:
     """A mistyped header would leave its column unread, so that is a fault. A needless answer earns a note."""
-    headers = [column.header for reading in readings for column in reading.columns]
+    headers = [column.header for column in reading.columns]
     for header, field in options.columns.items():
         if field and not any(same_header(header, known) for known in headers):
             raise InputError.at("--column", f"no column is called {header!r}; there are {', '.join(headers[:60])}")
-    asked = {question.name for reading in readings for question in reading.questions}
+    asked = {question.name for question in reading.questions} | ({ARM} if reading.arm else set())
     return [f"--answer {name} was not needed." for name in sorted(options.answers.keys() - asked)]

@@ -1,8 +1,8 @@
 """One recommendation, with no server or database."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from functools import partial
-from pathlib import PurePath
 from typing import Any, get_args
 
 from dosestep.days import today
@@ -10,14 +10,12 @@ from dosestep.dosing.checks.stop_in_a_file import about_earlier_rows
 from dosestep.dosing.contract.design import Design
 from dosestep.dosing.contract.enrolling import Entered
 from dosestep.dosing.contract.result import Engine, Recommendation
-from dosestep.dosing.wording import listed
 from dosestep.errors import InputError, validated
-from dosestep.files.findings import LEAVE_OUT
-from dosestep.files.read_patients import read_file
-from dosestep.files.reading import ImportOptions
+from dosestep.files.read_patients import read_files
+from dosestep.files.reading import File, ImportOptions
 from dosestep.kinds.registry import figures_of, in_files, kind_of, read_design
 from dosestep.plots.view import TrialView
-from dosestep.scripting.inputs import Data, Document, Source, accept, naming, read_document, sources, unused_options
+from dosestep.scripting.inputs import Data, Document, accept, naming, read_document, sources, unused_options
 from dosestep.scripting.results import Result
 
 
@@ -39,10 +37,12 @@ def recommend(
     Args:
         design: The trial's design, or the path of its JSON file.
         data: The patients in enrolment order: a path, a list of dicts or a pandas DataFrame.
-            Of several paths, each adds to those before it.
+            Of several paths, each adds to those before it. A folder or a zip is read as a study's export.
+            Counts by dose will do.
         engine: "pymc" samples and checks against the exact posterior; "exact" is quicker.
         columns: What a column holds, by its heading. None leaves it out.
-        answers: Answers to what the data leave open, by the question's name. `cut_off` says how far they reach.
+        answers: Answers to what the data leave open, by the question's name. `cut_off` says how far they reach,
+            and `arm` picks one arm's patients.
 
     Returns:
         The recommendation. Only if its `status` is "ready" does it carry a dose. Read its `warnings`.
@@ -65,44 +65,30 @@ def recommend(
 
 
 def _read_patients(
-    files: list[Source], design: Design, options: ImportOptions
+    files: list[File], design: Design, options: ImportOptions
 ) -> tuple[dict[str, Any], list[str], list[str]]:
     """With the warnings that the result must carry, and the notes."""
     kind = in_files(design)
-    documents: dict[str, dict[str, Any]] = {}
-    readings, warnings, notes = [], [], []
-    left_out = [options.answers.get(LEAVE_OUT, "")]
-    for file in files:
-        name, answers = PurePath(file.name).name, options.answers | {LEAVE_OUT: ",".join(left_out)}
-        with naming(file.name):
-            reading = read_file(
-                kind, file.content, name, design, documents, options.model_copy(update={"answers": answers})
-            )
-        notes += accept(file, reading)
-        warnings += reading.lost_dlts
-        if changed := [s for s, new in reading.patients.items() if _overwrites(documents.get(s, {}), new)]:
-            warnings.append(f"{name} replaces values that an earlier file gave for {listed(changed)}.")
-        documents |= reading.patients
-        left_out += reading.placebo
-        readings.append(reading)
-    notes += unused_options(options, readings)
-    if documents and not any(column.field == kind.outcome for reading in readings for column in reading.columns):
-        title = readings[0].fields[kind.outcome]
+    with naming(files[0].name) if len(files) == 1 and not files[0].in_export else nullcontext():
+        reading = read_files(kind, files, design, options, counts_too=True)
+    name = files[0].name if files and not any(column.file for column in reading.columns) else ""
+    notes = [*accept(name, reading), *unused_options(options, reading)]
+    notes += [f"{own.subject}: {own.outcome}. {own.how}" for own in reading.outcomes]
+    warnings = [*reading.lost_dlts, *reading.warnings]
+    if reading.patients and not any(column.field == kind.outcome for column in reading.columns):
+        title = reading.fields[kind.outcome]
+        counted = (
+            ""
+            if any(own.outcome == "no DLT" for own in reading.outcomes)
+            else ", so every patient's outcome counts as pending"
+        )
         warnings.insert(
             0,
-            f"NO {title.upper()} COLUMN WAS FOUND, so every patient's outcome counts as pending. If the data have one, "
+            f"NO {title.upper()} COLUMN WAS FOUND{counted}. If the data have one, "
             f"name it with --column HEADER={kind.outcome}; otherwise add a file of outcomes.",
         )
-    patients = {subject: kind_of(design).read_patient(design, values) for subject, values in documents.items()}
-    cut_off = next((reading.cut_off for reading in readings), None)
-    if cut_off and cut_off > today():
+    patients = {subject: kind_of(design).read_patient(design, values) for subject, values in reading.patients.items()}
+    if (cut_off := reading.cut_off) and cut_off > today():
         warnings.insert(0, f"The cut-off, {cut_off}, lies in the future. Outcomes up to then are taken as observed.")
     entered = dict.fromkeys(patients, Entered(cut_off or today(), is_cut_off=bool(cut_off)))
     return kind_of(design).believed(design, patients, entered), warnings, notes
-
-
-def _overwrites(old: dict[str, Any], new: dict[str, Any]) -> bool:
-    return any(
-        any(entry not in new[name] for entry in value) if isinstance(value, list) else value not in (None, new[name])
-        for name, value in old.items()
-    )

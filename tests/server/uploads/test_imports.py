@@ -104,13 +104,13 @@ def test_a_preview_holds_only_for_its_file_and_its_revision(trial):
 @sqlite_only
 def test_an_entry_made_while_the_file_is_read_is_neither_held_up_nor_overwritten(trial, monkeypatch):
     trial.enter("007", dose_level=1)
-    read_file = sources.read_file
+    read_file = sources.Upload.read
 
     def read_while_a_colleague_writes(*arguments, **options):
         trial.enter("007", dlt=True)
         return read_file(*arguments, **options)
 
-    monkeypatch.setattr(sources, "read_file", read_while_a_colleague_writes)
+    monkeypatch.setattr(sources.Upload, "read", read_while_a_colleague_writes)
     answer(send(trial, LAB))
     [patient] = trial.patients()
     assert (patient["dlt"], len(patient["samples"])) == (True, 5)

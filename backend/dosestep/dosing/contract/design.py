@@ -76,7 +76,11 @@ class Design(Strict):
         return min(same, key=lambda level: abs(self.doses[level - 1] - amount), default=None)
 
     def name_dose(self, level: int) -> str:
-        return f"level {self.level_name(level)} ({self.name_amount(self.doses[level - 1])})"
+        return f"level {self.level_name(level)} ({self.name_regimen(level)})"
+
+    def name_regimen(self, level: int) -> str:
+        """What a patient at that level is given."""
+        return self.name_amount(self.doses[level - 1])
 
     def titles(self, model: type[BaseModel]) -> dict[str, str]:
         """What a trial with this design calls the fields of its design or its patients."""

@@ -7,10 +7,11 @@ from typing import Any, ClassVar, Protocol, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from dosestep.dosing.contract.design import FIRST_COHORTS, MAX_PATIENTS, SAFETY_RULES, Design
+from dosestep.dosing.contract.design import FIRST_COHORTS, MAX_PATIENTS, SAFETY_RULES
 from dosestep.dosing.fields import ROUNDING, TIE, Count, Label, Positive, Probability, Strict
 from dosestep.dosing.ladder.level_names import bare_name, proposed_names
 from dosestep.dosing.ladder.outcomes import Outcomes
+from dosestep.dosing.ladder.regimens import Regimens
 from dosestep.dosing.ladder.slot_limit import SlotLimit
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
@@ -23,7 +24,7 @@ def usual_max_pending(cohort_size: int, *, partial_follow_up: bool) -> int:
     return max(cohort_size, 6 if partial_follow_up else 3)
 
 
-class Ladder(Design):
+class Ladder(Regimens):
     """How a trial climbs its doses, and when it ends."""
 
     dose_labels: list[Label] | None = Field(
@@ -98,6 +99,7 @@ class Ladder(Design):
         kept = [self.level_of(dose) for dose in doses]
         return self.model_dump(mode="json") | {
             "doses": doses,
+            "regimens": self.regimens_on(doses),
             "dose_labels": proposed_names([self.level_name(level) if level else None for level in kept]),
             "start_level": kept.index(self.start_level) + 1 if self.start_level in kept else 1,
         }

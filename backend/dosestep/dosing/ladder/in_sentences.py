@@ -3,11 +3,17 @@
 from collections.abc import Iterator
 
 from dosestep.dosing.ladder.design import LevelDesign
-from dosestep.dosing.wording import count, percent
+from dosestep.dosing.wording import count, listed, percent
 
 
 def about_the_ladder(design: LevelDesign) -> Iterator[str]:
     yield f"There are {len(design.doses)} dose levels: {design.name_ladder()}."
+    if design.regimens:
+        yield "They are ordered and modelled by their amounts a week."
+    if design.schedule:
+        yield f"The schedule is {design.schedule}."
+    if steps := [design.name_amount(step) for step in design.step_up_doses or ()]:
+        yield f"A higher dose is reached by a step-up through {listed(steps)}. A patient's level is their target."
     cohorts = "one at a time" if design.cohort_size == 1 else f"in cohorts of {design.cohort_size}"
     if (first := design.start_up_cohort_size) not in (None, design.cohort_size):
         cohorts += f" ({first} until {', or '.join(design.ends_of_titration())})"

@@ -1,8 +1,12 @@
-"""Rows of dosing, as in SDTM's EX. The level is that of a subject's first dose."""
+"""Rows of dosing, as in SDTM's EX. The level is that of a subject's first dose, or the target of their step-up."""
 
 import re
+from collections.abc import Sequence
 
+from dosestep.dosing.ladder.design import LevelDesign
+from dosestep.dosing.ladder.schedules import read_schedule
 from dosestep.dosing.wording import listed
+from dosestep.files.layouts.courses import Course, read_courses
 from dosestep.files.rows.selection import narrow
 from dosestep.files.sheet.cells import is_blank, key
 from dosestep.files.sheet.mapped import Rows, Sheet
@@ -11,12 +15,6 @@ from dosestep.files.values.dates import read_dates, read_moments
 from dosestep.files.values.numbers import plain_number, read_numbers
 from dosestep.pk.units import factor
 
-_A_DAY = {
-    "qd|od|q24h|q1d|qam|qpm|qhs|daily|once(?:a|per)?(?:day|daily)|1xdaily|everyday": 1.0,
-    "bid|bd|q12h|twice(?:a|per)?(?:day|daily)|2xdaily|2timesperday": 2.0,
-    "tid|tds|q8h|threetimes(?:a|per)?(?:day|daily)|3xdaily|3timesperday": 3.0,
-    "qid|qds|q6h|fourtimes(?:a|per)?(?:day|daily)|4xdaily|4timesperday": 4.0,
-}
 EACH, DAILY = "per administration", "per day"
 ADD, REPEATS = "parts of one dose", "the same dose, listed again"
 
@@ -67,10 +65,10 @@ def _in_iso(sheet: Sheet, starts: list[str], rows: Rows) -> list[str]:
     return [spelled.get(row, start) for row, start in enumerate(starts)]
 
 
-def keep_first_doses(sheet: Sheet) -> dict[str, int]:
-    """Keeps each subject's first dose, and counts how many administrations they had on that day."""
+def keep_first_doses(sheet: Sheet, design: LevelDesign) -> tuple[dict[str, int], dict[str, Course]]:
+    """Keeps the dose that shows each subject's level. Gives the administrations on its day, and their whole course."""
     if not sheet.is_from("dose", "exdose", "ecdose"):
-        return {}
+        return {}, {}
     doses, starts, texts = (
         sheet.cells("dose"),
         sheet.variable("exstdtc", "ecstdtc"),
@@ -83,12 +81,17 @@ def keep_first_doses(sheet: Sheet) -> dict[str, int]:
     starts = _in_iso(sheet, starts, rows)
     dated = all(starts[row][:4].isdigit() for row in rows)
     given = sheet.by_subject(sorted(rows, key=starts.__getitem__) if dated else rows)
-    kept, together, changed, first_day = set[int](), [], [], {}
+    courses = read_courses(sheet, design, given, starts) if dated else {}
+    kept, began, together, changed, first_day = set[int](), set[int](), [], [], {}
     for subject, own in given.items():
         # A dose of 0 before others is a run-in or a missed dose.
         taken = [row for row in own if plain_number(doses[row]) != 0] or own
         # Whatever a partial date could precede, or any row without dates, must agree with it.
         first = [row for row in taken if not dated or starts[row].startswith(starts[taken[0]])]
+        began.update(first)
+        if subject in courses and (target := courses[subject].assigned.row) not in first:
+            taken = taken[taken.index(target) :]
+            first = [row for row in taken if starts[row] == starts[taken[0]]]
         kept.update(first)
         if dated and len(start := starts[taken[0]]) >= len("2026-01-31"):
             together.append([row for row in first if starts[row] == start])
@@ -97,19 +100,20 @@ def keep_first_doses(sheet: Sheet) -> dict[str, int]:
             )
         if len(first) < len(taken) and len({doses[row] for row in taken}) > 1:
             changed.append(subject)
-    for name in ("dose", "dosed_on") if sheet.is_from("dosed_on", "exstdtc", "ecstdtc") else ("dose",):
-        sheet.replace(name, dict.fromkeys(set(range(len(doses))) - kept, ""))
+    sheet.replace("dose", dict.fromkeys(set(range(len(doses))) - kept, ""))
+    if sheet.is_from("dosed_on", "exstdtc", "ecstdtc"):
+        sheet.replace("dosed_on", dict.fromkeys(set(range(len(doses))) - began, ""))
     _add_up_lots(sheet, together, starts)
     if changed:
         sheet.findings.note(f"The dose of {listed(changed)} changed later. The first dose gives the level.")
     if dated and given:
         sheet.order = list(given)
         sheet.findings.note("Subjects are taken in the order of their first dose (EXSTDTC).")
-    return first_day
+    return first_day, courses
 
 
-def keep_first_visits(sheet: Sheet) -> None:
-    """Keeps each subject's first visit, since a later cycle's dose may have been reduced."""
+def keep_first_visits(sheet: Sheet, priming: Sequence[float]) -> None:
+    """Keeps each subject's first visit after any step-up doses, since a later cycle's dose may have been reduced."""
     visits = list(zip(sheet.cells("occasion"), sheet.variable("redcaprepeatinstance", "repeatinstance"), strict=True))
     places = {visit: list(map(int, re.findall(r"\d{1,9}", " ".join(visit)))) for visit in set(visits)}
     changed: dict[str, None] = {}
@@ -117,6 +121,9 @@ def keep_first_visits(sheet: Sheet) -> None:
         cells, later = sheet.cells(name), dict[int, str]()
         for subject, rows in sheet.by_subject(sheet.filled(name)).items():
             taken = [row for row in rows if plain_number(cells[row]) != 0] or rows
+            if name == "dose" and priming:
+                highest = max(taken, key=lambda row: plain_number(cells[row]) or 0)
+                taken = [row for row in taken if plain_number(cells[row]) not in priming] or [highest]
             if len({cells[row] for row in rows}) > 1 and len({visits[row] for row in rows}) > 1:
                 numbered = all(places[visits[row]] for row in taken)
                 first = min(taken, key=lambda row: places[visits[row]]) if numbered else taken[0]
@@ -127,7 +134,7 @@ def keep_first_visits(sheet: Sheet) -> None:
         sheet.findings.note(f"The dose of {listed(list(changed))} changed later. The first dose gives the level.")
 
 
-def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int]) -> None:
+def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int], *, has_schedule: bool) -> None:
     """Settles how often the dose is given: 20 mg twice a day is not 20 mg once a day."""
     rows, totals = sheet.filled("dose"), sheet.variable("exdostot", "ecdostot")
     if not rows or not ("frequency" in sheet.columns or any(totals) or max(first_day.values(), default=0) > 1):
@@ -135,9 +142,8 @@ def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int]) -
     doses, units, cells = sheet.cells("dose"), sheet.cells("dose_unit"), sheet.cells("frequency")
     if any(re.search(r"/\s*d|day", f"{sheet.columns['dose'].unit} {units[row]} {doses[row]}") for row in rows):
         return
-    known = {
-        cell: next((n for words, n in _A_DAY.items() if re.fullmatch(words, key(cell))), None) for cell in set(cells)
-    }
+    rates = {cell: schedule.a_week / 7 for cell in set(cells) if (schedule := read_schedule(cell))}
+    known = {cell: float(rates[cell]) if rates.get(cell, 0) >= 1 else None for cell in set(cells)}
     times: dict[int, float | None] = {}
     for row in rows:
         dose, total = plain_number(doses[row]), plain_number(totals[row])
@@ -153,7 +159,7 @@ def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int]) -
     if daily := re.fullmatch(r"(.+?)\s*(?:/|per)\s*d(?:ay)?", unit or ""):
         stated = {row: unit or "" for row in rows if factor(units[row], daily[1]) == 1}
         sheet.replace("dose_unit", stated)
-    elif len(schedules) == 1 and max(number or 0 for number in times.values()) <= 1:
+    elif len(schedules) == 1 and (has_schedule or max(number or 0 for number in times.values()) <= 1):
         return
     else:
         named = listed(list(dict.fromkeys(cells[row] or f"{times[row]:g} a day" for row in rows)))

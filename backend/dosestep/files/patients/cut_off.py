@@ -9,6 +9,7 @@ from dosestep.files.findings import Findings
 from dosestep.files.reading import Question
 
 CUT_OFF = "cut_off"
+QUESTION = "Up to which day do the data reach? Write it like 2026-03-31."
 _DAY: TypeAdapter[date] = TypeAdapter(Day)
 
 
@@ -20,6 +21,5 @@ def read_cut_off(findings: Findings) -> date | None:
         day: date | None = _DAY.validate_python(given)
     except ValidationError:
         day = None
-    text = "Up to which day do the data reach? Write it like 2026-03-31."
-    findings.record(Question(name=CUT_OFF, text=text, choices=[], answer=day.isoformat() if day else None))
+    findings.record(Question(name=CUT_OFF, text=QUESTION, choices=[], answer=day.isoformat() if day else None))
     return day

@@ -11,7 +11,10 @@ from dosestep.dosing.level_numbers import level_now
 from dosestep.dosing.wording import listed
 from dosestep.files.contract import Documents
 from dosestep.files.layouts import ex, nonmem
+from dosestep.files.layouts.courses import note_early_stops, note_raises
+from dosestep.files.patients.assigned import hold_against_levels, set_amounts_aside
 from dosestep.files.patients.level_names import Names, levels_named, numbering
+from dosestep.files.patients.regimens import in_weekly_amounts, part_schedules
 from dosestep.files.sheet.mapped import Column, Sheet
 from dosestep.files.values.numbers import Quantity, plain_number, read_numbers
 from dosestep.files.values.units import convert, units_of
@@ -38,9 +41,14 @@ def read_levels(sheet: Sheet, design: LevelDesign, recorded: Documents) -> dict[
     """Subjects on placebo are left out of the sheet."""
     nonmem.keep_first_doses(sheet)
     _leave_out_placebo(sheet, _on_placebo(sheet), recorded)
-    first_day = ex.keep_first_doses(sheet)
-    ex.keep_first_visits(sheet)
-    ex.settle_schedule(sheet, design.dose_unit, first_day)
+    part_schedules(sheet)
+    first_day, courses = ex.keep_first_doses(sheet, design)
+    ex.keep_first_visits(sheet, design.step_up_doses or ())
+    if design.regimens:
+        in_weekly_amounts(sheet, design)
+    else:
+        ex.settle_schedule(sheet, design.dose_unit, first_day, has_schedule=bool(design.schedule))
+    assigned = set_amounts_aside(sheet, design)
     names, levels = _read_column(sheet, "dose_level", design, {})
     more_names, amounts = _read_column(sheet, "dose", design, names)
     evidence = {sheet.subjects[row]: level for row, level in (levels | amounts).items()}
@@ -58,9 +66,13 @@ def read_levels(sheet: Sheet, design: LevelDesign, recorded: Documents) -> dict[
     for row, level in amounts.items():
         if row not in levels and by_level.get(sheet.subjects[row], level) != level:
             sheet.refuse_cell(row, "dose", "is not the dose of the level that another row gives this subject")
-    given = by_amount | by_level
+    given = assigned | by_amount | by_level
     _leave_out_placebo(sheet, [subject for subject, level in given.items() if level == PLACEBO], recorded)
-    return {subject: level for subject, level in given.items() if level != PLACEBO}
+    given = {subject: level for subject, level in given.items() if level != PLACEBO}
+    hold_against_levels(sheet, design, given, courses)
+    note_raises(sheet, design, courses, given)
+    note_early_stops(sheet, design, courses)
+    return given
 
 
 def _on_placebo(sheet: Sheet) -> list[str]:

@@ -26,7 +26,7 @@ def _per_subject(sheet: Sheet, days: Mapping[int, date], pick: Callable[[Iterabl
 
 def add_follow_up(sheet: Sheet, patients: Patients, recorded: Documents) -> None:
     """Adds the file's dates to `patients`, which must have their outcomes already."""
-    wanted = {name: sheet.filled(name) for name in ("dosed_on", "followed_until", "dlt_on")}
+    wanted = {name: sheet.filled(name) for name in ("dosed_on", "followed_until", "dlt_on", "dose_raised_on")}
     wanted["event_on"] = [row for row in sheet.filled("event_on") if row in sheet.dlt_rows]
     days = read_dates(sheet, wanted)
     dosed, onsets = (
@@ -36,6 +36,8 @@ def add_follow_up(sheet: Sheet, patients: Patients, recorded: Documents) -> None
     if "concentration" in sheet.columns and "dosed_on" in sheet.columns and not sheet.table.is_our_export:
         # A lab's dosing date is that of the profile, which may follow a later dose.
         dosed = {s: min(day, recorded.get(s, {}).get("dosed_on") or day) for s, day in dosed.items()}
+    dosed |= {subject: day.isoformat() for subject, day in sheet.known.dosed_on.items() if subject in dosed}
+    raised = {subject: day.isoformat() for subject, day in sheet.found.raised_on.items()}
     if implied := [subject for subject in onsets if "dlt" not in patients.get(subject, {})]:
         sheet.findings.note(f"The date of a DLT is taken to mean that there was one: {listed(implied)}.")
     found: dict[str, Mapping[str, Any]] = {
@@ -43,6 +45,8 @@ def add_follow_up(sheet: Sheet, patients: Patients, recorded: Documents) -> None
         "dlt": dict.fromkeys(implied, True),
         "dlt_on": onsets,
         "followed_until": _free_until(sheet, _per_subject(sheet, days["followed_until"], max), onsets, recorded),
+        "dose_raised_on": raised | _per_subject(sheet, days["dose_raised_on"], min),
+        "uncounted_dlt": {sheet.subjects[row]: text for row, text in _remarks(sheet, "uncounted_dlt").items()},
         "backfill": sheet.agreed("backfill", sheet.flags("backfill")),
     }
     for field, values in found.items():
@@ -62,13 +66,16 @@ def _free_until(sheet: Sheet, seen: dict[str, str], onsets: Mapping[str, str], r
     return {subject: day for subject, day in seen.items() if subject not in after}
 
 
+def _remarks(sheet: Sheet, name: str) -> dict[int, str]:
+    cells = sheet.cells(name)
+    return {row: text for row in sheet.rows() if cells[row] and (text := read_remark(sheet, cells[row]))}
+
+
 def _describe_dlts(sheet: Sheet, patients: Patients, recorded: Documents) -> None:
     texts: dict[str, list[str]] = defaultdict(list)
     if "dlt_description" in sheet.columns:
-        cells = sheet.cells("dlt_description")
-        for row in sheet.rows():
-            if cells[row] and (text := read_remark(sheet, cells[row])):
-                texts[sheet.subjects[row]].append(text)
+        for row, text in _remarks(sheet, "dlt_description").items():
+            texts[sheet.subjects[row]].append(text)
     elif sheet.dlt_rows and (terms := sheet.standard("aeterm") or sheet.standard("aedecod")):
         for row in sorted(sheet.dlt_rows):
             if not is_blank(text := terms.cells[row]) and not recorded.get(sheet.subjects[row], {}).get(

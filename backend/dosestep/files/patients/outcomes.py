@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
+from dosestep.days import today
 from dosestep.dosing.wording import listed
 from dosestep.files.formats.decoding import ask_for_encoding
+from dosestep.files.patients.cut_off import read_cut_off
+from dosestep.files.patients.events import GRADE, event_rows, read_events
 from dosestep.files.rows.selection import ALL, differs_within_a_subject, narrow
 from dosestep.files.sheet.cells import is_blank, key, yes_or_no
 from dosestep.files.sheet.headers import checkbox_of
 from dosestep.files.sheet.mapped import Rows, Sheet
 from dosestep.files.sheet.table import Typed
 from dosestep.files.values.numbers import plain_number
+from dosestep.files.values.spans import read_spans
 
 NO_REASON = "Marked as not evaluable in an imported file."
-_NOT_EVALUABLE = re.compile(r"(?:not|non|un|in)evaluable")
+_NOT_EVALUABLE = re.compile(r"(?:not|non|un|in)(?:dlt)?evaluable")
 _LEGEND = re.compile(r"(\d+)\s*[=:]\s*([^\W\d]+(?: dlt)?)|([^\W\d]+(?: dlt)?)\s*[=:]\s*(\d+)", re.IGNORECASE)
-_GRADE = re.compile(r"(?:(?:ctcae ?)?g(?:r|rade?)?\.? ?)?([0-5])(?:[.,]0+)?|none", re.IGNORECASE)
 _YES_BESIDE_NE = {"ano", "da", "taip"}
 
 
@@ -33,18 +37,85 @@ def marked_as_remark(text: str) -> str:
 def read_outcomes(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
     """By subject, `dlt` and `not_evaluable` where the file gives them."""
     flags, unevaluable = _read_dlt_cells(sheet)
+    events = event_rows(sheet) if "dlt" in sheet.fields else []
+    late = read_events(sheet, events, flags)
+    flags |= dict.fromkeys(late, False)
     sheet.dlt_rows = {row for row, flag in flags.items() if flag}
-    outcomes: dict[str, dict[str, Any]] = {subject: {"dlt": dlt} for subject, dlt in _per_subject(sheet, flags).items()}
+    outcomes: dict[str, dict[str, Any]] = {
+        s: {"dlt": dlt} for s, dlt in _per_subject(sheet, flags, set(events)).items()
+    }
+    for subject, rows in sheet.by_subject(late).items():
+        if not outcomes.get(subject, {}).get("dlt"):
+            outcomes.setdefault(subject, {})["uncounted_dlt"] = "; ".join(dict.fromkeys(late[r] for r in rows))[:2000]
     for subject, reason in read_not_evaluable(sheet, recorded, unevaluable).items():
         outcomes.setdefault(subject, {})["not_evaluable"] = reason
+    if "dlt" in sheet.fields:
+        _settle_evaluability(sheet, outcomes, recorded)
     return outcomes
+
+
+def _settle_evaluability(
+    sheet: Sheet, outcomes: dict[str, dict[str, Any]], recorded: Mapping[str, Mapping[str, Any]]
+) -> None:
+    """A DLT counts whatever a flag says, and "no DLT" proves nothing of a patient who is not evaluable."""
+    flagged, toxic, unflagged, standing = sheet.known.evaluable | sheet.found.evaluable, [], [], []
+    for subject, values in outcomes.items():
+        before = recorded.get(subject, {})
+        if values.get("not_evaluable") and values.get("dlt", before.get("dlt")):
+            del values["not_evaluable"]
+            toxic.append(subject)
+        elif values.get("not_evaluable"):
+            values["dlt"] = None
+        elif values.get("dlt") is False and flagged.get(subject, True) is None:
+            del values["dlt"]
+            unflagged.append(subject)
+        elif values.get("dlt") is False and before.get("not_evaluable") and not flagged.get(subject):
+            del values["dlt"]
+            standing.append(subject)
+    for subject in (
+        s for s, flag in sheet.found.evaluable.items() if flag and recorded.get(s, {}).get("not_evaluable")
+    ):
+        outcomes.setdefault(subject, {}).setdefault("not_evaluable", None)
+    if toxic:
+        sheet.findings.warn(f"Marked as not evaluable, but with a DLT, which counts: {listed(toxic)}.")
+    if unflagged:
+        sheet.findings.note(f"Not yet flagged as evaluable, so their outcome is left pending: {listed(unflagged)}.")
+    if standing:
+        sheet.findings.note(f"On record as not evaluable, which having no DLT does not change: {listed(standing)}.")
+
+
+def _read_evaluable(sheet: Sheet) -> dict[str, bool | None]:
+    """None where an analysis flag has no verdict yet: it is blank, or says N until the window has passed."""
+    if "evaluable" not in sheet.columns:
+        return {}
+    words = {cell: key(cell) for cell in set(sheet.cells("evaluable"))}
+    worded = {cell: "no" for cell, word in words.items() if word == "ne" or _NOT_EVALUABLE.match(word)}
+    worded |= {cell: "yes" for cell, word in words.items() if word in ("evaluable", "dltevaluable")}
+    sheet.replace(
+        "evaluable", {row: worded[cell] for row, cell in enumerate(sheet.cells("evaluable")) if cell in worded}
+    )
+    flags: dict[str, bool | None] = dict(sheet.agreed("evaluable", sheet.flags("evaluable")))
+    if not key(sheet.columns["evaluable"].header).endswith(("fl", "fn")):
+        return flags
+    flags = dict.fromkeys(filter(None, sheet.subjects)) | flags
+    if window := sheet.protocol.dlt_window_days:
+        starts = read_spans(sheet, sheet.columns.get("dosed_on"), sheet.filled("dosed_on"))
+        dosed = {s: date.fromisoformat(p["dosed_on"]) for s, p in sheet.recorded.items() if p.get("dosed_on")}
+        dosed |= {sheet.subjects[row]: span.first for row, span in starts.items()}
+        reach = min(read_cut_off(sheet.findings) or date.max, today())
+        open_windows = (s for s, day in dosed.items() if (reach - day).days < window and s not in sheet.known.leavings)
+        flags |= {subject: None for subject in open_windows if flags.get(subject) is False}
+    return flags
 
 
 def read_not_evaluable(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]], unevaluable: Rows) -> dict[str, str]:
     """By subject, why. `unevaluable` are the rows that another column marks so."""
     reasons, flagged = _read_reasons(sheet)
-    evaluable = sheet.agreed("evaluable", sheet.flags("evaluable"))
-    marked = [*(sheet.subjects[row] for row in (*unevaluable, *flagged)), *(s for s in evaluable if not evaluable[s])]
+    sheet.found.evaluable = evaluable = _read_evaluable(sheet)
+    marked = [
+        *(sheet.subjects[row] for row in (*unevaluable, *flagged)),
+        *(s for s in evaluable if evaluable[s] is False),
+    ]
     standing = {subject: recorded.get(subject, {}).get("not_evaluable") or NO_REASON for subject in marked}
     return standing | sheet.agreed("not_evaluable", reasons)
 
@@ -53,7 +124,7 @@ def read_grades(sheet: Sheet) -> dict[str, int]:
     """Each subject's worst grade."""
     cells, worst = sheet.cells("grade"), dict[str, int]()
     for row in sheet.filled("grade"):
-        if found := _GRADE.fullmatch(cells[row].strip()):
+        if found := GRADE.fullmatch(cells[row].strip()):
             worst[sheet.subjects[row]] = max(int(found[1] or 0), worst.get(sheet.subjects[row], 0))
         else:
             sheet.refuse_cell(row, "grade", "is not a grade from 0 to 5")
@@ -136,12 +207,8 @@ def _read_checkboxes(sheet: Sheet) -> dict[int, bool]:
     return dict(sorted(flags.items()))
 
 
-def _per_subject(sheet: Sheet, flags: dict[int, bool]) -> dict[str, bool]:
-    if not flags:
-        return {}
-    header, events = sheet.columns["dlt"].header, set(sheet.filled("event"))
-    if any(key(name).startswith("ae") for name in sheet.table.names_of(header)):
-        events = set(flags)
+def _per_subject(sheet: Sheet, flags: dict[int, bool], events: set[int]) -> dict[str, bool]:
+    """Events give only DLTs. Whether having none means "no DLT" is settled once all files are read."""
     with_dlt = {sheet.subjects[row] for row, flag in flags.items() if flag}
     own = {row: flag for row, flag in flags.items() if row not in events}
     changing = any(not flag and sheet.subjects[row] in with_dlt for row, flag in own.items())
@@ -151,16 +218,5 @@ def _per_subject(sheet: Sheet, flags: dict[int, bool]) -> dict[str, bool]:
         if sheet.findings.given("dlt_occasion").lower() == ALL:
             own = {row: sheet.subjects[row] in with_dlt for row in own}
     outcomes = sheet.agreed("dlt", own)
-    if of_events := [row for row in flags if row in events]:
-        outcomes |= {sheet.subjects[row]: True for row in of_events if flags[row]}
-        sheet.findings.note("A DLT in any of a subject's events counts. Having no event is not taken as no DLT.")
-        if clear := list(
-            dict.fromkeys(sheet.subjects[row] for row in of_events if sheet.subjects[row] not in outcomes)
-        ):
-            text = (
-                f"No event of {listed(clear)} is a DLT, but events do not show whether the DLT period is over. "
-                "What is the outcome of such subjects?"
-            )
-            if sheet.findings.choose("events_without_dlt", text, ("pending", "no DLT")) == "no DLT":
-                outcomes |= dict.fromkeys(clear, False)
-    return outcomes
+    sheet.found.stated = dict(outcomes)
+    return outcomes | {sheet.subjects[row]: True for row, flag in flags.items() if flag and row in events}

@@ -39,13 +39,14 @@ def without_the_faulty(read: Callable[[list[str]], tuple[Sheet, T]]) -> tuple[Sh
             else ""
         )
         sheet.findings.record(
-            Question(name=LEAVE_OUT, text=text, choices=[everyone], answer=None if faulty else everyone)
+            Question(name=LEAVE_OUT, text=text, choices=[everyone], answer=None if faulty else everyone, optional=True)
         )
     warnings = []
     if lost := [s for s in causes if s in with_dlt and not sheet.recorded.get(s, {}).get("dlt")]:
         warnings.append(
             f"A DLT of {listed(lost)} was left out with their faulty rows. It does not count until it is entered."
         )
+    sheet.found.partly_read.update(causes, faulty)
     for subject, cause in causes.items():
         sheet.findings.note(f"Left out, as asked: subject {subject}, for this fault: {cause}.")
     return sheet, found, warnings

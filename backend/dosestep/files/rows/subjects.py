@@ -29,7 +29,7 @@ def _read(cell: str, recorded: Collection[str]) -> str:
     return read_name(text)
 
 
-def read_subjects(sheet: Sheet, recorded: Collection[str]) -> None:
+def read_subjects(sheet: Sheet, recorded: Collection[str], left_out: Collection[str]) -> None:
     cells = sheet.cells("subject")
     distinct = dict.fromkeys(cells)
     at_most(len(distinct), MAX_SUBJECTS, "subjects")
@@ -53,6 +53,7 @@ def read_subjects(sheet: Sheet, recorded: Collection[str]) -> None:
         sheet.findings.note(f"{listed(odd)} is read as a subject's name, though it may mark a missing one.")
     if accented := [cell for cell in distinct if not visible(cell).isascii() and names.get(cell) not in recorded]:
         ask_for_encoding(sheet.table, sheet.findings, accented[0])
+    sheet.leave_out(left_out)
     _leave_out_excluded(sheet)
     _keep_one_study(sheet)
     _check_lookalikes(sheet, recorded)

@@ -13,6 +13,8 @@ class Field(NamedTuple):
     measure: Measure | None = None
     # Whether columns that tie are read together, like a cycle and a day.
     joint: bool = False
+    # The design's, which settles a tie between Dose (mg) and Dose (mg/kg).
+    unit: str | None = None
 
 
 def among(fields: tuple[Field, ...], *names: str) -> tuple[Field, ...]:
@@ -46,17 +48,25 @@ SUBJECT_FIELDS = (
         ),
     ),
     Field("study", "Study", ("studyoid|studyid|study",)),
+    Field("arm", "Arm, stratum or formulation", ()),
     Field("site", "Site", ("(?:site|centre|center)(?:id|no|number)?",)),
     Field(
         "excluded", "Row is excluded (yes, or a reason)", ("exclude|excluded|excl|exclusion(?:reason)?|ignore|omit",)
     ),
 )
 
+_DOSE = "(?:dose|dosis|dosage|dawka)"
+_ASSIGNED = "(?:assigned|allocated|planned|target|cohort|intended|protocol|nominal)"
+GIVEN_NAMES = (
+    f"(?:actual|given|administered|received|total){_DOSE}(?:amount|given|administered)?"
+    f"|{_DOSE}(?:given|administered|received)"
+)
 DOSE_FIELDS = (
     Field(
         "dose_level",
         "Dose level",
         (
+            f"{_ASSIGNED}(?:dose)?level",
             "dose(?:level|lvl|lev)(?:no|number)?|dosisstufe|niveaudedose|niveldedosis|livellodidose",
             "level|dl|palier|doselabel",
         ),
@@ -66,12 +76,21 @@ DOSE_FIELDS = (
         "dose",
         "Dose amount",
         (
-            "(?:actual|given|administered|assigned)?(?:dose|dosis|dosage|dawka)(?:amount|given|administered)?|exdose",
-            "dosea|ecdose",
+            f"{_ASSIGNED}{_DOSE}(?:amount)?|{_DOSE}{_ASSIGNED}|dose01p",
+            f"{_DOSE}(?:amount)?|exdose",
+            GIVEN_NAMES.replace("|total", ""),
+            "dosea|ecdose|dose01a",
         ),
         "dose",
     ),
-    Field("dose_unit", "Unit of the dose", ("dose?u(?:nits?)?|e[xc]dosu",)),
+    Field(
+        "amount_given",
+        "Amount given, beside the assigned dose",
+        ("amount(?:given|administered)", f"{GIVEN_NAMES}|exdose|dose01a", _DOSE),
+        "dose",
+    ),
+    Field("amount_given_unit", "Unit of the amount given", ("unitoftheamountgiven|amountgivenunit",)),
+    Field("dose_unit", "Unit of the dose", ("dose?(?:01)?u(?:nits?)?|e[xc]dosu",)),
     Field(
         "frequency",
         "How often the dose is given",
@@ -79,6 +98,11 @@ DOSE_FIELDS = (
     ),
     Field("treatment", "Treatment, to tell placebo", ("e[xc]trt", "treatment|trt|trta|trtact|trt01a|actarm", "arm")),
 )
+
+BODY_SIZE_FIELDS = {
+    "m2": Field("body_size", "Body surface area in m2", ("(?:baseline)?(?:bsa|bodysurface(?:area)?)(?:bl)?(?:m2)?",)),
+    "kg": Field("body_size", "Weight in kg", ("(?:baseline)?(?:(?:body)?weight|wt|bw)(?:bl)?(?:kg)?",)),
+}
 
 PROFILE_FIELDS = (
     Field(
@@ -161,6 +185,10 @@ AUC_FIELDS = (
     Field("auc_definition", "Definition of the AUC", ("aucdefinition",)),
 )
 CMAX_NAMES = "(?:plasma|observed)?(?:cmax(?:obs|ss)?|(?:peak|max(?:imum)?)(?:observed)?conc(?:entration)?)"
+CMAX_BESIDE_THE_AUC = (
+    Field("cmax", "Cmax, kept beside the AUC", (CMAX_NAMES,), "concentration"),
+    Field("cmax_unit", "Unit of Cmax", ("cmaxu(?:nits?)?",)),
+)
 # For a design whose measure is Cmax.
 CMAX_FIELDS = (
     Field("auc", "Cmax", (f"{CMAX_NAMES}|ppstresn", "ppstresc", "pporres"), "concentration"),
@@ -177,8 +205,20 @@ DLT_FIELDS = (
             "tox|toxicity|tdl|tld",
         ),
     ),
-    Field("not_evaluable", "Why not evaluable", ("(?:not|non|un|in)evaluable(?:reason)?",)),
-    Field("evaluable", "Evaluable (yes or no)", ("(?:dlt)?evaluable(?:fordlt|yn|fl)?",)),
+    Field(
+        "not_evaluable", "Why not evaluable", ("(?:reason)?(?:not|non|un|in)(?:dlt)?evaluable(?:fordlt)?(?:reason)?",)
+    ),
+    Field(
+        "evaluable",
+        "Evaluable (yes or no)",
+        (
+            "(?:is)?(?:dlt|mtd|doselimitingtoxicity)(?:evaluable|evaluability|eval|evl|ev|evb)(?:yn|fl|fn|flag|status|pop|population|set)?"
+            "|(?:is)?(?:evaluable|evaluability|eval|evl)(?:for)?(?:dlt|mtd|toxicity)s?(?:yn|fl|flag)?"
+            "|dlt(?:efl|(?:pop|population|set|analysisset|as|s|p|an)(?:fl|flag)|population|analysisset)"
+            "|dds(?:et)?fl|dosedetermining(?:analysis)?set(?:fl|flag)?",
+            "(?:is)?(?:evaluable|evaluability)(?:yn|fl|flag|status)?|eva?lfl",
+        ),
+    ),
     Field(
         "event",
         "Adverse event, where each has its own row",
@@ -231,5 +271,7 @@ DATE_FIELDS = (
         "Start of the adverse event",
         (f"aestdtc|aestdat|{_dates_of('(?:ae|event)(?:onset|start)|onset')}", "astdt"),
     ),
+    Field("dose_raised_on", "Date of the first higher dose", (_dates_of("doseraised|intrapatientescalation"),)),
+    Field("uncounted_dlt", "DLT that does not count", ("uncounteddlt|dltthatdoesnotcount",)),
     Field("backfill", "Backfill (yes or no)", ("(?:is)?backfill(?:ed|yn|fl|flag|patient|cohort)?",)),
 )

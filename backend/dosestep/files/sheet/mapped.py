@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from dosestep.dosing.level_numbers import Ladders
 from dosestep.files.findings import Findings, name_rows, shown
 from dosestep.files.sheet.cells import is_blank, key, yes_or_no
+from dosestep.files.sheet.facts import Facts
 from dosestep.files.sheet.fields import Field
 from dosestep.files.sheet.protocol import Protocol
 from dosestep.files.sheet.table import Table
@@ -51,6 +52,15 @@ class Sheet:
     retimed: dict[int, str] = field(default_factory=dict)
     dlt_rows: set[int] = field(default_factory=set)
     ladders: Ladders | None = None
+    # Those who have had only the first doses of a step-up, which do not show their level.
+    stepping_up: set[str] = field(default_factory=set)
+    # By subject, the amount given and its unit, where that is not the level's.
+    given: dict[str, tuple[float, str]] = field(default_factory=dict)
+    # The SDTM or ADaM data set that the table is, such as EX.
+    domain: str = ""
+    # What the other files have told, and what this one adds.
+    known: Facts = field(default_factory=Facts)
+    found: Facts = field(default_factory=Facts)
 
     def cells(self, name: str) -> list[str]:
         return self.columns[name].cells if name in self.columns else [""] * len(self.table.numbers)

@@ -11,7 +11,7 @@ from dosestep.files.sheet.headers import Match, best_match, checkbox_of, recogni
 from dosestep.files.sheet.mapped import Column, Sheet
 from dosestep.files.sheet.table import Table
 from dosestep.pk.profile import is_below_limit
-from dosestep.pk.units import measure_of
+from dosestep.pk.units import factor, measure_of
 
 _ANY_UNIT = re.compile(r"units?\d*|eventu|avalu|einheit|unite|unidad|unita")
 _ANY_DOSE = re.compile(
@@ -21,6 +21,8 @@ _MISSING_CODE = re.compile(
     r"unk(?:nown)?|ni|nask|asku|navu?|na|msk|inv|oth|np|q[si]|_?\d*(?:99|88|77)\d*", re.IGNORECASE
 )
 _WITH_UNITS = ("concentration", "auc", "time", "dose")
+# These move no dose, so a doubt about them holds up no file.
+_FOR_INFORMATION = ("amount_given", "cmax")
 # Of these, taking one column over another could change a figure, so the user is told.
 _WORTH_A_NOTE = ("subject", "time", "concentration", "dlt", "dose_level")
 
@@ -55,7 +57,8 @@ def map_columns(table: Table, fields: Iterable[Field], findings: Findings, prefe
     for field in ranked:
         chosen = [header for header, name in mapped.items() if name == field.name]
         matches = {h: best_match(table.names_of(h), field) for h in chosen or free if h not in sheet.read_as}
-        headers = chosen or _best(_telling(matches, cells) if field.name == "occasion" else matches, cells)
+        likely = _telling(matches, cells) if field.name == "occasion" else _in_unit(field, matches)
+        headers = chosen or _best(likely, cells)
         if not headers:
             continue
         if field.joint:
@@ -91,6 +94,16 @@ def _telling(matches: Mapping[str, Match], cells: Mapping[str, list[str]]) -> di
     return {h: match for h, match in named.items() if len(set(filter(None, cells[h]))) > 1} or named
 
 
+def _in_unit(field: Field, matches: Mapping[str, Match]) -> Mapping[str, Match]:
+    """Without the columns in another measure than the design's, unless there are only those."""
+    fitting = {
+        header: match
+        for header, match in matches.items()
+        if match.rank is not None and not (field.unit and measure_of(match.unit) and not factor(match.unit, field.unit))
+    }
+    return fitting or matches
+
+
 def _best(matches: Mapping[str, Match], cells: Mapping[str, list[str]]) -> list[str]:
     ranks = {header: found.rank for header, found in matches.items() if found.rank is not None}
     ranks = {header: rank for header, rank in ranks.items() if not all(map(is_blank, cells[header]))} or ranks
@@ -101,7 +114,9 @@ def _settle(
     field: Field, headers: list[str], cells: Mapping[str, list[str]], matches: Mapping[str, Match], findings: Findings
 ) -> str:
     first = headers[0]
-    if all(cells[header] == cells[first] and matches[header].unit == matches[first].unit for header in headers):
+    if field.name in _FOR_INFORMATION or all(
+        cells[header] == cells[first] and matches[header].unit == matches[first].unit for header in headers
+    ):
         return first
     text = f'Several columns could hold "{field.title}". Which one does?'
     return findings.choose(f"{field.name}_column", text, headers)

@@ -13,3 +13,5 @@ class Protocol(NamedTuple):
     day: int | None = None
     # Whether figures are computed from samples, so that how a dose was given matters.
     computes: bool = True
+    dlt_window_days: int | None = None
+    count_late_dlts: bool = False

@@ -88,6 +88,12 @@ class BodDesign(LevelDesign):
             )
         return self
 
+    @model_validator(mode="after")
+    def _has_one_schedule(self) -> Self:
+        if self.regimens:
+            raise InputError.at("regimens", "cannot be used with a model of exposure, which follows the single dose")
+        return self
+
     @property
     def toxicity_limit(self) -> float:
         return self.max_toxicity

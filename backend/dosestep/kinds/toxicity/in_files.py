@@ -3,14 +3,19 @@
 from typing import Any
 
 from dosestep.files.contract import Documents, KindInFiles
+from dosestep.files.findings import Findings
+from dosestep.files.patients.derivation import Derived, derive_outcomes
 from dosestep.files.patients.doses_and_outcomes import read_levels_and_outcomes
 from dosestep.files.patients.follow_up import add_follow_up
 from dosestep.files.patients.outcomes import marked_as_remark, read_grades
 from dosestep.files.samples.concentrations import Profiles, read_samples
 from dosestep.files.samples.infusions import read_infusions, read_own_intervals
 from dosestep.files.samples.reported_auc import read_aucs
+from dosestep.files.samples.reported_cmax import read_cmax
+from dosestep.files.sheet.facts import Facts
 from dosestep.files.sheet.fields import (
     AUC_FIELDS,
+    CMAX_BESIDE_THE_AUC,
     CMAX_FIELDS,
     DATE_FIELDS,
     DLT_FIELDS,
@@ -25,9 +30,11 @@ from dosestep.files.sheet.fields import (
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.sheet.protocol import Protocol
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
-from dosestep.kinds.toxicity.patient import IN_TIME, OPTIONAL
+from dosestep.kinds.toxicity.patient import FOR_INFORMATION, IN_TIME, OPTIONAL
 from dosestep.pk.units import sample_units
 from dosestep.spreadsheets import Cell
+
+REMARKS = ("not_evaluable", "dlt_description", "uncounted_dlt")
 
 
 def _profiles(sheet: Sheet, design: ToxicityDesign) -> Profiles:
@@ -50,7 +57,7 @@ def _fields(of_the_measure: tuple[Field, ...]) -> tuple[Field, ...]:
 
 
 class ToxicityInFiles(KindInFiles[ToxicityDesign]):
-    fields = _fields(AUC_FIELDS)
+    fields = _fields((*AUC_FIELDS, *CMAX_BESIDE_THE_AUC))
     values = (
         "dose_level",
         "dose",
@@ -61,6 +68,7 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
         "evaluable",
         "concentration",
         "grade",
+        *FOR_INFORMATION,
         *IN_TIME,
     )
     contents = "a dose, an exposure, a DLT outcome, dates or concentrations"
@@ -75,8 +83,11 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
 
     def read(self, sheet: Sheet, design: ToxicityDesign, recorded: Documents) -> dict[str, dict[str, Any]]:
         stated = (design.infusion_hours, design.interval_hours, design.window_hours, design.profile_day)
-        sheet.protocol = Protocol(design.route, *stated, computes=design.auc_method != "reported")
+        window = (design.dlt_window_days, design.count_late_dlts)
+        sheet.protocol = Protocol(design.route, *stated, design.auc_method != "reported", *window)
         patients = read_levels_and_outcomes(sheet, design, recorded)
+        for subject, (amount, unit) in sheet.given.items():
+            patients.setdefault(subject, {}).update(amount_given=amount, amount_given_unit=unit or None)
         add_follow_up(sheet, patients, recorded)
         for subject, grade in read_grades(sheet).items():
             patients.setdefault(subject, {})["grade"] = grade
@@ -84,6 +95,8 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
             read_infusions(sheet, sheet.filled("dose") or sheet.filled("infusion_hours"))
         extent = design.auc_extent
         definition = {"last": None, "infinity": "AUCinf"}[extent] if isinstance(extent, str) else f"AUC0-{extent:g}"
+        for subject, peak in read_cmax(sheet, design.cmax_unit).items() if "cmax" in sheet.fields else ():
+            patients.setdefault(subject, {})["cmax"] = peak
         for subject, values in read_aucs(sheet, design.auc_unit, definition).items():
             patients.setdefault(subject, {}).update(values)
         for subject, profile in _profiles(sheet, design).by_subject.items():
@@ -99,8 +112,13 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
             patients.setdefault(subject, {}).update(dosing)
         return patients
 
+    def derive_outcomes(
+        self, design: ToxicityDesign, patients: Documents, facts: Facts, findings: Findings
+    ) -> list[Derived]:
+        return derive_outcomes(patients, design.dlt_window_days, facts, findings)
+
     def unused(self, design: ToxicityDesign) -> set[str]:
-        return set() if design.start_up_until_grade_2 else {"grade"}
+        return {*FOR_INFORMATION, *(() if design.start_up_until_grade_2 else ["grade"])}
 
     def heading(self, design: ToxicityDesign, name: str) -> str:
         if name == "grade":
@@ -112,16 +130,18 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
     def units(self, design: ToxicityDesign) -> dict[str, str]:
         time, concentration = sample_units(design.auc_unit)
         units = {"dose": design.dose_unit, "auc": design.auc_unit, "time": time, "concentration": concentration}
+        units |= {"cmax": concentration} if design.exposure_measure == "auc" else {}
         return {f"{name}_unit": unit for name, unit in units.items() if unit}
 
     def rows(self, design: ToxicityDesign, patients: Documents) -> list[list[Cell]]:
         units = self.units(design)
         header = ["subject", "dose_level", "dose", "dose_unit", "auc", "auc_unit", "dlt", "not_evaluable"]
         header += [name for name in OPTIONAL if any(patient.get(name) is not None for patient in patients.values())]
+        header += ["cmax_unit"] * ("cmax" in header)
         if any(patient.get("samples") for patient in patients.values()):
             header += ["time", "time_unit", "concentration", "concentration_unit"]
         header += ["dose_label"] * bool(design.dose_labels)
-        header = [name for name in header if name in units or not name.endswith("_unit")]
+        header = [name for name in header if name in (*units, *OPTIONAL) or not name.endswith("_unit")]
         rows: list[list[Cell]] = [[self.heading(design, name) for name in header]]
         for subject, patient in patients.items():
             own = {
@@ -130,7 +150,7 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
                 "subject": subject,
                 **self.kind.beside_the_record(design, patient),
                 **{name: int(patient[name]) for name in ("dlt", "backfill") if patient.get(name) is not None},
-                **{n: marked_as_remark(patient[n]) for n in ("not_evaluable", "dlt_description") if patient.get(n)},
+                **{n: marked_as_remark(patient[n]) for n in REMARKS if patient.get(n)},
             }
             rows += [[sample.get(name, own.get(name)) for name in header] for sample in patient.get("samples") or [{}]]
         return rows

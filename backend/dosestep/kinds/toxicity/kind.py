@@ -11,13 +11,13 @@ from dosestep.dosing.contract.result import Engine, Finding
 from dosestep.dosing.engine.compiling import compile_model
 from dosestep.dosing.engine.quadrature.axis import NotSettledError
 from dosestep.dosing.engine.sampling import seed_from
-from dosestep.dosing.level_kind import LevelKind, NamedDose
+from dosestep.dosing.level_kind import LevelKind
 from dosestep.dosing.rules.verdicts import Decision, stop_among
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.exposure.by_patient import areas_of, as_modelled, describe_areas, modelled_in_stages
-from dosestep.kinds.toxicity.exposure.stated_unit import Peak, StatedExposure, in_design_unit
+from dosestep.kinds.toxicity.exposure.stated_unit import StatedExposure, in_design_unit
 from dosestep.kinds.toxicity.follow_up import doubtful_dates, windows
 from dosestep.kinds.toxicity.patient import OF_A_DLT, OPTIONAL, Patients, ToxicityPatient
 from dosestep.kinds.toxicity.result import ToxicityRecommendation
@@ -33,7 +33,7 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
     name = "toxicity"
     seen_fields = ("dlt", "followed_until", "dlt_on")
     patient = ToxicityPatient
-    also_taken = (NamedDose, StatedExposure, Peak)
+    also_taken = (*LevelKind.also_taken, StatedExposure)
     optional = OPTIONAL
     result = ToxicityRecommendation
 
@@ -41,6 +41,10 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         """Clears the values that the write makes untrue, such as follow-up beyond a DLT, so that it is not refused."""
         if design.exposure_measure == "cmax" and "auc" not in values:
             values = {"auc" if name == "cmax" else name: value for name, value in values.items()}
+        if design.exposure_measure == "cmax" and values.get("cmax") is not None:
+            raise InputError.at("cmax", "is another name for auc in this trial; send one of them")
+        if values.get("not_evaluable") and values.get("dlt") is False:  # No DLT was seen, but that proves nothing.
+            values = {**values, "dlt": None}
         merged = super().updated(design, recorded, in_design_unit(design, values))
         outdated = list(OF_A_DLT) if recorded.get("dlt") and merged.get("dlt") in (None, False) else []
         if "auc" in values and values["auc"] is None:
@@ -48,16 +52,16 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         if values.get("dlt_on") and str(values["dlt_on"]) < (recorded.get("followed_until") or ""):
             outdated.append("followed_until")
         if values.get("dlt") is True:
-            outdated.append("not_evaluable")
+            outdated += ["not_evaluable", "uncounted_dlt"]
         return merged | {field: None for field in outdated if field not in values}
 
     def check_amendment(self, old: ToxicityDesign, new: ToxicityDesign, patients: Patients) -> None:
         super().check_amendment(old, new, patients)
         new.check_prior_is_kept(old, {self.highest_given(old, patient) for patient in patients.values()})
-        if any(patient.auc is not None or patient.samples for patient in patients.values()):
+        if any(patient.auc or patient.cmax or patient.samples for patient in patients.values()):
             if old.exposure_measure == new.exposure_measure:
                 keep_unit("auc_unit", old.auc_unit, new.auc_unit)
-            elif any(patient.auc is not None for patient in patients.values()):
+            elif any(patient.auc or patient.cmax for patient in patients.values()):
                 raise InputError.at("exposure_measure", "must stay that of the reported values on record")
             elif old.auc_unit and old.sample_units != new.sample_units:
                 raise InputError.at("auc_unit", "must keep the units of the samples on record")

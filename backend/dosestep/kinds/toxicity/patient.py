@@ -15,7 +15,8 @@ OF_A_DLT = ("dlt_on", "dlt_description")
 IN_TIME = ("dosed_on", "followed_until", *OF_A_DLT, "backfill")
 GRADE_THAT_COUNTS, FATAL_GRADE = 2, 5
 OF_THE_EXPOSURE = ("auc_definition", "infusion_hours", "interval_hours", "doses_so_far")
-OPTIONAL = (*IN_TIME, "grade", *OF_THE_EXPOSURE)  # Shown only once some patient has a value.
+FOR_INFORMATION = ("cmax", "amount_given", "amount_given_unit", "dose_raised_on", "uncounted_dlt")
+OPTIONAL = (*IN_TIME, "grade", *OF_THE_EXPOSURE, *FOR_INFORMATION)  # Shown only once some patient has a value.
 
 
 class Doubt(NamedTuple):
@@ -58,6 +59,19 @@ class ToxicityPatient(Patient):
     )
     doses_so_far: Annotated[Count, Field(ge=2)] | None = Field(
         None, title="Doses so far", description="With that later one. Null is steady state."
+    )
+    cmax: Positive | None = Field(
+        None, title="Cmax", description="Kept beside the AUC. Where the design's measure is Cmax, a name for `auc`."
+    )
+    amount_given: Positive | None = Field(
+        None, title="Amount given", description="Where it is not the level's, as with doses by body size."
+    )
+    amount_given_unit: Label | None = Field(None, title="Unit of the amount given")
+    dose_raised_on: Day | None = Field(
+        None, title="Dose raised on", description="The first day on a dose above the assigned one."
+    )
+    uncounted_dlt: Remark | None = Field(
+        None, title="DLT that does not count", description="One after the window, or after the dose was raised."
     )
 
     @field_validator("samples")

@@ -60,7 +60,7 @@ def enter_patient(
 ) -> PatientVersion:
     """Values that are left out stay as they are."""
     before = find_patient(revision.write, revision.trial, subject)
-    if "dose_level" in values:
+    if values.keys() & {"dose_level", "dose", "schedule"}:
         values = ladders_of(revision.write, revision.trial, subject).with_amount(values, subject)
     document = written(revision.design, before.document if before else {}, values)
     if before is None:

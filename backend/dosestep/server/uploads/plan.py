@@ -91,6 +91,7 @@ class Plan:
             columns=self.reading.columns,
             fields=self.reading.fields,
             questions=self.reading.questions,
+            outcomes=self.reading.outcomes,
         )
 
     def _profiles(self) -> Json | None:
@@ -126,7 +127,7 @@ def plan_import(snapshot: Snapshot, reading: Reading) -> Plan:
         plan.problems.append(FileProblem(cause=f"this makes {last:,} patients; a trial holds at most {MAX_PATIENTS:,}"))
     if len(plan.changes) > 1 and not plan.problems:
         plan.passed_stop = _passed_stop(plan)
-    plan.warnings += filter(None, [*reading.lost_dlts, plan.passed_stop, *_cautions(plan)])
+    plan.warnings += filter(None, [*reading.lost_dlts, *reading.warnings, plan.passed_stop, *_cautions(plan)])
     return plan
 
 

@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 
 from dosestep.errors import Fault, InputError, validated
 from dosestep.files.limits import MAX_FILE_BYTES
+from dosestep.files.reading import File
 from dosestep.server.uploads.schemas import Batch, UploadFields
 from dosestep.server.uploads.sources import BatchSource, FileSource
 from dosestep.server.web.bodies import MAX_BYTES, limited, media_type, read_json
@@ -53,7 +54,7 @@ async def receive_file(request: Request) -> FileSource:
         raise InputError.at("file", "is required, as a file with a name")
     if len(content) > MAX_FILE_BYTES:
         raise TooLarge(FILE_TOO_LARGE)
-    return FileSource(_plain_name(file.filename or ""), content, _fields(parts))
+    return FileSource([File(_plain_name(file.filename or ""), content)], _fields(parts))
 
 
 def _fields(parts: dict[str, Any]) -> UploadFields:

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from dosestep.dosing.contract.design import MAX_PATIENTS
 from dosestep.dosing.fields import OptionalRemark, Strict
-from dosestep.files.reading import FileColumn, FileProblem, ImportOptions, Question
+from dosestep.files.reading import FileColumn, FileProblem, ImportOptions, Outcome, Question
 from dosestep.server.trail.listing import Change
 from dosestep.server.web.fields import BatchEntry
 
@@ -69,6 +69,9 @@ class ImportPreview(ImportResult):
     columns: list[FileColumn]
     fields: dict[str, str] = Field(description="What a column can be mapped to, with a title for each.")
     questions: list[Question]
+    outcomes: list[Outcome] = Field(
+        description="How each follows from events, flags or leaving, if the files have such."
+    )
 
 
 class Settings(ImportOptions):

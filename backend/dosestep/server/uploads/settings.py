@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from dosestep.errors import InputError
 from dosestep.files.reading import ImportOptions, Reading
 from dosestep.files.sheet.mapping import same_header
+from dosestep.files.study.arms import OF_THE_ARM
 from dosestep.server.database.connection import Write
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import record
@@ -20,7 +21,8 @@ MOST_REMEMBERED = 1000
 # that no event means no DLT, is a claim about one file, and would misread another in silence.
 LASTING = re.compile(
     r"analyte|specimen|study|treatment|auc_parameter|(?!dlt_)\w*occasion|dose_number|leave_out|unit_.*|\w+_column"
-    r"|level_numbers|dose_per|sample_times|later_dose|hours_between_doses"
+    r"|level_numbers|dose_per|sample_times|later_dose|hours_between_doses|rising_doses|same_\w+|evaluable_.+"
+    f"|{OF_THE_ARM.pattern}"
 )
 
 
@@ -36,6 +38,13 @@ def remembered(session: Session, trial: Trial) -> ImportOptions:
 def overlaid(base: ImportOptions, over: ImportOptions) -> ImportOptions:
     kept = {h: field for h, field in base.columns.items() if not any(same_header(h, other) for other in over.columns)}
     return ImportOptions(columns=kept | over.columns, answers=base.answers | over.answers)
+
+
+def parted(settings: ImportOptions) -> tuple[dict[str, str], ImportOptions]:
+    """What is known of the trial's arm, which a file is held against, and the settings that answer for the user."""
+    arm = {name: answer for name, answer in settings.answers.items() if OF_THE_ARM.fullmatch(name)}
+    rest = {name: answer for name, answer in settings.answers.items() if name not in arm}
+    return arm, ImportOptions(columns=settings.columns, answers=rest)
 
 
 def mapped_in(reading: Reading, options: ImportOptions) -> dict[str, str | None]:

@@ -2,13 +2,16 @@
 
 import hashlib
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
+from dosestep.dosing.wording import listed
 from dosestep.errors import Fault, InputError
-from dosestep.files.read_patients import read_file
-from dosestep.files.reading import FileProblem, ImportOptions, Reading
+from dosestep.files.read_patients import Upload, fields_of
+from dosestep.files.reading import File, FileProblem, ImportOptions, Reading
+from dosestep.files.study.arms import Arm
 from dosestep.kinds.registry import in_files
 from dosestep.names import RULE, is_name
 from dosestep.server.database.base import Document
@@ -17,7 +20,7 @@ from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import digest
 from dosestep.server.uploads.plan import Plan, Snapshot, plan_import
 from dosestep.server.uploads.schemas import Batch, UploadFields
-from dosestep.server.uploads.settings import mapped_in, overlaid, worth_remembering
+from dosestep.server.uploads.settings import mapped_in, overlaid, parted, worth_remembering
 
 
 class Source(Protocol):
@@ -39,23 +42,30 @@ class Source(Protocol):
 
 @dataclass(frozen=True)
 class FileSource:
-    name: str
-    content: bytes
+    files: Sequence[File]
     given: UploadFields
 
     @property
     def reason(self) -> str | None:
         return self.given.reason
 
+    @property
+    def name(self) -> str:
+        return listed([file.name for file in self.files])
+
     @cached_property
     def sha256(self) -> str:
-        return hashlib.sha256(self.content).hexdigest()
+        """Of one file its own, and of several that of their lines as `sha256sum` prints them, sorted by name."""
+        sums = sorted((file.name, hashlib.sha256(file.content).hexdigest()) for file in self.files)
+        lines = "".join(f"{own}  {name}\n" for name, own in sums)
+        return sums[0][1] if len(sums) == 1 else hashlib.sha256(lines.encode()).hexdigest()
 
     def plan(self, snapshot: Snapshot) -> Plan:
         recorded = {subject: patient.document for subject, patient in snapshot.patients.items()}
-        options = overlaid(snapshot.settings, self.given.options)
-        design, ladders = snapshot.design, snapshot.ladders
-        reading = read_file(in_files(design), self.content, self.name, design, recorded, options, ladders=ladders)
+        of_the_arm, settings = parted(snapshot.settings)
+        kind, options = in_files(snapshot.design), overlaid(settings, self.given.options)
+        upload = Upload(self.files, fields_of(kind, snapshot.design), options)
+        reading = upload.read(kind, snapshot.ladders, recorded, options, Arm(remembered=of_the_arm))
         plan = plan_import(snapshot, reading)
         self._say_what_was_remembered(plan)
         return plan
@@ -82,7 +92,9 @@ class FileSource:
         return replace(actor, source="file", source_detail=self.name, source_hash=self.sha256)
 
     def lasting(self, reading: Reading) -> ImportOptions:
-        return worth_remembering(reading, self.given.options) if self.given.remember else ImportOptions()
+        """The arm is always remembered, or a later file could pool another with it."""
+        chosen = worth_remembering(reading, self.given.options) if self.given.remember else ImportOptions()
+        return overlaid(chosen, ImportOptions(answers=reading.arm))
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,8 @@ class ToxicityDesign(Scales, ExposureMeasure, ProtocolRules, FollowUp, Grades, L
     def _coherent(self) -> Self:
         if self.start_up_until_grade_2 and not self.start_up_cohort_size:
             raise InputError.at("start_up_cohort_size", "is required with start_up_until_grade_2")
+        if self.regimens and self.uses_auc:
+            raise InputError.at("regimens", "cannot be used with a model of exposure, which follows the single dose")
         self.check_model()
         return self
 

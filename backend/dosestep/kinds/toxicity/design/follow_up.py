@@ -33,6 +33,12 @@ class FollowUp(Strict):
         title="Days of follow-up that allow escalation",
         description="A pending patient followed for so long counts as free of DLT when the next level is opened.",
     )
+    count_late_dlts: StrictBool = Field(
+        False,
+        title="Count late DLTs in files",
+        description="Also an adverse event that is flagged as a DLT after the window, or after the patient's dose "
+        "was raised. Otherwise it is shown, and counts only if a person says so.",
+    )
     wait_for_cohort: StrictBool = Field(
         False,
         title="Enrolment waits for each cohort",

@@ -101,6 +101,10 @@ class ExposureMeasure(Strict):
         return sample_units(self.auc_unit)
 
     @property
+    def cmax_unit(self) -> str | None:
+        return self.sample_units[1]
+
+    @property
     def words(self) -> Words:
         return WORDS[self.exposure_measure]
 

@@ -18,7 +18,8 @@ def summarise_exposure(design: ToxicityDesign, patients: Patients, areas: list[P
         name: {area.subject: getattr(area, name) for area in areas} for name in ("auc_last", "cmax", "tmax", "lambda_z")
     }
     modelled = {subject: patient.auc for subject, patient in as_modelled(design, patients, areas).items()}
-    auc, cmax = (own["auc_last"], modelled) if design.exposure_measure == "cmax" else (modelled, own["cmax"])
+    highest = own["cmax"] | {subject: patient.cmax for subject, patient in patients.items() if patient.cmax}
+    auc, cmax = (own["auc_last"], modelled) if design.exposure_measure == "cmax" else (modelled, highest)
     doses = []
     for level, dose in enumerate(design.doses, 1):
         subjects = [subject for subject, patient in patients.items() if patient.dose_level == level]

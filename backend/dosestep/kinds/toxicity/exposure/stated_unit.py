@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from dosestep.dosing.fields import Label, Positive, Strict
 from dosestep.errors import InputError, validated
@@ -37,13 +37,9 @@ def in_design_unit(design: ExposureMeasure, values: Mapping[str, Any]) -> Mappin
     if by is None:
         wanted = f"{design.auc_unit}, the design's unit of {design.words.one}"
         raise InputError.at("auc_unit", f"is {stated.auc_unit}, which cannot be converted to {wanted}")
-    if by != 1 and rest.get("samples"):
+    if by != 1 and (beside := next((name for name in ("samples", "cmax") if rest.get(name)), None)):
         # They are likely to be in the sender's unit too, and would be misread in silence.
         raise InputError.at(
-            "auc_unit", f"does not convert samples; send those without it, in the units of {design.auc_unit}"
+            "auc_unit", f"does not convert {beside}; send those without it, in the units of {design.auc_unit}"
         )
     return rest if stated.auc is None else rest | {"auc": scaled(stated.auc, by)}
-
-
-class Peak(BaseModel):
-    cmax: Positive | None = Field(description="Another name for `auc`, where the design's measure is Cmax.")

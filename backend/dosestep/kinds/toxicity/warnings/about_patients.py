@@ -49,9 +49,24 @@ def _about_the_grades(
         yield f"A drug-related death counts as a DLT: {listed(dead)}. The committee should review it now."
 
 
+def _about_what_was_given(design: ToxicityDesign, patients: Mapping[str, ToxicityPatient]) -> Iterator[str]:
+    if late := [f"{s} ({p.uncounted_dlt})" for s, p in patients.items() if p.uncounted_dlt and not p.dlt]:
+        yield f"Flagged as a DLT, but not counted: {listed(late)}. To count one, record it as the patient's DLT."
+    other = [
+        f"{subject} ({design.name_amount(p.amount_given)} at {design.name_dose(p.dose_level)})"
+        for subject, p in patients.items()
+        if p.amount_given
+        and p.amount_given_unit in (None, design.dose_unit)
+        and design.level_of(p.amount_given) != p.dose_level
+    ]
+    if other:
+        yield f"Counted at the assigned level, though given another amount: {listed(other)}."
+
+
 def about_the_patients(
     design: ToxicityDesign, data: TrialData, patients: Mapping[str, ToxicityPatient]
 ) -> Iterator[str]:
+    yield from _about_what_was_given(design, patients)
     yield from about_missing_outcomes("DLT outcome", patients)
     yield from about_the_dates(design, data, patients)
     yield from _about_unmarked_backfill(design, data, patients)

@@ -1,0 +1,1 @@
+"""Several files as one study: its data sets, its arms, and who was dosed or left."""
