@@ -10,6 +10,7 @@ COPY pyproject.toml constraints.txt README.md ./
 COPY backend backend
 COPY frontend frontend
 COPY alembic alembic
+COPY examples/study examples/study
 RUN pip install --no-cache-dir --constraint constraints.txt ".[dask]"
 
 # The home folder holds the compiled models, and the SQLite file when no database URL is given.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from dosestep.documents.tables import Columns
@@ -30,6 +31,15 @@ class Example(NamedTuple):
     amendments: Mapping[str, tuple[dict[str, Any], str]] = {}
 
 
+class ExampleStudy(NamedTuple):
+    """A study of the demo, whose arms get their simulated patients from one export."""
+
+    code: str
+    arms: Mapping[str, Example]
+    export: Path
+    answers: Mapping[str, str]
+
+
 @dataclass(frozen=True)
 class Parts:
     kind: TrialKind[Any, Any, Any]
@@ -40,6 +50,7 @@ class Parts:
     figures: TrialFigures
     simulator: AnySimulator
     examples: Callable[[], Iterable[Example]]
+    example_studies: Callable[[], Iterable[ExampleStudy]] = tuple
     # What a fit derives for each patient. It may replace the report's columns, and gives tables of its own.
     report_tables: Callable[[Any, Any, Any, Columns], Iterable[Table]] = lambda *_: ()
     # The rest is optional. Where a kind leaves one out, its route answers 409 and the report omits it.

@@ -1,4 +1,4 @@
-"""Where the pages and migrations are (inside a wheel, or at the top of a checkout), and the libraries' scripts."""
+"""Where the pages, migrations and demo's export are, in a wheel or a checkout, and the libraries' scripts."""
 
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,6 +8,7 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 
 FRONTEND: Path = _ROOT / "frontend"
 MIGRATIONS: Path = _ROOT / "alembic"
+EXAMPLE_STUDY: Path = _ROOT / "examples" / "study"
 
 VENDOR = {
     "plotly.min.js": ("plotly", "package_data/plotly.min.js"),

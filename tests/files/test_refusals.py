@@ -30,7 +30,7 @@ REFUSED = {
     "30,000,000 bytes": lambda: bytes(MAX_FILE_BYTES + 1),
     "200,000 rows": lambda: "id,level\n" + "A,1\n" * (MAX_ROWS + 1),
     "when unpacked": lambda: archive({"xl/workbook.xml": bytes(MAX_UNPACKED_BYTES + 1)}),
-    "no xlsx workbook": lambda: archive({"data.csv": "id"}),
+    "no xlsx workbook": lambda: archive({"mimetype": "application/vnd.oasis.opendocument.spreadsheet"}),
     "workbook declares XML entities": lambda: archive({"xl/workbook.xml": '<!DOCTYPE a [<!ENTITY b "c">]><a/>'}),
     "xlsx file is damaged or cut": lambda: workbook(two_corners)[:900],
     "xlsx file is damaged": lambda: archive({"xl/workbook.xml": "<workbook"}),

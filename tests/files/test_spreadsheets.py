@@ -88,7 +88,8 @@ def test_an_amount_matches_only_within_its_own_rounding():
 
 def test_placebo_is_left_out():
     reading = read("id,dose,treatment,dlt\nA,20,Drug,1\nB,20,Placebo,0\nC,0,,0")
-    assert (list(reading.patients), reading.placebo, reading.problems) == (["A"], ["B", "C"], [])
+    assert (list(reading.patients), reading.problems) == (["A"], [])
+    assert "Left out, having had placebo or a dose of 0: B and C." in reading.notes
     assert "on record with a dose" in causes(read("id,dose\nA,placebo", ON_RECORD))
 
 
@@ -129,7 +130,7 @@ def test_not_evaluable():
     found = patients("id,dlt\nA,NE\nB,Y", ON_RECORD, ne="not evaluable")["A"]
     assert found["dlt"] is None
     assert found["not_evaluable"]
-    assert "is evaluable" in causes(read("id,dlt,evaluable\nA,0,no", ON_RECORD))
+    assert values("dlt", "id,dlt,evaluable\nA,0,no", ON_RECORD) == {"A": None}
 
 
 def test_a_workbook_is_read_as_it_is_shown():

@@ -69,7 +69,8 @@ def test_redcaps_missing_codes_and_later_cycles():
 
 def test_dosing_frequency_and_lots():
     ex = "USUBJID,EXDOSE,EXDOSU,EXDOSFRQ\nA,20,mg,QD\nB,20,mg,BID"
-    assert asked(read(ex)) == {"dose_per": ["per administration", "per day"]}
+    assert asked(read(ex))["dose_per"] == ["per administration", "per day"]
+    assert asked(read(ex, dose_per="per administration"))["schedule"] == ["QD", "BID"]
     assert (
         values("dose_level", ex, dose_per="per day")
         == values("dose_level", ex, design=trial(dose_unit="mg/day"))

@@ -42,7 +42,7 @@ def site(tmp_path_factory):
 
 def test_the_wheel_holds_every_source_file_page_and_migration(site):
     expected = files_in(ROOT / "backend" / "dosestep")
-    for folder in ("frontend", "alembic"):
+    for folder in ("frontend", "alembic", "examples/study"):
         expected |= {"_bundled" / Path(folder) / name: data for name, data in files_in(ROOT / folder).items()}
     assert files_in(site / "dosestep") == expected
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from dosestep.dosing.contract.design import Design
-from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.level_numbers import Ladders
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
@@ -19,10 +18,10 @@ from dosestep.files.reading import File, ImportOptions, Outcome, Reading
 from dosestep.files.sheet.facts import Facts
 from dosestep.files.sheet.fields import BODY_SIZE_FIELDS, Field
 from dosestep.files.sheet.mapped import Sheet
-from dosestep.files.study.arms import Arm, Chooser
+from dosestep.files.study.arms import Arm
 from dosestep.files.study.data_sets import data_sets, naming
 from dosestep.files.study.disposition import note_never_dosed
-from dosestep.files.study.survey import Survey, splitting, survey
+from dosestep.files.study.survey import Survey, choose_arm, survey
 from dosestep.files.study.unpacking import unpacked
 from dosestep.files.values.body_size import size_of
 
@@ -68,8 +67,7 @@ class Upload:
         design, findings = ladders.present, Findings(options)
         findings.take_in(self.findings, None)
         fields, found = fields_of(kind, design), self.survey(kind, design, recorded, options)
-        chooser = Chooser(arm, design.schedule if isinstance(design, LevelDesign) else None, recorded, findings)
-        chooser.choose(splitting(found, design, findings), found.everyone)
+        chooser = choose_arm(found, design, arm, recorded, findings)
         note_never_dosed(found.never_dosed, found.facts, findings)
         facts, patients, formats = found.facts, Patients(), []
         facts.left_out |= chooser.others | set(_named(options)) & chooser.unplaced.keys() - recorded.keys()

@@ -54,6 +54,7 @@ API_ROUTERS = (
     sample_routes.router,
     follow_up.router,
     imports.router,
+    imports.study_router,
     export_routes.router,
     recommendations.router,
     unconfirmed.router,

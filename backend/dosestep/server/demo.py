@@ -2,8 +2,10 @@
 
 import secrets
 
+from dosestep.files.reading import File, ImportOptions
 from dosestep.kinds.registry import KINDS, PARTS, read_design
-from dosestep.parts import Example
+from dosestep.parts import Example, ExampleStudy
+from dosestep.server.accounts.access import Caller
 from dosestep.server.accounts.hashing import hash_password
 from dosestep.server.accounts.roles import Role
 from dosestep.server.accounts.users import create_user, find_user, set_password
@@ -15,7 +17,11 @@ from dosestep.server.revisions.creation import create_trial
 from dosestep.server.revisions.patients import enter_patient
 from dosestep.server.revisions.revision import Revision
 from dosestep.server.trail.actor import operator
+from dosestep.server.trials.arms import set_arm
 from dosestep.server.trials.records import find_trial
+from dosestep.server.uploads.schemas import UploadFields
+from dosestep.server.uploads.sources import FileSource
+from dosestep.server.uploads.study_service import apply_to_study
 
 USERNAME = "demo"
 
@@ -24,9 +30,23 @@ def examples() -> list[Example]:
     return [example for parts in PARTS.values() for example in parts.examples()]
 
 
+def _add_study(database: Database, study: ExampleStudy) -> None:
+    with database.writing() as write:
+        if any(find_trial(write, example.code) for example in study.arms.values()):
+            return
+        for arm, example in study.arms.items():
+            trial, _ = create_trial(write, operator(), example.code, example.title, read_design(example.design))
+            set_arm(write, operator(), trial, study.code, arm, lambda _: True)
+    files = [File(path.name, path.read_bytes(), in_export=True) for path in sorted(study.export.iterdir())]
+    source = FileSource(files, UploadFields(options=ImportOptions(answers=dict(study.answers))))
+    apply_to_study(database, study.code, Caller(operator(), Role.ADMIN, {}), source, None)
+
+
 def add_examples(database: Database) -> None:
     """Fits earlier patients with the exact engine, where there is one. The last fit is left to the server."""
     actor = operator()
+    for study in (study for parts in PARTS.values() for study in parts.example_studies()):
+        _add_study(database, study)
     for example in examples():
         with database.writing() as write:
             if find_trial(write, example.code):

@@ -15,7 +15,7 @@ from dosestep.files.values.dates import read_dates, read_moments
 from dosestep.files.values.numbers import plain_number, read_numbers
 from dosestep.pk.units import factor
 
-EACH, DAILY = "per administration", "per day"
+PER, EACH, DAILY = "dose_per", "per administration", "per day"
 ADD, REPEATS = "parts of one dose", "the same dose, listed again"
 
 
@@ -164,7 +164,7 @@ def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int], *
     else:
         named = listed(list(dict.fromkeys(cells[row] or f"{times[row]:g} a day" for row in rows)))
         text = f"Doses are given on these schedules: {named}. What do the design's doses mean?"
-        if sheet.findings.choose("dose_per", text, (EACH, DAILY)) == EACH:
+        if sheet.findings.choose(PER, text, (EACH, DAILY)) == EACH:
             return
     for row in (row for row in rows if times[row] is None):
         sheet.refuse_cell(row, "frequency", "gives no daily amount")

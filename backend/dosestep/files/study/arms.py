@@ -14,6 +14,7 @@ from dosestep.files.study.labels import ARM, SCHEDULE, SPLITS, Label, Labels, sa
 OTHER_SUBJECTS = "other_subjects"
 # What a trial keeps from one file to the next: its own labels, those that it has left out, and whose they were.
 OF_THE_ARM = re.compile(f"(?:other_)?(?:{'|'.join(SPLITS)})|{OTHER_SUBJECTS}")
+THEIRS = "theirs, to be left out"
 PARTED_BY, SAME, ALIKE = " | ", " = ", 0.9
 
 
@@ -23,8 +24,10 @@ class Arm:
 
     name: str | None = None
     remembered: Mapping[str, str] = field(default_factory=dict)
-    # On record in the study's other arms.
+    # Subjects whose rows go to the study's other arms.
     others: frozenset[str] = frozenset()
+    # On record in those arms, though an arm may use the same names for patients of its own.
+    siblings: frozenset[str] = frozenset()
 
 
 @dataclass
@@ -73,16 +76,22 @@ class Chooser:
             choices = list(dict.fromkeys(label.text for own in labels.values() for label in own.values()))
             text = "Which arm is this trial?" if choices else "No column names an arm; map one to the field arm."
             self.findings.record(Question(name=ARM, text=text, choices=choices))
-        left_out, kept = set[str](), set[str]()
+        left_out, kept = set(self.arm.others), set[str]()
         for split in dict.fromkeys([*meant, *labels]):
             own = {subject: label for subject, label in labels[split].items() if subject not in left_out}
             if groups := groups_of(split, own, self.findings):
                 ours = self._ours(split, groups, named if split in meant[:1] or self._is_known(named, split) else "")
                 left_out |= self._leave_out(split, [group for group in groups if group is not ours], ours)
+                if ours and (len(groups) > 1 or split == ARM or self.remembered[f"other_{split}"]):
+                    kept.update(ours.subjects)
                 if len(groups) > 1:
-                    kept.update(ours.subjects if ours else ())
                     self.unplaced |= {s: groups[0].label.header for s in everyone if s not in labels[split]}
-        self.others = (self.others - kept | self.arm.others | left_out) - set(self.recorded)
+        self.others = (self.others - kept | left_out) - set(self.recorded)
+        placed = {*self.others, *kept, *self.recorded}
+        if namesakes := [subject for subject in everyone if subject in self.arm.siblings and subject not in placed]:
+            text = f"{listed(namesakes)} is on record in another arm of the study. Are these rows theirs?"
+            if self.findings.choose("in_other_arms", text, (THEIRS, f"other patients: {listed(namesakes)}")) == THEIRS:
+                self.others.update(namesakes)
         if earlier := [subject for subject in everyone if subject in self.others - left_out]:
             self.findings.note(f"Left out, being in another arm: {listed(earlier)}.")
         self.remembered[OTHER_SUBJECTS] = PARTED_BY.join(sorted(self.others - self.arm.others))

@@ -56,7 +56,9 @@ _LEVEL = (
 _COHORT_WORDS = r"\b(?:(?:dose )?(?:escalation|expansion)|back-?fill|sentinel|mtd|rp2d|dose|cohorte?|kohorte)\b"
 _COHORT_NUMBER = r"\b(?:cohorte?|kohorte|coh|c|group)[ _.#-]*(?=\d)\d+"
 _PREFIX = re.compile(r"^(?:arm|part|stratum|group|cohort|module|schedule|regimen)\b[ _:-]*(?=\w)", re.IGNORECASE)
+_DESIGNATOR = re.compile(r"((?:arm|part|stratum|group|module|schedule|regimen) \w{1,3}\b|[a-z]\d?(?= ?[:)]| - ))", re.I)
 _ROUTES = {"iv|intraven.*|infusion|bolus": "intravenous", "po|oral.*|bymouth": "oral", "s[cq]|subcut.*": "subcutaneous"}
+_ROUTE_WORDS = r"\b(?:intravenous(?:ly)?|i\.?v|infusion|bolus|oral(?:ly)?|p\.?o|subcutaneous(?:ly)?|s\.?c)\b"
 WHOLE_COHORT = 3
 
 
@@ -176,14 +178,16 @@ def _as_written(sheet: Sheet, doses: Mapping[str, str]) -> Iterator[tuple[str, s
             text = (
                 " + ".join(sorted(texts)) if split == DRUGS else ", ".join([texts[0], *beside * (split == "stratum")])
             )
-            text = next(
-                (name for words, name in _ROUTES.items() if split == "route" and re.fullmatch(words, key(text))), text
-            )
+            text = _route(text) if split == "route" else text
             yield split, subject, Label(text[:100], header, frozenset({text, *beside}))
     for name in ("dose", "dose_level"):  # As in 40 mg BID.
         for subject, texts in _per_subject(sheet, sheet.cells(name), rows if name in sheet.columns else []).items():
             if words := split_schedule(texts[0])[1]:
                 yield SCHEDULE, subject, Label(_spelled(words, texts[0]), sheet.columns[name].header)
+
+
+def _route(text: str) -> str:
+    return next((name for words, name in _ROUTES.items() if re.fullmatch(words, key(text))), text)
 
 
 def _spelled(words: str, text: str) -> str:
@@ -192,9 +196,9 @@ def _spelled(words: str, text: str) -> str:
 
 
 def _stem(text: str, *, numbered: bool) -> str:
-    """A label without what names the dose or the schedule. With `numbered`, a number only counts the dose cohorts."""
+    """A label without its dose, route or schedule. With `numbered`, a number only counts the dose cohorts."""
     words = split_schedule(text)[1]
-    patterns = [_AMOUNT, _LEVEL, *(rf"\b{re.escape(word)}\b" for word in [words] if word)]
+    patterns = [_AMOUNT, _LEVEL, _ROUTE_WORDS, *(rf"\b{re.escape(word)}\b" for word in [words] if word)]
     patterns += [_COHORT_NUMBER, _COHORT_WORDS, r"^\W*\d+(?=[a-z]?\b)"] * numbered
     for pattern in patterns:
         text = re.sub(pattern, " ", text, flags=re.IGNORECASE)
@@ -235,7 +239,12 @@ def _without_dose_cohorts(split: str, labels: dict[str, Label], doses: Mapping[s
         is_split = not codes or split != ARM or spans or shared or len(by_stem) == 1 or not all(by_stem.values())
     if not is_split or not any(by_stem):
         return {}
-    return {s: label._replace(text=stems[label.text] or "(unmarked)") for s, label in labels.items()}
+    # Arm B: ZX 20 mg BID also answers to B.
+    short = {text: {found[1]} if (found := _DESIGNATOR.match(stem)) else set() for text, stem in stems.items()}
+    return {
+        subject: Label(stems[text] or "(unmarked)", header, aliases | short[text])
+        for subject, (text, header, aliases) in labels.items()
+    }
 
 
 def read_labels(sheets: Sequence[Sheet], *, by_amount: bool = True) -> tuple[Labels, dict[str, str]]:
@@ -250,6 +259,8 @@ def read_labels(sheets: Sequence[Sheet], *, by_amount: bool = True) -> tuple[Lab
         for subject, label in labels[split].items():
             if words := split_schedule(label.text)[1]:
                 labels[SCHEDULE].setdefault(subject, label._replace(text=_spelled(words, label.text)))
+            if route := re.search(_ROUTE_WORDS, label.text.lower()):
+                labels["route"].setdefault(subject, label._replace(text=_route(route[0])))
             if re.search(f"{_AMOUNT}|{_LEVEL}", label.text.lower()) and not re.match(
                 "act|trt(01)?a", key(label.header)
             ):

@@ -8,12 +8,13 @@ from dosestep.dosing.contract.design import Design
 from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.ladder.schedules import read_schedule
 from dosestep.files.findings import Findings
-from dosestep.files.layouts.ex import DAILY
+from dosestep.files.layouts import ex
 from dosestep.files.opening import Parsed, open_sheet, read_rows
 from dosestep.files.reading import ImportOptions
 from dosestep.files.sheet.facts import Facts
 from dosestep.files.sheet.fields import Field
 from dosestep.files.sheet.mapped import Sheet
+from dosestep.files.study.arms import Arm, Chooser
 from dosestep.files.study.disposition import never_dosed, read_disposition
 from dosestep.files.study.labels import SCHEDULE, Labels, first_doses, read_labels
 from dosestep.files.values.body_size import size_of
@@ -48,15 +49,31 @@ def survey(
     return Survey(sheets, facts, labels, undosed)
 
 
-def splitting(found: Survey, design: Design, findings: Findings) -> Labels:
-    """The labels, without schedules where those only tell this design's levels apart."""
-    schedules = found.labels.get(SCHEDULE, {})
-    is_ladder = isinstance(design, LevelDesign) and bool(design.regimens)
-    if re.search(r"(?:/|per)\s*d(?:ay)?$", design.dose_unit or "") or findings.given("dose_per").lower() == DAILY:
-        # 20 mg once and then twice a day are two levels, but 40 mg once and 20 mg twice would be pooled.
-        rates = {s: read_schedule(label.text) for s, label in schedules.items()}
-        doses = {subject: plain_number(dose) for subject, dose in first_doses(found.sheets).items()}
-        given = {(dose * rate.a_week, rate) for s, rate in rates.items() if rate and (dose := doses.get(s))}
-        daily = all(rate and rate.a_week >= 7 for rate in rates.values())
-        is_ladder = is_ladder or (daily and len(given) == len({amount for amount, _ in given}))
-    return {split: own for split, own in found.labels.items() if not (split == SCHEDULE and is_ladder)}
+def _are_daily_amounts(found: Survey) -> bool:
+    """20 mg once and then twice a day can be two levels, but 40 mg once and 20 mg twice would be pooled."""
+    rates = {subject: read_schedule(label.text) for subject, label in found.labels.get(SCHEDULE, {}).items()}
+    doses = {subject: plain_number(dose) for subject, dose in first_doses(found.sheets).items()}
+    given = {(dose * rate.a_week, rate) for s, rate in rates.items() if rate and (dose := doses.get(s))}
+    is_daily = all(rate and rate.a_week >= 7 for rate in rates.values())
+    return is_daily and len(given) == len({amount for amount, _ in given})
+
+
+def choose_arm(found: Survey, design: Design, arm: Arm, recorded: Collection[str], findings: Findings) -> Chooser:
+    """Schedules are no arms where they only tell this design's levels apart."""
+    ladder = design if isinstance(design, LevelDesign) else None
+    by_the_day = (
+        re.search(r"(?:/|per)\s*d(?:ay)?$", design.dose_unit or "") or findings.given(ex.PER).lower() == ex.DAILY
+    )
+    are_levels = (ladder and ladder.regimens) or (by_the_day and _are_daily_amounts(found))
+    chooser = Chooser(arm, ladder.schedule if ladder else None, recorded, findings)
+    labels = {split: own for split, own in found.labels.items() if not (split == SCHEDULE and are_levels)}
+    chooser.choose(labels, found.everyone)
+    if (
+        (asked := findings.questions.get(SCHEDULE))
+        and asked.is_open
+        and asked.choices[1:]
+        and _are_daily_amounts(found)
+    ):
+        text = "If the schedules are levels of one escalation, the design's doses must be daily amounts. What are they?"
+        findings.ask(ex.PER, text, (ex.EACH, ex.DAILY))
+    return chooser

@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from html import unescape
 from pathlib import PurePosixPath
 
@@ -76,10 +76,9 @@ def _opened(file: File, findings: Findings) -> list[File]:
     return [File(f"{sheet}.xlsx", file.content, in_export=True, sheet=sheet) for sheet in sheets]
 
 
-def unpacked(files: Iterable[File], findings: Findings) -> list[File]:
+def unpacked(files: Sequence[File], findings: Findings) -> list[File]:
     """The files to read. An export's others are named in a note."""
-    given = [file for file in files if not (file.in_export and is_hidden(file.name))]
-    inner = [own for file in given for own in _opened(file, findings) if not (own.in_export and is_hidden(own.name))]
+    inner = [own for file in files for own in _opened(file, findings) if not (own.in_export and is_hidden(own.name))]
     kept = [file for file in inner if not file.in_export or is_of_use(file.name)]
     stems = {_path(file.name).stem for file in kept}
     for file in (file for file in inner if file.in_export):
@@ -90,7 +89,7 @@ def unpacked(files: Iterable[File], findings: Findings) -> list[File]:
             )
     if passed := [file.name for file in inner if file.in_export and not is_of_use(file.name)]:
         findings.note(f"Files that are not read: {listed(passed)}.")
-    if not kept and (inner or not given or given[0].content.startswith(b"PK")):
+    if files and not kept:
         raise unreadable("the export holds no data set that is read, such as DM, EX, AE or PC")
     at_most(sum(file.in_export for file in kept), MAX_DATA_SETS, "data sets that are read", "export")
     return kept

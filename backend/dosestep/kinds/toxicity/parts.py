@@ -1,6 +1,7 @@
 """The parts of a trial for the maximum tolerated dose."""
 
 from dosestep.kinds.toxicity.catalogue import MODELS
+from dosestep.kinds.toxicity.demo.study import studies
 from dosestep.kinds.toxicity.demo.trials import examples
 from dosestep.kinds.toxicity.exposure.by_dose import exposure_by_dose
 from dosestep.kinds.toxicity.figures.catalogue import FIGURES
@@ -34,6 +35,7 @@ PARTS = Parts(
     figures=FIGURES,
     simulator=ToxicitySimulator(),
     examples=examples,
+    example_studies=studies,
     report_tables=area_tables,
     look_ahead=look_ahead,
     what_if=what_if,

@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from dosestep.dosing.contract import design as contract
-from dosestep.dosing.fields import Count, OptionalRemark, Positive, Remark, Strict
+from dosestep.dosing.fields import Count, Label, OptionalRemark, Positive, Remark, Strict
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of, read_design
 from dosestep.names import RULE
@@ -35,7 +35,16 @@ class DesignBody(Strict):
             raise error.under("design") from None
 
 
-class NewTrial(DesignBody):
+class InStudy(Strict):
+    study: Name | None = Field(None, description="The study's code, if the trial is one of its arms.")
+    arm: Label | None = Field(None, description="Best as the study's files name it.")
+
+
+class ArmChange(InStudy):
+    reason: OptionalRemark = Field(None, description="Needed once the trial is an arm.")
+
+
+class NewTrial(InStudy, DesignBody):
     code: Name = Field(description=f"It {RULE}.", examples=["ABC-101"])
     title: Title = Field(examples=["First-in-human dose escalation of ABC"])
 
@@ -43,6 +52,8 @@ class NewTrial(DesignBody):
 class TrialRecord(BaseModel):
     code: str
     title: str
+    study: str | None
+    arm: str | None
     kind: str
     model: str
     model_label: str

@@ -1,12 +1,13 @@
 """Trials."""
 
+from functools import partial
 from urllib.parse import quote
 
 from fastapi import APIRouter, Request, Response
 from sqlalchemy.orm import Session
 
 from dosestep.kinds.registry import DESIGNS, completed
-from dosestep.server.accounts.access import Caller, MayBrowse, MayCreate, MayRead
+from dosestep.server.accounts.access import Caller, MayBrowse, MayCreate, MayDecide, MayRead
 from dosestep.server.accounts.creators import admit_creator, check_code
 from dosestep.server.accounts.roles import Permission
 from dosestep.server.decisions.review import review_decisions
@@ -15,12 +16,14 @@ from dosestep.server.fitting.results import enrolment_now, history, latest_fit
 from dosestep.server.load.costly import costly
 from dosestep.server.load.reuse import last_changes
 from dosestep.server.revisions import creation
-from dosestep.server.routes.schemas import NewTrial, TrialRecord
+from dosestep.server.routes.schemas import ArmChange, NewTrial, TrialRecord
+from dosestep.server.trials.arms import set_arm
 from dosestep.server.trials.records import design_versions, get_trial
 from dosestep.server.trials.tables import Trial
 from dosestep.server.web.context import Db
-from dosestep.server.web.fields import Code
+from dosestep.server.web.fields import Code, Name
 from dosestep.server.web.paging import Page, Paging
+from dosestep.server.web.refusals import Conflict
 
 router = APIRouter(prefix="/trials", tags=["Trials"])
 
@@ -32,6 +35,8 @@ def _describe(session: Session, trial: Trial, caller: Caller) -> TrialRecord:
     return TrialRecord(
         code=trial.code,
         title=trial.title,
+        study=trial.study,
+        arm=trial.arm,
         kind=trial.kind,
         model=design["model"],
         model_label=DESIGNS[design["model"]].label,
@@ -53,11 +58,14 @@ def _describe(session: Session, trial: Trial, caller: Caller) -> TrialRecord:
 
 @router.get("")
 @costly("browsing")
-def list_trials(paging: Paging, request: Request, database: Db, caller: MayBrowse) -> Page[TrialRecord]:
-    """The trials that you may read, newest first."""
+def list_trials(
+    paging: Paging, request: Request, database: Db, caller: MayBrowse, study: Name | None = None
+) -> Page[TrialRecord]:
+    """The trials that you may read, newest first. With `study`, only its arms."""
     listed: dict[str, tuple[str, TrialRecord]] = request.app.state.listed_trials
     with database.reading() as session:
-        changes = session.execute(last_changes().order_by(Trial.id.desc()))
+        wanted = last_changes().where(Trial.study == study) if study else last_changes()
+        changes = session.execute(wanted.order_by(Trial.id.desc()))
         page = paging.cut([(code, last) for code, last in changes if caller.may(Permission.READ, code)])
         for code, last in page.items:
             if code not in listed or listed[code][0] != last:
@@ -73,6 +81,10 @@ def create_trial(body: NewTrial, request: Request, response: Response, database:
     with database.writing() as write:
         check_code(write, caller, body.code)
         trial, created = creation.create_trial(write, caller.actor, body.code, body.title, design)
+        if created:
+            set_arm(write, caller.actor, trial, body.study, body.arm, partial(caller.may, Permission.DECIDE))
+        elif (body.study or body.arm) and (body.study, body.arm) != (trial.study, trial.arm):
+            raise Conflict.at("code", "belongs to a trial that is not this arm of this study")
         described = _describe(write, trial, admit_creator(write, caller, trial.code) if created else caller)
     response.status_code = 201 if created else 200
     response.headers["Location"] = f"{request.url.path}/{quote(trial.code, safe='')}"
@@ -83,3 +95,12 @@ def create_trial(body: NewTrial, request: Request, response: Response, database:
 def read_trial(code: Code, database: Db, caller: MayRead) -> TrialRecord:
     with database.reading() as session:
         return _describe(session, get_trial(session, code), caller)
+
+
+@router.put("/{code}/arm")
+def set_trial_arm(code: Code, body: ArmChange, database: Db, caller: MayDecide) -> TrialRecord:
+    """Makes the trial an arm of a study, renames the arm, or with two nulls takes it out."""
+    with database.writing() as write:
+        trial = get_trial(write, code)
+        set_arm(write, caller.actor, trial, body.study, body.arm, partial(caller.may, Permission.DECIDE), body.reason)
+        return _describe(write, trial, caller)

@@ -18,6 +18,9 @@ class Trial(Base):
     standing_stop: Mapped[str | None]  # Why a recommendation or a decision stopped the trial.
     created_at: Mapped[datetime]
     updated_at: Mapped[datetime]
+    # Both or neither. A study is no more than the trials that name it.
+    study: Mapped[str | None]
+    arm: Mapped[str | None]
 
 
 class DesignVersion(Base):

@@ -4,21 +4,25 @@ import re
 from dataclasses import dataclass, field
 from itertools import islice
 
+from sqlalchemy.orm import Session
+
 from dosestep.dosing.checks.stop_in_a_file import about_earlier_rows
 from dosestep.dosing.contract.design import MAX_PATIENTS, Design
 from dosestep.dosing.level_numbers import Ladders
 from dosestep.dosing.wording import listed
 from dosestep.files.reading import FileProblem, ImportOptions, Reading
+from dosestep.files.study.arms import Arm
 from dosestep.kinds.registry import figures_of, kind_of
 from dosestep.plots.view import Json
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
 from dosestep.server.revisions.patients import Change, State, written
 from dosestep.server.trail.events import differences
+from dosestep.server.trials.arms import subjects_of_other_arms
 from dosestep.server.trials.ladders import ladders_of
 from dosestep.server.trials.records import get_trial, patients_of
 from dosestep.server.trials.states import refuse_if_closed
-from dosestep.server.trials.tables import PatientVersion
+from dosestep.server.trials.tables import PatientVersion, Trial
 from dosestep.server.uploads.schemas import (
     MOST_PROBLEMS,
     ChangedPatient,
@@ -27,7 +31,7 @@ from dosestep.server.uploads.schemas import (
     ImportResult,
     NewPatient,
 )
-from dosestep.server.uploads.settings import remembered
+from dosestep.server.uploads.settings import parted, remembered
 
 MOST_DRAWN = 200
 
@@ -40,6 +44,7 @@ class Snapshot:
     ladders: Ladders
     patients: dict[str, PatientVersion]
     settings: ImportOptions
+    arm: Arm
 
     @property
     def design(self) -> Design:
@@ -50,8 +55,20 @@ class Snapshot:
         with database.reading() as session:
             trial = get_trial(session, code)
             refuse_if_closed(trial)
-            patients = {patient.subject: patient for patient in patients_of(session, trial)}
-            return cls(trial.revision, ladders_of(session, trial), patients, remembered(session, trial))
+            return cls.of(session, trial)
+
+    @classmethod
+    def of(cls, session: Session, trial: Trial) -> "Snapshot":
+        patients, settings = {p.subject: p for p in patients_of(session, trial)}, remembered(session, trial)
+        arm = Arm(trial.arm, parted(settings)[0], siblings=subjects_of_other_arms(session, trial))
+        return cls(trial.revision, ladders_of(session, trial), patients, settings, arm)
+
+    @property
+    def documents(self) -> dict[str, Document]:
+        return {subject: patient.document for subject, patient in self.patients.items()}
+
+    def still_holds(self, session: Session, trial: Trial) -> bool:
+        return (trial.revision, trial.arm, remembered(session, trial)) == (self.revision, self.arm.name, self.settings)
 
 
 @dataclass

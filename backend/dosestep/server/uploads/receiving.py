@@ -10,7 +10,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
 from dosestep.errors import Fault, InputError, validated
-from dosestep.files.limits import MAX_FILE_BYTES
+from dosestep.files.limits import MAX_FILE_BYTES, MAX_FILES
 from dosestep.files.reading import File
 from dosestep.server.uploads.schemas import Batch, UploadFields
 from dosestep.server.uploads.sources import BatchSource, FileSource
@@ -19,7 +19,7 @@ from dosestep.server.web.refusals import Malformed, NotJson, TooLarge
 
 MAX_BATCH_BYTES = 8 * MAX_BYTES
 MAX_NAME_LENGTH = 200
-FILE_TOO_LARGE = Fault("file", f"must be at most {MAX_FILE_BYTES:,} bytes; split it, and import the parts in turn")
+FILE_TOO_LARGE = Fault("file", f"must be at most {MAX_FILE_BYTES:,} bytes; zip it, or import it in parts")
 BATCH_TOO_LARGE = Fault("body", f"must be at most {MAX_BATCH_BYTES:,} bytes")
 
 
@@ -36,25 +36,32 @@ async def _chunks(request: Request, limit: int, fault: Fault) -> AsyncGenerator[
 
 
 async def receive_file(request: Request) -> FileSource:
+    """Several parts called `file` are read together, as a folder is."""
     if media_type(request.headers.get("content-type", "")) != "multipart/form-data":
         raise NotJson.at("body", "must be multipart/form-data, with the file in the part `file`")
     chunks = _chunks(request, _InMemory.spool_max_size, FILE_TOO_LARGE)
     try:
-        form = await _InMemory(request.headers, chunks, max_files=2, max_fields=8).parse()
+        form = await _InMemory(request.headers, chunks, max_files=MAX_FILES, max_fields=8).parse()
     except MultiPartException as error:
         raise Malformed.at("body", f"is not a readable form ({error.message})") from None
     try:
-        if len(form) < len(form.multi_items()):
-            raise InputError.at("body", "must not repeat a part; send one file at a time")
-        parts = {n: await part.read() if isinstance(part, UploadFile) else part for n, part in form.items()}
+        sent = form.getlist("file")
+        others = [(name, part) for name, part in form.multi_items() if name != "file"]
+        if len(dict(others)) < len(others):
+            raise InputError.at("body", "must not repeat a part other than `file`")
+        parts = {name: await part.read() if isinstance(part, UploadFile) else part for name, part in others}
+        files = [
+            File(_plain_name(file.filename or ""), await file.read(), in_export=len(sent) > 1)
+            for file in sent
+            if isinstance(file, UploadFile)
+        ]
     finally:
         await form.close()
-    file, content = form.get("file"), parts.pop("file", None)
-    if not isinstance(file, UploadFile) or not isinstance(content, bytes):
+    if not files or len(files) < len(sent):
         raise InputError.at("file", "is required, as a file with a name")
-    if len(content) > MAX_FILE_BYTES:
+    if sum(len(file.content) for file in files) > MAX_FILE_BYTES:
         raise TooLarge(FILE_TOO_LARGE)
-    return FileSource([File(_plain_name(file.filename or ""), content)], _fields(parts))
+    return FileSource(files, _fields(parts))
 
 
 def _fields(parts: dict[str, Any]) -> UploadFields:

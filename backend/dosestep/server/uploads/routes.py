@@ -6,30 +6,32 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Request, Response
+from fastapi import APIRouter, Depends, Header, Path, Request, Response
 from pydantic import BaseModel
 
 from dosestep.files.limits import MAX_FILE_BYTES
 from dosestep.files.reading import ImportOptions
-from dosestep.server.accounts.access import MayEnter, MayRead
+from dosestep.server.accounts.access import Caller, MayBrowse, MayEnter, MayRead
 from dosestep.server.trials.records import get_trial
 from dosestep.server.uploads.receiving import read_batch, receive_batch, receive_file
-from dosestep.server.uploads.schemas import Batch, ImportPreview, ImportResult, Settings
+from dosestep.server.uploads.schemas import Batch, ImportPreview, ImportResult, Settings, StudyPreview, StudyResult
 from dosestep.server.uploads.service import apply_import, preview_import
 from dosestep.server.uploads.settings import remember, remembered
+from dosestep.server.uploads.study_service import apply_to_study, arms_to_enter, preview_study
 from dosestep.server.web.context import Db
-from dosestep.server.web.fields import Code
+from dosestep.server.web.fields import Code, Name
 from dosestep.server.web.kind_schemas import REFERENCE
 
 router = APIRouter(prefix="/trials/{code}", tags=["Imports and exports"])
+study_router = APIRouter(prefix="/studies/{study}", tags=["Imports and exports"])
 
 # These routes declare no body, because FastAPI would read it before the caller is known.
-UPLOADS = re.compile(r"/api/v1/trials/[^/]+/(imports|batch)(/preview)?")
+UPLOADS = re.compile(r"/api/v1/(trials|studies)/[^/]+/(imports|batch)(/preview)?")
 FORM = {
     "type": "object",
     "required": ["file"],
     "properties": {
-        "file": {"type": "string", "format": "binary"},
+        "file": {"type": "string", "format": "binary", "description": "Or a zip, or the part once for each file."},
         "options": {"type": "string", "description": "JSON with `columns` and `answers`.", "default": "{}"},
         "reason": {"type": "string", "description": "Needed to change a recorded value or a withdrawn entry."},
         "remember": {"type": "boolean", "description": "Keep the options for later files.", "default": True},
@@ -39,6 +41,8 @@ FILE_BODY: dict[str, Any] = {"requestBody": {"required": True, "content": {"mult
 BATCH = Batch.model_json_schema(ref_template=REFERENCE)
 BATCH_BODY: dict[str, Any] = {"requestBody": {"required": True, "content": {"application/json": {"schema": BATCH}}}}
 IfMatch = Annotated[str | None, Header(description="The `etag` of the preview.")]
+
+Study = Annotated[Name, Path(description="The study's code.", examples=["ABC"])]
 
 # Few at a time, since a large file takes much memory, and apart from the threads that serve other requests.
 _readers = ThreadPoolExecutor(2, thread_name_prefix="import")
@@ -100,3 +104,45 @@ def replace_import_settings(caller: MayEnter, code: Code, body: ImportOptions, d
     with database.writing() as write:
         remember(write, caller.actor, get_trial(write, code), body)
     return Settings(**dict(body), max_file_bytes=MAX_FILE_BYTES)
+
+
+def _of_every_arm(caller: MayBrowse, study: Study, database: Db) -> Caller:
+    """Checked before the body is read."""
+    with database.reading() as session:
+        arms_to_enter(session, study, caller)
+    return caller
+
+
+MayEnterAll = Annotated[Caller, Depends(_of_every_arm)]
+
+
+@study_router.post("/imports/preview", response_model=StudyPreview, openapi_extra=FILE_BODY)
+async def preview_study_file(caller: MayEnterAll, study: Study, request: Request, database: Db) -> Response:
+    """What a file or an export would do to each arm. Stores nothing."""
+    source = await receive_file(request)
+    return await _in_turn(request, lambda: preview_study(database, study, caller, source))
+
+
+@study_router.post("/imports", response_model=StudyResult, openapi_extra=FILE_BODY)
+async def import_study_file(
+    caller: MayEnterAll, study: Study, request: Request, database: Db, if_match: IfMatch = None
+) -> Response:
+    """Sends each patient to their arm. All arms are changed, or none."""
+    source = await receive_file(request)
+    return await _answer(lambda: apply_to_study(database, study, caller, source, if_match))
+
+
+@study_router.post("/batch/preview", response_model=StudyPreview, openapi_extra=BATCH_BODY)
+async def preview_study_batch(caller: MayEnterAll, study: Study, request: Request, database: Db) -> Response:
+    """What a list of patients would do to each arm. Stores nothing."""
+    body, content_type = await receive_batch(request), request.headers.get("content-type", "")
+    return await _in_turn(request, lambda: preview_study(database, study, caller, read_batch(body, content_type)))
+
+
+@study_router.post("/batch", response_model=StudyResult, openapi_extra=BATCH_BODY)
+async def import_study_batch(
+    caller: MayEnterAll, study: Study, request: Request, database: Db, if_match: IfMatch = None
+) -> Response:
+    """Enters or updates patients of several arms, all or none. A new patient names their `arm`."""
+    body, content_type = await receive_batch(request), request.headers.get("content-type", "")
+    return await _answer(lambda: apply_to_study(database, study, caller, read_batch(body, content_type), if_match))

@@ -76,3 +76,29 @@ class ImportPreview(ImportResult):
 
 class Settings(ImportOptions):
     max_file_bytes: int
+
+
+class ArmResult(ImportResult):
+    code: str
+    arm: str
+
+
+class ArmPreview(ImportPreview):
+    code: str
+    arm: str
+
+
+class StudyResult(BaseModel):
+    arms: list[ArmResult]
+    warnings: list[str]
+    notes: list[str] = Field(description="Of the study as a whole. Each arm has its own too.")
+
+
+class StudyPreview(BaseModel):
+    arms: list[ArmPreview]
+    warnings: list[str]
+    notes: list[str] = Field(description="Of the study as a whole. Each arm has its own too.")
+    etag: str = Field(description="Send it as If-Match, to be refused unless this preview still holds.")
+    needs_reason: bool
+    problems: list[FileProblem] = Field(description="Of all arms. With any, nothing can be applied.")
+    questions: list[Question] = Field(description="Of all arms. One that differs between them is named CODE:NAME.")

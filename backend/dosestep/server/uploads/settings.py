@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from dosestep.errors import InputError
 from dosestep.files.reading import ImportOptions, Reading
 from dosestep.files.sheet.mapping import same_header
+from dosestep.files.study import routing
 from dosestep.files.study.arms import OF_THE_ARM
 from dosestep.server.database.connection import Write
 from dosestep.server.trail.actor import Actor
@@ -22,7 +23,7 @@ MOST_REMEMBERED = 1000
 LASTING = re.compile(
     r"analyte|specimen|study|treatment|auc_parameter|(?!dlt_)\w*occasion|dose_number|leave_out|unit_.*|\w+_column"
     r"|level_numbers|dose_per|sample_times|later_dose|hours_between_doses|rising_doses|same_\w+|evaluable_.+"
-    f"|{OF_THE_ARM.pattern}"
+    f"|{OF_THE_ARM.pattern}|{routing.QUESTIONS.pattern}"
 )
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
@@ -11,7 +11,7 @@ from dosestep.dosing.wording import listed
 from dosestep.errors import Fault, InputError
 from dosestep.files.read_patients import Upload, fields_of
 from dosestep.files.reading import File, FileProblem, ImportOptions, Reading
-from dosestep.files.study.arms import Arm
+from dosestep.files.study.labels import ARM, same_label
 from dosestep.kinds.registry import in_files
 from dosestep.names import RULE, is_name
 from dosestep.server.database.base import Document
@@ -44,6 +44,8 @@ class Source(Protocol):
 class FileSource:
     files: Sequence[File]
     given: UploadFields
+    # The files as they were parsed for all arms of a study.
+    upload: Upload | None = None
 
     @property
     def reason(self) -> str | None:
@@ -61,11 +63,9 @@ class FileSource:
         return sums[0][1] if len(sums) == 1 else hashlib.sha256(lines.encode()).hexdigest()
 
     def plan(self, snapshot: Snapshot) -> Plan:
-        recorded = {subject: patient.document for subject, patient in snapshot.patients.items()}
-        of_the_arm, settings = parted(snapshot.settings)
-        kind, options = in_files(snapshot.design), overlaid(settings, self.given.options)
-        upload = Upload(self.files, fields_of(kind, snapshot.design), options)
-        reading = upload.read(kind, snapshot.ladders, recorded, options, Arm(remembered=of_the_arm))
+        kind, options = in_files(snapshot.design), overlaid(parted(snapshot.settings)[1], self.given.options)
+        upload = self.upload or Upload(self.files, fields_of(kind, snapshot.design), options)
+        reading = upload.read(kind, snapshot.ladders, snapshot.documents, options, snapshot.arm)
         plan = plan_import(snapshot, reading)
         self._say_what_was_remembered(plan)
         return plan
@@ -86,7 +86,8 @@ class FileSource:
         return self.sha256, self.name, overlaid(snapshot.settings, self.given.options).model_dump()
 
     def fault(self, problem: FileProblem) -> Fault:
-        return Fault("file", str(problem))
+        named = f" (Question {problem.question}.)" if problem.question else ""
+        return Fault("file", f"{problem}{named}")
 
     def attribute(self, actor: Actor) -> Actor:
         return replace(actor, source="file", source_detail=self.name, source_hash=self.sha256)
@@ -102,6 +103,8 @@ class BatchSource:
     """Each entry acts as a PUT of that patient would. Its row is its place in the list, from 1."""
 
     batch: Batch
+    # The entries that are this arm's, of a batch for a whole study.
+    rows: Container[int] | None = None
 
     @property
     def reason(self) -> str | None:
@@ -111,13 +114,19 @@ class BatchSource:
         reading = Reading(format="JSON batch", patients={}, problems=[], notes=[], columns=[], fields={}, questions=[])
         rows: dict[str, int] = {}
         for row, entry in enumerate(self.batch.patients, 1):
+            if self.rows is not None and row not in self.rows:
+                continue
             subject = None
             try:
-                subject = _subject_of(entry)
+                subject = subject_of(entry)
                 if rows.setdefault(subject, row) != row:
                     raise InputError.at("subject", f"is that of entry {rows[subject]} too")
                 recorded = snapshot.patients[subject].document if subject in snapshot.patients else {}
                 values = {name: value for name, value in entry.items() if name != "subject"}
+                if (arm := values.pop(ARM, None)) is not None and not is_called(snapshot.arm.name, arm):
+                    raise InputError.at(
+                        ARM, f"is not this trial's, which is {snapshot.arm.name or 'no arm of a study'}"
+                    )
                 reading.patients[subject] = written(
                     snapshot.design, recorded, snapshot.ladders.with_amount(values, subject)
                 )
@@ -141,7 +150,11 @@ class BatchSource:
         return ImportOptions()
 
 
-def _subject_of(entry: Document) -> str:
+def is_called(arm: str | None, name: object) -> bool:
+    return arm is not None and isinstance(name, str) and same_label(ARM, arm, name)
+
+
+def subject_of(entry: Document) -> str:
     subject = entry.get("subject")
     if not isinstance(subject, str):
         raise InputError.at("subject", "is required, as text")

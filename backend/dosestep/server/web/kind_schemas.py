@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from pydantic.json_schema import models_json_schema
 
 from dosestep.kinds.registry import DESIGNS, KINDS, PARTS
@@ -13,6 +13,7 @@ REFERENCE = "#/components/schemas/{model}"
 
 class Subject(BaseModel):
     subject: str
+    arm: str | None = Field(None, description="In a batch for a study, where the subject is new.")
 
 
 def reference(name: str) -> Schema:

@@ -21,6 +21,7 @@ def trials(session: Session, chain: Chain) -> Iterator[Discrepancy]:
     for event in chain.events:
         if event.kind == "trial.created":
             start = {"state": "draft", "standing_stop": None, "revision": 0, "created_at": event.at}
+            start |= {"study": None, "arm": None}
             implied[event.trial] = Implied(event, start)
         if event.trial not in implied:
             continue
