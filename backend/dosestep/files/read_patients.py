@@ -72,6 +72,8 @@ class Upload:
         facts, patients, formats = found.facts, Patients(), []
         facts.left_out |= chooser.others | set(_named(options)) & chooser.unplaced.keys() - recorded.keys()
         facts.is_export = self.is_export
+        # For those whose dose is at fault, so that later files show their own faults and questions, not that one.
+        stand_ins = Patients()
         titles = {field.name: field.title for field in fields}
         reading = Reading(format="", patients={}, problems=[], notes=[], columns=[], fields=titles, questions=[])
         for parsed, surveyed in zip(self.tables, found.sheets, strict=True):
@@ -80,7 +82,9 @@ class Upload:
                 continue
             surveyed.known = facts
             with naming(name):
-                read = read_one_table(kind, parsed, fields, ladders, {**recorded, **patients}, options, surveyed)
+                read = read_one_table(
+                    kind, parsed, fields, ladders, {**stand_ins, **recorded, **patients}, options, surveyed
+                )
             findings.take_in(read.sheet.findings, name)
             if changed := [
                 s for s, new in read.patients.items() if _overwrites(patients.get(s, {}), new, recorded.get(s, {}))
@@ -88,10 +92,12 @@ class Upload:
                 findings.warn(
                     f"{_file_name(parsed.name)} replaces values that an earlier file gave for {listed(changed)}."
                 )
-            patients |= read.patients
+            patients |= {subject: own for subject, own in read.patients.items() if subject not in stand_ins}
             facts.add(read.sheet.found)
-            if read.sheet.findings.faulty or read.sheet.findings.undecided:  # Later files need not repeat the fault.
-                facts.left_out |= set(read.sheet.subjects) - patients.keys() - recorded.keys() - {""}
+            if read.sheet.findings.faulty or read.sheet.findings.undecided:
+                held_up = set(read.sheet.subjects) - patients.keys() - recorded.keys() - {""}
+                stand_ins |= {subject: {kind.enrols: 1} for subject in held_up if kind.enrols}
+                facts.left_out |= held_up - stand_ins.keys()
             answers = options.answers | {LEAVE_OUT: ",".join([*_named(options), *read.sheet.placebo])}
             options = options.model_copy(update={"answers": answers})
             reading.columns += [column.model_copy(update={"file": name}) for column in read.columns]

@@ -34,7 +34,7 @@ class Regimen(NamedTuple):
 
     @property
     def a_week(self) -> float:
-        return float(f"{self.amount * self.schedule.doses_a_week:.12g}")
+        return float(f"{self.amount * float(self.schedule.doses_a_week):.12g}")
 
 
 class StatedRegimen(Strict):
@@ -149,7 +149,7 @@ class Regimens(Design):
         for dose in doses:
             level = self.level_of(dose)
             like = self.by_regimen[max(1, sum(own < dose for own in self.doses))]
-            new = f"{dose / like.schedule.doses_a_week:.12g} {like.unit} {like.how_often}"
+            new = f"{dose / float(like.schedule.doses_a_week):.12g} {like.unit} {like.how_often}"
             texts.append(self.regimens[level - 1] if level else new)
         return texts
 

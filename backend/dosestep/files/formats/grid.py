@@ -22,6 +22,10 @@ def find_header(lines: Sequence[Line], is_header: Recogniser) -> tuple[int, int]
     known = [sum(is_header(cell) for cell in set(cells[:300]) if cell and not cell[0].isdigit()) for cells in top]
     filled = [sum(map(bool, cells)) + (not cells[0]) for cells in top]
     best = max(known, default=0)
+    # A supplement's rows hold the names of variables, and so look more like a header than the header does.
+    for place, cells in enumerate(top):
+        if {"QNAM", "QVAL"} <= set(map(str.upper, cells[:300])):
+            return place, max(best, 1)
     # Two known words under a much fuller row are data that happen to look like names.
     if best > SURE_HEADER or (
         best == SURE_HEADER and 2 * filled[known.index(best)] > max(filled[: known.index(best) + 1])

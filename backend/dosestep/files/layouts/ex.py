@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from dosestep.dosing.ladder.design import LevelDesign
-from dosestep.dosing.ladder.schedules import read_schedule
+from dosestep.dosing.ladder.schedules import split_schedule
 from dosestep.dosing.wording import listed
 from dosestep.files.layouts.courses import Course, read_courses
-from dosestep.files.rows.selection import narrow
+from dosestep.files.rows.selection import differs_within_a_subject, narrow
 from dosestep.files.sheet.cells import is_blank, key
 from dosestep.files.sheet.mapped import Rows, Sheet
 from dosestep.files.sheet.table import typed
@@ -77,7 +77,9 @@ def keep_first_doses(sheet: Sheet, design: LevelDesign) -> tuple[dict[str, int],
     for row in sheet.rows():
         if is_blank(doses[row]) and texts[row]:
             sheet.refuse(row, "dose", f"is given only as text ({texts[row][:40]}); give the amount")
-    rows = narrow(sheet, "treatment", sheet.filled("dose"), "treatment", "Which treatment is being escalated?")
+    rows = sheet.filled("dose")
+    if sheet.is_from("treatment", "extrt", "ectrt") or differs_within_a_subject(sheet, "treatment", rows):
+        rows = narrow(sheet, "treatment", rows, "treatment", "Which treatment is being escalated?")
     starts = _in_iso(sheet, starts, rows)
     dated = all(starts[row][:4].isdigit() for row in rows)
     given = sheet.by_subject(sorted(rows, key=starts.__getitem__) if dated else rows)
@@ -142,7 +144,7 @@ def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int], *
     doses, units, cells = sheet.cells("dose"), sheet.cells("dose_unit"), sheet.cells("frequency")
     if any(re.search(r"/\s*d|day", f"{sheet.columns['dose'].unit} {units[row]} {doses[row]}") for row in rows):
         return
-    rates = {cell: schedule.a_week / 7 for cell in set(cells) if (schedule := read_schedule(cell))}
+    rates = {cell: schedule.a_week / 7 for cell in set(cells) if (schedule := split_schedule(cell)[0])}
     known = {cell: float(rates[cell]) if rates.get(cell, 0) >= 1 else None for cell in set(cells)}
     times: dict[int, float | None] = {}
     for row in rows:
@@ -155,7 +157,7 @@ def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int], *
             if once
             else known[cells[row]]
         )
-    schedules = {times[row] or key(cells[row]) for row in rows if plain_number(doses[row]) != 0}
+    schedules = {times[row] or rates.get(cells[row]) or key(cells[row]) for row in rows if plain_number(doses[row]) != 0}
     if daily := re.fullmatch(r"(.+?)\s*(?:/|per)\s*d(?:ay)?", unit or ""):
         stated = {row: unit or "" for row in rows if factor(units[row], daily[1]) == 1}
         sheet.replace("dose_unit", stated)

@@ -124,7 +124,7 @@ def _off_their_level(sheet: Sheet, design: LevelDesign, amounts: Mapping[str, fl
     """Those with a named level whose amount is no dose, or not that of most others with the same level."""
     names = {sheet.subjects[row]: bare_name(sheet.cells("dose_level")[row]) for row in sheet.filled("dose_level")}
     seen = Counter((names[s], amount) for s, amount in amounts.items() if s in names)
-    usual = {name: amount for (name, amount), n in seen.items() if 2 * n > list(names.values()).count(name)}
+    usual = {name: amount for (name, amount), number in reversed(seen.most_common()) if number > 1}
     off = (
         s
         for s, amount in amounts.items()

@@ -119,6 +119,7 @@ class Chooser:
         is_bound = bool(known) and bool(self.recorded or (split == SCHEDULE and self.schedule))
         ours = self._called(split, groups, known if is_bound else given or known or self.arm.name or "")
         ours = ours or (None if is_bound or given else self._called(split, groups, self.schedule or ""))
+        ours = ours or (groups[0] if len(groups) == 1 and not given and not known else None)
         seen = self.arm.remembered.get(f"other_{split}", "").split(PARTED_BY)
         new = [group for group in groups if group is not ours and not any(group.is_called(split, s) for s in seen)]
         if is_bound:
@@ -130,7 +131,6 @@ class Chooser:
                 "leave them out here."
             )
         else:
-            ours = ours or (groups[0] if len(groups) == 1 and not given and not known else None)
             choices, settled = texts, ours is not None
             text = (
                 f"Column {groups[0].label.header} splits the patients into {listed(texts)}, which are never pooled. "

@@ -231,7 +231,8 @@ def _without_dose_cohorts(split: str, labels: dict[str, Label], doses: Mapping[s
     by_stem = doses_by({subject: key(stems[text]) for subject, text in written.items()})
     codes = all(re.fullmatch(r"[a-z]?\d*[a-z]?|[ivx]+", key(_PREFIX.sub("", stem))) for stem in stems.values())
     spans = sum(len(own) > 1 for stem, own in by_stem.items() if stem)
-    shared = sum(map(len, by_stem.values())) > len(set().union(*by_stem.values()))
+    named = [own for stem, own in by_stem.items() if stem]
+    shared = sum(map(len, named)) > len(set().union(*named))
     if split == COHORT or (split == GROUP and numbered):
         is_split = not codes or spans >= min(2, len(by_stem)) or (shared and (spans or len(stems) > len(by_stem)))
         is_split = is_split or (shared and all(re.search(r"[a-z]\d", text.lower()) for text in stems))
