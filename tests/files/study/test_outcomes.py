@@ -121,7 +121,7 @@ def test_a_flag_whose_event_is_missing_is_not_lost():
     ],
 )
 def test_leaving_in_the_window(day, why, outcome):
-    assert outcomes(with_a_flag().patient("A").leaves("A", day, why))["A"] == outcome
+    assert outcomes(with_a_flag().patient("A", on="2026-01-10").leaves("A", day, why))["A"] == outcome
 
 
 def test_far_fewer_days_on_the_drug_clear_nobody_unless_the_protocol_counts_them():

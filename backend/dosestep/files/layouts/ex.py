@@ -78,7 +78,8 @@ def keep_first_doses(sheet: Sheet, design: LevelDesign) -> tuple[dict[str, int],
         if is_blank(doses[row]) and texts[row]:
             sheet.refuse(row, "dose", f"is given only as text ({texts[row][:40]}); give the amount")
     rows = sheet.filled("dose")
-    if sheet.is_from("treatment", "extrt", "ectrt") or differs_within_a_subject(sheet, "treatment", rows):
+    names_drugs = sheet.is_from("treatment", "extrt", "ectrt") or sheet.findings.given("treatment")
+    if names_drugs or differs_within_a_subject(sheet, "treatment", rows):
         rows = narrow(sheet, "treatment", rows, "treatment", "Which treatment is being escalated?")
     starts = _in_iso(sheet, starts, rows)
     dated = all(starts[row][:4].isdigit() for row in rows)
@@ -157,7 +158,9 @@ def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int], *
             if once
             else known[cells[row]]
         )
-    schedules = {times[row] or rates.get(cells[row]) or key(cells[row]) for row in rows if plain_number(doses[row]) != 0}
+    schedules = {
+        times[row] or rates.get(cells[row]) or key(cells[row]) for row in rows if plain_number(doses[row]) != 0
+    }
     if daily := re.fullmatch(r"(.+?)\s*(?:/|per)\s*d(?:ay)?", unit or ""):
         stated = {row: unit or "" for row in rows if factor(units[row], daily[1]) == 1}
         sheet.replace("dose_unit", stated)

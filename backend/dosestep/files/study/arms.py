@@ -28,6 +28,8 @@ class Arm:
     others: frozenset[str] = frozenset()
     # On record in those arms, though an arm may use the same names for patients of its own.
     siblings: frozenset[str] = frozenset()
+    # All other rows were sent to this arm, so its name does not choose among them.
+    is_routed: bool = False
 
 
 @dataclass
@@ -116,9 +118,14 @@ class Chooser:
     def _ours(self, split: str, groups: list[Group], named: str) -> Group | None:
         findings, known, texts = self.findings, self._known(split), [group.label.text for group in groups]
         given = named or (findings.given(split) if split != ARM else "")
+        if not given and " + " not in "".join(texts) and self._called(split, groups, findings.given("treatment")):
+            given = findings.given("treatment")
+        name = "" if self.arm.is_routed else self.arm.name or ""
         is_bound = bool(known) and bool(self.recorded or (split == SCHEDULE and self.schedule))
-        ours = self._called(split, groups, known if is_bound else given or known or self.arm.name or "")
-        ours = ours or (None if is_bound or given else self._called(split, groups, self.schedule or ""))
+        ours = self._called(split, groups, known if is_bound else given or known or name)
+        ours = ours or (
+            None if is_bound or given or self.arm.is_routed else self._called(split, groups, self.schedule or "")
+        )
         ours = ours or (groups[0] if len(groups) == 1 and not given and not known else None)
         seen = self.arm.remembered.get(f"other_{split}", "").split(PARTED_BY)
         new = [group for group in groups if group is not ours and not any(group.is_called(split, s) for s in seen)]

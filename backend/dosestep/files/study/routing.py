@@ -14,7 +14,7 @@ from dosestep.files.study.survey import Survey
 
 QUESTIONS = re.compile(r"arm_of_\w*")
 NOWHERE = "none of them: leave out"
-# Unless the files hold several, these need not be known of an arm for a patient to belong to it.
+# Where nothing splits the files' patients, these need not be known of an arm for a patient to belong to it.
 _USUALLY_SHARED = (SCHEDULE, "route", "formulation", "combination")
 
 
@@ -40,7 +40,8 @@ def _by_label(groups: Mapping[str, Group], telling: Collection[str], arms: Mappi
 def route(found: Survey, arms: Mapping[str, Destination], findings: Findings) -> dict[str, str]:
     """By subject, the name of their arm. Whoever is on record in one arm stays there."""
     by_split = {split: groups_of(split, own, findings) for split, own in found.labels.items()}
-    telling = [split for split, groups in by_split.items() if len(groups) > 1 or split not in _USUALLY_SHARED]
+    telling = [split for split, groups in by_split.items() if len(groups) > 1]
+    telling = telling or [split for split in by_split if split not in _USUALLY_SHARED]
     labels: dict[str, dict[str, Group]] = {subject: {} for subject in found.everyone}
     for split, group in ((split, group) for split, groups in by_split.items() for group in groups):
         for subject in group.subjects:

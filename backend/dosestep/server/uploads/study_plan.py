@@ -102,7 +102,9 @@ def _plan_files(snapshots: dict[str, Snapshot], source: FileSource) -> StudyPlan
         others = frozenset(subject for subject in found.everyone if routes.get(subject) != name)
         given = source.given.model_copy(update={"options": _for_the_arm(code, options)})
         own = replace(source, given=given, upload=upload)
-        plan = own.plan(replace(snapshot, arm=replace(snapshot.arm, others=others, siblings=frozenset())))
+        plan = own.plan(
+            replace(snapshot, arm=replace(snapshot.arm, others=others, siblings=frozenset(), is_routed=True))
+        )
         # So that each arm's trail has them, and remembers them.
         plan.reading.questions += [q for q in findings.questions.values() if routing.QUESTIONS.fullmatch(q.name)]
         arms.append(ArmPlan(code, name, own, plan))
