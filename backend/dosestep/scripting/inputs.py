@@ -14,7 +14,7 @@ from dosestep.errors import Fault, InputError
 from dosestep.files.limits import MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES, at_most
 from dosestep.files.reading import File, ImportOptions, Reading
 from dosestep.files.sheet.mapping import same_header
-from dosestep.files.study.labels import ARM
+from dosestep.files.study.splits import ARM
 from dosestep.files.study.unpacking import is_hidden, is_of_use
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from dosestep.dosing.ladder.schedules import read_schedule
 from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
 from dosestep.files.reading import Question
-from dosestep.files.study.labels import ARM, SCHEDULE, SPLITS, Label, Labels, same_label
+from dosestep.files.study.splits import ARM, SCHEDULE, SPLITS, Label, Labels, same_label
 
 OTHER_SUBJECTS = "other_subjects"
 # What a trial keeps from one file to the next: its own labels, those that it has left out, and whose they were.

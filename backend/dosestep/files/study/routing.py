@@ -9,7 +9,7 @@ from dosestep.files.findings import LEAVE_OUT, Findings
 from dosestep.files.reading import Question
 from dosestep.files.sheet.cells import key
 from dosestep.files.study.arms import Group, groups_of
-from dosestep.files.study.labels import SCHEDULE
+from dosestep.files.study.splits import SCHEDULE
 from dosestep.files.study.survey import Survey
 
 QUESTIONS = re.compile(r"arm_of_\w*")

@@ -16,7 +16,8 @@ from dosestep.files.sheet.fields import Field
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.study.arms import Arm, Chooser
 from dosestep.files.study.disposition import never_dosed, read_disposition
-from dosestep.files.study.labels import SCHEDULE, Labels, first_doses, read_labels
+from dosestep.files.study.labels import first_doses, read_labels
+from dosestep.files.study.splits import SCHEDULE, Labels
 from dosestep.files.values.body_size import size_of
 from dosestep.files.values.numbers import plain_number
 

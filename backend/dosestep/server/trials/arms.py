@@ -6,7 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from dosestep.errors import InputError
-from dosestep.files.study.labels import ARM, same_label
+from dosestep.files.study.splits import ARM, same_label
 from dosestep.server.database.connection import Write
 from dosestep.server.trail.actor import Actor
 from dosestep.server.trail.events import record

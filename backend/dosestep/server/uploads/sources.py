@@ -11,7 +11,7 @@ from dosestep.dosing.wording import listed
 from dosestep.errors import Fault, InputError
 from dosestep.files.read_patients import Upload, fields_of
 from dosestep.files.reading import File, FileProblem, ImportOptions, Reading
-from dosestep.files.study.labels import ARM, same_label
+from dosestep.files.study.splits import ARM, same_label
 from dosestep.kinds.registry import in_files
 from dosestep.names import RULE, is_name
 from dosestep.server.database.base import Document

@@ -11,7 +11,7 @@ from dosestep.files.read_patients import Upload, fields_of
 from dosestep.files.reading import FileProblem, ImportOptions, Question
 from dosestep.files.study import routing
 from dosestep.files.study.arms import OF_THE_ARM
-from dosestep.files.study.labels import ARM, SCHEDULE
+from dosestep.files.study.splits import ARM, SCHEDULE
 from dosestep.kinds.registry import in_files
 from dosestep.server.uploads.plan import Plan, Snapshot
 from dosestep.server.uploads.settings import overlaid
