@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from dosestep.dosing.contract.series import MAX_SAMPLES
 from dosestep.dosing.fields import LARGEST
-from dosestep.files.findings import shown
 from dosestep.files.layouts import nonmem
 from dosestep.files.rows.occasions import one_occasion
 from dosestep.files.rows.selection import ALL, one_substance
@@ -16,6 +15,7 @@ from dosestep.files.samples.times import rough_hours, settle_time
 from dosestep.files.sheet.cells import after_infusion, hours_in, is_blank, is_pre_dose, key, visible, yes_or_no
 from dosestep.files.sheet.mapped import Rows, Sheet
 from dosestep.files.values.numbers import Quantity, plain_number, read_numbers
+from dosestep.files.values.repeats import by_subject_and_time
 from dosestep.files.values.units import convert
 from dosestep.pk.profile import BLQ, is_below_limit
 from dosestep.pk.units import measure_of
@@ -165,21 +165,15 @@ def _read_concentrations(
 def _gather(
     sheet: Sheet, times: dict[int, Quantity], values: dict[int, Concentration]
 ) -> dict[str, dict[float, Concentration]]:
-    first: dict[str, dict[float, int]] = {}
-    repeated, cells = [], sheet.cells("concentration")
+    """Each subject's concentrations by time, within the limits on size and number."""
+    plausible = {}
     for row in sorted(values.keys() & times.keys()):
         time, value = times[row].value, values[row]
         if abs(time) > LARGEST or (not isinstance(value, str) and value > LARGEST):
             sheet.refuse_cell(row, "time" if abs(time) > LARGEST else "concentration", "is beyond any plausible value")
-            continue
-        earlier = first.setdefault(sheet.subjects[row], {}).setdefault(time, row)
-        if values[earlier] != value:
-            both = " and ".join(f"{shown(cells[r])} in {sheet.name_rows([r])}" for r in (earlier, row))
-            sheet.refuse(row, "concentration", f"two values at time {time:g}: {both}")
-        elif earlier != row:
-            repeated.append(row)
-    if repeated:
-        sheet.findings.note(f"Left out as exact repeats of an earlier sample: {sheet.name_rows(repeated)}.")
-    for subject in [subject for subject, rows in first.items() if len(rows) > MAX_SAMPLES]:
-        sheet.findings.refuse(f"has {len(first.pop(subject)):,} samples; the limit is {MAX_SAMPLES}", subject=subject)
-    return {subject: {time: values[row] for time, row in rows.items()} for subject, rows in first.items()}
+        else:
+            plausible[row] = time
+    found = by_subject_and_time(sheet, "concentration", values, plausible, noun="sample", clash="two values at time")
+    for subject in [subject for subject, samples in found.items() if len(samples) > MAX_SAMPLES]:
+        sheet.findings.refuse(f"has {len(found.pop(subject)):,} samples; the limit is {MAX_SAMPLES}", subject=subject)
+    return found

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from dosestep.files.findings import shown
 from dosestep.files.sheet.cells import is_blank, key
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.values.numbers import read_numbers
+from dosestep.files.values.repeats import by_subject_and_time
 from dosestep.files.values.units import convert, units_of
 from dosestep.pk.units import measure_of
 
@@ -47,18 +47,7 @@ def read_days(sheet: Sheet, kinds: Mapping[int, str]) -> dict[int, float]:
 def by_subject_and_day(
     sheet: Sheet, kind: str, values: Mapping[int, float], days: Mapping[int, float]
 ) -> dict[str, dict[float, float]]:
-    first: dict[str, dict[float, int]] = {}
-    repeated, cells = [], sheet.cells("value")
-    for row in sorted(values.keys() & days.keys()):
-        earlier = first.setdefault(sheet.subjects[row], {}).setdefault(days[row], row)
-        if values[earlier] != values[row]:
-            both = " and ".join(f"{shown(cells[r])} in {sheet.name_rows([r])}" for r in (earlier, row))
-            sheet.refuse(row, "value", f"two {kind}s on day {days[row]:g}: {both}")
-        elif earlier != row:
-            repeated.append(row)
-    if repeated:
-        sheet.findings.note(f"Left out as exact repeats of an earlier {kind}: {sheet.name_rows(repeated)}.")
-    return {subject: {day: values[row] for day, row in rows.items()} for subject, rows in first.items()}
+    return by_subject_and_time(sheet, "value", values, days, noun=kind, clash=f"two {kind}s on day")
 
 
 def merged(recorded: Iterable[Mapping[str, float]], given: Mapping[float, float]) -> list[dict[str, float]]:
