@@ -103,12 +103,12 @@ def measure_of(text: str) -> Measure | None:
 
 
 def symbol(time_unit: str) -> str:
-    """h for Hours."""
+    """The short form of a unit of time, such as h for Hours."""
     return _words(time_unit)[0].symbol if measure_of(time_unit) == "time" else time_unit
 
 
 def factor(source: str, target: str) -> Fraction | None:
-    """None if there is no converting one to the other."""
+    """What a value in `source` is multiplied by to give it in `target`, or None if they do not convert."""
     if _plain(source).replace(" ", "") == _plain(target).replace(" ", ""):
         return Fraction(1)
     old, new = parse(source), parse(target)
@@ -121,7 +121,7 @@ def scaled(value: float, by: Fraction) -> float:
 
 
 def sample_units(auc_unit: str | None) -> tuple[str, str] | tuple[None, None]:
-    """Of time and concentration: h and mg/L for mg*h/L, and for mg/L. Nothing is guessed from another form."""
+    """The units of time and concentration in an exposure's unit: h and mg/L for mg*h/L or mg/L. None if unknown."""
     if not auc_unit or measure_of(auc_unit) not in ("auc", "concentration"):
         return None, None
     symbols = {word.base: word.symbol for word in _words(auc_unit)}
@@ -129,12 +129,12 @@ def sample_units(auc_unit: str | None) -> tuple[str, str] | tuple[None, None]:
 
 
 def from_hours(hours: float, time_unit: str | None) -> float:
-    """Times without a unit are taken to be in hours."""
+    """Converts hours to `time_unit`. Times without a unit are taken to be in hours."""
     return scaled(hours, factor("h", time_unit or "h") or Fraction(1))
 
 
 def dosing_in(time_unit: str | None, route: Route, stated: Mapping[str, Any], own: Mapping[str, Any]) -> Dosing:
-    """A patient's `own` infusion and interval go before those `stated` for all. An infusion of 0 hours is a bolus."""
+    """How a patient was dosed. Their `own` values override the design's `stated` ones; 0 hours is a bolus."""
     length = own.get("infusion_hours")
     if length is None:
         length = stated.get("infusion_hours") if route == "infusion" else None

@@ -17,7 +17,7 @@ SURE_HEADER = 2
 
 
 def find_header(lines: Sequence[Line], is_header: Recogniser) -> tuple[int, int]:
-    """Its position and how many of its names are known. Failing known names, it is the first of the fullest rows."""
+    """The header's position and its number of known names. With too few known, it is the first fullest row."""
     top = [cells for _, cells in lines[:TITLES_AT_MOST]]
     known = [sum(is_header(cell) for cell in set(cells[:300]) if cell and not cell[0].isdigit()) for cells in top]
     filled = [sum(map(bool, cells)) + (not cells[0]) for cells in top]
@@ -35,7 +35,7 @@ def find_header(lines: Sequence[Line], is_header: Recogniser) -> tuple[int, int]
 
 
 def _with_units(names: list[str], cells: list[str]) -> list[str] | None:
-    """If the row under the header holds units, as WinNonlin writes them."""
+    """The names with their units added, if the row under the header holds units, as WinNonlin writes it."""
     units = ["" if is_blank(cell) else cell.strip("()[]") for cell in cells]
     if not any(map(measure_of, units)) or units[0] or any(unit[:1].isdigit() and "/" not in unit for unit in units):
         return None
@@ -44,7 +44,7 @@ def _with_units(names: list[str], cells: list[str]) -> list[str] | None:
 
 
 def table_in(format: str, lines: list[Line], is_header: Recogniser, findings: Findings, *, ragged: bool) -> Table:
-    """In a `ragged` format a row's length is evidence: a stray separator shifts every later cell."""
+    """The table under the header. If `ragged`, as CSV is, a row with extra cells is refused: they may be shifted."""
     if not lines:
         raise unreadable("the file is empty")
     position, _ = find_header(lines, is_header)

@@ -42,7 +42,7 @@ def _documents(text: str) -> Iterator[Any]:
 
 
 def _text(text: str) -> str:
-    """JSON can spell half a character, which could not be shown or stored."""
+    """Replaces lone surrogates, which JSON can spell but which cannot be shown or stored."""
     return text if text.isascii() else text.encode(errors="replace").decode()
 
 
@@ -67,7 +67,7 @@ def _dataset(columns: Any, rows: Any, stated: Any) -> Table:
 
 
 def _records(items: list[Any], shared: dict[str, str]) -> Table:
-    """A patient's list of samples becomes a row each."""
+    """A row for each object, or for each entry of its nested lists, such as a patient's samples."""
     records: list[tuple[int, dict[str, str]]] = []
     for number, item in enumerate(items, 1):
         if not isinstance(item, dict):

@@ -87,7 +87,7 @@ class _Definitions:
                 self.default_units[oid] = references[0].get("MeasurementUnitOID")
 
     def value_of(self, item: Element) -> str | None:
-        """None where the element only carries a query or a signature."""
+        """The item's decoded value with its unit, or None if the element only carries a query or a signature."""
         if item.get("IsNull") == "Yes":
             return ""
         value = item.get("Value") if item.tag == "ItemData" else item.text or ""
@@ -117,7 +117,7 @@ def _amends(element: Element, transaction: str | None) -> bool:
 def _play(
     element: Element, node: _Node, definitions: _Definitions, removed: set[str], inherited: str | None, depth: int = 0
 ) -> None:
-    """An element without a transaction type has that of the one around it."""
+    """Applies an element's transactions to `node`. One without a transaction type inherits its parent's."""
     seen: set[str] = set()
     for child in element:
         transaction = child.get("TransactionType", inherited)
@@ -166,7 +166,7 @@ def _repeating(subjects: list[_Node]) -> set[tuple[str, str]]:
 
 
 def _rows(key: Key, form: _Node, repeating: set[tuple[str, str]]) -> Iterator[tuple[int, dict[str, str]]]:
-    """One for the form, or one for each of its repeating groups with the form's other items."""
+    """A form's rows with their line numbers: one, or one for each repeating group with the form's other items."""
     shared = {name: list(values) for name, values in form.items.items()}
     repeats = []
     for group_key, group in form.children.items():

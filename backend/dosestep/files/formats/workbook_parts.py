@@ -70,7 +70,7 @@ def _padded_styles(styles: bytes) -> dict[str, str]:
 
 
 def padded(value: object, code: str) -> object:
-    """Subject 007 is often the number 7 in the format 000."""
+    """A whole number as its format shows it: subject 007 is often the number 7 in the format 000."""
     if isinstance(value, bool) or not isinstance(value, int | float) or value < 0 or value % 1:
         return value
     pieces = re.findall(r'"[^"]*"|\\.|.', code)
@@ -82,7 +82,7 @@ def padded(value: object, code: str) -> object:
 
 
 def _marks(sheet: bytes, styles: dict[str, str], *, unsure: bool) -> Iterator[Mark]:
-    """The parser gives an error such as #DIV/0! as an empty cell, which would pass for "pending"."""
+    """Finds errors, uncalculated formulas and padded numbers. The parser gives #DIV/0! as empty, so as pending."""
     # Libraries that cannot calculate store 0 for every formula, and ask the spreadsheet to do it on opening.
     placeholders = unsure and {value for value in _RESULT.findall(sheet) if value} == {b"0"}
     if not (styles or placeholders or b't="e"' in sheet or _WITHOUT_VALUE.search(sheet)):

@@ -22,7 +22,7 @@ def _cell(value: object) -> str:
 
 
 def _is_whole(content: bytes) -> bool:
-    """The format has no count of rows, but only blanks may follow the last whole one."""
+    """Whether the file is complete. It has no count of rows, but only blanks may follow the last whole one."""
     variables = re.search(rb"HEADER RECORD\*{7}NAM(?:ESTR|STV8) HEADER RECORD!{7}\d{6}(\d{4})", content)
     start = re.search(rb"HEADER RECORD\*{7}OBS(?:  |V8)   HEADER RECORD", content)
     if len(content) % RECORD or not variables or not start:

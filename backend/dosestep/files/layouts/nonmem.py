@@ -41,7 +41,7 @@ def dose_rows(sheet: Sheet) -> Rows:
 
 
 def observations(sheet: Sheet, rows: Rows, below: set[int]) -> Rows:
-    """Other events carry a DV too, which means nothing. MDV is often set just because a value is below the limit."""
+    """The rows that are samples: no doses or other events, and none with MDV set unless it is below the limit."""
     if not {"evid", "mdv", "amt"} & sheet.columns.keys():
         return rows
     doses = dose_rows(sheet)
@@ -55,7 +55,7 @@ def observations(sheet: Sheet, rows: Rows, below: set[int]) -> Rows:
 
 
 def _without_depot(sheet: Sheet, rows: Rows, doses: Rows, below: set[int]) -> Rows:
-    """An empty pre-dose sample filed under the dosing compartment is no second analyte."""
+    """Leaves out empty pre-dose samples in the dosing compartment, which would pass for a second analyte."""
     groups, times = groups_of(sheet, "analyte", rows), sheet.cells("time")
     for depot in groups_of(sheet, "analyte", doses):
         own = groups.get(depot, [])
@@ -111,7 +111,7 @@ def _is_nonmem(table: Table) -> bool:
 
 
 def without_comments(table: Table, findings: Findings) -> Table:
-    """A record is switched off by a # or a C before it, and with IGNORE=@ by any letter."""
+    """Leaves out records that begin with # or C. Asks about other letters, which IGNORE=@ makes comments too."""
     first = table.columns[0]
     marked = [row for row, cell in enumerate(first) if not is_blank(cell) and not re.match(r"[\d.+-]", cell)]
     nonmem, flags = _is_nonmem(table), table.headers[0].upper() == "C"

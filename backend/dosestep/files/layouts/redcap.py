@@ -20,7 +20,7 @@ def has_records(table: Table) -> bool:
 
 
 def join_records(sheet: Sheet) -> None:
-    """A subject's name stands on one form only, and the record's other rows take it from there."""
+    """Gives all rows of a record the subject's name, which the export has on one form's row only."""
     table = sheet.table
     if not has_records(table):
         return

@@ -41,7 +41,7 @@ class Place(NamedTuple):
 
 
 def _profiles_in(column: Column, rows: Rows, hours: Mapping[int, float], unsure: set[str]) -> dict[str, Rows]:
-    """Of one subject. A visit whose times go on where another's ended belongs to the same profile."""
+    """Groups one subject's rows into profiles. A visit whose times run on from the one before joins its profile."""
     visits: dict[str, Rows] = {}
     for row in rows:
         visits.setdefault(column.cells[row], []).append(row)
@@ -71,7 +71,7 @@ def _profiles_in(column: Column, rows: Rows, hours: Mapping[int, float], unsure:
 
 
 def _by_reference(sheet: Sheet, rows: Rows) -> Iterator[Column]:
-    """Each subject has their own dates, so a profile is named by its day, or failing that by its turn."""
+    """Labels the rows by the date of their dose, as "day 8" or else "profile 2", which subjects can share."""
     if "dosed_at" not in sheet.columns:
         return
     cells, by_day, by_turn, most = sheet.cells("dosed_at"), dict[int, str](), dict[int, str](), 0
@@ -87,7 +87,7 @@ def _by_reference(sheet: Sheet, rows: Rows) -> Iterator[Column]:
 
 
 def _named(sheet: Sheet, rows: Rows, hours: Mapping[int, float], unsure: set[str]) -> Column | None:
-    """A further column counts only where it parts what the earlier ones did not."""
+    """Labels each row with its profile. A second column of occasions is used only if it splits the first's."""
     main, headers, labels = sheet.columns.get("occasion"), list[str](), [""] * len(sheet.subjects)
     for column in (*filter(None, [main]), *sheet.finer_occasions, *_by_reference(sheet, rows)):
         groups: dict[tuple[str, str], Rows] = {}
@@ -106,7 +106,10 @@ def _named(sheet: Sheet, rows: Rows, hours: Mapping[int, float], unsure: set[str
 
 
 def one_occasion(sheet: Sheet, rows: Rows, question: str, text: str, hours: Mapping[int, float] | None = None) -> Rows:
-    """`hours` are the times of samples. The trough that ends the profile gets its time from the profile's dose."""
+    """The rows of the one profile that counts. If there are several, asks `question` with `text`.
+
+    `hours` are the samples' times. A trough that is timed from the next dose is retimed, in `sheet.retimed`.
+    """
     unsure: set[str] = set()
     raw, hours = sheet.columns.get("occasion"), hours or {}
     if not rows or not (column := _named(sheet, rows, hours, unsure)):
@@ -175,7 +178,7 @@ def _note_later_dose(sheet: Sheet, rows: Rows) -> None:
 
 
 def _troughs(sheet: Sheet, rows: Rows, hours: Mapping[int, float]) -> dict[int, tuple[str, float | None]]:
-    """Lone samples before the very next dose, each with the profile that it ends and the hours between the doses."""
+    """Finds lone pre-dose samples of the next dose. Gives the profile that each ends, and the dosing interval."""
     column, intervals, found = sheet.columns["occasion"], sheet.variable("trtrint", "tau", "dosinginterval"), {}
     places = {label: Place.of(column.header, label) for label in {column.cells[row] for row in rows}}
     for own in sheet.by_subject(rows).values() if hours and len(places) > 1 else ():

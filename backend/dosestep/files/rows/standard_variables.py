@@ -82,7 +82,7 @@ STANDARDS = {
 
 
 def honour_variables(sheet: Sheet, *, is_redcap: bool) -> None:
-    """A column that the user maps or leaves out is theirs to decide."""
+    """Applies each flag in `STANDARDS` that the file has, except in columns that the user maps or leaves out."""
     variables = [v for standard, own in STANDARDS.items() if is_redcap or standard != "REDCap" for v in own]
     for header, cells in zip(sheet.table.headers, sheet.table.columns, strict=True):
         for variable in variables:
@@ -124,7 +124,7 @@ def _apply(sheet: Sheet, variable: Variable, header: str, cells: list[str], rows
 
 
 def refuse_dropped_outcomes(sheet: Sheet, unread: list[str]) -> None:
-    """A DLT that is passed over in silence could raise the dose."""
+    """Refuses an unread column that seems to hold DLTs, since a DLT that is missed could raise the dose."""
     columns, table = dict(zip(sheet.table.headers, sheet.table.columns, strict=True)), sheet.table
     with_dlt = {sheet.subjects[row] for row in sheet.dlt_rows}
     for header in unread if "dlt" in sheet.fields else ():

@@ -66,7 +66,7 @@ def read_samples(sheet: Sheet, units: tuple[str, str] | None, *, own_units: bool
 
 
 def flagged_below_limit(sheet: Sheet) -> set[int]:
-    """Where such a flag is set, the concentration is a placeholder."""
+    """The rows that a column such as BLQ or CENS flags. Their concentration is only a placeholder."""
     cells, rows, below = sheet.cells("below_limit"), sheet.filled("below_limit"), set()
     meanings = {cell: is_below_limit(cell) or yes_or_no(cell) for cell in {cells[row] for row in rows}}
     for row in rows:
@@ -81,7 +81,7 @@ def flagged_below_limit(sheet: Sheet) -> set[int]:
 
 
 def read_times(sheet: Sheet, rows: Rows) -> tuple[dict[int, Quantity], Rows]:
-    """With the rows that say only that they are from before the dose."""
+    """The times by row, and apart from them the rows that say "pre-dose" and give no time."""
     column, pre_dose = sheet.columns["time"], []
     times = read_numbers(sheet, "time", rows)
     for row in rows:
@@ -124,7 +124,7 @@ def _check_not_ordinal(sheet: Sheet, times: dict[int, Quantity]) -> None:
 
 
 def _at_time_zero(sheet: Sheet, pre_dose: Rows, times: dict[int, Quantity]) -> dict[int, Quantity]:
-    """After a bolus, time 0 is the peak, which a pre-dose sample must not pass for."""
+    """Puts untimed pre-dose samples at time 0, unless a sample is there already or a bolus makes it the peak."""
     taken = {sheet.subjects[row] for row, time in times.items() if time.value == 0}
     lengths = {subject: infusion_of(sheet, subject) for subject in sheet.by_subject(pre_dose)}
     taken |= {s for s, hours in lengths.items() if hours == 0 or (hours is None and sheet.protocol.route == "bolus")}
@@ -139,7 +139,7 @@ def _at_time_zero(sheet: Sheet, pre_dose: Rows, times: dict[int, Quantity]) -> d
 def _read_concentrations(
     sheet: Sheet, rows: Rows, below: set[int]
 ) -> tuple[dict[int, Concentration], dict[int, Quantity]]:
-    """Those below the limit, and the numbers."""
+    """The rows that are below the limit, as BLQ, and apart from them the rows that hold a number."""
     column = sheet.columns["concentration"]
     numbers = read_numbers(sheet, "concentration", [row for row in rows if row not in below])
     values: dict[int, Concentration] = {}

@@ -37,7 +37,7 @@ def _lengths(sheet: Sheet, rows: Rows) -> dict[int, float]:
 
 
 def read_infusions(sheet: Sheet, rows: Rows) -> None:
-    """Into `sheet.dosing`, from rows that each speak of the one dose that counts."""
+    """Stores each subject's length of infusion in `sheet.dosing`. `rows` must all be about the profile's dose."""
     protocol, routes = sheet.protocol, sheet.cells("route")
     veins = {cell for cell in set(routes) if _INTO_A_VEIN.search(cell)}
     others = {cell for cell in set(routes) - veins if not is_blank(cell)}
@@ -86,7 +86,7 @@ def infusion_of(sheet: Sheet, subject: str) -> float | None:
 
 
 def end_of_infusion(sheet: Sheet, subject: str) -> float:
-    """Asks where it is not known, and goes on with 0 meanwhile."""
+    """The hours from the infusion's start to its end. Asks if that is unknown, and gives 0 until answered."""
     if (hours := infusion_of(sheet, subject)) is None and (
         hours := ask_for_length(sheet, "Times count from the end of the infusion.")
     ) is not None:

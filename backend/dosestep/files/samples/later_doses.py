@@ -15,7 +15,7 @@ FIRST_DAY, LEAST_GAP, LEAST_SAMPLES = 20, 4, 3
 
 
 def _starts(hours: list[float], values: list[float], infusion: float) -> list[int]:
-    """The places at which a later profile begins."""
+    """The indices of the samples that seem to begin the profile of a later dose."""
     starts = [0] if hours[0] >= max(FIRST_DAY, infusion + 1) and hours[-1] < 2 * hours[0] + 1 else []
     for place, (before, time) in enumerate(pairwise(hours[: 1 - LEAST_SAMPLES]), 1):
         dense = time - before >= max(LEAST_GAP, DENSER * (hours[place + 1] - time)) and time > infusion + 1

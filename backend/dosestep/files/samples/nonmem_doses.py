@@ -31,7 +31,7 @@ class _Window(NamedTuple):
 
 
 def _periods(rows: Rows, times: dict[int, Quantity], doses: set[int]) -> dict[int, int]:
-    """A clock that goes back starts a new period, unless the rows are merely unsorted."""
+    """Each row's period. A new one starts where the time goes back, unless the rows are merely unsorted."""
     periods = {rows[0]: 0}
     for before, row in pairwise(rows):
         periods[row] = periods[before] + (times[row].value < times[before].value)
@@ -40,7 +40,7 @@ def _periods(rows: Rows, times: dict[int, Quantity], doses: set[int]) -> dict[in
 
 
 def _doses_of(sheet: Sheet, own: list[_Dose], last: float, repeats: tuple[Column | None, Column | None]) -> list[_Dose]:
-    """With those that ADDL and II imply, up to the last sample."""
+    """A subject's doses in order, including those that ADDL and II imply up to the time `last`."""
     doses = {dose[:2]: dose for dose in reversed(own)}
     for dose in own:
         more, interval = ((plain_number(column.cells[dose.row]) if column else 0) or 0 for column in repeats)
@@ -85,7 +85,7 @@ def _windows(sheet: Sheet, times: dict[int, Quantity], is_dose: set[int]) -> Ite
 
 
 def _labels(sheet: Sheet, windows: list[_Window]) -> list[tuple[str, int]]:
-    """With the day of each. After a missed dose, one subject's dose 14 is another's dose 15, so days name them."""
+    """Each window's name and day. Names are dose numbers, or days where a missed dose puts subjects out of step."""
     hour = hours_a_unit(sheet, next(iter(windows[0].times)))
     slots = []
     for _, doses, number, _ in windows:

@@ -1,4 +1,4 @@
-"""Of a sample's several times, the one that counts. Planned times are the default."""
+"""Chooses between a sample's planned and actual time. Planned times are the default."""
 
 import math
 from functools import lru_cache
@@ -40,7 +40,7 @@ def _hours_of(cell: str) -> float | None:
 
 
 def rough_hours(sheet: Sheet, rows: Rows) -> Hours:
-    """For telling profiles apart, before any time is checked. A pre-dose sample is at 0."""
+    """Each sample's time in hours, unchecked and only for telling profiles apart. A pre-dose sample is at 0."""
     if "time" not in sheet.columns:
         return _actual(sheet, rows, {})
     cells, labels = sheet.cells("time"), sheet.variable("pctpt")
@@ -61,7 +61,7 @@ def _agree(one: float, other: float) -> bool:
 
 
 def _planned(sheet: Sheet, rows: Rows) -> tuple[str, Hours]:
-    """The planned time. SDTM's PC gives it in three ways, and PCTPTNUM may be hours or a mere count."""
+    """The name of the column that gives the planned times, and those times: PCELTM, PCTPTNUM or PCTPT."""
     durations, labels, numbers = map(sheet.variable, ("pceltm", "pctpt", "pctptnum"))
     hours = {cell: _hours_of(cell) for cell in {*durations, *labels}}
     elapsed = {row: found for row in rows if (found := hours[durations[row]]) is not None}
@@ -72,7 +72,7 @@ def _planned(sheet: Sheet, rows: Rows) -> tuple[str, Hours]:
     from_the_end = {cell for cell in {*labels, *references} if END_OF_INFUSION.search(cell)}
 
     def since_the_start(times: Hours, said: list[str]) -> Hours:
-        """Where nobody knows the infusion's length, the clock times do as well."""
+        """Adds the infusion's length to times that count from its end. If that is unknown, uses the clock times."""
         late = [row for row in times if said[row] in from_the_end]
         clocked = _actual(sheet, [row for row in late if infusion_of(sheet, sheet.subjects[row]) is None], {})
         clocked = {row: time for row, time in clocked.items() if references[row] not in from_the_end}

@@ -1,4 +1,4 @@
-"""Values by a patient's own days, with one of a kind at each time."""
+"""Reads values that are timed in days on each patient's own clock, as in an inhibition trial."""
 
 from collections.abc import Iterable, Mapping
 
@@ -15,7 +15,7 @@ SAME_TIME = 0.0005
 
 
 def read_days(sheet: Sheet, kinds: Mapping[int, str]) -> dict[int, float]:
-    """`kinds` says what each row holds."""
+    """Each row's time in days. `kinds` names what each row holds, such as a dose, for messages."""
     if not kinds:
         return {}
     if "day" not in sheet.columns:

@@ -72,7 +72,7 @@ def readings(cell: str) -> dict[str, date]:
 
 
 def read_moments(sheet: Sheet, cells: Iterable[str]) -> dict[str, datetime]:
-    """Of those cells that hold a date with its time of day."""
+    """The date and time in each cell that holds both. Other cells are left out."""
     found, clocks = dict[str, datetime](), {}
     for cell in set(cells):
         try:
@@ -96,7 +96,7 @@ def hours_between(start: datetime | None, end: datetime | None) -> float | None:
 
 
 def _counted(sheet: Sheet, name: str, cell: str) -> date | None:
-    """A date that is stored as a number of days, or by SAS of seconds."""
+    """The date that a bare number stands for: Excel counts days, and SAS days or seconds."""
     if not re.fullmatch(r"[0-9]{5}(?:[.,][0-9]+)?|[0-9]{10}", cell):
         return None
     number = int(re.split("[.,]", cell)[0])

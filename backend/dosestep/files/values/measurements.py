@@ -1,4 +1,4 @@
-"""Measured numbers for models that have no use for a value below the limit."""
+"""Reads measurements for the models that leave out values below the limit of quantification."""
 
 from collections.abc import Collection, Mapping
 
@@ -21,7 +21,7 @@ def only_numbers(sheet: Sheet, name: str, rows: Rows) -> dict[int, Quantity]:
 
 
 def quantified(sheet: Sheet, name: str, rows: Rows, flagged: Collection[int]) -> dict[int, Quantity]:
-    """Concentrations, less those below the limit."""
+    """The concentrations that are numbers. Those below the limit are left out, with a note."""
     cells = sheet.cells(name)
     words = {cell for cell in set(cells) if is_below_limit(visible(cell)) or key(cell) in _NOT_FOUND}
     if below := [row for row in rows if row in flagged or cells[row] in words]:
@@ -30,7 +30,7 @@ def quantified(sheet: Sheet, name: str, rows: Rows, flagged: Collection[int]) ->
 
 
 def in_one_unit(sheet: Sheet, name: str, numbers: Mapping[int, Quantity], target: str | None) -> dict[int, float]:
-    """For an effect or a biomarker, whose unit may be anything. Without a target, the first unit named is kept."""
+    """Converts an effect or biomarker, in any unit, to `target` or else to the first unit that the file names."""
     units = units_of(sheet, name, numbers) if numbers else {}
     goal = target or next(filter(None, units.values()), "")
     factors = {unit: factor(unit or goal, goal) for unit in dict.fromkeys(units.values())}

@@ -26,7 +26,7 @@ class Quantity(NamedTuple):
 
 
 class _Written(NamedTuple):
-    """With the decimal mark that the spelling proves, or the mark that is in doubt."""
+    """A parsed number. `mark` is its decimal mark; if `doubtful`, that mark could also part thousands."""
 
     quantity: Quantity
     mark: str = ""
@@ -56,7 +56,7 @@ def _parse(cell: str) -> _Written | None:
 
 
 def plain_number(cell: str) -> float | None:
-    """For codes and counts, where thousands do not arise."""
+    """The cell's number, if it has no unit. It asks nothing and reads 1,234 as 1.234, so it suits codes and counts."""
     written = _parse(cell)
     return written.quantity.value if written and not written.quantity.unit else None
 
@@ -88,7 +88,7 @@ def _is_decimal(sheet: Sheet, name: str, mark: str, column: list[_Written], exam
 
 
 def read_numbers(sheet: Sheet, name: str, rows: Rows) -> dict[int, Quantity]:
-    """Of those rows whose cell is a number, perhaps with a unit after it."""
+    """By row, each cell that is a number, with any unit after it. Other rows are left out."""
     cells = sheet.cells(name)
     # A stored number equals the text that spells it, so text is entered last and its doubt prevails.
     distinct = {cell: cell for cell in (cells[row] for row in rows)}

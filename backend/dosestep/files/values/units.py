@@ -42,9 +42,10 @@ def convert(
     design_field: str | None = None,
     part: str = "",
 ) -> Converted:
-    """Rows that cannot be converted are refused. With `own_unit` no trial is concerned, and the file's is kept.
+    """Converts the numbers to `target`, and refuses rows that cannot be. With no target, the file's unit is kept.
 
-    `design_field` would have named the target, and `part` names these rows of a column that holds several things.
+    `own_unit` says that there is no trial, so no target is missed. The rest is for messages: `design_field` is where
+    a design states the target, and `part` names these rows if the column holds several kinds of value.
     """
     if not quantities:
         return Converted({}, target)
