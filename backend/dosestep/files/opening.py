@@ -9,7 +9,7 @@ from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
 from dosestep.files.formats.decoding import ask_for_encoding
 from dosestep.files.formats.detect import read_table
-from dosestep.files.layouts import nonmem, redcap, sdtm, wide
+from dosestep.files.layouts import nonmem, nonmem_clock, redcap, sdtm, wide
 from dosestep.files.limits import unreadable
 from dosestep.files.reading import File, FileColumn, ImportOptions
 from dosestep.files.rows.standard_variables import honour_variables, refuse_dropped_outcomes
@@ -96,7 +96,7 @@ def read_rows(sheet: Sheet, recorded: Collection[str], left_out: Collection[str]
     sdtm.combine_results(sheet, "concentration", "pc")
     sdtm.combine_results(sheet, "auc", "pp")
     honour_variables(sheet, is_redcap=redcap.has_records(sheet.table))
-    nonmem.read_clock(sheet)
+    nonmem_clock.read_clock(sheet)
 
 
 def unread_headers(sheet: Sheet) -> list[str]:

@@ -66,7 +66,7 @@ def decode(content: bytes, findings: Findings) -> Decoded:
 
 
 def ask_for_encoding(table: Table, findings: Findings, example: str) -> None:
-    """If the code page was guessed. The likeliest comes first."""
+    """Asks which code page the file has, if that was guessed. The likeliest is the first choice."""
     if table.guessed_from is None or "encoding" in findings.questions:
         return
     from charset_normalizer import from_bytes

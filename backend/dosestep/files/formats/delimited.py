@@ -36,7 +36,7 @@ def _lines(text: str, separator: str, *, strict: bool) -> Iterator[Line]:
 
 
 def _separator(text: str, is_header: Recogniser) -> str:
-    """The one that gives the most known headers, or else the widest rows."""
+    """The separator that gives the most known headers, or else the widest rows."""
     scores: dict[str, tuple[int, int]] = {}
     for separator in _SEPARATORS:
         if separator == " " and any(known for known, _ in scores.values()):

@@ -8,6 +8,7 @@ from typing import Any
 
 from dosestep.files.findings import shown
 from dosestep.files.limits import MAX_CELLS, MAX_ROWS, at_most, unreadable
+from dosestep.files.sheet.sas_dates import spelled_out
 from dosestep.files.sheet.table import Table, Typed, typed
 
 _OWN_LISTS = ("patients", "items")
@@ -63,7 +64,10 @@ def _dataset(columns: Any, rows: Any, stated: Any) -> Table:
             raise unreadable(f"row {number} does not have one value for each of the {len(names)} columns")
     if stated is not None and _cell(stated) != str(len(rows)):
         raise unreadable(f"the file announces {_cell(stated)[:20]} records but holds {len(rows)}; is it cut short?")
-    return Table.of_rows("Dataset-JSON", names, [list(map(_cell, row)) for row in rows], list(range(1, len(rows) + 1)))
+    table = Table.of_rows("Dataset-JSON", names, [list(map(_cell, row)) for row in rows], list(range(1, len(rows) + 1)))
+    formats = [_cell(column.get("displayFormat")) if isinstance(column, dict) else "" for column in columns]
+    table.columns = list(map(spelled_out, names, formats, table.columns))
+    return table
 
 
 def _records(items: list[Any], shared: dict[str, str]) -> Table:

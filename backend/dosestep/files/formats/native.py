@@ -38,11 +38,12 @@ def _transport(content: bytes, most_cells: int) -> dict[str, Any]:
     import pyreadstat
 
     # Latin-1 passes every byte on, to be decoded by the caller.
-    columns, _ = pyreadstat.read_xport(
+    columns, about = pyreadstat.read_xport(
         io.BytesIO(content), output_format="dict", encoding="latin1", disable_datetime_conversion=True
     )
     cells = sum(len(values) for values in columns.values())
-    return {"cells": cells, "columns": {} if cells > most_cells else {n: list(v) for n, v in columns.items()}}
+    kept = {} if cells > most_cells else {name: list(values) for name, values in columns.items()}
+    return {"cells": cells, "columns": kept, "formats": about.original_variable_types}
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import re
 
 from dosestep.files.formats.isolation import parse_apart
 from dosestep.files.limits import check_shape, unreadable
+from dosestep.files.sheet.sas_dates import spelled_out
 from dosestep.files.sheet.table import Table, typed
 
 RECORD = 80
@@ -38,8 +39,10 @@ def read_xpt(content: bytes) -> Table:
         raise unreadable("the transport file holds several data sets; export one to a file")
     if not _is_whole(content):
         raise unreadable("the transport file is damaged or cut short")
-    columns = parse_apart("xpt", content)["columns"]
+    parsed = parse_apart("xpt", content)
+    columns, formats = parsed["columns"], parsed["formats"]
     size = max(map(len, columns.values()), default=0)
     check_shape(size, len(columns))
-    rows = list(zip(*(map(_cell, values) for values in columns.values()), strict=False))
+    cells = (spelled_out(name, formats.get(name) or "", list(map(_cell, values))) for name, values in columns.items())
+    rows = list(zip(*cells, strict=False))
     return Table.of_rows("SAS transport (XPT)", [name or "" for name in columns], rows, list(range(1, len(rows) + 1)))

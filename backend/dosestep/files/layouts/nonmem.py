@@ -1,22 +1,17 @@
 """NONMEM-style data: doses and observations as events on one clock."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
-from datetime import date
 
 from dosestep.dosing.wording import listed
-from dosestep.files.findings import Findings, name_rows, shown
+from dosestep.files.findings import Findings, name_rows
 from dosestep.files.rows.selection import groups_of
 from dosestep.files.sheet.cells import is_blank, key
 from dosestep.files.sheet.mapped import Column, Rows, Sheet
-from dosestep.files.sheet.table import Table, typed
-from dosestep.files.values.dates import readings
+from dosestep.files.sheet.table import Table
 from dosestep.files.values.numbers import plain_number
 
 RESET_AND_DOSE = 4
-# The order of month, day and year under each of its headings.
-_DATES = {"date": "mdy", "dat1": "dmy", "dat2": "ymd", "dat3": "ydm"}
 
 
 def _codes(sheet: Sheet, name: str) -> dict[int, float]:
@@ -106,7 +101,7 @@ def keep_first_doses(sheet: Sheet) -> None:
     column.cells = cells
 
 
-def _is_nonmem(table: Table) -> bool:
+def is_nonmem(table: Table) -> bool:
     return bool({"amt", "evid", "mdv"} & set(map(key, table.headers)))
 
 
@@ -114,7 +109,7 @@ def without_comments(table: Table, findings: Findings) -> Table:
     """Leaves out records that begin with # or C. Asks about other letters, which IGNORE=@ makes comments too."""
     first = table.columns[0]
     marked = [row for row, cell in enumerate(first) if not is_blank(cell) and not re.match(r"[\d.+-]", cell)]
-    nonmem, flags = _is_nonmem(table), table.headers[0].upper() == "C"
+    nonmem, flags = is_nonmem(table), table.headers[0].upper() == "C"
     if not marked or (len(marked) == len(first) and not flags):
         return table
     comment = re.compile("[Cc#]" if flags else r"[#@;]|[Cc]\s*\d*$" if nonmem else r"#\s*\d")
@@ -133,54 +128,3 @@ def without_comments(table: Table, findings: Findings) -> Table:
     kept = sorted(set(range(len(first))) - set(sure))
     columns = [[cells[row] for row in kept] for cells in table.columns]
     return replace(table, columns=columns, numbers=[table.numbers[row] for row in kept])
-
-
-def _day_number(cell: str, order: str) -> int | None:
-    parts = list(map(int, re.findall(r"\d{1,4}", cell)))
-    if re.fullmatch(r"-?\d{1,5}", cell):
-        return int(cell)
-    if len(set((found := readings(cell)).values())) == 1 and (
-        len(cell.split("-")[0]) == 4 or re.search("[A-Za-z]", cell)
-    ):
-        return next(iter(found.values())).toordinal()
-    named = dict(zip(order if len(parts) == len(order) else order.replace("y", ""), parts, strict=False))
-    with suppress(KeyError, ValueError):
-        year = named.get("y", 1)
-        return date(year + 2000 * (year < 100), named["m"], named["d"]).toordinal()
-    return None
-
-
-def read_clock(sheet: Sheet) -> None:
-    """With a DATE, or as hh:mm, TIME is a time of day. It becomes hours since the subject's first record."""
-    if not _is_nonmem(sheet.table) or not sheet.is_from("time", "time"):
-        return
-    heading = next((name for stem in _DATES for name in (stem, f"{stem}drop") if sheet.standard(name)), "")
-    cells, dates, hours = sheet.cells("time"), sheet.variable(heading or "date"), {}
-    if not heading and not any(":" in cell for cell in cells):
-        return
-    days = {cell: _day_number(cell, _DATES[heading[:4]]) if heading else 0 for cell in set(dates)}
-    times = {cell: _time_of_day(cell) for cell in set(cells)}
-    if heading and max(filter(None, times.values()), default=0) > 24 and not any(":" in cell for cell in cells):
-        sheet.findings.note("TIME goes beyond 24, so it is read as elapsed time, and the dates are not used.")
-        return
-    for own in sheet.by_subject(sheet.filled("time")).values():
-        start = None
-        for row in own:
-            if (day := days[dates[row]]) is None or (time := times[cells[row]]) is None:
-                sheet.refuse(
-                    row,
-                    "time",
-                    f"{shown(f'{dates[row]} {cells[row]}'.strip())} is not a date and time that NONMEM reads",
-                )
-                hours[row] = typed(0.0)
-            else:
-                start = start or (day, time)
-                hours[row] = typed(round(24 * (day - start[0]) + time - start[1], 10))
-    sheet.replace("time", hours)
-    sheet.columns["time"].unit = "h"
-    sheet.findings.note("Dates and clock times are read as hours since each subject's first record.")
-
-
-def _time_of_day(cell: str) -> float | None:
-    clock = re.fullmatch(r"(\d{0,4}):([0-5]\d)(?::([0-5]\d))?", cell)
-    return sum(int(part or 0) / 60**place for place, part in enumerate(clock.groups())) if clock else plain_number(cell)

@@ -38,7 +38,9 @@ def add_follow_up(sheet: Sheet, patients: Patients, recorded: Documents) -> None
         dosed = {s: min(day, recorded.get(s, {}).get("dosed_on") or day) for s, day in dosed.items()}
     dosed |= {subject: day.isoformat() for subject, day in sheet.known.dosed_on.items() if subject in dosed}
     raised = {subject: day.isoformat() for subject, day in sheet.found.raised_on.items()}
-    if implied := [subject for subject in onsets if "dlt" not in patients.get(subject, {})]:
+    # A date that is left out as partial or imputed still tells of a DLT.
+    dated = dict.fromkeys([*onsets, *sheet.by_subject(wanted["dlt_on"])])
+    if implied := [subject for subject in dated if "dlt" not in patients.get(subject, {})]:
         sheet.findings.note(f"The date of a DLT is taken to mean that there was one: {listed(implied)}.")
     found: dict[str, Mapping[str, Any]] = {
         "dosed_on": dosed,

@@ -8,6 +8,7 @@ from typing import Any
 from dosestep.days import today
 from dosestep.dosing.wording import listed
 from dosestep.files.formats.decoding import ask_for_encoding
+from dosestep.files.layouts.redcap import without_unfinished
 from dosestep.files.patients.cut_off import read_cut_off
 from dosestep.files.patients.events import GRADE, event_rows, read_events
 from dosestep.files.rows.selection import ALL, differs_within_a_subject, narrow
@@ -37,6 +38,7 @@ def marked_as_remark(text: str) -> str:
 def read_outcomes(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
     """By subject, `dlt` and `not_evaluable` where the file gives them."""
     flags, unevaluable = _read_dlt_cells(sheet)
+    flags = without_unfinished(sheet, flags)
     events = event_rows(sheet) if "dlt" in sheet.fields else []
     late = read_events(sheet, events, flags)
     flags |= dict.fromkeys(late, False)

@@ -8,7 +8,7 @@ from dosestep.dosing.wording import listed
 from dosestep.files.rows.selection import differs_within_a_subject, groups_of, narrow
 from dosestep.files.sheet.cells import hours_in, is_blank, key
 from dosestep.files.sheet.mapped import Column, Rows, Sheet
-from dosestep.files.values.dates import readings
+from dosestep.files.values.dates import excel_day, readings
 from dosestep.files.values.numbers import plain_number
 
 _DAY = re.compile(
@@ -18,6 +18,8 @@ _CYCLE = re.compile(r"(?<![a-z])(?:cycle|c|period|zyklus)[\s_]*(\d{1,4})")
 _DOSE = re.compile(r"dose[\s_#]*(\d{1,4})(?![\s\d.,]*[mu]g)")
 # Hours by which a sample's time may differ from what the days of its visit and the one before suggest.
 LEEWAY = 30
+SHORTEST_CYCLE = 6 * 24
+EARLIER_DOSE, OWN_DOSE = "the dose before", "that of its own visit"
 
 
 class Place(NamedTuple):
@@ -40,7 +42,57 @@ class Place(NamedTuple):
         return max(self.cycle, self.day or 1, self.dose or 1) > 1
 
 
-def _profiles_in(column: Column, rows: Rows, hours: Mapping[int, float], unsure: set[str]) -> dict[str, Rows]:
+def _is_due(hours: float, dosed: Place, visit: Place) -> bool | None:
+    """Whether a sample this long after a dose would be drawn at that visit. None if the labels do not tell."""
+    if visit.cycle == dosed.cycle + 1 and visit.day in (1, None):
+        return hours >= SHORTEST_CYCLE
+    if visit.cycle != dosed.cycle:
+        return False
+    if visit.day is None or dosed.day is None:
+        return None
+    return visit.day > dosed.day and abs(hours - 24 * (visit.day - dosed.day)) <= 12
+
+
+def _shared_trough(sheet: Sheet, column: Column, run: list[Rows], visit: Rows, hours: Mapping[int, float]) -> Rows:
+    """The row of this visit, if any, that ends the profile of the visits in `run`.
+
+    A sample before a dose is often listed twice at that dose's visit: as 336 h after the last dose, and as time 0.
+    """
+    row = max(visit, key=hours.__getitem__)
+    others, end = [other for other in visit if other != row], max(hours[r] for own in run for r in own)
+    if hours[row] <= end or min((hours[other] for other in others), default=0) > end:
+        return []
+    first = next((own for own in run if any(hours[r] > 0 for r in own)), run[0])
+    dosed, place = (Place.of(column.header, column.cells[own[0]]) for own in (first, visit))
+    if (due := _is_due(hours[row], dosed, place)) is False:
+        return []
+    if not others:
+        return [row] * (place.cycle != dosed.cycle)
+    # It could also be the last sample after this visit's own dose, so there must be a sign.
+    values = sheet.cells("concentration")
+    listed_first = row < max(others) and others == sorted(others, key=hours.__getitem__)
+    listed_twice = any(hours[r] <= 0 and values[r] == values[row] and plain_number(values[r]) for r in others)
+    filed_by_day = run[-1] is not first
+    signs = listed_first + listed_twice + filed_by_day
+    if due is None and signs == 1:
+        text = (
+            f"The sample at {hours[row]:g} h in {sheet.name_rows([row])} may have been drawn just before the dose of "
+            f"{column.cells[row]}. Which dose does the time of such a sample count from?"
+        )
+        return [row] * (sheet.findings.choose("shared_troughs", text, (EARLIER_DOSE, OWN_DOSE)) == EARLIER_DOSE)
+    return [row] * bool(signs)
+
+
+def _runs_on(before: Place, now: Place, gap: float, *, dated: bool) -> bool:
+    """Whether a visit continues the one before. `gap` is the hours between their nearest samples."""
+    days = (now.day or 0) - (before.day or 0) - ((before.day or 0) < 0 < (now.day or 0))
+    same_dose = (now.cycle, now.dose) == (before.cycle, before.dose)
+    return gap > 0 and same_dose and (not dated or abs(gap - 24 * days) < LEEWAY)
+
+
+def _profiles_in(
+    sheet: Sheet, column: Column, rows: Rows, hours: Mapping[int, float], unsure: set[str]
+) -> dict[str, Rows]:
     """Groups one subject's rows into profiles. A visit whose times run on from the one before joins its profile."""
     visits: dict[str, Rows] = {}
     for row in rows:
@@ -51,23 +103,25 @@ def _profiles_in(column: Column, rows: Rows, hours: Mapping[int, float], unsure:
     order = list(visits)
     if dated := all(place.day is not None for place in places.values()):
         order.sort(key=lambda label: places[label][:2])
-    runs: list[list[str]] = []
+    runs: list[list[Rows]] = []
     for label in order:
+        own = visits[label]
         if runs and not is_blank(label):
-            now, before = places[label], places[runs[-1][-1]]
-            gap = min(hours[row] for row in visits[label]) - max(hours[row] for row in visits[runs[-1][-1]])
-            days = (now.day or 0) - (before.day or 0) - ((before.day or 0) < 0 < (now.day or 0))
-            if (
-                gap > 0
-                and (now.cycle, now.dose) == (before.cycle, before.dose)
-                and (not dated or abs(gap - 24 * days) < LEEWAY)
-            ):
-                runs[-1].append(label)
+            last = runs[-1][-1]
+            gap = min(hours[row] for row in own) - max(hours[row] for row in last)
+            if _runs_on(places[column.cells[last[0]]], places[label], gap, dated=dated):
+                runs[-1].append(own)
                 unsure.update([label] * (not dated))
                 continue
-        runs.append([label])
-    names = [next((label for label in run if any(hours[row] > 0 for row in visits[label])), run[0]) for run in runs]
-    return {name: [row for label in run for row in visits[label]] for name, run in zip(names, runs, strict=True)}
+            if trough := _shared_trough(sheet, column, runs[-1], own, hours):
+                runs[-1].append(trough)
+                own = [row for row in own if row not in trough]
+        runs += [[own]] * bool(own)
+    profiles = {}
+    for run in runs:
+        first = next((own for own in run if any(hours[row] > 0 for row in own)), run[0])
+        profiles[column.cells[first[0]]] = [row for own in run for row in own]
+    return profiles
 
 
 def _by_reference(sheet: Sheet, rows: Rows) -> Iterator[Column]:
@@ -75,7 +129,7 @@ def _by_reference(sheet: Sheet, rows: Rows) -> Iterator[Column]:
     if "dosed_at" not in sheet.columns:
         return
     cells, by_day, by_turn, most = sheet.cells("dosed_at"), dict[int, str](), dict[int, str](), 0
-    dates = {cell: next(iter(readings(cell).values()), None) for cell in {cells[row] for row in rows}}
+    dates = {cell: next(iter(readings(cell).values()), excel_day(cell)) for cell in {cells[row] for row in rows}}
     for subject, own in sheet.by_subject(row for row in rows if dates[cells[row]]).items():
         doses = sorted({(day, cells[row]) for row in own if (day := dates[cells[row]])})
         first = readings(sheet.recorded.get(subject, {}).get("dosed_on") or "").get("day first", doses[0][0])
@@ -94,7 +148,7 @@ def _named(sheet: Sheet, rows: Rows, hours: Mapping[int, float], unsure: set[str
         for row in rows:
             groups.setdefault((sheet.subjects[row], labels[row]), []).append(row)
         told = (own for own in groups.values() if column is main or all(column.cells[row] for row in own))
-        parted = [_profiles_in(column, own, hours, unsure if column is main else set()) for own in told]
+        parted = [_profiles_in(sheet, column, own, hours, unsure if column is main else set()) for own in told]
         if column is main or any(len(profiles) > 1 for profiles in parted):
             for name, own in (profile for profiles in parted for profile in profiles.items()):
                 part = f"{column.header} {name}" if headers and plain_number(name) is not None else name

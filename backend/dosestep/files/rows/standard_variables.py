@@ -8,6 +8,7 @@ from dosestep.dosing.wording import listed
 from dosestep.files.findings import shown
 from dosestep.files.sheet.cells import is_blank, key, yes_or_no
 from dosestep.files.sheet.mapped import Rows, Sheet
+from dosestep.files.sheet.missing_codes import is_missing_code, is_numeric_code
 from dosestep.pk.profile import BLQ, is_below_limit
 
 PK, DOSES, OUTCOME = ("concentration", "below_limit", "auc"), ("dose", "dose_level", "dosed_on"), ("dlt",)
@@ -75,27 +76,46 @@ STANDARDS = {
         Variable("metabfl", yes_or_no, "a metabolite's", PK, asked=True),
         Variable("vomitfl|vomfl", yes_or_no, "taken after vomiting", PK, asked=True),
     ),
-    "REDCap": (
-        Variable(".*(?:auc|cmax|conc).*", _says("999+|888+|777+"), "what may be a code for missing", PK, asked=True),
-    ),
 }
+# In these, no number such as 999 is a value. In a measurement it could be, and is asked about.
+_CODED = ("dlt", "evaluable", "backfill", "grade", "response", "dosed_on", "followed_until", "dlt_on", "event_on")
+_MEASURED = ("auc", "concentration", "time", "effect", "value", "baseline")
+_ANY_OTHER = (
+    "dose",
+    "dose_level",
+    "below_limit",
+    "infusion_hours",
+    "drawn_at",
+    "dosed_at",
+    "day",
+    "route",
+    "frequency",
+)
 
 
 def honour_variables(sheet: Sheet, *, is_redcap: bool) -> None:
     """Applies each flag in `STANDARDS` that the file has, except in columns that the user maps or leaves out."""
-    variables = [v for standard, own in STANDARDS.items() if is_redcap or standard != "REDCap" for v in own]
+    variables = [variable for own in STANDARDS.values() for variable in own]
     for header, cells in zip(sheet.table.headers, sheet.table.columns, strict=True):
         for variable in variables:
             if re.fullmatch(variable.names, key(header)) and header not in sheet.findings.options.columns:
                 sheet.consulted.add(header)
-                marked = {cell for cell in set(cells) if variable.marks(cell)}
-                _apply(
-                    sheet,
-                    variable,
-                    header,
-                    cells,
-                    _concerned(sheet, variable, {r for r in sheet.rows() if cells[r] in marked}),
-                )
+                _apply(sheet, variable, header, cells)
+    if is_redcap:
+        _honour_missing_codes(sheet)
+
+
+def _honour_missing_codes(sheet: Sheet) -> None:
+    """Blanks REDCap's missing-data codes. Names and remarks keep theirs, since "Other" is a reason too."""
+    for name in (name for name in (*_CODED, *_MEASURED, *_ANY_OTHER) if name in sheet.columns):
+        column = sheet.columns[name]
+        _apply(sheet, Variable("", is_missing_code, "missing", (name,)), column.header, column.cells)
+        if name in _CODED:
+            _apply(sheet, Variable("", _says("99+|88+|77+"), "missing", (name,)), column.header, column.cells)
+        elif name in _MEASURED:
+            fields = PK if name == "time" else (name,)
+            doubt = Variable("", is_numeric_code, "what may be a code for missing", fields, asked=True)
+            _apply(sheet, doubt, column.header, column.cells)
 
 
 def _concerned(sheet: Sheet, variable: Variable, marked: set[int]) -> Rows:
@@ -103,14 +123,15 @@ def _concerned(sheet: Sheet, variable: Variable, marked: set[int]) -> Rows:
         return sorted(marked) if "concentration" in sheet.columns else []
     filled = {row for name in variable.fields for row in sheet.filled(name)} if marked else set()
     rows = sorted(marked & filled)
-    if variable.fields == OUTCOME:
+    if variable.fields == OUTCOME and variable.asked:
         return [row for row in rows if yes_or_no(sheet.cells("dlt")[row])]
     # Beside the drug itself, the question of the analyte settles it.
     return [] if variable.names == "metabfl" and len(rows) < len(filled) and "analyte" in sheet.columns else rows
 
 
-def _apply(sheet: Sheet, variable: Variable, header: str, cells: list[str], rows: Rows) -> None:
-    if not rows:
+def _apply(sheet: Sheet, variable: Variable, header: str, cells: list[str]) -> None:
+    marked = {cell for cell in set(cells) if variable.marks(cell)}
+    if not (rows := _concerned(sheet, variable, {row for row in sheet.rows() if cells[row] in marked})):
         return
     whose = listed(list(sheet.by_subject(rows)))
     marks = f"Column {header} marks values of {whose} as {variable.meaning}"

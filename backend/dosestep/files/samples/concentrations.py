@@ -49,7 +49,8 @@ def read_samples(sheet: Sheet, units: tuple[str, str] | None, *, own_units: bool
     if not doses:
         rows = one_occasion(sheet, rows, "occasion", _OCCASION, rough_hours(sheet, rows))
         read_infusions(sheet, [row for row in rows if row not in sheet.retimed])
-    settle_time(sheet, [row for row in rows if row not in sheet.retimed])
+    untimed = settle_time(sheet, [row for row in rows if row not in sheet.retimed])
+    rows = sorted(set(rows) - set(untimed))
     sheet.replace("time", sheet.retimed)
     times, pre_dose = read_times(sheet, sorted([*rows, *doses]))
     if doses:

@@ -5,7 +5,7 @@ import re
 from dosestep.dosing.wording import listed
 from dosestep.files.sheet.cells import hours_in, is_blank
 from dosestep.files.sheet.mapped import Rows, Sheet
-from dosestep.files.values.dates import hours_between, read_moments
+from dosestep.files.values.dates import excel_midnights, hours_between, read_moments
 from dosestep.files.values.numbers import Quantity, plain_number, read_numbers
 from dosestep.files.values.units import convert, units_of
 
@@ -16,6 +16,9 @@ LONGEST_INFUSION = 7 * 24
 def _lengths(sheet: Sheet, rows: Rows) -> dict[int, float]:
     """The infusions' lengths, in hours."""
     starts, ends = sheet.variable("exstdtc", "ecstdtc"), sheet.variable("exendtc", "ecendtc")
+    midnights = excel_midnights(ends)
+    # An end on the start's own day has an unknown time, and is dropped below for its negative length.
+    ends = [midnights.get(row, end) for row, end in enumerate(ends)] if len(midnights) < sum(map(bool, ends)) else ends
     moments = read_moments(sheet, (cell for row in rows if ends[row] for cell in (starts[row], ends[row])))
     spans = {row: hours_between(moments.get(starts[row]), moments.get(ends[row])) for row in rows}
     found = {row: hours for row, hours in spans.items() if hours is not None and 0 <= hours <= LONGEST_INFUSION}

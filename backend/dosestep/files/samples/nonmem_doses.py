@@ -6,12 +6,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dosestep.dosing.wording import count
+from dosestep.files.layouts.nonmem_clock import read_intervals
 from dosestep.files.samples.infusions import ask_for_length, infusion_of, read_infusions
 from dosestep.files.samples.times import hours_a_unit
-from dosestep.files.sheet.mapped import Column, Rows, Sheet
+from dosestep.files.sheet.mapped import Rows, Sheet
 from dosestep.files.values.numbers import Quantity, plain_number
 
 MOST_DOSES = 1000
+# II, by the row of each dose.
+Intervals = dict[int, float]
 
 
 class _Dose(NamedTuple):
@@ -39,11 +42,11 @@ def _periods(rows: Rows, times: dict[int, Quantity], doses: set[int]) -> dict[in
     return periods if dosed == set(periods.values()) else dict.fromkeys(rows, 0)
 
 
-def _doses_of(sheet: Sheet, own: list[_Dose], last: float, repeats: tuple[Column | None, Column | None]) -> list[_Dose]:
+def _doses_of(sheet: Sheet, own: list[_Dose], last: float, further: list[str], intervals: Intervals) -> list[_Dose]:
     """A subject's doses in order, including those that ADDL and II imply up to the time `last`."""
     doses = {dose[:2]: dose for dose in reversed(own)}
     for dose in own:
-        more, interval = ((plain_number(column.cells[dose.row]) if column else 0) or 0 for column in repeats)
+        more, interval = plain_number(further[dose.row]) or 0, intervals[dose.row]
         if more > 0 and interval <= 0:
             sheet.refuse(dose.row, "amt", "ADDL gives further doses, but II gives no interval")
         elif more > 0:
@@ -57,13 +60,14 @@ def _doses_of(sheet: Sheet, own: list[_Dose], last: float, repeats: tuple[Column
     return sorted(doses.values())
 
 
-def _windows(sheet: Sheet, times: dict[int, Quantity], is_dose: set[int]) -> Iterator[_Window]:
+def _windows(sheet: Sheet, times: dict[int, Quantity], intervals: Intervals) -> Iterator[_Window]:
     """The observations from each dose up to the next, timed from that dose."""
-    repeats, rates = (sheet.standard("addl"), sheet.standard("ii")), sheet.variable("rate")
+    further, rates, is_dose = sheet.variable("addl"), sheet.variable("rate"), set(intervals)
     for subject, rows in sheet.by_subject(sorted(times)).items():
         periods = _periods(rows, times, is_dose)
         own = [_Dose(periods[row], times[row].value, row, row) for row in rows if row in is_dose]
-        doses = _doses_of(sheet, own, max(times[row].value for row in rows), repeats) or [_Dose(0, 0.0, -1, -1)]
+        last = max(times[row].value for row in rows)
+        doses = _doses_of(sheet, own, last, further, intervals) or [_Dose(0, 0.0, -1, -1)]
         bolus = sheet.protocol.route == "bolus" and not any(plain_number(rates[dose.row]) for dose in own)
         windows: dict[int, _Window] = {}
         for row in (row for row in rows if row not in is_dose):
@@ -98,14 +102,15 @@ def _labels(sheet: Sheet, windows: list[_Window]) -> list[tuple[str, int]]:
     return [(f"day {day}" + f", dose {turn}" * (turn > 1), day) for day, turn in slots]
 
 
-def _note_dosing(sheet: Sheet, window: _Window, items: list[list[str]]) -> None:
+def _note_dosing(sheet: Sheet, window: _Window, items: list[list[str]], intervals: Intervals) -> None:
     subject, doses, number, _ = window
     dose, hour = doses[number], hours_a_unit(sheet, next(iter(window.times)))
     if dose.source < 0:
         return
     own = sheet.dosing[subject]
     *numbers, flags = items
-    amount, rate, interval = (plain_number(cells[dose.source]) or 0 for cells in numbers)
+    amount, rate = (plain_number(cells[dose.source]) or 0 for cells in numbers)
+    interval = intervals[dose.source]
     if rate > 0 and amount:
         own["infusion_hours"] = float(f"{amount / rate * hour:.12g}")
     elif rate < 0 and infusion_of(sheet, subject) is None and sheet.protocol.computes:
@@ -121,7 +126,9 @@ def _note_dosing(sheet: Sheet, window: _Window, items: list[list[str]]) -> None:
 
 
 def since_one_dose(sheet: Sheet, times: dict[int, Quantity], rows_of_doses: Rows) -> dict[int, Quantity]:
-    windows = list(_windows(sheet, times, set(rows_of_doses)))
+    """The samples that follow the dose that counts, timed from it."""
+    intervals = read_intervals(sheet, rows_of_doses, hours_a_unit(sheet, rows_of_doses[0]))
+    windows = list(_windows(sheet, times, intervals))
     windows = [window for window in windows if any(time.value > 0 for time in window.times.values())] or windows
     if not windows:
         return {}
@@ -138,9 +145,9 @@ def since_one_dose(sheet: Sheet, times: dict[int, Quantity], rows_of_doses: Rows
     elif len(choices) > 1 or (chosen != "dose 1" and (given or sheet.protocol.day)):
         chosen = sheet.findings.choose("dose_number", "Samples follow several doses. Which one counts?", list(choices))
     read_infusions(sheet, [row for window in choices[chosen] if (row := window.doses[window.number].source) >= 0])
-    items = list(map(sheet.variable, ("amt", "rate", "ii", "ss")))
+    items = list(map(sheet.variable, ("amt", "rate", "ss")))
     for window in choices[chosen]:
-        _note_dosing(sheet, window, items)
+        _note_dosing(sheet, window, items, intervals)
     kept = {row: time for window in choices[chosen] for row, time in window.times.items()}
     others = len(times.keys() - set(rows_of_doses)) - len(kept)
     if (others or chosen != "dose 1") and not sheet.findings.undecided:

@@ -1,6 +1,5 @@
 """Chooses between a sample's planned and actual time. Planned times are the default."""
 
-import math
 from functools import lru_cache
 from statistics import median
 
@@ -8,11 +7,13 @@ import numpy as np
 
 from dosestep.dosing.wording import listed
 from dosestep.files.findings import shown
+from dosestep.files.samples.clock_times import drawn_and_dosed
 from dosestep.files.samples.infusions import end_of_infusion, infusion_of
+from dosestep.files.samples.time_points import agree, ask_for_times, numbers_that_are_hours
 from dosestep.files.sheet.cells import END_OF_INFUSION, after_infusion, hours_in, is_pre_dose
 from dosestep.files.sheet.mapped import Column, Rows, Sheet
 from dosestep.files.sheet.table import typed
-from dosestep.files.values.dates import hours_between, read_moments
+from dosestep.files.values.dates import hours_between
 from dosestep.files.values.numbers import plain_number
 from dosestep.pk.units import factor
 
@@ -56,10 +57,6 @@ def rough_hours(sheet: Sheet, rows: Rows) -> Hours:
     return {row: hours for row, hours in found.items() if hours is not None}
 
 
-def _agree(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=0.02, abs_tol=0.01)
-
-
 def _planned(sheet: Sheet, rows: Rows) -> tuple[str, Hours]:
     """The name of the column that gives the planned times, and those times: PCELTM, PCTPTNUM or PCTPT."""
     durations, labels, numbers = map(sheet.variable, ("pceltm", "pctpt", "pctptnum"))
@@ -93,7 +90,7 @@ def _planned(sheet: Sheet, rows: Rows) -> tuple[str, Hours]:
             labelled, [label if label in from_the_end or "dos" in label.lower() else ref for label, ref in said]
         )
     if elapsed:
-        if clash := [row for row in elapsed if row in labelled and not _agree(elapsed[row], labelled[row])][:1]:
+        if clash := [row for row in elapsed if row in labelled and not agree(elapsed[row], labelled[row])][:1]:
             text = (
                 f"In {sheet.name_rows(clash)}, PCELTM says {shown(durations[clash[0]])} but PCTPT says "
                 f"{shown(labels[clash[0]])}. Which column has the right times?"
@@ -101,8 +98,9 @@ def _planned(sheet: Sheet, rows: Rows) -> tuple[str, Hours]:
             if sheet.findings.choose("time_source", text, ("PCTPT", "PCELTM")) == "PCTPT":
                 return "pctpt", elapsed | labelled
         return "pceltm", labelled | elapsed
-    if labelled and all(row in numbered and _agree(numbered[row], time) for row, time in labelled.items()):
-        return "pctptnum", {row: time for row, time in numbered.items() if time <= 0 or not is_pre_dose(labels[row])}
+    if labelled and all(row in numbered and agree(numbered[row], time) for row, time in labelled.items()):
+        trusted = numbers_that_are_hours(sheet, numbered, labelled)
+        return "pctptnum", {row: time for row, time in trusted.items() if time <= 0 or not is_pre_dose(labels[row])}
     return "pctpt", labelled
 
 
@@ -110,14 +108,13 @@ def _actual(sheet: Sheet, rows: Rows, planned: Hours) -> Hours:
     """The actual time. If the dose's time is missing, it is put where most of the planned times imply."""
     if "drawn_at" not in sheet.columns:
         return {}
-    drawn, dosed = sheet.cells("drawn_at"), sheet.cells("dosed_at" if "dosed_at" in sheet.columns else "dosed_on")
-    moments = read_moments(sheet, (cell for row in rows for cell in (drawn[row], dosed[row])))
+    drawn, dosed = drawn_and_dosed(sheet, rows, planned="time" in sheet.columns)
     references, found = sheet.variable("pctptref"), Hours()
     from_the_end = {cell for cell in set(references) if END_OF_INFUSION.search(cell)}
-    for own in sheet.by_subject(row for row in rows if drawn[row] in moments).values():
-        since = {row: hours_between(moments.get(dosed[row]), moments[drawn[row]]) for row in own}
+    for own in sheet.by_subject(drawn).values():
+        since = {row: hours_between(dosed.get(row), drawn[row]) for row in own}
         if all(hours is None for hours in since.values()) or references[own[0]] in from_the_end:
-            since = {row: hours_between(moments[drawn[own[0]]], moments[drawn[row]]) for row in own}
+            since = {row: hours_between(drawn[own[0]], drawn[row]) for row in own}
             offsets = [
                 hours - planned[row] for row, hours in since.items() if hours is not None and planned.get(row, 0) > 0
             ]
@@ -148,18 +145,19 @@ def _far_apart(sheet: Sheet, rows: Rows, planned: Hours, actual: Hours) -> list[
     return apart
 
 
-def settle_time(sheet: Sheet, rows: Rows) -> None:
+def settle_time(sheet: Sheet, rows: Rows) -> Rows:
+    """Puts the times that count in the field `time`. Gives the rows that are left out for having none."""
     column = sheet.columns.get("time")
     of_pc = sheet.is_from("time", "pceltm", "pctpt", "pctptnum")
     if column and (not of_pc or (column.mapped_by_user and not sheet.is_from("time", "pceltm"))):
         if sheet.findings.given(QUESTION):  # It has chosen the column already.
             sheet.findings.ask(QUESTION, "Which times count?", (PLANNED, ACTUAL))
-        return
+        return []
     source, times = _planned(sheet, rows)
     actual, header = _actual(sheet, rows, times), (sheet.standard(source) or column or sheet.columns["drawn_at"]).header
     if not times and len(actual) < len(rows) and (bare := sheet.standard("pctptnum")):
         sheet.put("time", bare)
-        return
+        return []
     by_clock = bool(actual) and not times
     if times and actual and ((apart := _far_apart(sheet, rows, times, actual)) or sheet.findings.given(QUESTION)):
         text = (
@@ -170,12 +168,16 @@ def settle_time(sheet: Sheet, rows: Rows) -> None:
         )
         by_clock = sheet.findings.choose(QUESTION, f"{text}Which times count?", (PLANNED, ACTUAL)) == ACTUAL
     durations, labels = sheet.variable("pceltm"), sheet.variable("pctpt")
-    cells = (
-        [duration or label for duration, label in zip(durations, labels, strict=True)]
-        if column
-        else list(sheet.cells("drawn_at"))
-    )
+    cells = [duration or label for duration, label in zip(durations, labels, strict=True)]
     chosen = times | actual if by_clock else actual | times
+    untimed = [row for row in rows if row not in chosen and not is_pre_dose(labels[row])]
+    if column:
+        answered, left_out = ask_for_times(sheet, untimed, chosen, numbered=source == "pctptnum")
+        chosen |= answered
+    else:
+        left_out = untimed
+        for row in untimed:
+            sheet.refuse_cell(row, "drawn_at", "gives no time since the dose; both need a date and a time of day")
     for row in rows:
         if is_pre_dose(labels[row]) and not (by_clock and chosen.get(row, 0) < 0) and times.get(row, 0) >= 0:
             cells[row] = PRE_DOSE
@@ -186,3 +188,4 @@ def settle_time(sheet: Sheet, rows: Rows) -> None:
     header = sheet.columns["drawn_at"].header if by_clock else header
     sheet.put("time", Column(header, cells, "h"))
     sheet.findings.note(f"Times are read from column {header}, in hours.")
+    return left_out

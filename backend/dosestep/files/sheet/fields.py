@@ -269,7 +269,7 @@ DATE_FIELDS = (
     Field(
         "event_on",
         "Start of the adverse event",
-        (f"aestdtc|aestdat|{_dates_of('(?:ae|event)(?:onset|start)|onset')}", "astdt"),
+        (f"aestdtc|aestdat|{_dates_of('(?:ae|event)(?:onset|start)|onset')}", "astdtm?"),
     ),
     Field("dose_raised_on", "Date of the first higher dose", (_dates_of("doseraised|intrapatientescalation"),)),
     Field("uncounted_dlt", "DLT that does not count", ("uncounteddlt|dltthatdoesnotcount",)),

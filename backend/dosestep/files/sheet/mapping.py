@@ -9,6 +9,7 @@ from dosestep.files.sheet.cells import is_blank, key, yes_or_no
 from dosestep.files.sheet.fields import Field
 from dosestep.files.sheet.headers import Match, best_match, checkbox_of, recogniser
 from dosestep.files.sheet.mapped import Column, Sheet
+from dosestep.files.sheet.missing_codes import is_missing_code
 from dosestep.files.sheet.table import Table
 from dosestep.pk.profile import is_below_limit
 from dosestep.pk.units import factor, measure_of
@@ -17,9 +18,7 @@ _ANY_UNIT = re.compile(r"units?\d*|eventu|avalu|einheit|unite|unidad|unita")
 _ANY_DOSE = re.compile(
     r"(?:(?:start|end)of)?(?:mostrecent|previous|last|latest|prior|pre)?(?:dos(?:e|ing)|infusion)?|[es]oi"
 )
-_MISSING_CODE = re.compile(
-    r"unk(?:nown)?|ni|nask|asku|navu?|na|msk|inv|oth|np|q[si]|_?\d*(?:99|88|77)\d*", re.IGNORECASE
-)
+_NUMERIC_CODE = re.compile(r"_?\d*(?:99|88|77)\d*")
 _WITH_UNITS = ("concentration", "auc", "time", "dose")
 # These move no dose, so a doubt about them holds up no file.
 _FOR_INFORMATION = ("amount_given", "cmax")
@@ -83,7 +82,8 @@ def _is_plain(header: str, table: Table) -> bool:
     boxes = filter(None, map(checkbox_of, table.headers)) if box else ()
     choices = [choice for question, choice in boxes if box and question == box[0]]
     return all(
-        yes_or_no(choice) is not None or is_blank(choice) or _MISSING_CODE.fullmatch(choice) for choice in choices
+        yes_or_no(choice) is not None or is_blank(choice) or is_missing_code(choice) or _NUMERIC_CODE.fullmatch(choice)
+        for choice in choices
     )
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import NamedTuple
 
 from dosestep.dosing.ladder.schedules import read_schedule, same_schedule
 from dosestep.files.sheet.cells import is_blank, key, yes_or_no

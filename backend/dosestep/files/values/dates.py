@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
@@ -10,6 +10,8 @@ from dosestep.dosing.fields import FIRST_YEAR, LAST_YEAR
 from dosestep.files.findings import shown
 from dosestep.files.sheet.cells import visible
 from dosestep.files.sheet.mapped import Rows, Sheet
+from dosestep.files.sheet.sas_dates import sas_moment
+from dosestep.files.values.imputed import without_imputed
 
 # How each month begins in English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 _MONTHS = (
@@ -18,30 +20,37 @@ _MONTHS = (
 )
 _CLOCK = re.compile(
     r"(?:(?<=\d)t|[\s,:]+)(?:at )?\d\d?(?::\d\d){1,2}(?:[.,]\d+)?\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|[+-][\d:]+)?$"
-    r"|(?<=\d)t\d\d$"
+    # SDTM writes a dash for each unknown part of a time, and forms often UN.
+    r"|(?<=[\d-])t(?:\d\d|-|unk?|xx)(?::(?:\d\d(?:\.\d+)?|-|unk?|xx)){0,2}$|\s(?:\d\d|unk?|xx):(?:unk?|xx)$"
 )
 _FILLERS = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|of|de|the)\b|(?<=\d)(?:st|nd|rd|th|er)\b"
 )
 _PARTIAL = re.compile(
-    r"\d{4}(?:-\d\d|---\d\d)?|(?:\d\d?|[a-z]{3,9})[-/. ]+\d{4}|.*(?:\bunk?\b|\buk\b|xx|\?\?|^un[a-z]{3}\d).*"
+    r"(?:\d{4}|-)(?:-(?:\d\d|-)?){0,2}|(?:\d\d?|[a-z]{3,9})[-/. ]+\d{4}|.*(?:\bunk?\b|\buk\b|xx|\?\?|^un[a-z]{3}\d).*"
+    # SDTM's interval of uncertainty.
+    r"|\d{4}-\d\d(?:-\d\d(?:t[\d:]+)?)?/\d{4}-\d\d(?:-\d\d)?"
 )
-_FROM_EXCEL = " [date]"
-EXCEL_START, SAS_START = date(1899, 12, 30), date(1960, 1, 1)
+FROM_EXCEL = " [date]"
+EXCEL_START = date(1899, 12, 30)
 # 1990 to 2063. Lower numbers are SAS dates or study days.
 EXCEL_SERIALS = range(32874, 60000)
 ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
 
 
+def full_year(year: int) -> int:
+    return year + (0 if year > 99 else 1900 if year >= FIRST_YEAR % 100 else 2000)
+
+
 def _day(year: int, month: int, day: int) -> date | None:
-    year += 0 if year > 99 else 1900 if year >= FIRST_YEAR % 100 else 2000
+    year = full_year(year)
     with suppress(ValueError, OverflowError):
         return date(year, month, day) if FIRST_YEAR <= year <= LAST_YEAR else None
     return None
 
 
 def _plain(cell: str) -> str:
-    text = unicodedata.normalize("NFKD", visible(cell[:80]).removesuffix(_FROM_EXCEL)).casefold()
+    text = unicodedata.normalize("NFKD", visible(cell[:80]).removesuffix(FROM_EXCEL)).casefold()
     return _CLOCK.sub("", "".join(c for c in text if not unicodedata.combining(c))).strip()
 
 
@@ -71,12 +80,18 @@ def readings(cell: str) -> dict[str, date]:
     return {name: day for name, day in found.items() if day}
 
 
+def _is_sas(sheet: Sheet) -> bool:
+    return sheet.table.format.startswith(("SAS", "Dataset-JSON"))
+
+
 def read_moments(sheet: Sheet, cells: Iterable[str]) -> dict[str, datetime]:
     """The date and time in each cell that holds both. Other cells are left out."""
     found, clocks = dict[str, datetime](), {}
     for cell in set(cells):
+        if "-:" in cell:  # The hour or the minute is unknown.
+            continue
         try:
-            found |= {cell: datetime.fromisoformat(cell.removesuffix(_FROM_EXCEL))} if ":" in cell else {}
+            found |= {cell: datetime.fromisoformat(cell.removesuffix(FROM_EXCEL))} if ":" in cell else {}
         except ValueError:
             if clock := re.search(r"(?<=[Tt :,])(\d\d?):(\d\d)(?::\d\d)?\s*([AaPp])?\.?[Mm]?\.?$", cell):
                 hour = int(clock[1]) % 12 + 12 * (clock[3].lower() == "p") if clock[3] else int(clock[1])
@@ -84,9 +99,26 @@ def read_moments(sheet: Sheet, cells: Iterable[str]) -> dict[str, datetime]:
         if re.fullmatch(r"[0-9]{5}[.,][0-9]+", cell) and int(cell[:5]) in EXCEL_SERIALS:
             minutes = round(float(cell.replace(",", ".")) * 24 * 60)
             found[cell] = datetime.combine(EXCEL_START, time()) + timedelta(minutes=minutes)
+        elif _is_sas(sheet) and isinstance(moment := sas_moment(cell), datetime):
+            found[cell] = moment
     read = {cell: readings(cell) for cell in clocks}
     order = _order(sheet, read)
     return found | {c: datetime.combine(days[order], time()) + clocks[c] for c, days in read.items() if order in days}
+
+
+def excel_midnights(cells: Sequence[str]) -> dict[int, str]:
+    """The rows that Excel stores as a whole day, respelled with 00:00. It stores midnight in the same way."""
+    days = {cell: excel_day(cell) for cell in set(cells) if re.fullmatch(r"\d{5}|[\d-]{10} \[date\]", cell)}
+    return {row: f"{day}T00:00" for row, cell in enumerate(cells) if (day := days.get(cell))}
+
+
+def excel_day(cell: str) -> date | None:
+    """The day of a cell that Excel stores as a date, whether it is shown as one or as a number."""
+    if cell.endswith(FROM_EXCEL):
+        return readings(cell).get("year first")
+    if re.fullmatch(r"[0-9]{5}(?:[.,][0-9]+)?", cell) and int(cell[:5]) in EXCEL_SERIALS:
+        return EXCEL_START + timedelta(int(cell[:5]))
+    return None
 
 
 def hours_between(start: datetime | None, end: datetime | None) -> float | None:
@@ -97,15 +129,13 @@ def hours_between(start: datetime | None, end: datetime | None) -> float | None:
 
 def _counted(sheet: Sheet, name: str, cell: str) -> date | None:
     """The date that a bare number stands for: Excel counts days, and SAS days or seconds."""
-    if not re.fullmatch(r"[0-9]{5}(?:[.,][0-9]+)?|[0-9]{10}", cell):
-        return None
-    number = int(re.split("[.,]", cell)[0])
-    if sheet.table.format.startswith("SAS"):
-        return SAS_START + timedelta(number if number < 100_000 else number // 86_400)
-    if number not in EXCEL_SERIALS:
+    if _is_sas(sheet):
+        moment = sas_moment(cell)
+        return moment.date() if isinstance(moment, datetime) else moment
+    if cell.endswith(FROM_EXCEL) or not (day := excel_day(cell)):
         return None
     sheet.findings.note(f"The numbers in column {sheet.columns[name].header} are read as Excel's dates.")
-    return EXCEL_START + timedelta(number)
+    return day
 
 
 def _order(sheet: Sheet, read: Mapping[str, dict[str, date]]) -> str:
@@ -127,7 +157,7 @@ def _order(sheet: Sheet, read: Mapping[str, dict[str, date]]) -> str:
 def _unswap(sheet: Sheet, name: str, days: dict[int, date]) -> None:
     """Undoes Excel's swap: it makes dates of cells that suit its own order, and leaves the others as text."""
     cells = sheet.cells(name)
-    made = [row for row in days if cells[row].endswith(_FROM_EXCEL)]
+    made = [row for row in days if cells[row].endswith(FROM_EXCEL)]
     left = [row for row in days if len(readings(cells[row])) in (1, 2)]
     if left and all(days[row].day <= 12 for row in made) and any(days[row].day != days[row].month for row in made):
         text = (
@@ -156,7 +186,7 @@ def read_dates(sheet: Sheet, wanted: Mapping[str, Rows]) -> dict[str, dict[int, 
             else:
                 sheet.refuse_cell(row, name, "is not a date; write it as 2026-03-31")
         _unswap(sheet, name, days)
-        found[name] = days
+        found[name] = {row: days[row] for row in without_imputed(sheet, name, list(days), ("dtf",))}
     if partial:
         text = f"A date lacks its day or month in {sheet.name_rows(partial)}. Complete it, or leave such dates out."
         sheet.findings.ask("partial_dates", text, ["leave out"])
