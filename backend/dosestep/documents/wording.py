@@ -3,6 +3,7 @@
 from pydantic import BaseModel
 
 from dosestep.dosing.fields import field_titles
+from dosestep.dosing.wording import legible
 
 NOTHING = "\N{EN DASH}"
 
@@ -13,7 +14,7 @@ def written(value: object) -> str:
     if isinstance(value, bool):
         return "Yes" if value else "No"
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return legible(value)
     if isinstance(value, tuple):  # A range; other series are lists.
         return " to ".join(map(written, value))
     if isinstance(value, list):

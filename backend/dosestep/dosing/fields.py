@@ -13,7 +13,10 @@ from pydantic import (
     StringConstraints,
 )
 
-SMALLEST, LARGEST = 1e-12, 1e12
+from dosestep.powers_of_ten import bare_ten_e, in_e_notation
+
+# Doses of cells and viruses reach 1e18, and what is derived from them needs room above that.
+SMALLEST, LARGEST = 1e-12, 1e21
 # Amounts that differ by less than this factor are the same dose.
 ROUNDING = 1 + 1e-9
 TIE = 1e-12  # Probabilities that differ by less are equal but for rounding.
@@ -24,6 +27,15 @@ def _not_a_flag(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("must be a number, not true or false")
     return value
+
+
+def _with_power(value: Any) -> Any:
+    """Lets an amount be written as in a protocol, such as "2.5 x 10^9"."""
+    if not isinstance(value, str):
+        return value
+    if (power := bare_ten_e(value.strip())) is not None:
+        raise ValueError(f"could mean 1e{power} or 1e{power + 1}; write one of those")
+    return in_e_notation(value.strip())
 
 
 def _plausible(value: float) -> float:
@@ -58,7 +70,7 @@ def _plausible_day(day: date) -> date:
 Day = Annotated[date, BeforeValidator(_iso_day), AfterValidator(_plausible_day)]
 NotAFlag = BeforeValidator(_not_a_flag)
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), NotAFlag]
-Positive = Annotated[float, Field(gt=0), NotAFlag, AfterValidator(_plausible)]
+Positive = Annotated[float, Field(gt=0), NotAFlag, BeforeValidator(_with_power), AfterValidator(_plausible)]
 Hours = Annotated[float, Field(gt=0, le=10_000), NotAFlag]
 Probability = Annotated[float, Field(gt=0, lt=1), NotAFlag]
 Count = Annotated[int, Field(ge=1, le=1_000_000), NotAFlag]

@@ -1,11 +1,13 @@
 """Figures and lists as they read in a sentence."""
 
+import math
 from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
 NAMED_AT_MOST = 6
+MILLION = 1e6
 
 
 class Table(NamedTuple):
@@ -36,9 +38,18 @@ def cell(probability: float) -> str:
     return "<0.1%" if probability < 0.0005 else ">99.9%" if probability > 0.9995 else f"{probability:.1%}"
 
 
+def legible(amount: float) -> str:
+    """To ten figures at most. From a million on it reads 1.5e12, so that nobody has to count zeros."""
+    if not MILLION <= abs(amount) < math.inf:
+        return f"{amount:.10g}"
+    digits, exponent = f"{amount:.9e}".split("e")
+    return f"{digits.rstrip('0').rstrip('.')}e{int(exponent)}"
+
+
 def rough(amount: float) -> str:
     """To two figures, which is all that an estimate of an amount deserves."""
-    return f"{float(f'{amount:.2g}'):,.10g}"
+    rounded = float(f"{amount:.2g}")
+    return legible(rounded) if rounded >= MILLION else f"{rounded:,.10g}"
 
 
 def short_day(day: date, today: date) -> str:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from dosestep.pk.profile import Dosing, Route
+from dosestep.powers_of_ten import split_power
 
 Measure = Literal["time", "dose", "concentration", "auc"]
 
@@ -25,10 +26,16 @@ class Unit(NamedTuple):
     size: Fraction
 
 
+# What doses of cells and viruses are counted in. None converts to another.
+_COUNTS = (("cells", "cell"), ("vp", "particles"), ("vg", "genomes"), ("pfu",), ("cfu",), ("ffu",), ("tcid50",))
+
+
 def _vocabulary() -> dict[str, list[Word]]:
     words = {"kg": [Word("kg", Fraction(1), "kg")], "m2": [Word("m2", Fraction(1), "m2")]}
     words["iu"] = words["u"] = [Word("activity", Fraction(1), "IU")]
-    words["dose"] = words["per"] = words["x"] = []
+    for names in _COUNTS:
+        words |= {name: [Word(names[0], Fraction(1), names[0])] for name in names}
+    words["dose"] = words["viral"] = words["virus"] = words["vector"] = words["per"] = words["x"] = []
     times = (
         ("s sec secs second seconds", Fraction(1, 3600)),
         ("min mins minute minutes minuten minutos minuti", Fraction(1, 60)),
@@ -61,6 +68,7 @@ def _vocabulary() -> dict[str, list[Word]]:
 
 _WORDS = _vocabulary()
 _AMOUNTS = {"mass", "moles", "activity"}
+_DOSED_IN = _AMOUNTS | {names[0] for names in _COUNTS}
 _TIME = "|".join(name for name, words in _WORDS.items() if [word.base for word in words] == ["time"])
 _PER_TIME = re.compile(rf"(?:/|\bper\b)\s*(?:\([^)]*)?\b(?:{_TIME})\b|\b(?:{_TIME})\^?-1")
 
@@ -78,6 +86,7 @@ def _words(text: str) -> list[Word]:
 
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Unit | None:
+    power, text = split_power(text)
     words = _words(text)
     sizes = {word.base: word.size for word in words}
     if not words or len(sizes) < len(words):
@@ -85,15 +94,13 @@ def parse(text: str) -> Unit | None:
     per_time, bases = bool(_PER_TIME.search(_plain(text))), frozenset(sizes)
     amount, *rest = [base for base in sizes if base != "time"] or ["time"]
     if amount == "time":
-        return None if per_time else Unit("time", bases, sizes["time"])
-    if amount not in _AMOUNTS:
-        return None
-    if rest == ["volume"] and not per_time:
+        return None if per_time or power else Unit("time", bases, sizes["time"])
+    if amount in _AMOUNTS and rest == ["volume"] and not per_time and not power:
         size = sizes[amount] / sizes["volume"] * sizes.get("time", 1)
         return Unit("auc" if "time" in sizes else "concentration", bases, size)
-    if rest in ([], ["kg"], ["m2"]) and words[0].base == amount:
+    if amount in _DOSED_IN and rest in ([], ["kg"], ["m2"]) and words[0].base == amount:
         # A daily dose is no seventh of a weekly one.
-        return Unit("dose", bases | {str(sizes.get("time"))}, sizes[amount])
+        return Unit("dose", bases | {str(sizes.get("time"))}, sizes[amount] * Fraction(10) ** power)
     return None
 
 
@@ -109,8 +116,9 @@ def symbol(time_unit: str) -> str:
 
 def factor(source: str, target: str) -> Fraction | None:
     """What a value in `source` is multiplied by to give it in `target`, or None if they do not convert."""
-    if _plain(source).replace(" ", "") == _plain(target).replace(" ", ""):
-        return Fraction(1)
+    (old_power, old_name), (new_power, new_name) = split_power(source), split_power(target)
+    if _plain(old_name).replace(" ", "") == _plain(new_name).replace(" ", ""):
+        return Fraction(10) ** (old_power - new_power)
     old, new = parse(source), parse(target)
     return old.size / new.size if old and new and old.bases == new.bases else None
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dosestep.dosing.wording import legible
 from dosestep.simulation.contract import OverviewLine
 from dosestep.simulation.run import AnyRun
 
@@ -33,4 +34,4 @@ def overview(by_scenario: Sequence[Sequence[AnyRun]]) -> tuple[list[str], list[R
         )
         for name, line, truth in named
     ]
-    return ["Scenario and design", "Dose" * bool(doses), *(f"{dose:.10g}" for dose in doses), *totals], rows
+    return ["Scenario and design", "Dose" * bool(doses), *(legible(dose) for dose in doses), *totals], rows

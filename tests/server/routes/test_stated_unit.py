@@ -50,7 +50,7 @@ def test_the_value_is_stored_in_the_designs_unit_and_a_repeat_changes_nothing(se
         ({}, {"samples": SAMPLES, "auc": None}, "auc_unit", "does not convert samples"),
         ({}, {"auc_unit": 5}, "auc_unit", "string"),
         ({}, {"auc": True}, "auc", "must be a number"),
-        ({}, {"auc": 1e12, "auc_unit": "g*h/L"}, "auc", "must lie between"),
+        ({}, {"auc": 1e20, "auc_unit": "g*h/L"}, "auc", "must lie between"),
     ],
 )
 def test_what_cannot_be_converted_is_refused(service, fields, values, field, cause):

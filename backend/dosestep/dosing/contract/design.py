@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from dosestep.dosing.fields import ROUNDING, Label, Positive, Strict, field_titles
-from dosestep.dosing.wording import Table
+from dosestep.dosing.wording import Table, legible
 
 MAX_DOSES = 50
 MAX_PATIENTS = 2000
@@ -55,7 +55,7 @@ class Design(Strict):
     def _rising(cls, doses: list[float]) -> list[float]:
         for before, after in pairwise(doses):
             if after <= before:
-                raise ValueError(f"must rise strictly, but {after:g} follows {before:g}")
+                raise ValueError(f"must rise strictly, but {legible(after)} follows {legible(before)}")
         return doses
 
     @classmethod
@@ -97,10 +97,10 @@ class Design(Strict):
         return []
 
     def name_ladder(self) -> str:
-        return ", ".join([*(f"{dose:.10g}" for dose in self.doses[:-1]), self.name_amount(self.doses[-1])])
+        return ", ".join([*(legible(dose) for dose in self.doses[:-1]), self.name_amount(self.doses[-1])])
 
     def name_amount(self, amount: float) -> str:
-        return f"{amount:.10g} {self.dose_unit or ''}".rstrip()
+        return f"{legible(amount)} {self.dose_unit or ''}".rstrip()
 
 
 class Patient(Strict):

@@ -8,7 +8,7 @@ from dosestep.dosing.contract.design import Design
 from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.ladder.level_names import bare_name
 from dosestep.dosing.level_numbers import level_now
-from dosestep.dosing.wording import listed
+from dosestep.dosing.wording import legible, listed
 from dosestep.files.contract import Documents
 from dosestep.files.layouts import ex, nonmem
 from dosestep.files.layouts.courses import note_early_stops, note_raises
@@ -172,6 +172,6 @@ def _of_amounts(sheet: Sheet, name: str, design: Design, numbers: Mapping[int, Q
         else:
             sheet.refuse_cell(row, name, f"is none of the design's doses ({design.name_ladder()})")
     if rounded:
-        taken = [f"{value:.10g} for {design.name_dose(level)}" for value, level in sorted(rounded.items())]
+        taken = [f"{legible(value)} for {design.name_dose(level)}" for value, level in sorted(rounded.items())]
         sheet.findings.note(f"Taken as rounded doses: {listed(taken)}.")
     return levels

@@ -3,12 +3,15 @@
 import math
 import re
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import NamedTuple
 
 from dosestep.files.findings import shown
 from dosestep.files.sheet.cells import visible
 from dosestep.files.sheet.mapped import Rows, Sheet
 from dosestep.files.sheet.table import Typed
+from dosestep.pk.units import scaled
+from dosestep.powers_of_ten import bare_ten_e, in_e_notation
 
 _SIGNS = str.maketrans("\u2212\u202f\u2009\u2019", "-  '")
 _PARTS = re.compile(r"([+-]?)([\d.,](?:[\d.,' ]*[\d.,])?)(?:[eE]([+-]?\d{1,3}))?\s*([^\W\d_].*)?")
@@ -16,6 +19,7 @@ _PLAIN = re.compile(r"(\d*)(?:([.,])(\d*))?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _OTHER = {".": ",", ",": "."}
+POWER_OF_TEN, TEN_TIMES = "ten to the power", "ten times ten to the power"
 
 
 class Quantity(NamedTuple):
@@ -36,7 +40,7 @@ class _Written(NamedTuple):
 
 def _parse(cell: str) -> _Written | None:
     text = cell if cell.isascii() else visible(cell).translate(_SIGNS)
-    if len(text) > 100 or not (parts := _PARTS.fullmatch(text)):
+    if len(text) > 100 or not (parts := _PARTS.fullmatch(in_e_notation(text))):
         return None
     sign, digits, exponent, unit = parts.groups("")
     grouped = False
@@ -52,7 +56,9 @@ def _parse(cell: str) -> _Written | None:
     quantity = Quantity(value, unit, float(f"1e{int(exponent or 0) - len(decimals)}"))
     if isinstance(cell, Typed):
         return _Written(quantity)
-    return _Written(quantity, mark, grouped, len(decimals) == 3 and not exponent and bool(_EITHER.fullmatch(digits)))
+    # Programs write 1,234E5 with a decimal mark only, but people may group the digits before "x 10^5".
+    by_hand = not exponent or parts[0] != text
+    return _Written(quantity, mark, grouped, len(decimals) == 3 and by_hand and bool(_EITHER.fullmatch(digits)))
 
 
 def plain_number(cell: str) -> float | None:
@@ -87,6 +93,10 @@ def _is_decimal(sheet: Sheet, name: str, mark: str, column: list[_Written], exam
     return sheet.findings.choose("decimal_mark", text, ("point", "comma")) == ("point" if mark == "." else "comma")
 
 
+def _times(quantity: Quantity, by: Fraction) -> Quantity:
+    return Quantity(scaled(quantity.value, by), quantity.unit, scaled(quantity.step, by))
+
+
 def read_numbers(sheet: Sheet, name: str, rows: Rows) -> dict[int, Quantity]:
     """By row, each cell that is a number, with any unit after it. Other rows are left out."""
     cells = sheet.cells(name)
@@ -98,7 +108,13 @@ def read_numbers(sheet: Sheet, name: str, rows: Rows) -> dict[int, Quantity]:
     for mark in _OTHER:
         doubtful = [cell for cell, written in spellings.items() if written.doubtful and written.mark == mark]
         if doubtful and not _is_decimal(sheet, name, mark, list(spellings.values()), doubtful[0]):
-            quantities |= {
-                c: Quantity(float(round(quantities[c].value * 1000)), quantities[c].unit, 1.0) for c in doubtful
-            }
+            quantities |= {cell: _times(quantities[cell], Fraction(1000)) for cell in doubtful}
+    for cell in spellings:
+        if not isinstance(cell, Typed) and (power := bare_ten_e(cell)) is not None:
+            text = (
+                f"{shown(cell)} in column {sheet.columns[name].header} could be 1e{power} or 1e{power + 1}. "
+                "What does 10E stand for?"
+            )
+            if sheet.findings.choose("ten_e", text, (POWER_OF_TEN, TEN_TIMES)) == POWER_OF_TEN:
+                quantities[cell] = _times(quantities[cell], Fraction(1, 10))
     return {row: quantities[cells[row]] for row in rows if cells[row] in quantities}

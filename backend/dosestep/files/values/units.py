@@ -11,6 +11,7 @@ from dosestep.files.sheet.cells import is_blank, key
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.values.numbers import Quantity
 from dosestep.pk.units import factor, measure_of, scaled
+from dosestep.powers_of_ten import split_power
 
 _NOUNS = {"time": "time", "dose": "dose", "concentration": "concentration", "auc": "AUC"}
 
@@ -18,6 +19,10 @@ _NOUNS = {"time": "time", "dose": "dose", "concentration": "concentration", "auc
 class Converted(NamedTuple):
     quantities: dict[int, Quantity]
     unit: str | None
+
+
+def _is_bare_power(unit: str) -> bool:
+    return bool(unit) and not split_power(unit)[1]
 
 
 def units_of(sheet: Sheet, name: str, quantities: Mapping[int, Quantity]) -> dict[int, str]:
@@ -29,7 +34,10 @@ def units_of(sheet: Sheet, name: str, quantities: Mapping[int, Quantity]) -> dic
         for row in quantities:
             if of_rows[row] in clashing:
                 sheet.refuse_cell(row, f"{name}_unit", f"disagrees with {of_header} in the header of the values")
-    return {row: quantity.unit or stated[of_rows[row]] or of_header for row, quantity in quantities.items()}
+    units = {row: quantity.unit or stated[of_rows[row]] for row, quantity in quantities.items()}
+    if _is_bare_power(of_header):  # As in Dose (x10^6), with cells/kg in a column of its own.
+        return {row: unit if split_power(unit)[0] else f"{of_header} {unit}".strip() for row, unit in units.items()}
+    return {row: unit or of_header for row, unit in units.items()}
 
 
 def convert(
@@ -100,19 +108,22 @@ def convert(
 def _understood(sheet: Sheet, name: str, unit: str, row: int, target: str | None, alone: bool) -> str | None:
     """The unit itself if it is one of the right measure, or what the user says that it stands for."""
     measure = sheet.fields[name].measure or "dose"
-    if target and factor(unit, target) == 1:
+    if target and measure == "dose" and _is_bare_power(unit):
+        return f"{unit} {split_power(target)[1]}".strip()
+    if target and factor(split_power(unit)[1], split_power(target)[1]) == 1:
         return unit
-    if measure_of(unit) is None:
+    if measure_of(unit) is None or (target and measure == "dose" and not measure_of(target)):
         if alone and measure == "concentration" and not re.search(r"log|\bln\b", unit.lower()):
             return unit
+        known = f"the design's {target}" if measure_of(unit) else f"a known unit of {_NOUNS[measure]}"
         text = (
-            f"{shown(unit)} in column {sheet.columns[name].header} ({sheet.name_rows([row])}) is not a known unit of "
-            f"{_NOUNS[measure]}, so it cannot be converted. If it is another name for one, which?"
+            f"{shown(unit)} in column {sheet.columns[name].header} ({sheet.name_rows([row])}) is not {known}, "
+            "so it cannot be converted. If it is another name for one, which?"
         )
         if not (answer := sheet.findings.ask(f"unit_{key(unit)[:40]}", text)):
             return None
         unit = answer
-    if measure_of(unit) == measure or unit == target:
+    if measure_of(unit) == measure or (target and factor(unit, target)):
         return unit
     sheet.refuse(row, name, f"{shown(unit)} is not a unit of {_NOUNS[measure]}")
     return None

@@ -3,7 +3,7 @@
 from pydantic import BaseModel, Field
 
 from dosestep.dosing.rules.verdicts import LevelRecommendation
-from dosestep.dosing.wording import cell
+from dosestep.dosing.wording import cell, legible
 
 
 class SamplingTimes(BaseModel):
@@ -65,7 +65,7 @@ class BodRecommendation(LevelRecommendation):
                 [
                     *(
                         row.label or str(row.level),
-                        f"{row.dose:.10g}",
+                        legible(row.dose),
                         f"{row.neutral}/{row.successes}/{row.toxicities}",
                     ),
                     f"{cell(row.p_success)} ({cell(row.success_lower)} to {cell(row.success_upper)})",

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from dosestep.dosing.contract.design import Design
 from dosestep.dosing.ladder.outcomes import Outcomes
 from dosestep.dosing.rules.verdicts import LevelRecommendation
-from dosestep.dosing.wording import cell
+from dosestep.dosing.wording import cell, legible
 from dosestep.offers.exposure import PatientArea
 
 DENSITY_BINS = 50
@@ -132,7 +132,7 @@ class ToxicityRecommendation(LevelRecommendation):
         note = ["Note"] if marks else []
         rows = [
             [
-                *(row.label or str(row.level), f"{row.dose:.10g}", str(row.patients), f"{row.dlts}/{row.evaluated}"),
+                *(row.label or str(row.level), legible(row.dose), str(row.patients), f"{row.dlts}/{row.evaluated}"),
                 *(_figures(row, shown.values()) if isinstance(row, DoseEstimate) else [""] * (2 + len(shown))),
                 *[marks.get(row.level, "")] * len(note),
             ]

@@ -9,7 +9,7 @@ from dosestep.days import day_of, today
 from dosestep.dosing.contract.deciding import Choice
 from dosestep.dosing.contract.design import Design
 from dosestep.dosing.contract.enrolling import Slots
-from dosestep.dosing.wording import count, listed, short_day
+from dosestep.dosing.wording import count, legible, listed, short_day
 from dosestep.errors import InputError
 from dosestep.kinds.registry import kind_of
 from dosestep.server.fitting.present_dose import NoDose, Present, for_the_committee, present_dose
@@ -95,7 +95,7 @@ def _waiting(present: Present, room: Room, held: list[Reservation]) -> dict[str,
 def _open(present: Present, slots: int | None) -> dict[str, Any]:
     design, decision, kind = present.design, present.decision, kind_of(present.design)
     *earlier, last = kind.amounts(present.choice)
-    amounts = " then ".join([*(f"{amount:.10g}" for amount in earlier), design.name_amount(last)])
+    amounts = " then ".join([*(legible(amount) for amount in earlier), design.name_amount(last)])
     basis = f"approved {short_day(day_of(decision.signed_at), today())}" if decision else "not yet approved"
     free = "" if slots is None else f", {count(slots, 'slot')} free"
     reasons = [f"Decision {decision.number}, signed by {decision.name}."] if decision else [UNSIGNED]

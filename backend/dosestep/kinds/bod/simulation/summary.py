@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from dosestep.dosing.wording import cell
+from dosestep.dosing.wording import cell, legible
 from dosestep.kinds.bod.decision import best_level
 from dosestep.kinds.bod.design import BodDesign
 from dosestep.kinds.bod.simulation.trial import BodScenario, BodTrial
@@ -46,7 +46,7 @@ class BodSummary(LevelSummary):
         levels = [
             [
                 self.level_name(i),
-                f"{dose:.10g}",
+                legible(dose),
                 cell(works),
                 cell(toxic),
                 *(self.share_text(n, i) for n in ("selected", "allocated")),

@@ -5,6 +5,7 @@ from statistics import median
 
 from dosestep.documents.tables import titled
 from dosestep.documents.wording import NOTHING
+from dosestep.dosing.wording import legible
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.exposure.by_patient import areas_of, as_modelled, describe_areas
 from dosestep.kinds.toxicity.patient import Patients
@@ -75,7 +76,7 @@ def _table(design: ToxicityDesign, doses: list[AtOneDose]) -> list[list[str]]:
         most = max(row.auc.n, row.cmax.n)
         tmax = "{} ({} to {})".format(*map(number, row.tmax)) if row.tmax else NOTHING
         figures = [_written(row.auc, most), _written(row.cmax, most), tmax, _written(row.half_life, most)]
-        rows.append([design.level_name(row.level), f"{row.dose:.10g}", str(most), *figures])
+        rows.append([design.level_name(row.level), legible(row.dose), str(most), *figures])
     return rows
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from dosestep.dosing.checks.level_chosen import FAR_ABOVE
-from dosestep.dosing.wording import cell
+from dosestep.dosing.wording import cell, legible
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.modelling.choice import nearest_level
 from dosestep.kinds.toxicity.simulation.in_time import DAYS_A_MONTH
@@ -71,7 +71,7 @@ class ToxicitySummary(LevelSummary):
         rows = [
             [
                 self.level_name(level),
-                f"{dose:.10g}",
+                legible(dose),
                 cell(truth),
                 *(self.share_text(name, level) for name in columns.values()),
             ]
