@@ -15,7 +15,7 @@ _POWER = (
 _TEN_E = rf"10[eE]{_SIGNED}"
 _END = r"(?![\d.,^\u2070\u00b9\u00b2\u00b3\u2074-\u2079])"
 _AMOUNT = re.compile(rf"(?:([+-]?[\d.,]+)\s*{_TIMES}\s*({_POWER}|{_TEN_E})|({_POWER})){_END}")
-_UNIT = re.compile(rf"(?:1?\s*{_TIMES}\s*)?(?:({_POWER}|{_TEN_E})|1?[eE]({_SIGNED})|(?i:([mb])illions?\b)){_END}\s*")
+_UNIT = re.compile(rf"(?:1?\s*{_TIMES}\s*)?(?:({_POWER}|{_TEN_E})|1[eE]({_SIGNED})|(?i:([mb])illions?\b)){_END}\s*")
 
 
 def _exponent(power: str) -> int:

@@ -147,3 +147,47 @@ def test_a_commented_subject_is_none_but_names_with_a_c_are():
     assert list(patients("ID,TIME,AMT,DV\n1,0,10,.\n1,1,0,4\nC2,0,20,.")) == ["1"]
     assert list(patients("ID,TIME,AMT,DV\nC1,0,10,.\nC1,1,0,4\nC2,0,20,.")) == ["C1", "C2"]
     assert "II gives no interval" in causes(read("ID,TIME,AMT,SS,DV\n1,0,10,1,.\n1,1,0,0,4"))
+
+
+@pytest.mark.parametrize(
+    ("visits", "end"),
+    [
+        (("C1D2,24,8", "C1D15,336,3", "C1D15,0,3", "C1D15,1,12"), 336),
+        (("C1D2,24,8", "C1D15,0,3.1", "C1D15,1,12", "C1D15,335.5,3"), 335.5),
+        (("C1D8,0,3", "C1D8,1,12", "C1D8,168,3"), 168),
+        (("C1D2,24,3", "C1D2,1,12", "C1D2,4,9"), 24),
+        (("C1D2,24,8", "C2D1,504,3", "C2D1,0,3", "C2D1,1,12"), 504),
+        (("C1D2,24,8", "C2D1,504,3"), 504),
+    ],
+)
+def test_a_trough_that_is_listed_at_the_next_doses_visit(visits, end):
+    content = rows("id,visit,time,conc", "C1D1,0,0", "C1D1,1,10", *visits)
+    assert samples(content, occasion="C1D1")[-1] == (end, 3)
+    if len(visits) > 2:
+        assert max(samples(content, occasion=visits[-1].split(",")[0]))[0] <= 4
+
+
+def test_a_visits_own_last_sample_stays_with_it():
+    content = rows("id,visit,time,conc", "C1D1,1,10", "C1D1,8,5", "C1D2,0,2", "C1D2,1,12", "C1D2,24,3")
+    assert samples(content, occasion="C1D2") == [(0, 2), (1, 12), (24, 3)]
+    undated = rows("id,visit,time,conc", "V1,1,10", "V1,8,5", "V2,0,2", "V2,1,12", "V2,24,2")
+    assert list(asked(read(undated, ON_RECORD, occasion="V1"))) == ["shared_troughs"]
+    assert samples(undated, occasion="V1", shared_troughs="the dose before")[-1] == (24, 2)
+
+
+def test_pctptnum_is_hours_only_where_that_is_shown():
+    def pc(*later):
+        return rows(PC + "PCTPT,PCTPTNUM", "9,1H POSTDOSE,1", "8,2H POSTDOSE,2", *later)
+
+    counted, right = pc("7,DAY 2,3", "4,DAY 8,4"), [(1, 9), (2, 8), (24, 7), (168, 4)]
+    assert list(asked(read(counted, ON_RECORD))) == ["day_time_points"]
+    assert samples(counted, day_time_points="count 24 h for each day") == right
+    assert samples(pc("7,DAY 2,24", "4,168 HR SAMPLE,168")) == right
+    for last in ("7,END OF STUDY,3", "7,UNSCHEDULED,99", "7,WEEK 2,10", "7,C2D1,3", "7,,3"):
+        assert list(asked(read(pc(last), ON_RECORD))) == ["other_time_points"]
+        assert samples(pc(last), other_time_points="leave these samples out") == right[:2]
+
+
+def test_a_day_counts_from_that_of_the_profiles_dose():
+    content = rows(PC + "PCTPT,PCTPTNUM", "9,DAY 15 1H,1", "8,DAY 15 2H,2", "7,DAY 16,3")
+    assert samples(content, day_time_points="count 24 h for each day")[-1] == (24, 7)

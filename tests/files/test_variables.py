@@ -191,3 +191,34 @@ def test_subjects_with_a_fault_can_be_left_out_by_name_and_a_dlt_among_them_is_n
     assert (list(reading.patients), reading.problems) == (["A"], [])
     assert "A DLT of B was left out" in reading.lost_dlts[0]
     assert any("subject C, for this fault: 'x' is not a time" in note for note in reading.notes)
+
+
+@pytest.mark.parametrize("code", ["OTH", "TRC", "UNC", "DER", "PINF", "NINF", "Not asked", "Masked (MSK)", "-99"])
+def test_a_redcap_missing_code_is_pending(code):
+    found = patients(f"record_id,dose_mg,dlt,c1d1\n1,10,{code},{code}")["1"]
+    assert (found["dlt"], found["dosed_on"]) == (None, None)
+
+
+def test_missing_codes_in_boxes_and_reasons():
+    assert values("dlt", "record_id,dose_mg,dlt___1,dlt___0,dlt___pinf\n1,10,1,0,0") == {"1": True}
+    assert values("not_evaluable", "record_id,dose_mg,not_evaluable\n1,10,Other") == {"1": "Other"}
+
+
+def test_only_a_whole_number_may_be_a_missing_code():
+    assert values("auc", "record_id,dose_mg,auc\n1,10,77.7\n2,10,9.99") == {"1": 77.7, "2": 9.99}
+    assert "marked_result" in asked(read("record_id,dose_mg,result\n1,10,999.0", columns={"result": "auc"}))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "record_id,dose_mg,a_complete,dlt,b_complete,c_complete\n1,10,2,0,0,2\n2,10,2,0,1,2\n3,10,2,1,0,2\n4,10,0,0,2,0",
+        "Record ID,Dose (mg),Complete?,DLT,Complete?\n1,10,Complete,No,Incomplete\n2,10,Complete,No,Unverified\n"
+        "3,10,Complete,Yes,Incomplete\n4,10,Incomplete,No,Complete",
+        "record_id,dose_mg,dlt___1,dlt___0,b_complete\n1,10,0,1,0\n2,10,0,1,1\n3,10,1,0,0\n4,10,0,1,2",
+    ],
+)
+def test_no_dlt_on_an_unfinished_form_is_asked_about(content):
+    assert list(asked(read(content))) == ["unfinished_forms"]
+    assert list(values("dlt", content, unfinished_forms="pending").values()) == [None, None, True, False]
+    assert list(values("dlt", content, unfinished_forms="no DLT").values()) == [False, False, True, False]

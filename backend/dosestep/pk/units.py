@@ -33,8 +33,8 @@ _COUNTS = (("cells", "cell"), ("vp", "particles"), ("vg", "genomes"), ("pfu",), 
 def _vocabulary() -> dict[str, list[Word]]:
     words = {"kg": [Word("kg", Fraction(1), "kg")], "m2": [Word("m2", Fraction(1), "m2")]}
     words["iu"] = words["u"] = [Word("activity", Fraction(1), "IU")]
-    for names in _COUNTS:
-        words |= {name: [Word(names[0], Fraction(1), names[0])] for name in names}
+    for count in _COUNTS:
+        words |= {name: [Word(count[0], Fraction(1), count[0])] for name in count}
     words["dose"] = words["viral"] = words["virus"] = words["vector"] = words["per"] = words["x"] = []
     times = (
         ("s sec secs second seconds", Fraction(1, 3600)),

@@ -9,7 +9,7 @@ from dosestep.files.sheet.mapped import Column, Sheet
 from dosestep.files.sheet.table import Table
 
 _OWN_COLUMNS = {"redcapeventname", "redcaprepeatinstrument", "redcaprepeatinstance", "eventname", "repeatinstrument"}
-_STATUS = re.compile(r".*_complete|complete\?", re.IGNORECASE)
+_STATUS = re.compile(r".*[_ ]complete\??|complete\?", re.IGNORECASE)
 _UNFINISHED = re.compile(r"[01]0?|[01]?(?:incomplete|unverified)[01]?")
 
 
@@ -24,7 +24,7 @@ def refuse_dictionary(table: Table) -> None:
 
 def has_records(table: Table) -> bool:
     return key(table.headers[0]) in ("recordid", "subjectkey") or any(
-        key(header) in _OWN_COLUMNS or _is_status(table, header) for header in table.headers
+        key(header) in _OWN_COLUMNS or header.endswith(("_complete", "Complete?")) for header in table.headers
     )
 
 

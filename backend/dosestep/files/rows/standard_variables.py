@@ -8,7 +8,8 @@ from dosestep.dosing.wording import listed
 from dosestep.files.findings import shown
 from dosestep.files.sheet.cells import is_blank, key, yes_or_no
 from dosestep.files.sheet.mapped import Rows, Sheet
-from dosestep.files.sheet.missing_codes import is_missing_code, is_numeric_code
+from dosestep.files.sheet.missing_codes import is_missing_code
+from dosestep.files.values.numbers import plain_number
 from dosestep.pk.profile import BLQ, is_below_limit
 
 PK, DOSES, OUTCOME = ("concentration", "below_limit", "auc"), ("dose", "dose_level", "dosed_on"), ("dlt",)
@@ -39,6 +40,12 @@ def _is_no(cell: str) -> bool:
 
 def _is_not_yes(cell: str) -> bool:
     return not yes_or_no(cell)
+
+
+def _is_numeric_code(cell: str) -> bool:
+    """Whether this is a number that projects use for missing data, such as 999 or -99. ODM adds a unit to it."""
+    number = plain_number(re.sub(r" [^\W\d].*", "", cell))
+    return bool(re.fullmatch(r"(?:([789])\1{2,}|-([789])\2+)\.0", str(number)))
 
 
 _IMPUTED = "(?:half|zero)?(?:ll?oq|blq|bql|llod)(?:2|half|zero)?"
@@ -114,7 +121,7 @@ def _honour_missing_codes(sheet: Sheet) -> None:
             _apply(sheet, Variable("", _says("99+|88+|77+"), "missing", (name,)), column.header, column.cells)
         elif name in _MEASURED:
             fields = PK if name == "time" else (name,)
-            doubt = Variable("", is_numeric_code, "what may be a code for missing", fields, asked=True)
+            doubt = Variable("", _is_numeric_code, "what may be a code for missing", fields, asked=True)
             _apply(sheet, doubt, column.header, column.cells)
 
 

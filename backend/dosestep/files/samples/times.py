@@ -175,8 +175,9 @@ def settle_time(sheet: Sheet, rows: Rows) -> Rows:
         answered, left_out = ask_for_times(sheet, untimed, chosen, numbered=source == "pctptnum")
         chosen |= answered
     else:
-        left_out = untimed
-        for row in untimed:
+        cells = list(sheet.cells("drawn_at"))
+        left_out = [row for row in untimed if not is_pre_dose(cells[row])]
+        for row in left_out:
             sheet.refuse_cell(row, "drawn_at", "gives no time since the dose; both need a date and a time of day")
     for row in rows:
         if is_pre_dose(labels[row]) and not (by_clock and chosen.get(row, 0) < 0) and times.get(row, 0) >= 0:

@@ -1,7 +1,5 @@
 """REDCap's codes for missing data, which a project may enter in any field."""
 
-import re
-
 from dosestep.files.sheet.cells import key
 
 # The codes that REDCap offers, with their labels.
@@ -31,8 +29,3 @@ _SPELLINGS = {text for code, label in _OFFERED.items() for text in (code, label,
 def is_missing_code(cell: str) -> bool:
     """Whether this is one of REDCap's own codes, its label, or both, as in "Not asked (NASK)"."""
     return key(cell) in _SPELLINGS
-
-
-def is_numeric_code(cell: str) -> bool:
-    """Whether this is a number that projects use as a code of their own, such as 999 or -99. It may have a unit."""
-    return bool(re.fullmatch(r"(?:([789])\1{2,}|-([789])\2+)(?:[.,]0+)?(?: [^\W\d].*)?", cell))

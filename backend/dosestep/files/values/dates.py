@@ -27,7 +27,8 @@ _FILLERS = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?|of|de|the)\b|(?<=\d)(?:st|nd|rd|th|er)\b"
 )
 _PARTIAL = re.compile(
-    r"(?:\d{4}|-)(?:-(?:\d\d|-)?){0,2}|(?:\d\d?|[a-z]{3,9})[-/. ]+\d{4}|.*(?:\bunk?\b|\buk\b|xx|\?\?|^un[a-z]{3}\d).*"
+    r"(?!\d{4}-\d\d-\d\d)(?:\d{4}|-)(?:-(?:\d\d|-)?){0,2}"
+    r"|(?:\d\d?|[a-z]{3,9})[-/. ]+\d{4}|.*(?:\bunk?\b|\buk\b|xx|\?\?|^un[a-z]{3}\d).*"
     # SDTM's interval of uncertainty.
     r"|\d{4}-\d\d(?:-\d\d(?:t[\d:]+)?)?/\d{4}-\d\d(?:-\d\d)?"
 )
