@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dosestep.spreadsheets import write_csv
-from tests.support.spreadsheets import read_csv
+from tests.support.files.spreadsheets import read_csv
 
 
 @settings(derandomize=True, database=None, deadline=None)

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.support.command import dosestep
-from tests.support.spreadsheets import read_csv
+from tests.support.files.spreadsheets import read_csv
 from tests.support.toxicity import EXAMPLES
 
 DESIGN, SCENARIO = EXAMPLES / "pktox-30.json", EXAMPLES / "scenario.json"

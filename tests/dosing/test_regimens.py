@@ -3,7 +3,7 @@ import pytest
 from dosestep.dosing.ladder.schedules import read_schedule, same_schedule
 from dosestep.errors import InputError
 from dosestep.kinds.registry import read_design
-from tests.support.export import boin
+from tests.support.files.export import boin
 
 REGIMENS = {"model": "boin", "target": 0.3, "regimens": ["20 mg TIW", "40 mg TIW", "40 mg daily"]}
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
-from tests.support.files import ON_RECORD, asked, causes, patients, read, samples, values, workbook
+from tests.support.files.reading import ON_RECORD, asked, causes, patients, read, samples, values, workbook
 
 A_DAY = [(1, 8), (16, 3), (24, 2)]
 DOSED = datetime.fromisoformat("2026-03-02T08:00")

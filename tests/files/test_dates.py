@@ -4,7 +4,7 @@ import pytest
 
 from dosestep.files.export import export_patients
 from dosestep.kinds.registry import in_files
-from tests.support.files import asked, causes, patients, read, trial, values, workbook
+from tests.support.files.reading import asked, causes, patients, read, trial, values, workbook
 
 HEAD = "Subject;Dose level;First dose date\n"
 

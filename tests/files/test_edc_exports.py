@@ -5,7 +5,7 @@ import pyreadstat
 import pytest
 
 from dosestep.errors import InputError
-from tests.support.files import ON_RECORD, asked, causes, patients, read, samples, values
+from tests.support.files.reading import ON_RECORD, asked, causes, patients, read, samples, values
 
 PC = {
     "USUBJID": ["A"] * 5,

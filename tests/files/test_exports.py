@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from dosestep.files.export import export_patients
 from dosestep.kinds.registry import in_files, kind_of
-from tests.support.files import patients, trial
+from tests.support.files.reading import patients, trial
 
 REASONS = ["=1+1", "'=x", "no", "NA", "-", "'", "'t Hooft", 'said "stop" ; left,\nearly', "_x000D_", "é 1,5", "# 3"]
 positive = st.floats(1e-9, 1e9) | st.sampled_from([1.234, 0.1 + 0.2, 850.0])

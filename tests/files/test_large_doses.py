@@ -3,7 +3,7 @@
 import pytest
 
 from dosestep.errors import InputError
-from tests.support.files import asked, causes, read, trial, values
+from tests.support.files.reading import asked, causes, read, trial, values
 
 DOSES = [1e9, 1e10, 2.5e11, 1.5e12, 1e18]
 SPELLINGS = [

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.files import asked, causes, read, trial, values
+from tests.support.files.reading import asked, causes, read, trial, values
 
 LADDER = {"doses": [25, 50, 100, 200], "start_level": 2}
 PLAIN, LABELLED = trial(**LADDER), trial(**LADDER, dose_labels=["-1", "1", "1a", "2"])

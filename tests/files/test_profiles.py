@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.files import ON_RECORD, asked, causes, patients, read, samples, trial
+from tests.support.files.reading import ON_RECORD, asked, causes, patients, read, samples, trial
 
 PC = "USUBJID,PCSTRESN,"
 INFUSED = [(0, 0), (3, 2.11), (4, 1.51), (24, 0.1)]

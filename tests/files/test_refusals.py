@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from dosestep.errors import InputError
 from dosestep.files.limits import MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
-from tests.support.files import ON_RECORD, causes, read, workbook
+from tests.support.files.reading import ON_RECORD, causes, read, workbook
 
 
 def archive(parts):

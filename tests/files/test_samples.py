@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.files import ON_RECORD, asked, causes, patients, read, samples, trial, values
+from tests.support.files.reading import ON_RECORD, asked, causes, patients, read, samples, trial, values
 
 
 @pytest.mark.parametrize(

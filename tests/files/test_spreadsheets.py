@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.files import ON_RECORD, asked, causes, patients, read, trial, values, workbook
+from tests.support.files.reading import ON_RECORD, asked, causes, patients, read, trial, values, workbook
 
 PLAIN = "subject,dose_level,auc,dlt\n007,1,1.5,0\nP2,2,1250.25,1\nP3,3,,\n"
 

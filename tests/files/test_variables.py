@@ -6,7 +6,7 @@ from dosestep.files.export import export_patients
 from dosestep.files.samples.reported_auc import definition_of
 from dosestep.kinds.registry import in_files
 from tests.files.test_edc_exports import odm, subject
-from tests.support.files import ON_RECORD, asked, causes, patients, read, samples, trial, values, workbook
+from tests.support.files.reading import ON_RECORD, asked, causes, patients, read, samples, trial, values, workbook
 
 ADNCA = "USUBJID,PARAM,ARRLT,RRLTU,AVAL,AVALU,{}\nA,X,1,h,4,mg/L,{}\nA,X,2,h,0.5,mg/L,{}"
 

@@ -32,16 +32,18 @@ ROUTES = {
         PUT @/patients/{subject:path}, PUT @/patients/{subject}/withdrawal, POST @/patients/{subject}/reinstatement,
         POST @/recommendation/retry, POST @/follow-up, PUT @/slots/{subject}, DELETE @/slots/{subject},
         POST @/imports, POST @/imports/preview, PUT @/imports/settings, POST @/batch, POST @/batch/preview""",
-    "decide": "POST @/decisions, PUT @/state, PUT @/design",
+    "decide": "POST @/decisions, PUT @/state, PUT @/design, PUT @/arm",
     "create": "POST ~/trials, POST ~/simulations, PUT ~/simulations/{id}/cancellation",
     "audit_all": "GET ~/audit/events, GET ~/audit/filters, GET ~/audit/export, GET ~/audit/verification",
     "administer": """
         GET ~/users, POST ~/users, PATCH ~/users/{username}, POST ~/users/{username}/unlock,
         POST ~/users/{username}/password-link,
         GET ~/tokens, POST ~/tokens, PATCH ~/tokens/{id}, PUT ~/tokens/{id}/revocation""",
-    # Signing out comes last, as it ends the walk.
+    # A study's routes then check each arm. Signing out comes last, as it ends the walk.
     "browse": """
         GET ~/trials, GET ~/models, POST ~/designs/preview,
+        POST ~/studies/{study}/imports, POST ~/studies/{study}/imports/preview,
+        POST ~/studies/{study}/batch, POST ~/studies/{study}/batch/preview,
         POST ~/simulations/options, GET ~/simulations, GET ~/simulations/{id}, GET ~/simulations/{id}/results,
         GET ~/simulations/{id}/figures, GET ~/simulations/{id}/trials/{number}, GET ~/simulations/{id}/export,
         GET ~/simulations/{id}/report,

@@ -32,10 +32,10 @@ from dosestep.server.routes import designs as design_routes
 from dosestep.server.routes import dosing, follow_up, look_ahead, trials, unconfirmed
 from dosestep.server.routes import patients as patient_routes
 from dosestep.server.routes import samples as sample_routes
-from dosestep.server.studies import patient_routes as virtual_patients
-from dosestep.server.studies import result_routes
-from dosestep.server.studies import routes as simulations
-from dosestep.server.studies.background import NewWorkers, SimulationRunner, background_workers
+from dosestep.server.simulations import patient_routes as virtual_patients
+from dosestep.server.simulations import result_routes
+from dosestep.server.simulations import routes as simulations
+from dosestep.server.simulations.background import NewWorkers, SimulationRunner, background_workers
 from dosestep.server.upkeep.corrected_rules import apply_corrected_rules
 from dosestep.server.uploads import export_routes
 from dosestep.server.uploads import routes as imports

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.export import Export, boin
-from tests.support.files import asked, causes, patients, read, trial
+from tests.support.files.export import Export, boin
+from tests.support.files.reading import asked, causes, patients, read, trial
 
 
 def table(header, *cohorts, size=3):

@@ -11,8 +11,8 @@ import pytest
 import dosestep
 from dosestep.errors import InputError
 from dosestep.files.limits import MAX_DATA_SETS, MAX_FILES, MAX_UNPACKED_BYTES
-from tests.support.export import BOIN, Export, boin, zipped
-from tests.support.files import causes, patients, read, workbook
+from tests.support.files.export import BOIN, Export, boin, zipped
+from tests.support.files.reading import causes, patients, read, workbook
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "study"
 CUT_OFF = {"cut_off": "2026-07-01"}

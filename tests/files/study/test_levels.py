@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.export import Export, boin
-from tests.support.files import asked, causes, patients, read, values
+from tests.support.files.export import Export, boin
+from tests.support.files.reading import asked, causes, patients, read, values
 
 BY_AREA = boin(dose_unit="mg/m2")
 BY_SCHEDULE = boin(doses=None, dose_unit=None, regimens=["20 mg TIW", "40 mg TIW", "40 mg daily", "30 mg BID"])

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.export import Export, boin
-from tests.support.files import asked, causes, patients, read, values
+from tests.support.files.export import Export, boin
+from tests.support.files.reading import asked, causes, patients, read, values
 
 CUT_OFF = {"cut_off": "2026-07-01"}
 

@@ -4,7 +4,7 @@ from dosestep.files.export import export_patients
 from dosestep.files.template import template
 from dosestep.kinds.registry import in_files, kind_of
 from tests.support.bod import design
-from tests.support.files import causes, patients, read, values
+from tests.support.files.reading import causes, patients, read, values
 from tests.support.toxicity import EXAMPLES
 
 TRIAL = design(concentration_unit="mg/L", effect_unit="% of maximum")

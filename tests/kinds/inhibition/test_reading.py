@@ -3,7 +3,7 @@ import pytest
 from dosestep.files.export import export_patients
 from dosestep.files.template import template
 from dosestep.kinds.registry import in_files, kind_of
-from tests.support.files import asked, causes, patients, read
+from tests.support.files.reading import asked, causes, patients, read
 from tests.support.inhibition import design
 from tests.support.toxicity import EXAMPLES
 

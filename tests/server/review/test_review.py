@@ -10,8 +10,8 @@ from dosestep.server.fitting.tables import Fit
 from dosestep.server.review.replay import Stored, compare
 from dosestep.server.trail.actor import operator
 from tests.server.review.history import FORMULA, tampered
+from tests.support.files.spreadsheets import read_csv
 from tests.support.service import faults
-from tests.support.spreadsheets import read_csv
 
 
 def events(service, path="/trials/T1/audit/events", **filters):

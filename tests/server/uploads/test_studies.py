@@ -6,7 +6,9 @@ import pytest
 
 from dosestep.server.review.verification.verify import verify
 from dosestep.server.uploads import service as imports
-from tests.support.export import BOIN, Export, zipped
+from tests.support.files.export import BOIN, Export, zipped
+from tests.support.people import person
+from tests.support.plugins.repeats import on_both_databases
 from tests.support.service import faults
 
 STRATA = "Patient,Arm,Dose (mg),DLT\nP1,Heavily pretreated,10,Yes\nP2,Less pretreated,10,No\nP3,Less pretreated,20,\n"
@@ -53,6 +55,7 @@ def test_one_file_feeds_all_arms_and_the_answer_is_remembered(study):
     assert verify(study.database).faults == []
 
 
+@on_both_databases()
 def test_a_failure_in_one_arm_leaves_all_as_they_were(study, monkeypatch):
     light = {"arm_of_lesspretreated": "Light"}
     assert faults(send(study, STRATA + "P4,Less pretreated,33,No", **light))
@@ -159,3 +162,14 @@ def test_a_write_is_held_to_the_designs_way_of_dosing(service):
     assert service.put("/trials/T2/patients/1", json=left).json()["dlt"] is None
     denser = {"design": BOIN | {"schedule": "BID"}, "reason": "r"}
     assert "add an arm" in service.put("/trials/T2/design", json=denser).text
+
+
+@sqlite_only
+def test_a_study_takes_files_and_new_arms_only_from_someone_with_a_role_in_every_arm(study):
+    stranger, of_one = person(study, "stranger"), person(study, "one", trials={"H": "statistician"})
+    of_both = person(study, "both", trials={"H": "data_entry", "L": "statistician"})
+    content = "Patient,Arm,Dose (mg)\nP1,Light,10"
+    assert [send(caller, content).status_code for caller in (stranger, of_one, of_both)] == [404, 403, 200]
+    assert [trial["code"] for trial in of_one.get("/trials?study=S").json()["items"]] == ["H"]
+    assert faults(of_one.put("/trials/H/arm", json={"study": "S", "arm": "Heavy", "reason": "r"}), 409) == ["study"]
+    assert study.events("patient.entered")[0]["role"] == "statistician"

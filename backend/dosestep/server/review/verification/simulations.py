@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 from dosestep.server.review.verification.chain import Chain
 from dosestep.server.review.verification.matching import Implied, fault, match
 from dosestep.server.review.verification.report import Discrepancy
-from dosestep.server.studies.packing import result_digest, results_digest
-from dosestep.server.studies.tables import UNFINISHED, Simulation, SimulationResult
+from dosestep.server.simulations.packing import result_digest, results_digest
+from dosestep.server.simulations.tables import UNFINISHED, Simulation, SimulationResult
 from dosestep.server.trail.events import digest
 from dosestep.server.trail.stored import Row, as_stored, read_document, stored_rows
 

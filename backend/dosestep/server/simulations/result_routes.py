@@ -7,9 +7,9 @@ from fastapi.responses import HTMLResponse
 
 from dosestep.server.accounts.access import MayBrowse
 from dosestep.server.load.costly import costly
-from dosestep.server.studies.plans import Plan
-from dosestep.server.studies.records import get_simulation, stored_results, stored_runs, summary_of
-from dosestep.server.studies.schemas import SimulationFigures, SimulationOutcome, SimulationOutcomes, SingleTrial
+from dosestep.server.simulations.plans import Plan
+from dosestep.server.simulations.records import get_simulation, stored_results, stored_runs, summary_of
+from dosestep.server.simulations.schemas import SimulationFigures, SimulationOutcome, SimulationOutcomes, SingleTrial
 from dosestep.server.trail.exports import record_export
 from dosestep.server.web.context import Db
 from dosestep.server.web.download import as_download

@@ -13,14 +13,14 @@ from dosestep.errors import InputError
 from dosestep.kinds.registry import simulator_of
 from dosestep.kinds.toxicity.models.dtox import DtoxDesign
 from dosestep.server.review.verification.verify import verify
-from dosestep.server.studies import background, queue
-from dosestep.server.studies.plans import Plan
-from dosestep.server.studies.tables import Simulation
+from dosestep.server.simulations import background, queue
+from dosestep.server.simulations.plans import Plan
+from dosestep.server.simulations.tables import Simulation
 from dosestep.simulation.runner import simulate
 from tests.server.review.history import FORMULA, tampered
+from tests.support.files.spreadsheets import read_csv
 from tests.support.people import person
 from tests.support.service import DESIGN, FIRST_FIT_SECONDS, NO_DLT, TRIAL, eventually, faults, running_service
-from tests.support.spreadsheets import read_csv
 
 SMALL = DESIGN | {"model": "dtox", "max_patients": 6}
 SCENARIO = {"toxic_auc": 10.96}

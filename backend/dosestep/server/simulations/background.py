@@ -15,9 +15,9 @@ from dosestep.executors import simulation_workers
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database, Write
 from dosestep.server.database.errors import DatabaseUnavailable
-from dosestep.server.studies import queue
-from dosestep.server.studies.packing import pack, result_digest
-from dosestep.server.studies.plans import Plan
+from dosestep.server.simulations import queue
+from dosestep.server.simulations.packing import pack, result_digest
+from dosestep.server.simulations.plans import Plan
 from dosestep.settings import dask_scheduler
 from dosestep.simulation.runner import Outcome, simulate
 

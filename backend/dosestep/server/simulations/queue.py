@@ -13,9 +13,9 @@ from sqlalchemy.orm import Session
 
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Write
-from dosestep.server.studies.packing import results_digest
-from dosestep.server.studies.plans import Plan
-from dosestep.server.studies.tables import UNFINISHED, Simulation, SimulationResult
+from dosestep.server.simulations.packing import results_digest
+from dosestep.server.simulations.plans import Plan
+from dosestep.server.simulations.tables import UNFINISHED, Simulation, SimulationResult
 from dosestep.server.trail.actor import SYSTEM, Actor
 from dosestep.server.trail.events import digest, record
 from dosestep.server.web.refusals import Conflict

@@ -7,10 +7,10 @@ from dosestep.dosing.editions import EDITION, edition_of
 from dosestep.server.accounts.access import Caller
 from dosestep.server.accounts.roles import Permission
 from dosestep.server.database.base import Document
-from dosestep.server.studies.packing import unpack
-from dosestep.server.studies.plans import Plan
-from dosestep.server.studies.queue import owner_of
-from dosestep.server.studies.tables import Simulation, SimulationResult
+from dosestep.server.simulations.packing import unpack
+from dosestep.server.simulations.plans import Plan
+from dosestep.server.simulations.queue import owner_of
+from dosestep.server.simulations.tables import Simulation, SimulationResult
 from dosestep.server.web.refusals import NotFound
 from dosestep.simulation.run import AnyRun, Run
 

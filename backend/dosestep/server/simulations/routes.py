@@ -8,11 +8,11 @@ from dosestep.server.accounts.access import MayBrowse, MayCreate
 from dosestep.server.accounts.roles import Permission
 from dosestep.server.load.costly import costly
 from dosestep.server.routes.schemas import DesignBody
-from dosestep.server.studies import queue
-from dosestep.server.studies.plans import read_plan
-from dosestep.server.studies.records import get_simulation, visible_to
-from dosestep.server.studies.schemas import NamedDesign, NewSimulation, SimulationOptions, SimulationRecord
-from dosestep.server.studies.tables import Simulation
+from dosestep.server.simulations import queue
+from dosestep.server.simulations.plans import read_plan
+from dosestep.server.simulations.records import get_simulation, visible_to
+from dosestep.server.simulations.schemas import NamedDesign, NewSimulation, SimulationOptions, SimulationRecord
+from dosestep.server.simulations.tables import Simulation
 from dosestep.server.web.context import Db
 from dosestep.server.web.fields import Number
 from dosestep.server.web.paging import Page, Paging

@@ -8,8 +8,8 @@ from dosestep.kinds.registry import PARTS, read_scenario, simulator_of
 from dosestep.offers.virtual_patients import VirtualPatients
 from dosestep.server.accounts.access import MayBrowse
 from dosestep.server.load.costly import costly
-from dosestep.server.studies.result_routes import CSV
-from dosestep.server.studies.schemas import OwnPatients, PatientRows, PatientsRequest, PatientsText
+from dosestep.server.simulations.result_routes import CSV
+from dosestep.server.simulations.schemas import OwnPatients, PatientRows, PatientsRequest, PatientsText
 from dosestep.server.trail.exports import record_export
 from dosestep.server.web.context import Db
 from dosestep.server.web.download import as_download

@@ -9,7 +9,7 @@ from dosestep.dosing.contract.design import Design
 from dosestep.errors import Fault, InputError
 from dosestep.kinds.registry import read_design, read_scenario, simulator_of
 from dosestep.server.database.base import Document
-from dosestep.server.studies.schemas import NewSimulation
+from dosestep.server.simulations.schemas import NewSimulation
 from dosestep.simulation.contract import AnySimulator, Scenario
 
 MOST_PAIRS = 100

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from dosestep.dosing.fields import Count, NotAFlag, Strict
 from dosestep.server.routes.analysis import DrawnFigure
 from dosestep.server.routes.schemas import EXAMPLE_DESIGN, DesignBody
-from dosestep.server.studies.tables import Simulation
+from dosestep.server.simulations.tables import Simulation
 from dosestep.server.web.fields import Design, Title
 from dosestep.simulation.runner import MOST_SEED
 from dosestep.spreadsheets import Cell
