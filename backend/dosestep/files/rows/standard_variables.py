@@ -86,7 +86,7 @@ STANDARDS = {
 }
 # In these, no number such as 999 is a value. In a measurement it could be, and is asked about.
 _CODED = ("dlt", "evaluable", "backfill", "grade", "response", "dosed_on", "followed_until", "dlt_on", "event_on")
-_MEASURED = ("auc", "concentration", "time", "effect", "value", "baseline")
+_MEASURED = ("auc", "cmax", "amount_given", "body_size", "concentration", "time", "effect", "value", "baseline")
 _ANY_OTHER = (
     "dose",
     "dose_level",
