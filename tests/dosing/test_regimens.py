@@ -1,6 +1,6 @@
 import pytest
 
-from dosestep.dosing.ladder.schedules import read_schedule, same_schedule
+from dosestep.dosing.ladder.schedules import is_on, read_schedule, same_schedule
 from dosestep.errors import InputError
 from dosestep.kinds.registry import read_design
 from tests.support.files.export import boin
@@ -27,7 +27,8 @@ def test_schedules_as_they_are_written(a_week, spellings):
 def test_a_schedule_that_is_half_understood_equals_only_itself():
     assert read_schedule("daily on days 1 to 5") is read_schedule("biweekly") is None
     assert same_schedule("Days 1, 8, 15", "days 1, 8,  15")
-    assert same_schedule("QD", "daily 21/28")
+    assert is_on("daily 21/28", "QD")
+    assert not is_on("QD", "daily 21/28")
     assert not same_schedule("QD 14/28", "QD 21/28")
 
 

@@ -62,7 +62,7 @@ def test_a_power_of_ten_in_the_unit(content):
 @pytest.mark.parametrize(("given", "unit"), [("pfu", "vp"), ("cells", "cells/kg"), ("vg", "vg/kg")])
 def test_counts_of_different_things_do_not_convert(given, unit):
     reading = read(f"id,dose\nA,1e9 {given}", design=trial(doses=DOSES, dose_unit=unit))
-    assert "cannot be converted" in causes(reading)
+    assert ("holds whole amounts" if "/kg" in unit else "cannot be converted") in causes(reading)
 
 
 def test_a_unit_of_the_trials_own():

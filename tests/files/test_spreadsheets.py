@@ -89,7 +89,7 @@ def test_an_amount_matches_only_within_its_own_rounding():
 def test_placebo_is_left_out():
     reading = read("id,dose,treatment,dlt\nA,20,Drug,1\nB,20,Placebo,0\nC,0,,0")
     assert (list(reading.patients), reading.problems) == (["A"], [])
-    assert "Left out, having had placebo or a dose of 0: B and C." in reading.notes
+    assert [note[-2] for note in reading.notes if "placebo or a dose of 0" in note] == ["B", "C"]
     assert "on record with a dose" in causes(read("id,dose\nA,placebo", ON_RECORD))
 
 

@@ -78,7 +78,7 @@ def test_the_demo_starts_twice_with_a_new_password_and_keeps_changes(tmp_path):
                 assert api.post("/session", json={"username": "demo", "password": old}).status_code == 401
             passwords.append(server.printed(r"Password: (\S+)"))
             session = api.post("/session", json={"username": "demo", "password": passwords[-1]}).json()
-            assert api.get("/trials").json()["total"] == len(examples())
+            assert api.get("/trials").json()["total"] == len(examples()) + 2  # The arms of its study.
             assert api.get("/trials/DEMO-DFPK").json()["patients"] == patients
             api.put("/trials/DEMO-DFPK/patients/X", json=NO_DLT, headers={"X-CSRF-Token": session["csrf_token"]})
     assert not real.exists()

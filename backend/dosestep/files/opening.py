@@ -121,8 +121,7 @@ def _first_accented(texts: Iterable[str]) -> str | None:
 def close_sheet(sheet: Sheet) -> list[FileColumn]:
     """Adds the last notes, and describes the columns."""
     table, findings = sheet.table, sheet.findings
-    if unread := unread_headers(sheet):
-        refuse_dropped_outcomes(sheet, unread)
+    refuse_dropped_outcomes(sheet, unread := unread_headers(sheet))
     if unread and not (sheet.domain and sheet.known.is_export):  # A standard data set has dozens.
         findings.note(f"Columns that are not read: {listed(unread)}.")
     if table.guessed_from and (example := _first_accented(problem.cause for problem in findings.problems)):

@@ -48,7 +48,7 @@ def read_one_table(
         if "subject" not in sheet.columns:
             refuse_for_lack_of(sheet, "the subject")
         elif not has_values(kind, sheet) and not (
-            sheet.domain in TELLING and (sheet.known.is_export or sheet.known.leavings)
+            sheet.domain in TELLING and (sheet.known.is_export or sheet.known.lists_leavings)
         ):
             refuse_for_lack_of(sheet, kind.contents)
         else:

@@ -12,9 +12,10 @@ from dosestep.files.contract import Documents, KindInFiles
 from dosestep.files.findings import LEAVE_OUT, Findings
 from dosestep.files.layouts import counts
 from dosestep.files.opening import Parsed
-from dosestep.files.patients.cut_off import read_cut_off
+from dosestep.files.patients.cut_off import read_cut_off, within_the_data_cut
 from dosestep.files.read_one_table import TELLING, has_values, read_one_table
 from dosestep.files.reading import File, ImportOptions, Outcome, Reading
+from dosestep.files.rows.standard_variables import SPEAKS_OF_DLTS
 from dosestep.files.sheet.facts import Facts
 from dosestep.files.sheet.fields import BODY_SIZE_FIELDS, Field
 from dosestep.files.sheet.mapped import Sheet
@@ -57,8 +58,10 @@ class Upload:
     def name_of(self, parsed: Parsed) -> str | None:
         return parsed.name if self.names_files else None
 
-    def survey(self, kind: KindInFiles[Any], design: Design, recorded: Documents, options: ImportOptions) -> Survey:
-        return survey(self.tables, fields_of(kind, design), design, recorded, options)
+    def survey(
+        self, kind: KindInFiles[Any], design: Design, recorded: Documents, arm: Arm, findings: Findings
+    ) -> Survey:
+        return survey(self.tables, fields_of(kind, design), design, recorded, arm, findings)
 
     def read(
         self, kind: KindInFiles[Any], ladders: Ladders, recorded: Documents, options: ImportOptions, arm: Arm
@@ -66,7 +69,8 @@ class Upload:
         """Faults of rows and cells are the reading's `problems`, and all open questions come at once."""
         design, findings = ladders.present, Findings(options)
         findings.take_in(self.findings, None)
-        fields, found = fields_of(kind, design), self.survey(kind, design, recorded, options)
+        fields, found = fields_of(kind, design), self.survey(kind, design, recorded, arm, findings)
+        options = findings.options = within_the_data_cut(found.sheets, findings)
         chooser = choose_arm(found, design, arm, recorded, findings)
         note_never_dosed(found.never_dosed, found.facts, findings)
         facts, patients, formats = found.facts, Patients(), []
@@ -142,7 +146,7 @@ def _is_of_use(kind: KindInFiles[Any], sheet: Sheet, name: str, findings: Findin
     if has_values(kind, sheet) or sheet.domain in TELLING:
         return True
     texts = {name, *sheet.table.headers, *(cell for cells in sheet.table.columns for cell in cells[:5000])}
-    if any(re.search(r"dlt|dose.?limiting", text.lower()) for text in texts) and len(sheet.table.headers) > 1:
+    if any(SPEAKS_OF_DLTS.search(text) for text in texts) and len(sheet.table.headers) > 1:
         return True
     findings.note(f"{name} is not read, since no column is known to hold {kind.contents}.")
     return False

@@ -35,6 +35,14 @@ def two_series(header, one, other):
         ("TRT01P", "ZX {1} mg QD", "ZX {1} mg BID", "QD"),
         ("Arm", "ZX {1} mg", "ZX {1} mg + pembrolizumab", "ZX"),
         ("Arm", "Arm A: ZX {1} mg", "Arm B: ZX {1} mg", "A"),
+        ("Stratum", "HER2-", "HER2+", "HER2-"),
+        ("Stratum", "<65", ">=65", "<65"),
+        ("Stratum", "None", "Prior RT", "None"),
+        ("Arm", "ZX {1} mg + RT 30 Gy", "ZX {1} mg + RT 60 Gy", "ZX + RT 30 Gy"),
+        ("Arm", "IV bolus", "IV infusion", "bolus"),
+        ("Schedule", "QD", "QD 14/21", "QD"),
+        ("Arm (A/B)", "A", "B", "A"),
+        ("Randomised arm", "A", "B", "A"),
         ("Notes", "Fasted", "Fed", "Fasted"),
         ("Tumour", "Glioma", "Myeloma", "Glioma"),
     ],
@@ -59,6 +67,11 @@ def test_a_column_that_splits_the_patients_raises_a_question(header, one, other,
         ("Group", ["Group 1", "Group 2", "Group 3", "Group 4"]),
         ("Treatment", ["Low dose", "Mid dose", "High dose", "High dose"]),
         ("TRT01P", ["DL1 (10 mg QD)", "DL2 (20 mg QD)", "DL3 (40 mg QD)", "DL3 (40 mg daily)"]),
+        ("Dose group", ["Low", "Mid", "High", "High"]),
+        ("Formulation", ["10 mg tablet", "20 mg tablet", "40 mg tablet", "40 mg tablet"]),
+        ("ARMCD", ["ZX10MG", "ZX20MG", "ZX40MG", "ZX40MG"]),
+        ("Cohort", ["SAD1", "SAD2", "SAD3", "SAD4"]),
+        ("Prior regimen", ["Monotherapy", "Combination", "Monotherapy", "Combination"]),
         ("Site", ["Oslo", "Oslo", "Rome", "Oslo"]),
     ],
 )
@@ -118,3 +131,20 @@ def test_an_exports_arm_holds_for_all_its_files_and_all_questions_come_at_once()
 def test_a_question_about_the_doses_hides_none_in_a_later_file():
     files = {"doses.csv": "id,dose\nA,10 scoops", "pk.csv": "id,analyte,time,conc\nA,ZX,1,1\nA,M1,1,2"}
     assert asked(read(files)).keys() >= {"unit_scoops", "analyte"}
+
+
+def test_arms_that_are_each_at_one_dose_are_no_dose_cohorts():
+    weekly = table("Arm", ("A", 10), ("B", 20))
+    assert "arm" in asked(read(weekly))
+    known = {"arm": "A", "other_arm": "B | C"}
+    assert len(patients(table("Arm", ("A", 10), ("B", 20), ("C", 40)), {"X": {"dose_level": 1}}, known=known)) == 3
+
+
+def test_one_name_in_two_arms_is_refused():
+    assert "has both A and B in column Arm" in causes(read("id,Arm,dose,dlt\n1,A,10,\n1,B,10,Yes", arm="B"))
+
+
+def test_one_files_arm_is_held_against_anothers_group():
+    first, later = "id,Arm,dose\n1,Mono,10", "id,Treatment group,dose\n2,Combo,10"
+    assert asked(read({"first.csv": first, "later.csv": later}))["arm"] == ["Mono", "Combo"]
+    assert asked(read(later, patients(first), known=read(first).arm))["arm"] == ["Mono"]

@@ -12,7 +12,7 @@ import dosestep
 from dosestep.errors import InputError
 from dosestep.files.limits import MAX_DATA_SETS, MAX_FILES, MAX_UNPACKED_BYTES
 from tests.support.files.export import BOIN, Export, boin, zipped
-from tests.support.files.reading import causes, patients, read, workbook
+from tests.support.files.reading import asked, causes, patients, read, workbook
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "study"
 CUT_OFF = {"cut_off": "2026-07-01"}
@@ -127,9 +127,12 @@ def test_the_example_as_a_folder_a_zip_or_its_files(tmp_path):
     "content",
     [
         "dose,num_patients,num_toxicities\n10,3,0\n20,6,1\n40,0,0",
-        "ID,Dose (mg),N,DLT\n1,10,3,0\n2,20,3,0\n3,20,3,1",
+        "ID,Dose (mg),N,No. of DLTs\n1,10,3,0\n2,20,3,0\n3,20,3,1",
         "Cohort;Dose level;Patients treated;Evaluable patients;No. of DLTs\n1;1;3;3;0\n2;2;7;6;1\nTotal;;10;9;1",
-        "Dose (mg),DLTs\n10,0/3\n20,1/6",
+        "Dose (mg),DLT evaluable,DLT\n10,3/3,0/3\n20,6/7,1/6 (17%)",
+        "Dose (mg),Disease,N,Events,DLTs\n10,ALL,3,4,0\n20,ALL,6,0,1 (16.7)",
+        "Dose (mg),Enrolled,Evaluable,No. of DLTs,Patients with DLT\n10,5,3,0,0\n20,9,6,3,1",
+        "Dose (mg),Treated,Not evaluable,Pending,DLTs\n10,4,1,0,0\n20,9,1,2,1",
     ],
 )
 def test_counts_by_dose(content, tmp_path):
@@ -140,5 +143,7 @@ def test_counts_by_dose(content, tmp_path):
 def test_patients_who_are_numbered_or_flagged_are_no_counts():
     assert len(patients("N,ID,dose,dlt\n1,A,10,0\n2,B,10,0\n3,C,10,1")) == 3
     assert len(patients("ID,dose,evaluable,dlt\nA,10,1,0\nB,10,1,1")) == 2
+    assert len(patients("Patient ID,T,N,M,Dose (mg),DLT\nA,2,3,0,10,0\nB,1,2,0,10,1")) == 2
+    assert "rows" in asked(read("ID,N,Dose (mg),DLT\nA,3,10,0\nB,2,10,1"))
     with pytest.raises(InputError, match="at most the 3 patients"):
         dosestep.recommend(BOIN, [{"dose": 10, "n": 3, "dlts": 4}])

@@ -115,3 +115,22 @@ def test_cmax_is_kept_beside_the_auc_and_holds_up_no_file():
         [patient] = patients(content, {"A": {"dose_level": 1}}).values()
         assert (patient["auc"], patient["cmax"]) == (1.2, 0.3)
     assert values("cmax", "id,dose,AUC,Cmax\nA,10,1.2,BLQ") == {"A": None}
+    assert values("cmax", "id,dose,AUC (ng*h/mL),Cmax\nA,10,1200,300") == {"A": None}
+
+
+def test_a_level_and_a_schedule_that_contradict_each_other_are_refused():
+    for content in ("id,Level,Schedule\nA,2,BID", "id,Cohort,Dose\nA,20 mg BID,20", "id,Dose,Schedule\nA,40,QD 7/28"):
+        assert "schedule" in causes(read(content, design=BY_SCHEDULE))
+
+
+def test_the_assigned_dose_goes_before_a_plain_one():
+    assert levels("id,Dose administered\nA,10", {"A": {"dose_level": 2}}) == [2]
+    assert levels("id,Cohort,Dose (mg)\nA,20 mg,10") == levels("id,Starting dose (mg),Dose (mg)\nA,20,10") == [2]
+
+
+def test_a_unit_never_turns_an_amount_into_another_level():
+    cells = boin(doses=[1e6, 3e6, 1e7, 3e7], dose_unit="cells/kg")
+    assert levels("id,Dose level (x10^6 cells/kg)\nA,3", design=cells) == [2]
+    assert read("id,Dose level (x10^6 CAR-T cells/kg)\nA,3", design=cells).problems
+    assert levels("id,Dose (mg),Weight (lb)\nA,1600,176", design=boin(dose_unit="mg/kg")) == [2]
+    assert "dose_measure" in asked(read("id,Dose given,BSA\nA,20,2.0", design=BY_AREA))

@@ -111,9 +111,13 @@ def test_a_flag_whose_event_is_missing_is_not_lost():
 @pytest.mark.parametrize(
     ("day", "why", "outcome"),
     [
-        (9, "ADVERSE EVENT", "not evaluable"),
+        (9, "ADVERSE EVENT", "pending"),
+        (28, "DEATH", "pending"),
+        (40, "DLT", "pending"),
+        (3, "CONSENT WITHDRAWN", "not evaluable"),
+        (3, "SUBJECT NO LONGER ELIGIBLE", "not evaluable"),
+        (15, "ONGOING", "no DLT"),
         (9, "DOSE LIMITING TOXICITY", "pending"),
-        (9, "DEATH", "not evaluable"),
         (9, "COMPLETED", "not evaluable"),
         (1, "COMPLETED", "no DLT"),
         ("2026-01", "LOST TO FOLLOW-UP", "not evaluable"),
@@ -167,3 +171,95 @@ def test_no_dlt_in_a_later_file_leaves_a_patient_not_evaluable():
     recorded = {"A": {"dose_level": 1, "not_evaluable": "Withdrew"}}
     assert values("dlt", "id,dlt\nA,no", recorded) == {"A": None}
     assert values("dlt", "id,dlt,evaluable\nA,no,yes", recorded) == {"A": False}
+
+
+def with_adsl(export, **columns):
+    rows = [f"{subject},{day},{','.join(columns.values())}" for subject, day in export.dosed.items()]
+    return export.files() | {"adsl.csv": "\n".join([f"USUBJID,TRTSDT,{','.join(columns)}", *rows])}
+
+
+def test_leaving_for_an_event_that_was_judged_is_not_evaluable_and_a_warning():
+    reading = read(with_a_flag().leaves("Z", 9, "ADVERSE EVENT").files(), design=boin(), **CUT_OFF)
+    assert (reading.outcomes[0].outcome, "Check whether that was one" in reading.warnings[0]) == ("not evaluable", True)
+
+
+def test_a_sign_of_a_dlt_goes_before_any_flag_and_outlasts_a_transfer_without_it():
+    export = with_a_flag().leaves("Z", 10, "DOSE LIMITING TOXICITY")
+    assert outcomes(with_adsl(export, DLTFL="N", DLTEVLFL="Y")) == {"Z": "pending"}
+    cleared = patients(with_a_flag().files(), design=boin(), **CUT_OFF)
+    held = patients(export.files(), cleared, design=boin(), **CUT_OFF)
+    assert (cleared["Z"]["dlt"], held["Z"]["dlt"]) == (False, None)
+    assert outcomes(export.files("ds"), held) == {"Z": "pending"}
+    assert outcomes(with_a_flag(), held) == {"Z": "no DLT"}
+    [offer] = (q for q in read(export.files(), design=boin(), **CUT_OFF).questions if q.name == "no_dlt_Z")
+    assert outcomes(export, held, no_dlt_Z=offer.choices[1]) == {"Z": "not evaluable"}
+
+
+@pytest.mark.parametrize(
+    "event",
+    [("PENDING", 2), ("", ""), ("", "Grade 3 - Severe"), ("", 4, "UNLIKELY RELATED")],
+)
+def test_an_event_that_awaits_its_verdict_is_never_no_dlt(event):
+    export = with_a_flag().patient("A").event("A", 20, *event)
+    assert outcomes(export)["A"] == outcomes(with_adsl(export, DLTFL="N"))["A"] == "pending"
+
+
+def test_a_dlt_that_is_stated_elsewhere_is_counted_or_refused():
+    files = with_a_flag().files()
+    by_committee = files | {"suppae.csv": files["suppae.csv"] + "AE,Z,AESEQ,1,DLTSRC,DLT per Safety Review,Y"}
+    as_parameter = files | {"addlt.csv": "USUBJID,TRT01P,TRTSDT,PARAMCD,AVALC\nZ,ZX 10 mg,2026-01-05,DLT,Y"}
+    assert "seems to hold DLTs" in causes(read(by_committee, design=boin(), **CUT_OFF))
+    assert "parameter for DLTs" in causes(read(as_parameter, design=boin(), **CUT_OFF))
+    criterion = "USUBJID,AETERM,ASTDT,CRIT1,CRIT1FL\nZ,RASH,2026-01-07,Dose limiting toxicity,Y"
+    assert outcomes(files | {"adae.csv": criterion}) == {"Z": "DLT"}
+
+
+def test_an_export_takes_back_neither_a_dlt_nor_a_persons_reason():
+    files = with_adsl(with_a_flag(), DLTFL="N", DLTEVLFL="Y")
+    assert outcomes(files, {"Z": {"dose_level": 1, "dlt": True}}) == {"Z": "DLT"}
+    assert outcomes(files, {"Z": {"dose_level": 1, "not_evaluable": "Wrong drug"}}) == {"Z": "not evaluable"}
+
+
+def test_adsl_gives_its_own_cut_off_and_its_dltfl_may_be_a_population():
+    assert outcomes(with_adsl(with_a_flag(), DCUTDT="2026-01-14")) == {"Z": "pending"}
+    assert "dltfl" in asked(read(with_adsl(with_a_flag(), DLTFL="Y"), design=boin(), **CUT_OFF))
+    assert outcomes(with_adsl(with_a_flag(), DLTFL="Y"), dltfl="is evaluable for DLT") == {"Z": "no DLT"}
+
+
+def test_patients_entered_by_hand_are_not_entered_again_under_their_long_names():
+    files, recorded = Export().patient("ZX-001").event("ZX-001", 3).files(), {"001": {"dose_level": 1}}
+    assert "longer_names" in asked(read(files, recorded, design=boin(), **CUT_OFF))
+    assert outcomes(files, recorded, longer_names="the same patients") == {"001": "no DLT"}
+
+
+@pytest.mark.parametrize(
+    ("schedule", "course", "outcome"),
+    [
+        ("QD", [(10, 1, 4), (5, 5, 28)], "not evaluable"),
+        ("QD", [(10, 1, 22)], "no DLT"),
+        ("QD", [(10, day, "") for day in range(1, 6)], "not evaluable"),
+        ("QW", [(10, 1, 1)], "not evaluable"),
+        ("Q2W", [(10, 1, 15)], "no DLT"),
+    ],
+)
+def test_the_share_of_the_planned_drug(schedule, course, outcome):
+    export = Export().patient("Z", schedule=schedule).event("Z", 3)
+    export.patient("A", schedule=schedule, course=course).patient("B", schedule=schedule, course=course)
+    export.patient("new", on="2026-06-30", schedule=schedule, course=[(10, 1, 1)])
+    assert outcomes(export) == {"Z": "no DLT", "A": outcome, "B": outcome, "new": "pending"}
+
+
+def test_a_transfer_of_later_cycles_moves_no_first_dose():
+    recorded = patients(with_a_flag().files(), design=boin(), **CUT_OFF)
+    [patient] = patients(
+        Export().patient("Z", course=[(20, 29, 56)]).files()["ex.csv"], recorded, design=boin()
+    ).values()
+    assert (patient["dose_level"], patient["dosed_on"], patient["dose_raised_on"]) == (1, "2026-01-05", "2026-02-02")
+
+
+def test_a_death_counts_while_other_data_sets_lag():
+    assert outcomes(with_a_flag().event("Z", 12, grade=5, related="NOT RELATED")) == {"Z": "not evaluable"}
+    export = with_a_flag()
+    export.rows["dm"].append("DM,A,,")
+    export.rows["ae"].append("AE,A,9,SEPSIS,5,RELATED,2026-01-09")
+    assert "gives no dose" in causes(read(export.files(), design=boin(), **CUT_OFF))

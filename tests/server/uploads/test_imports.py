@@ -228,7 +228,7 @@ def test_bad_uploads_name_their_cause_and_store_nothing(trial, monkeypatch):
     assert faults(trial.post(path, content=SHEET), 415) == ["body"]
     assert faults(trial.post(path, content="no form", headers=form), 400) == ["body"]
     assert faults(trial.post(path, files={"other": ("a.csv", SHEET)})) == ["file"]
-    assert faults(trial.post(path, files=[("file", ("a.csv", SHEET))] * 2)) == ["body"]
+    assert faults(trial.post(path, files=[("file", ("a.csv", SHEET)), *[("reason", (None, "r"))] * 2])) == ["body"]
     assert faults(trial.post(path, files={"file": ("a.csv", SHEET)}, data={"options": "{"})) == ["options"]
     assert faults(send(trial, SHEET, options={"colums": {}})) == ["options.colums"]
     assert faults(send(trial, SHEET, reason="a\0")) == ["reason"]

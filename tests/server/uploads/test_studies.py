@@ -173,3 +173,23 @@ def test_a_study_takes_files_and_new_arms_only_from_someone_with_a_role_in_every
     assert [trial["code"] for trial in of_one.get("/trials?study=S").json()["items"]] == ["H"]
     assert faults(of_one.put("/trials/H/arm", json={"study": "S", "arm": "Heavy", "reason": "r"}), 409) == ["study"]
     assert study.events("patient.entered")[0]["role"] == "statistician"
+
+
+@sqlite_only
+def test_an_arm_takes_no_file_of_another_and_a_new_arm_gets_those_who_were_left_out(study):
+    assert "never pooled" in send(study, "Patient,Arm,Dose (mg)\nP1,Light,10", "/trials/H/imports").text
+    third = "Patient,Arm,Dose (mg),DLT\nP1,Light,10,No\nP2,Third,10,Yes"
+    assert send(study, third, arm_of_third="none of them: leave out").is_success
+    add_arm(study, "T", "Third")
+    assert [arm["counts"]["new"] for arm in send(study, third).json()["arms"]] == [0, 0, 1]
+
+
+@sqlite_only
+def test_a_site_is_told_what_to_give_each_time(service):
+    add_arm(service, "T1", None, None, doses=None, regimens=["100 mg Q3W", "200 mg Q3W", "300 mg Q3W"])
+    dosing = service.get("/trials/T1/dosing?wait=60").json()
+    assert (dosing["dose"], dosing["schedule"], dosing["label"]) == (100, "Q3W", "level 1 (100 mg Q3W)")
+    assert faults(service.put("/trials/T1/slots/1", json={"dose": 100 / 3}), 409) == ["dose"]
+    assert faults(service.put("/trials/T1/slots/1", json={"dose": 100, "schedule": "QW"}), 409) == ["schedule"]
+    assert service.put("/trials/T1/slots/1", json={"dose": 100, "schedule": "every 3 weeks"}).status_code == 201
+    assert service.enter("1", dose=100, schedule="Q3W")["dose_level"] == 1

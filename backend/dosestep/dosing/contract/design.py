@@ -78,6 +78,10 @@ class Design(Strict):
     def name_dose(self, level: int) -> str:
         return f"level {self.level_name(level)} ({self.name_regimen(level)})"
 
+    def given_each_time(self, level: int) -> tuple[float, str | None]:
+        """The amount that a site gives at one time, and the schedule if the design states one."""
+        return self.doses[level - 1], None
+
     def name_regimen(self, level: int) -> str:
         """What a patient at that level is given."""
         return self.name_amount(self.doses[level - 1])

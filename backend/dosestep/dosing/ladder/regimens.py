@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from dosestep.dosing.contract.design import MAX_DOSES, Design
 from dosestep.dosing.fields import ROUNDING, Label, Positive, Strict
-from dosestep.dosing.ladder.schedules import Schedule, read_schedule, same_schedule
+from dosestep.dosing.ladder.schedules import Schedule, is_on, read_schedule, same_schedule
 from dosestep.dosing.wording import listed
 from dosestep.errors import InputError, validated
 
@@ -111,13 +111,17 @@ class Regimens(Design):
     def name_ladder(self) -> str:
         return ", ".join(self.regimens) if self.regimens else super().name_ladder()
 
+    def given_each_time(self, level: int) -> tuple[float, str | None]:
+        if not self.regimens:
+            return self.doses[level - 1], self.schedule
+        return self.by_regimen[level].amount, self.by_regimen[level].how_often
+
     def levels_giving(self, amount: float, schedule: str | None) -> list[int]:
         """The regimens that give this amount each time, on that schedule if one is named."""
         return [
             level
-            for level, regimen in self.by_regimen.items()
-            if 1 / ROUNDING <= regimen.amount / amount <= ROUNDING
-            and (not schedule or same_schedule(schedule, regimen.how_often))
+            for level, own in self.by_regimen.items()
+            if 1 / ROUNDING <= own.amount / amount <= ROUNDING and (not schedule or is_on(own.how_often, schedule))
         ]
 
     def as_levels_are_kept(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -125,13 +129,16 @@ class Regimens(Design):
         stated = validated(StatedRegimen, {name: values.get(name) for name in ("dose", "schedule")})
         rest, schedule = {name: value for name, value in values.items() if name != "schedule"}, stated.schedule
         if not self.regimens:
-            if schedule and not (self.schedule and same_schedule(schedule, self.schedule)):
+            if schedule and not (self.schedule and is_on(self.schedule, schedule)):
                 ours = f"this trial's is {self.schedule}" if self.schedule else "the design states none to hold it to"
                 raise InputError.at("schedule", f"is {schedule}, but {ours}. Schedules are never pooled")
             return rest
-        levels = {n for n, own in self.by_regimen.items() if not schedule or same_schedule(schedule, own.how_often)}
+        levels = {n for n, own in self.by_regimen.items() if not schedule or is_on(own.how_often, schedule)}
         if stated.dose:
-            levels &= {*self.levels_giving(stated.dose, schedule), self.level_of(stated.dose)}
+            each = self.levels_giving(stated.dose, schedule)
+            # With its schedule, an amount is what is given each time. Alone it may be the weekly one.
+            is_plain = each and schedule and values.get("dose_level") is None
+            levels &= {*each, None if is_plain else self.level_of(stated.dose)}
         if (named := values.get("dose_level")) is not None:
             levels = {level for level in levels if str(level) == str(named).removesuffix(".0")}
         if (stated.dose or schedule) and not levels:

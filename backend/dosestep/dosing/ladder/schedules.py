@@ -46,9 +46,9 @@ class Schedule(NamedTuple):
         """On average over the cycle."""
         return self.a_week * Fraction(*(self.breaks or (1, 1)))
 
-    def fits(self, other: "Schedule") -> bool:
-        """A data set often says QD and leaves the breaks to the protocol."""
-        return self.a_week == other.a_week and (self.breaks == other.breaks or None in (self.breaks, other.breaks))
+    def covers(self, seen: "Schedule") -> bool:
+        """A data set often says QD and leaves the breaks to the protocol. Breaks that it does name must be these."""
+        return self.a_week == seen.a_week and seen.breaks in (None, self.breaks)
 
 
 def _plain(text: str) -> str:
@@ -100,6 +100,11 @@ def is_one_off(text: str) -> bool:
     return bool(_SINGLE.fullmatch(_plain(text)))
 
 
+def is_on(stated: str, seen: str) -> bool:
+    """Whether what a file or a write says can be the protocol's schedule."""
+    first, second = read_schedule(stated), read_schedule(seen)
+    return first.covers(second) if first and second else _plain(stated) == _plain(seen)
+
+
 def same_schedule(one: str, other: str) -> bool:
-    first, second = read_schedule(one), read_schedule(other)
-    return first.fits(second) if first and second else _plain(one) == _plain(other)
+    return is_on(one, other) and is_on(other, one)

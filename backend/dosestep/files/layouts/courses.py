@@ -1,27 +1,27 @@
-"""Each subject's doses over time: a step-up to the target, a later raise, and the days on the drug."""
+"""Each subject's doses over time: a step-up to the target, and a later raise."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
-from statistics import median_high
 from typing import NamedTuple
 
 from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.ladder.schedules import is_one_off, read_schedule
-from dosestep.dosing.wording import count, listed
+from dosestep.dosing.wording import listed
 from dosestep.files.sheet.mapped import Rows, Sheet
 from dosestep.files.values.body_size import size_of
-from dosestep.files.values.numbers import read_numbers
+from dosestep.files.values.numbers import plain_number, read_numbers
 from dosestep.files.values.spans import read_spans
 from dosestep.pk.units import factor
 
 QUESTION, FIRST, TARGET = "rising_doses", "the first dose", "the target of the step-up"
+LATER = "later cycles"
 # An amount by body size moves with the patient's weight, which is no raise.
 RAISE = 1.15
 # The steps of a step-up are at most two weeks apart.
 STEP_DAYS = 15
-# The share of the planned drug below which protocols commonly call a patient not evaluable.
-ENOUGH = 0.75
+# With no end dates, so many rows of one patient are single administrations, not stretches of treatment.
+MANY_ROWS = 4
 
 
 class Dose(NamedTuple):
@@ -52,15 +52,18 @@ def _doses(sheet: Sheet, given: Mapping[str, Rows], starts: Sequence[str], unit:
     courses: dict[str, list[Dose]] = {}
     for subject, own in given.items():
         course: list[Dose] = []
+        are_single = len(own) >= MANY_ROWS and not ends.keys() & own
         with suppress(ValueError, KeyError):
             for row in (row for row in own if numbers[row].value):
                 day, schedule = date.fromisoformat(starts[row][:10]), read_schedule(frequencies[row])
-                until = ends[row].last if row in ends else day if is_one_off(frequencies[row]) else None
+                until = ends[row].last if row in ends else day if are_single or is_one_off(frequencies[row]) else None
                 amount = numbers[row].value * float(factor(numbers[row].unit or units[row], unit or "mg") or 1)
                 if course and starts[row] == starts[course[-1].row]:
                     more = amount * (lots[row] != lots[course[-1].row] or amount != course[-1].amount)
                     course[-1] = course[-1]._replace(amount=course[-1].amount + more)
                 else:
+                    if course and not course[-1].until:
+                        course[-1] = course[-1]._replace(until=max(day - timedelta(1), course[-1].day))
                     course.append(Dose(row, day, until, amount, schedule and float(schedule.a_week)))
             courses |= {subject: course} if course else {}
     return courses
@@ -103,11 +106,34 @@ def _is_step_up(sheet: Sheet, steps: Mapping[str, list[Dose]]) -> bool:
     return answer == TARGET
 
 
+def _pass_over_later_parts(sheet: Sheet, design: LevelDesign, courses: dict[str, list[Dose]]) -> None:
+    """A transfer that holds only later cycles says nothing of a recorded patient's first dose, but may show a raise."""
+    numbers, later = sheet.variable("exseq", "ecseq"), []
+    for subject, (first, *_) in courses.items():
+        patient = sheet.recorded.get(subject, {})
+        if patient.get("dosed_on") and (first.day - date.fromisoformat(patient["dosed_on"])).days >= 7:
+            is_first = plain_number(numbers[first.row]) == 1 and design.level_of(first.amount) == patient["dose_level"]
+            later += [subject] * (not is_first)
+    text = f"The doses of {listed(later or [''])} begin a week or more after their first dose on record. What are they?"
+    if not later or sheet.findings.assume("later_rows", text, (LATER, "a correction of the first dose")) != LATER:
+        return
+    sheet.findings.warn(f"The doses of {listed(later)} are taken as later ones, so their first dose stays as recorded.")
+    for subject in later:
+        patient, course = sheet.recorded[subject], courses.pop(subject)
+        is_plain = not design.regimens and not size_of(design.dose_unit) and not patient.get("dose_raised_on")
+        if higher := [
+            dose for dose in course if is_plain and dose.amount > RAISE * design.doses[patient["dose_level"] - 1]
+        ]:
+            sheet.found.raised_on[subject] = higher[0].day
+    sheet.later_parts.update(later)
+
+
 def read_courses(
     sheet: Sheet, design: LevelDesign, given: Mapping[str, Rows], starts: Sequence[str]
 ) -> dict[str, Course]:
     """Also notes in `sheet.stepping_up` who is still on the way to their target."""
     courses = _doses(sheet, given, starts, design.dose_unit)
+    _pass_over_later_parts(sheet, design, courses)
     window, priming = sheet.protocol.dlt_window_days, design.step_up_doses or []
     steps = {s: _stated_steps(own, priming, window) if priming else _steps(own, window) for s, own in courses.items()}
     unknown = {
@@ -139,18 +165,3 @@ def note_raises(sheet: Sheet, design: LevelDesign, courses: Mapping[str, Course]
         if raised := next((dose for dose in course if dose.day > target.day and dose.is_above(target)), None):
             sheet.found.raised_on[subject] = raised.day
         sheet.found.dosed_on[subject] = course[0].day
-
-
-def note_early_stops(sheet: Sheet, design: LevelDesign, courses: Mapping[str, Course]) -> None:
-    """Those who had the drug on far fewer of the window's days than is usual."""
-    if not (window := sheet.protocol.dlt_window_days):
-        return
-    days = {}
-    for subject, (course, _) in courses.items():
-        spans = [((d.day - course[0].day).days, ((d.until or date.max) - course[0].day).days) for d in course]
-        days[subject] = len({day for first, last in spans for day in range(first, min(last + 1, window))})
-    planned = read_schedule(design.schedule or "")
-    daily = planned and planned.a_week >= 7 and not planned.breaks
-    usual = window if daily else median_high(days.values()) if days else 0
-    for subject in (subject for subject, own in days.items() if own < ENOUGH * usual):
-        sheet.found.stopped_early[subject] = f"had the drug on {count(days[subject], 'day')} of the usual {usual}"

@@ -86,6 +86,7 @@ def keep_first_doses(sheet: Sheet, design: LevelDesign) -> tuple[dict[str, int],
     given = sheet.by_subject(sorted(rows, key=starts.__getitem__) if dated else rows)
     courses = read_courses(sheet, design, given, starts) if dated else {}
     kept, began, together, changed, first_day = set[int](), set[int](), [], [], {}
+    given = {subject: own for subject, own in given.items() if subject not in sheet.later_parts}
     for subject, own in given.items():
         # A dose of 0 before others is a run-in or a missed dose.
         taken = [row for row in own if plain_number(doses[row]) != 0] or own

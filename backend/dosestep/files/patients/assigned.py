@@ -10,10 +10,11 @@ from dosestep.dosing.ladder.level_names import bare_name
 from dosestep.dosing.ladder.schedules import split_schedule
 from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
-from dosestep.files.layouts.courses import ENOUGH, Course
+from dosestep.files.layouts.courses import Course
 from dosestep.files.patients.level_names import numbering
+from dosestep.files.patients.share_given import ENOUGH
 from dosestep.files.sheet.cells import key
-from dosestep.files.sheet.fields import GIVEN_NAMES
+from dosestep.files.sheet.fields import ASSIGNED, GIVEN_NAMES
 from dosestep.files.sheet.mapped import Column, Sheet
 from dosestep.files.values.body_size import PLAUSIBLE, size_of, whole_amount
 from dosestep.files.values.numbers import Quantity, read_numbers
@@ -23,6 +24,7 @@ from dosestep.pk.units import factor, measure_of
 STAYS, CORRECTS = "the level on record stays", "the amount corrects the level"
 # Pharmacies round an amount by body size to whole vials or tablets.
 BANDING = 0.1
+_SIZES = {"": 1.0, "kg": 1.0, "m2": 1.0, **dict.fromkeys(("lb", "lbs", "pounds"), 0.45359237)}
 _STANDARD = ("exdose", "ecdose", "dosea", "dose01a", "amt")
 _AMOUNT = re.compile(
     r"(?<![a-z\d.,])(\d[\d.,]*(?:\s*(?:[x\u00d7*]\s*10\^?|e\+?)\d+)?\s*[^\W\d_]+(?:\s*/\s*(?:kg|m\^?[2\u00b2]|d(?:ay)?))*)",
@@ -105,11 +107,15 @@ def _by_body_size(sheet: Sheet, design: LevelDesign, given: Mapping[str, Given])
         sheet.findings.refuse(cause, column=header)
         return {}
     sizes, levels = _first_amounts(sheet, "body_size"), {}
+    in_pounds = key(sheet.columns["body_size"].header).endswith(("lb", "lbs"))
     for subject, amount in given.items():
         if subject not in sizes:
             sheet.refuse(amount.row, "body_size", f"is needed to turn the amount into {unit}, or else the level")
             continue
-        dose = (whole_amount(amount.value, amount.unit, unit) or 0) / sizes[subject].value
+        if not (scale := _SIZES.get("lb" if in_pounds else key(sizes[subject].unit))):
+            sheet.refuse(amount.row, "body_size", "must be in kg, lb or m2")
+            continue
+        dose = (whole_amount(amount.value, amount.unit, unit) or 0) / (sizes[subject].value * scale)
         near = [level for level, own in enumerate(design.doses, 1) if abs(dose - own) <= BANDING * own]
         if len(near) == 1:
             levels[subject] = near[0]
@@ -146,17 +152,31 @@ def _recorded_levels(sheet: Sheet, design: LevelDesign, amounts: Mapping[str, fl
     )
 
 
+def _with_their_measure(sheet: Sheet, design: LevelDesign, given: dict[str, Given]) -> dict[str, Given]:
+    """Beside a body size, a dose given with no unit may well be the whole amount."""
+    if "body_size" not in sheet.columns or any(own.unit for own in given.values()):
+        return given
+    per_size, whole = design.dose_unit or "", (design.dose_unit or "").partition("/")[0]
+    text = f"Column {sheet.columns['dose'].header} names no unit. Which is it?"
+    unit = sheet.findings.choose("dose_measure", text, (whole, per_size))
+    return {subject: own._replace(unit=unit) for subject, own in given.items()}
+
+
 def set_amounts_aside(sheet: Sheet, design: LevelDesign) -> dict[str, int]:
     """Blanks the amounts that must not set a level, and gives the levels that no column of this table names."""
     sheet.given = {s: (amount.value, amount.unit) for s, amount in _first_amounts(sheet, "amount_given").items()}
     given, named = _first_amounts(sheet, "dose"), {sheet.subjects[row] for row in sheet.filled("dose_level")}
-    whole = {s: own for s, own in given.items() if whole_amount(own.value, own.unit, design.dose_unit)}
     header = key(re.sub(r"[(\[].*", "", sheet.columns["dose"].header)) if given else ""
-    says_so = re.match(GIVEN_NAMES, header) and (named or any(amount.unit for amount in given.values()))
-    administered = given if header in _STANDARD or says_so else whole
-    amounts = {
-        s: own for s, amount in administered.items() if (own := _in_design_unit(design, amount.value, amount.unit))
-    }
+    may_be_levels = not named and all(not own.unit and own.value <= len(design.doses) for own in given.values())
+    says_so = bool(re.match(GIVEN_NAMES, header)) and not may_be_levels
+    given = _with_their_measure(sheet, design, given) if says_so else given
+    whole = {s: own for s, own in given.items() if whole_amount(own.value, own.unit, design.dose_unit)}
+    amounts = {s: own for s, amount in given.items() if (own := _in_design_unit(design, amount.value, amount.unit))}
+    is_administered = header in _STANDARD or says_so
+    if not is_administered:  # A plain Dose gives way only to a planned arm that names another.
+        planned = sheet.known.assigned.keys() if not may_be_levels and not re.match(ASSIGNED, header) else ()
+        amounts = {s: own for s, own in amounts.items() if s in planned and s not in named and design.level_of(own)}
+    administered = {subject: given[subject] for subject in (*amounts, *whole)}
     # A planned arm enrols nobody who is not known to have been dosed.
     dated = {sheet.subjects[row] for row in sheet.filled("dosed_on")}
     undated = "dosed_on" not in sheet.columns and not sheet.domain and not {"dose", "dose_level"} & sheet.columns.keys()
@@ -167,6 +187,7 @@ def set_amounts_aside(sheet: Sheet, design: LevelDesign) -> dict[str, int]:
     )
     eligible = {*amounts, *whole, *doseless} - named
     levels = {s: level for s, level in _planned_levels(sheet, design, administered).items() if s in eligible}
+    amounts = amounts if is_administered else {}
     levels |= _recorded_levels(sheet, design, {s: own for s, own in amounts.items() if s not in {*named, *levels}})
     unnamed = {s: amount for s, amount in whole.items() if s not in named and s not in levels}
     levels |= {s: sheet.recorded[s]["dose_level"] for s in unnamed if s in sheet.recorded}

@@ -3,8 +3,6 @@
 Having no flagged event is "no DLT" only once the window has passed on study.
 """
 
-import re
-from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any, Literal
 
@@ -13,52 +11,33 @@ from dosestep.dosing.wording import listed
 from dosestep.files.contract import Documents
 from dosestep.files.findings import Findings
 from dosestep.files.patients import cut_off
-from dosestep.files.patients.events import name_event, why_late
+from dosestep.files.patients.events import FATAL, name_event
+from dosestep.files.patients.history import TOXICITY, History
+from dosestep.files.patients.outcomes import DERIVED
 from dosestep.files.reading import Outcome, Question
-from dosestep.files.sheet.facts import Event, Facts, Leaving
+from dosestep.files.sheet.facts import Facts
 
 NO_EVENT, PENDING, FREE = "events_without_dlt", "pending", "no DLT"
 EVALUABLE, NOT_EVALUABLE = "evaluable", "not evaluable"
-# Marks a reason that a corrected export may take back, unlike one that a person gave.
-DERIVED = "From the files: "
-SEVERE, FATAL = 3, 5
-_TOXICITY = re.compile(r"adverse|\bs?aes?\b|toxic|\bdlt\b|death|died|intoler")
-_DOSE_LIMITING = re.compile(r"\bdlt\b|dose.limiting")
 
 Derived = tuple[Outcome, dict[str, Any]]
 
 
-@dataclass
-class Patient:
-    subject: str
-    values: dict[str, Any]
-    window: int | None
-    events: list[Event] = field(default_factory=list)
+def _is(
+    patient: History, outcome: Literal["DLT", "no DLT", "pending", "not evaluable"], how: str, **values: Any
+) -> Derived:
+    how = how[0].upper() + how[1:]
+    if outcome == NOT_EVALUABLE and not patient.values.get("not_evaluable"):
+        values |= {"dlt": None, "not_evaluable": (DERIVED + how)[:2000]}
+    return Outcome(subject=patient.subject, outcome=outcome, how=how), values | (
+        {"dlt": False} if outcome == FREE else {}
+    )
 
-    def day(self, name: str) -> date | None:
-        return date.fromisoformat(self.values[name]) if self.values.get(name) else None
 
-    @property
-    def end(self) -> date | None:
-        dosed = self.day("dosed_on")
-        return dosed + timedelta(self.window) if dosed and self.window else None
-
-    def is_in_time(self, event: Event) -> bool:
-        dosed = self.day("dosed_on")
-        late = why_late(event.began, dosed, self.window, self.day("dose_raised_on"))
-        return not late and event.began.last >= (dosed or date.min)
-
-    def has(self, outcome: Literal["DLT", "no DLT", "pending", "not evaluable"], how: str, **values: Any) -> Derived:
-        if outcome == NOT_EVALUABLE and not self.values.get("not_evaluable"):
-            values |= {"dlt": None, "not_evaluable": (DERIVED + how)[:2000]}
-        return Outcome(subject=self.subject, outcome=outcome, how=how), values | (
-            {"dlt": False} if outcome == FREE else {}
-        )
-
-    def followed(self, until: date | None) -> dict[str, str]:
-        """Follow-up on record is never shortened."""
-        dosed, before = self.day("dosed_on"), self.day("followed_until")
-        return {"followed_until": until.isoformat()} if until and dosed and until >= (before or dosed) else {}
+def _followed(patient: History, until: date | None) -> dict[str, str]:
+    """Follow-up on record is never shortened."""
+    dosed, before = patient.day("dosed_on"), patient.day("followed_until")
+    return {"followed_until": until.isoformat()} if until and dosed and until >= (before or dosed) else {}
 
 
 class Deriver:
@@ -66,126 +45,131 @@ class Deriver:
         self.facts, self.findings = facts, findings
         given = cut_off.read_cut_off(findings)
         self.cut_off = given and min(given, today())
+        self.blanks_await = any(event.is_dlt is False for event in facts.events)
         # Those whose outcome hangs on a question, by the question's name.
-        self.waiting: dict[str, list[Patient]] = {}
+        self.waiting: dict[str, list[History]] = {}
 
-    def derive(self, patient: Patient) -> Derived:
+    def derive(self, patient: History) -> Derived:
+        """What an earlier export derived is derived anew, once the files hold all that it could rest on."""
+        facts, values, subject = self.facts, patient.values, patient.subject
+        is_whole = patient.is_listed and facts.flags_events and facts.lists_leavings and bool(self.cut_off)
+        is_whole = is_whole and facts.lists_doses
+        dropped: dict[str, None] = {}
+        if (values.get("not_evaluable") or "").startswith(DERIVED) and (
+            is_whole or self.findings.given(f"evaluable_{subject}")
+        ):
+            dropped["not_evaluable"] = None
+        if values.get("possible_dlt") and (is_whole or self.findings.given(f"no_dlt_{subject}").startswith(FREE)):
+            dropped["possible_dlt"] = None
+        values |= dropped
+        outcome, derived = self._by_the_first_that_fits(patient)
+        return outcome, dropped | derived
+
+    def _by_the_first_that_fits(self, patient: History) -> Derived:
         values, subject = patient.values, patient.subject
-        if values.get("dlt"):
+        if values.get("dlt") or values.get("grade") == FATAL:
             return self._with_a_dlt(patient)
+        sign = patient.sign_of_a_dlt(blanks_await=self.blanks_await)
         if reason := values.get("not_evaluable"):
-            is_complete = (
-                self._is_listed(patient) and self.facts.flags_events and self.facts.lists_leavings and self.cut_off
-            )
-            if not (reason.startswith(DERIVED) and (is_complete or self.findings.given(f"evaluable_{subject}"))):
-                return patient.has("not evaluable", reason.removeprefix(DERIVED))
-            values["not_evaluable"] = None
-            outcome, derived = self.derive(patient)
-            return outcome, {"not_evaluable": None} | derived
+            if sign:
+                self.findings.warn(f"{subject} is not evaluable, but {sign}. Check whether that was a DLT.")
+            return _is(patient, "not evaluable", reason.removeprefix(DERIVED))
+        if sign and self._holds_back(subject, sign):
+            return _is(patient, "pending", f"{sign}. Whether that was a DLT is open.", dlt=None, possible_dlt=sign)
+        if earlier := values.get("possible_dlt") if not sign else None:
+            return _is(patient, "pending", f"{earlier}, by an earlier file. Whether that was a DLT is open.", dlt=None)
         if cut_short := self._cut_short(patient):
             return cut_short
-        if values.get("dlt") is False:
-            said = "A file says that there was no DLT." if subject in self.facts.stated else "On record with no DLT."
-            return self._if_dosed_enough(patient, said, self.facts.underdosed.get(subject))
-        return self._in_the_window(patient)
+        if values.get("dlt") is not False:
+            return self._in_the_window(patient)
+        shortfall, is_stated = self.facts.stopped_early.get(subject), subject in self.facts.stated
+        if shortfall and (is_stated or not patient.is_listed) and not self.facts.evaluable.get(subject):
+            self.findings.warn(f"{subject} counts as free of DLT, but {shortfall}.")
+            shortfall = None
+        said = "A file says that there was no DLT." if is_stated else "On record with no DLT."
+        return self._if_dosed_enough(patient, said, self.facts.underdosed.get(subject) or shortfall)
 
-    def _with_a_dlt(self, patient: Patient) -> Derived:
+    def _holds_back(self, subject: str, sign: str) -> bool:
+        """The other answer names the sign, so that a remembered one hides no new sign."""
+        text = f"{subject} has no DLT, but {sign}. What is their outcome?"
+        return (
+            self.findings.assume(f"no_dlt_{subject}", text, (PENDING, f"{FREE}, though the patient {sign}")) == PENDING
+        )
+
+    def _with_a_dlt(self, patient: History) -> Derived:
         if flagged := [name_event(e, patient.day("dosed_on")) for e in patient.events if e.is_dlt and not e.uncounted]:
-            return patient.has("DLT", f"Flagged as a DLT: {listed(list(dict.fromkeys(flagged)))}.")
+            return _is(patient, "DLT", f"Flagged as a DLT: {listed(list(dict.fromkeys(flagged)))}.")
+        if not patient.values.get("dlt"):
+            return _is(patient, "DLT", "A drug-related death counts as a DLT, though it is not flagged.")
         if patient.subject in self.facts.stated:
-            return patient.has("DLT", "A file says that there was a DLT.")
-        if self.facts.flags_events and (patient.events or self._is_listed(patient)):
+            return _is(patient, "DLT", "A file says that there was a DLT.")
+        if self.facts.flags_events and (patient.events or patient.is_listed):
             self.findings.warn(f"{patient.subject} is on record with a DLT, but no event is flagged. The DLT stays.")
-        return patient.has("DLT", "On record with a DLT.")
+        return _is(patient, "DLT", "On record with a DLT.")
 
-    def _is_listed(self, patient: Patient) -> bool:
-        """Whether the files hold all of this patient's events, so that having no row means having had none."""
-        return self.facts.lists_events and patient.subject in self.facts.enrolled
-
-    def _leaving(self, patient: Patient) -> Leaving | None:
-        dosed, end = patient.day("dosed_on"), patient.end
-        if not dosed or not end:
-            return None
-        last_day = end - timedelta(1)
-        # Completing something on or before the first day is the end of screening.
-        leavings = (own for own in self.facts.leavings.get(patient.subject, ()) if own.on.first < last_day)
-        after = [own for own in leavings if own.on.last > dosed or (own.on.last == dosed and "complet" not in own.why)]
-        return min(after, key=lambda own: own.on.last, default=None)
-
-    def _cut_short(self, patient: Patient) -> Derived | None:
-        """For one who left, or had a DLT on a higher dose, before their window's end."""
-        facts, subject, dosed, end = self.facts, patient.subject, patient.day("dosed_on"), patient.end
+    def _cut_short(self, patient: History) -> Derived | None:
+        """For one who left, or had a DLT on a higher dose, before their window's last day."""
+        facts, subject, end = self.facts, patient.subject, patient.end
         if raised := [e for e in patient.events if e.uncounted and "window" not in e.uncounted and end]:
-            how = f"A DLT in the window came after the dose was raised: {name_event(raised[0], dosed)}."
-            return patient.has("not evaluable", how)
-        if not dosed or not end or facts.evaluable.get(subject) or not (leaving := self._leaving(patient)):
+            how = (
+                f"A DLT in the window came after the dose was raised: {name_event(raised[0], patient.day('dosed_on'))}."
+            )
+            return _is(patient, "not evaluable", how)
+        if not end:
             return None
-        day = leaving.on.day
-        left = f"left on {day}, day {(day - dosed).days + 1} of {patient.window}" if day else "left on an unclear day"
-        left += f" ({leaving.why})"
+        for leaving in [own for own in patient.leavings_before(end + timedelta(1)) if TOXICITY.search(own.why)][:1]:
+            self.findings.warn(
+                f"{subject} {patient.name_leaving(leaving)}, yet has no DLT. Check whether that was one."
+            )
+        if facts.evaluable.get(subject) or not (leavings := patient.leavings_before(end - timedelta(1))):
+            return None
+        day, left = leavings[0].on.day, patient.name_leaving(leavings[0])
         if patient.values.get("dlt") is False and (subject not in facts.stated or not day):
             return self._if_dosed_enough(patient, "On record with no DLT.", left)
-        how = f"{left[0].upper()}{left[1:]}."
+        if leavings[0].on.last >= end:
+            return _is(patient, "pending", f"{left}, which may lie in the window.", dlt=None)
         is_assessed = subject in facts.stated or (facts.flags_events and subject not in facts.partly_read)
-        if _TOXICITY.search(leaving.why):
-            self.findings.warn(f"{subject} {left}, yet has no DLT. Check whether that was one.")
-        if (_TOXICITY.search(leaving.why) and not is_assessed) or _DOSE_LIMITING.search(leaving.why):
-            return patient.has("pending", f"{how} Whether that was a DLT is open.", dlt=None)
-        if leaving.on.last >= end or self._unjudged(patient):
-            return patient.has("pending", f"{how} That day, or an event of theirs, needs settling first.", dlt=None)
         seen = {"followed_until": day.isoformat()} if day and (is_assessed or patient.day("followed_until")) else {}
-        return patient.has("not evaluable", how, **seen)
+        return _is(patient, "not evaluable", f"{left}.", **seen)
 
-    def _unjudged(self, patient: Patient) -> Event | None:
-        """A severe event with no verdict. Where only DLTs are ever flagged, a blank is a verdict."""
-        if not any(event.is_dlt is False for event in self.facts.events):
-            return None
-        judged = {event[:3] for event in patient.events if event.is_dlt is not None}
-        blank = (e for e in patient.events if e.is_dlt is None and e[:3] not in judged and patient.is_in_time(e))
-        return next((e for e in blank if (e.grade or 0) >= SEVERE or not self.facts.grades_events), None)
-
-    def _if_dosed_enough(self, patient: Patient, how: str, shortfall: str | None, **values: Any) -> Derived:
+    def _if_dosed_enough(self, patient: History, how: str, shortfall: str | None, **values: Any) -> Derived:
         if shortfall and not self.facts.evaluable.get(patient.subject):
             text = f"{patient.subject} had no DLT, but {shortfall}. Does the protocol count them?"
             # An outcome that somebody has stated is not overturned unasked.
             ask = self.findings.choose if patient.values.get("dlt") is False else self.findings.assume
             if ask(f"evaluable_{patient.subject}", text, (NOT_EVALUABLE, EVALUABLE)) == NOT_EVALUABLE:
-                return patient.has("not evaluable", f"{shortfall[0].upper()}{shortfall[1:]}.")
+                return _is(patient, "not evaluable", f"{shortfall}.")
             how += f" Counted as evaluable, as answered, though the patient {shortfall}."
-        return patient.has("no DLT", how, **values)
+        return _is(patient, "no DLT", how, **values)
 
-    def _in_the_window(self, patient: Patient) -> Derived:
+    def _in_the_window(self, patient: History) -> Derived:
         facts, subject, dosed, end = self.facts, patient.subject, patient.day("dosed_on"), patient.end
-        is_listed, answer = self._is_listed(patient), self.findings.given(NO_EVENT).casefold()
-        has_events = any(event.is_dlt is not None for event in patient.events)
+        answer, has_events = self.findings.given(NO_EVENT).casefold(), any(e.is_dlt is not None for e in patient.events)
         if subject in facts.partly_read:
-            return patient.has("pending", "Some of their rows could not be read.")
+            return _is(patient, "pending", "Some of their rows could not be read.")
         if facts.evaluable.get(subject, True) is None:
-            return patient.has("pending", "Not yet flagged as evaluable.")
-        if not (is_listed or has_events) or (facts.stated and not facts.flags_events):
-            return patient.has("pending", "No file gives an outcome.")
-        if event := self._unjudged(patient):
-            return patient.has("pending", f"Nobody has said whether this is a DLT: {name_event(event, dosed)}.")
-        by_the_calendar = bool(end and is_listed and facts.flags_events and (self.cut_off or not answer))
+            return _is(patient, "pending", "Not yet flagged as evaluable.")
+        if not (patient.is_listed or has_events) or (facts.stated and not facts.flags_events):
+            return _is(patient, "pending", "No file gives an outcome.")
+        by_the_calendar = bool(end and patient.is_listed and facts.flags_events and (self.cut_off or not answer))
         if not by_the_calendar or answer == PENDING:
             if not has_events and facts.flags_events and not (facts.is_export and not patient.window):
-                return patient.has("pending", "They have no event, which does not show that their window has passed.")
+                return _is(patient, "pending", "They have no event, which does not show that their window has passed.")
             self.waiting.setdefault(NO_EVENT, []).append(patient)
             if answer != FREE.casefold():
-                return patient.has("pending", "No event is flagged as a DLT, but the window may still be open.")
-        reach = self.cut_off or (None if by_the_calendar else today())
+                return _is(patient, "pending", "No event is flagged as a DLT, but the window may still be open.")
         # An event on record after the window shows that the events were collected for that long.
-        reach = reach or max(
-            (e.began.first for e in patient.events if end and end < e.began.first <= today()), default=None
-        )
-        if not reach:
+        later = (event.began.first for event in patient.events if end and end < event.began.first <= today())
+        if not (reach := self.cut_off or (max(later, default=None) if by_the_calendar else today())):
             self.waiting.setdefault(cut_off.CUT_OFF, []).append(patient)
-            return patient.has("pending", "No event is flagged as a DLT, but no cut-off says how far the data reach.")
+            return _is(patient, "pending", "No event is flagged as a DLT, but no cut-off says how far the data reach.")
         if end and dosed and reach < end:
             how = f"No DLT so far, with {max((reach - dosed).days, 0)} of {patient.window} days passed by {reach}."
-            return patient.has("pending", how, **(patient.followed(reach) if self.cut_off and by_the_calendar else {}))
+            return _is(patient, "pending", how, **(_followed(patient, reach) if by_the_calendar else {}))
+        if by_the_calendar and self.cut_off and not facts.lists_leavings:
+            self.findings.warn("The files have no DS, so nobody is known to have left before their window ended.")
         how = f"No event is flagged as a DLT in the window, which ended on {end}." if end else "No event is a DLT."
-        seen = patient.followed(end) if by_the_calendar else {}
+        seen = _followed(patient, end) if by_the_calendar else {}
         return self._if_dosed_enough(patient, how, (facts.stopped_early | facts.underdosed).get(subject), **seen)
 
     def ask(self) -> None:
@@ -204,28 +188,29 @@ class Deriver:
             is_needed = self.facts.is_export or any(patient.events for patient in waiting)
             self.findings.record(Question(name=cut_off.CUT_OFF, text=text, choices=[], optional=not is_needed))
 
-    def worst_grade(self, patient: Patient, outcome: Outcome) -> dict[str, int]:
+    def worst_grade(self, patient: History) -> int | None:
         """Of the related events in the window. A worse one on record stays."""
-        grades = [event.grade for event in patient.events if event.grade and patient.is_in_time(event)]
         if any(event.grade == FATAL and not patient.is_in_time(event) for event in patient.events):
             self.findings.warn(f"{patient.subject} died of a related event outside the window. It is not counted.")
-        if not self.facts.grades_events or not (grades or (outcome.outcome == FREE and self._is_listed(patient))):
-            return {}
-        return {"grade": max([*grades, patient.values.get("grade") or 0])}
+        grades = [event.grade for event in patient.events if event.grade and patient.is_in_time(event)]
+        return max([*grades, patient.values.get("grade") or 0]) if grades else patient.values.get("grade")
 
 
 def derive_outcomes(patients: Documents, window: int | None, facts: Facts, findings: Findings) -> list[Derived]:
     """Empty for files that give each outcome outright."""
-    if not (facts.events or facts.lists_events or facts.leavings or facts.underdosed or facts.evaluable):
+    signs = (facts.leavings, facts.underdosed, facts.stopped_early, facts.adjusted, facts.evaluable)
+    if not (facts.events or facts.lists_events or any(signs)):
         return []
     deriver, found = Deriver(facts, findings), []
-    own = {subject: Patient(subject, dict(values), window) for subject, values in patients.items()}
+    own = {subject: History(subject, dict(values), window, facts) for subject, values in patients.items()}
     for event in (event for event in facts.events if event.subject in own):
         own[event.subject].events.append(event)
     for patient in own.values():
+        grade = patient.values["grade"] = deriver.worst_grade(patient)
         outcome, values = deriver.derive(patient)
         if late := patient.values.get("uncounted_dlt") if outcome.outcome != NOT_EVALUABLE else None:
             outcome.how += f" Not counted: {late}."
-        found.append((outcome, values | deriver.worst_grade(patient, outcome)))
+        had_none = grade is None and facts.grades_events and patient.is_listed and outcome.outcome == FREE
+        found.append((outcome, values | {"grade": 0 if had_none else grade}))
     deriver.ask()
     return found

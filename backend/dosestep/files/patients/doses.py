@@ -11,14 +11,16 @@ from dosestep.dosing.level_numbers import level_now
 from dosestep.dosing.wording import legible, listed
 from dosestep.files.contract import Documents
 from dosestep.files.layouts import ex, nonmem
-from dosestep.files.layouts.courses import note_early_stops, note_raises
+from dosestep.files.layouts.courses import note_raises
 from dosestep.files.patients.assigned import hold_against_levels, set_amounts_aside
 from dosestep.files.patients.level_names import Names, levels_named, numbering
-from dosestep.files.patients.regimens import in_weekly_amounts, part_schedules
+from dosestep.files.patients.regimens import hold_against_schedules, in_weekly_amounts, part_schedules
+from dosestep.files.patients.share_given import note_shortfalls
 from dosestep.files.sheet.mapped import Column, Sheet
 from dosestep.files.values.numbers import Quantity, plain_number, read_numbers
 from dosestep.files.values.units import convert, units_of
 from dosestep.pk.units import measure_of
+from dosestep.powers_of_ten import split_power
 
 PLACEBO = 0
 # However few digits are shown, 3 is not a way to write 2.5.
@@ -69,9 +71,11 @@ def read_levels(sheet: Sheet, design: LevelDesign, recorded: Documents) -> dict[
     given = assigned | by_amount | by_level
     _leave_out_placebo(sheet, [subject for subject, level in given.items() if level == PLACEBO], recorded)
     given = {subject: level for subject, level in given.items() if level != PLACEBO}
+    if design.regimens:
+        hold_against_schedules(sheet, design, given)
     hold_against_levels(sheet, design, given, courses)
     note_raises(sheet, design, courses, given)
-    note_early_stops(sheet, design, courses)
+    note_shortfalls(sheet, design, courses, given)
     return given
 
 
@@ -102,7 +106,7 @@ def _read_column(sheet: Sheet, name: str, design: LevelDesign, known: Names) -> 
     if not (rows := sheet.filled(name)):
         return {}, {}
     column, labels = sheet.columns[name], set(map(bare_name, design.dose_labels or ()))
-    if name == "dose_level" and not measure_of(column.unit):  # As in Dose level (1-6).
+    if name == "dose_level" and not (measure_of(column.unit) or split_power(column.unit)[0]):  # As in Dose level (1-6).
         column.unit = ""
     # 2a is no amount with the unit a.
     worded = {cell for cell in set(column.cells) if bare_name(cell) in labels and plain_number(cell) is None}

@@ -8,8 +8,8 @@ from dosestep.days import today
 from dosestep.dosing.wording import listed
 from dosestep.files.layouts import courses
 from dosestep.files.patients.cut_off import read_cut_off
-from dosestep.files.sheet.cells import is_blank, key
-from dosestep.files.sheet.facts import Event, Span
+from dosestep.files.sheet.cells import is_blank, key, yes_or_no
+from dosestep.files.sheet.facts import Event, Leaving, Span
 from dosestep.files.sheet.mapped import Rows, Sheet
 from dosestep.files.values.numbers import plain_number
 from dosestep.files.values.spans import read_spans
@@ -19,6 +19,8 @@ GRADE = re.compile(r"(?:(?:ctcae ?)?g(?:r|rade?)?\.? ?)?([0-5])(?:[.,]0+)?|none"
 _UNRELATED = re.compile(
     r"n|no|none|(?:definitely|probably)?(?:not|un)related|unlikely(?:related)?|remote|norelationship"
 )
+_UNDECIDED = re.compile(r"pending|awaited|ongoing|tbd|unk|unknown|missing|notdone|notavailable|0|n|no")
+SEVERE, FATAL = 3, 5
 
 
 def event_rows(sheet: Sheet) -> Rows:
@@ -41,13 +43,32 @@ def _onsets(sheet: Sheet, rows: Rows, dosed: Mapping[str, date | None]) -> dict[
     return spans
 
 
+def is_unrelated(cell: str) -> bool:
+    return bool(_UNRELATED.fullmatch(key(cell)))
+
+
 def _grades(sheet: Sheet, rows: Rows) -> dict[int, int]:
-    """An event is taken as related unless it is marked otherwise."""
     if not (column := next(filter(None, map(sheet.standard, ("aetoxgr", "atoxgr", "atoxgrn", "aegrade"))), None)):
         return {}
-    sheet.found.grades_events, related = True, sheet.variable("aerel", "arel")
-    found = {row: GRADE.fullmatch(column.cells[row]) for row in rows if not _UNRELATED.fullmatch(key(related[row]))}
+    sheet.found.grades_events = True
+    found = {row: GRADE.fullmatch(re.sub(r"\s*[-:=(]\s*[A-Za-z].*", "", column.cells[row])) for row in rows}
     return {row: int(grade[1] or 0) for row, grade in found.items() if grade}
+
+
+def _mild(sheet: Sheet, rows: Rows, grades: Mapping[int, int]) -> set[int]:
+    severities, serious = sheet.variable("aesev", "asev"), sheet.variable("aeser")
+    low = (r for r in rows if (grades[r] < SEVERE if r in grades else key(severities[r]) in ("mild", "moderate")))
+    return {row for row in low if not yes_or_no(serious[row])}
+
+
+def _note_deaths(sheet: Sheet, onsets: Mapping[int, Span], grades: Mapping[int, int]) -> None:
+    """DS may lag behind a fatal event."""
+    outcomes, fatal = sheet.variable("aeout"), sheet.variable("aesdth")
+    rows = [row for row in onsets if grades.get(row) == FATAL or key(outcomes[row]) == "fatal" or yes_or_no(fatal[row])]
+    ends = read_spans(sheet, sheet.standard("aeendtc") or sheet.standard("aendt"), rows)
+    for row in rows:
+        earlier = sheet.known.leavings.get(sheet.subjects[row], [])
+        sheet.found.leavings[sheet.subjects[row]] = [*earlier, Leaving(ends.get(row, onsets[row]), "death")]
 
 
 def why_late(began: Span, dosed: date | None, window: int | None, raised: date | None) -> str:
@@ -86,9 +107,14 @@ def read_events(sheet: Sheet, rows: Rows, flags: Mapping[int, bool]) -> dict[int
     onsets = _onsets(sheet, [row for row in rows if window or raised[sheet.subjects[row]]], dosed)
     grades = _grades(sheet, rows) if window else {}
     terms = sheet.variable("aeterm", "aedecod", "adverseevent", "adverseeventterm")
+    mild, related, verdicts = _mild(sheet, rows, grades), sheet.variable("aerel", "arel"), sheet.cells("dlt")
+    _note_deaths(sheet, onsets, grades)
     for row in rows:
         subject, term = sheet.subjects[row], "an event" if is_blank(terms[row]) else str(terms[row][:100])
-        event = Event(subject, term, onsets.get(row, Span()), flags.get(row), grades.get(row))
+        # An event is taken as related unless it is marked otherwise.
+        grade = None if is_unrelated(related[row]) else grades.get(row)
+        awaits = verdicts[row][:40] if row not in flags and _UNDECIDED.fullmatch(key(verdicts[row])) else ""
+        event = Event(subject, term, onsets.get(row, Span()), flags.get(row), grade, awaits, row in mild)
         why = why_late(event.began, dosed[subject], window, raised[subject]) if event.is_dlt else ""
         if why and not _counts_anyway(sheet, event, text := f"{name_event(event, dosed[subject])}, {why}"):
             event, late[row] = event._replace(uncounted=why), text

@@ -14,6 +14,7 @@ from dosestep.files.sheet.cells import is_blank, key
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.values.dates import read_dates
 
+_REMARKS = ("uncounted_dlt", "possible_dlt")
 Patients = dict[str, dict[str, Any]]
 
 
@@ -48,7 +49,7 @@ def add_follow_up(sheet: Sheet, patients: Patients, recorded: Documents) -> None
         "dlt_on": onsets,
         "followed_until": _free_until(sheet, _per_subject(sheet, days["followed_until"], max), onsets, recorded),
         "dose_raised_on": raised | _per_subject(sheet, days["dose_raised_on"], min),
-        "uncounted_dlt": {sheet.subjects[row]: text for row, text in _remarks(sheet, "uncounted_dlt").items()},
+        **{name: {sheet.subjects[r]: text for r, text in _remarks(sheet, name).items()} for name in _REMARKS},
         "backfill": sheet.agreed("backfill", sheet.flags("backfill")),
     }
     for field, values in found.items():

@@ -20,6 +20,9 @@ from dosestep.files.values.numbers import plain_number
 from dosestep.files.values.spans import read_spans
 
 NO_REASON = "Marked as not evaluable in an imported file."
+# Marks a reason that a corrected export may take back, unlike one that a person gave.
+DERIVED = "From the files: "
+EVALUABLE = "is evaluable for DLT"
 _NOT_EVALUABLE = re.compile(r"(?:not|non|un|in)(?:dlt)?evaluable")
 _LEGEND = re.compile(r"(\d+)\s*[=:]\s*([^\W\d]+(?: dlt)?)|([^\W\d]+(?: dlt)?)\s*[=:]\s*(\d+)", re.IGNORECASE)
 _YES_BESIDE_NE = {"ano", "da", "taip"}
@@ -37,6 +40,7 @@ def marked_as_remark(text: str) -> str:
 
 def read_outcomes(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
     """By subject, `dlt` and `not_evaluable` where the file gives them."""
+    _tell_the_population_flag(sheet)
     flags, unevaluable = _read_dlt_cells(sheet)
     flags = without_unfinished(sheet, flags)
     events = event_rows(sheet) if "dlt" in sheet.fields else []
@@ -52,8 +56,33 @@ def read_outcomes(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]]) -> di
     for subject, reason in read_not_evaluable(sheet, recorded, unevaluable).items():
         outcomes.setdefault(subject, {})["not_evaluable"] = reason
     if "dlt" in sheet.fields:
+        _keep_dlts(sheet, outcomes, recorded)
         _settle_evaluability(sheet, outcomes, recorded)
     return outcomes
+
+
+def _tell_the_population_flag(sheet: Sheet) -> None:
+    """In many an ADSL, DLTFL marks who is evaluable. Then most patients have it."""
+    if sheet.domain != "ADSL" or not sheet.is_from("dlt", "dltfl") or "evaluable" in sheet.columns:
+        return
+    column, rows = sheet.columns["dlt"], sheet.rows()
+    most = sheet.known.is_export and 2 * sum(bool(yes_or_no(column.cells[row])) for row in rows) > len(rows)
+    if (most and not column.mapped_by_user) or sheet.findings.given("dltfl"):
+        text = f"What does Y in ADSL's {column.header} mean?"
+        if sheet.findings.choose("dltfl", text, ("had a DLT", EVALUABLE)) == EVALUABLE:
+            sheet.columns["evaluable"], sheet.read_as[column.header] = sheet.columns.pop("dlt"), "evaluable"
+
+
+def _keep_dlts(sheet: Sheet, outcomes: dict[str, dict[str, Any]], recorded: Mapping[str, Mapping[str, Any]]) -> None:
+    """Only a plain file can correct a DLT away, and not one that an event beside it shows. An export may be stale."""
+    flagged = {event.subject for event in sheet.known.events if event.is_dlt and not event.uncounted}
+    denied = [s for s, values in outcomes.items() if values.get("dlt") is False and recorded.get(s, {}).get("dlt")]
+    if kept := [subject for subject in denied if sheet.domain or sheet.known.is_export or subject in flagged]:
+        sheet.findings.warn(f"The file says no DLT for {listed(kept)}, but they have one. The DLT stays.")
+    for subject in kept:
+        del outcomes[subject]["dlt"], sheet.found.stated[subject]
+    if gone := [subject for subject in denied if subject not in kept]:
+        sheet.findings.warn(f"The file takes back the DLT of {listed(gone)}.")
 
 
 def _settle_evaluability(
@@ -61,6 +90,9 @@ def _settle_evaluability(
 ) -> None:
     """A DLT counts whatever a flag says, and "no DLT" proves nothing of a patient who is not evaluable."""
     flagged, toxic, unflagged, standing = sheet.known.evaluable | sheet.found.evaluable, [], [], []
+    reasons = {s: recorded.get(s, {}).get("not_evaluable") for s, flag in sheet.found.evaluable.items() if flag}
+    # An export's flag does not overrule a reason that a person gave.
+    cleared = [s for s, why in reasons.items() if why and (not sheet.domain or why.startswith((NO_REASON, DERIVED)))]
     for subject, values in outcomes.items():
         before = recorded.get(subject, {})
         if values.get("not_evaluable") and values.get("dlt", before.get("dlt")):
@@ -71,12 +103,10 @@ def _settle_evaluability(
         elif values.get("dlt") is False and flagged.get(subject, True) is None:
             del values["dlt"]
             unflagged.append(subject)
-        elif values.get("dlt") is False and before.get("not_evaluable") and not flagged.get(subject):
+        elif values.get("dlt") is False and before.get("not_evaluable") and subject not in cleared:
             del values["dlt"]
             standing.append(subject)
-    for subject in (
-        s for s, flag in sheet.found.evaluable.items() if flag and recorded.get(s, {}).get("not_evaluable")
-    ):
+    for subject in cleared:
         outcomes.setdefault(subject, {}).setdefault("not_evaluable", None)
     if toxic:
         sheet.findings.warn(f"Marked as not evaluable, but with a DLT, which counts: {listed(toxic)}.")

@@ -1,9 +1,10 @@
 """Doses that are written with their schedule, and levels that differ by it."""
 
 import re
+from collections.abc import Mapping
 
 from dosestep.dosing.ladder.design import LevelDesign
-from dosestep.dosing.ladder.schedules import is_one_off, split_schedule
+from dosestep.dosing.ladder.schedules import is_on, is_one_off, split_schedule
 from dosestep.files.sheet.cells import is_blank
 from dosestep.files.sheet.mapped import Column, Sheet
 from dosestep.files.values.numbers import read_numbers
@@ -35,6 +36,7 @@ def in_weekly_amounts(sheet: Sheet, design: LevelDesign) -> None:
                 continue
             amount = numbers[row].value * float(by)
             schedule = None if is_blank(frequencies[row]) or is_one_off(frequencies[row]) else frequencies[row]
+            schedule = sheet.known.schedules.get(sheet.subjects[row], schedule)
             levels = design.levels_giving(amount, schedule)
             if not stated and not schedule and (level := design.level_of(amount)):
                 levels = sorted({*levels, level})
@@ -49,3 +51,12 @@ def in_weekly_amounts(sheet: Sheet, design: LevelDesign) -> None:
                 meant = " or ".join(map(design.name_dose, levels))
                 sheet.refuse_cell(row, name, f"could be {meant}; add a column with the schedule or the level")
         sheet.replace(name, weekly)
+
+
+def hold_against_schedules(sheet: Sheet, design: LevelDesign, levels: Mapping[str, int]) -> None:
+    """A new patient's level and schedule must agree, wherever the files give each."""
+    for subject, level in levels.items():
+        schedule = sheet.known.schedules.get(subject)
+        if schedule and subject not in sheet.recorded and not is_on(design.by_regimen[level].how_often, schedule):
+            cause = f"is on the schedule {schedule}, which is not that of {design.name_dose(level)}"
+            sheet.refuse(sheet.subjects.index(subject), "frequency", cause)

@@ -13,6 +13,7 @@ from dosestep.files.values.numbers import plain_number
 from dosestep.pk.profile import BLQ, is_below_limit
 
 PK, DOSES, OUTCOME = ("concentration", "below_limit", "auc"), ("dose", "dose_level", "dosed_on"), ("dlt",)
+SPEAKS_OF_DLTS = re.compile(r"dlt|dose.?limiting", re.IGNORECASE)
 LEAVE, KEEP = "leave these values out", "read them all the same"
 
 
@@ -157,11 +158,18 @@ def refuse_dropped_outcomes(sheet: Sheet, unread: list[str]) -> None:
     with_dlt = {sheet.subjects[row] for row in sheet.dlt_rows}
     for header in unread if "dlt" in sheet.fields else ():
         names = " ".join(table.names_of(header)).lower()
-        if header in sheet.findings.options.columns or not re.search(r"dlt|dose.?limiting", names):
+        if header in sheet.findings.options.columns or not SPEAKS_OF_DLTS.search(names):
             continue
         cells = {columns[header][row] for row in sheet.rows() if sheet.subjects[row] not in with_dlt}
         cells = {cell for cell in cells if not is_blank(cell)}
-        about = re.search("window|period|days|eval|complete|assess|review|set|pop|(?:___|choice=)(?![01yn]\\b)", names)
+        # Of an event, a review or an assessment is a verdict. Of a patient, it may only say that one took place.
+        done = "" if sheet.domain in ("AE", "ADAE", "SUPPAE") else "|assess|review|set"
+        about = re.search(f"window|period|days|eval|complete|pop|(?:___|choice=)(?![01yn]\\b){done}", names)
         if not about and (any(map(yes_or_no, cells)) if "dlt" in sheet.columns else cells):
             cause = "seems to hold DLTs, but is not read. Say what it holds, such as dlt, or leave it out"
             sheet.findings.refuse(cause, column=header)
+    if "dlt" in sheet.fields and "dlt" not in sheet.columns and sheet.known.is_export:
+        for header in (h for h in columns if re.fullmatch(r"param(?:cd)?|\w\wtest(?:cd)?", key(h))):
+            if header not in sheet.findings.options.columns and any(map(SPEAKS_OF_DLTS.search, set(columns[header]))):
+                cause = "names a parameter for DLTs, which is not read. Give the DLTs a column, or leave this one out"
+                sheet.findings.refuse(cause, column=header)

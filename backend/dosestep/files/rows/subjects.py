@@ -36,7 +36,8 @@ def read_subjects(sheet: Sheet, recorded: Collection[str], left_out: Collection[
     names, faults = {}, {}
     for cell in distinct:
         try:
-            names[cell] = _read(cell, recorded)
+            name = _read(cell, recorded)
+            names[cell] = sheet.known.renamed.get(name, name)
         except ValueError as error:
             faults[cell] = str(error)
     sheet.subjects = [names.get(cell, "") for cell in cells]

@@ -1,5 +1,6 @@
 """A Cmax that the lab sends beside the AUC. It moves no dose, so a doubt about it holds up no file."""
 
+import re
 from copy import copy
 
 from dosestep.files.findings import Findings
@@ -7,6 +8,7 @@ from dosestep.files.samples.reported_auc import read_aucs
 from dosestep.files.sheet.fields import CMAX_FIELDS
 from dosestep.files.sheet.headers import match
 from dosestep.files.sheet.mapped import Sheet
+from dosestep.pk.units import factor, sample_units
 
 
 def read_cmax(sheet: Sheet, unit: str | None) -> dict[str, float]:
@@ -22,6 +24,11 @@ def read_cmax(sheet: Sheet, unit: str | None) -> dict[str, float]:
     aside.findings = Findings(sheet.findings.options.model_copy(update={"answers": answers}))
     aside.fields = {name: own for name, own in sheet.fields.items() if name != "auc_definition"} | {"auc": field}
     found = read_aucs(aside, unit, None)
+    of_the_auc = {sheet.columns["auc"].unit, *sheet.cells("auc_unit")} - {""} if "auc" in sheet.columns else set()
+    is_bare = not (aside.columns["auc"].unit or any(aside.cells("auc_unit")))
+    other = [own for own in of_the_auc if unit and factor(sample_units(own)[1] or own, unit) != 1]
+    if is_bare and other and not any(re.search(r"\d\s*[^\W\d].*/", cell) for cell in aside.cells("auc")):
+        aside.findings.refuse(f"it names no unit, while the AUC is in {other[0]}")
     if problems := aside.findings.problems:
         sheet.findings.note(f"Cmax is left out: {problems[0]}.")
         return {}

@@ -24,6 +24,10 @@ class Event(NamedTuple):
     is_dlt: bool | None
     # Only of an event that may be related to the drug.
     grade: int | None
+    # What its flag says in place of a verdict, such as PENDING.
+    awaits: str = ""
+    # Whether it is known to be below grade 3 and not serious, whatever its cause.
+    is_mild: bool = False
     # Why a DLT is not counted, such as "after the window".
     uncounted: str = ""
 
@@ -43,20 +47,28 @@ class Facts:
     enrolled: set[str] = field(default_factory=set)
     # The name of each subject's planned arm or cohort, which often holds their dose.
     assigned: dict[str, str] = field(default_factory=dict)
+    schedules: dict[str, str] = field(default_factory=dict)
+    # The two labels of each who has them.
+    in_two_arms: dict[str, str] = field(default_factory=dict)
+    # The name on record, by a longer one in the files.
+    renamed: dict[str, str] = field(default_factory=dict)
     # From EX, which goes before DM.
     dosed_on: dict[str, date] = field(default_factory=dict)
     raised_on: dict[str, date] = field(default_factory=dict)
     # Those whose early raise may be a step-up instead, which nobody has settled.
     raised_soon: set[str] = field(default_factory=set)
-    # How each fell short of their assigned dose, or of the others' days on the drug.
+    # How each fell short of their assigned dose, or of the drug that was planned for the window.
     underdosed: dict[str, str] = field(default_factory=dict)
     stopped_early: dict[str, str] = field(default_factory=dict)
+    # EX's reason for changing a dose, where it speaks of a DLT.
+    adjusted: dict[str, str] = field(default_factory=dict)
     leavings: dict[str, list[Leaving]] = field(default_factory=dict)
     events: list[Event] = field(default_factory=list)
     # What the files say outright of each patient.
     stated: dict[str, bool] = field(default_factory=dict)
     evaluable: dict[str, bool | None] = field(default_factory=dict)
     lists_events: bool = False
+    lists_doses: bool = False
     lists_leavings: bool = False
     flags_events: bool = False
     grades_events: bool = False

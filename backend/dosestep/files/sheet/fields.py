@@ -56,7 +56,7 @@ SUBJECT_FIELDS = (
 )
 
 _DOSE = "(?:dose|dosis|dosage|dawka)"
-_ASSIGNED = "(?:assigned|allocated|planned|target|cohort|intended|protocol|nominal)"
+ASSIGNED = "(?:assigned|allocated|planned|target|cohort|intended|protocol|nominal|starting)"
 GIVEN_NAMES = (
     f"(?:actual|given|administered|received|total){_DOSE}(?:amount|given|administered)?"
     f"|{_DOSE}(?:given|administered|received)"
@@ -66,7 +66,7 @@ DOSE_FIELDS = (
         "dose_level",
         "Dose level",
         (
-            f"{_ASSIGNED}(?:dose)?level",
+            f"{ASSIGNED}(?:dose)?level",
             "dose(?:level|lvl|lev)(?:no|number)?|dosisstufe|niveaudedose|niveldedosis|livellodidose",
             "level|dl|palier|doselabel",
         ),
@@ -76,7 +76,7 @@ DOSE_FIELDS = (
         "dose",
         "Dose amount",
         (
-            f"{_ASSIGNED}{_DOSE}(?:amount)?|{_DOSE}{_ASSIGNED}|dose01p",
+            f"{ASSIGNED}{_DOSE}(?:amount)?|{_DOSE}{ASSIGNED}|dose01p",
             f"{_DOSE}(?:amount)?|exdose",
             GIVEN_NAMES.replace("|total", ""),
             "dosea|ecdose|dose01a",
@@ -101,7 +101,7 @@ DOSE_FIELDS = (
 
 BODY_SIZE_FIELDS = {
     "m2": Field("body_size", "Body surface area in m2", ("(?:baseline)?(?:bsa|bodysurface(?:area)?)(?:bl)?(?:m2)?",)),
-    "kg": Field("body_size", "Weight in kg", ("(?:baseline)?(?:(?:body)?weight|wt|bw)(?:bl)?(?:kg)?",)),
+    "kg": Field("body_size", "Weight in kg", ("(?:baseline)?(?:(?:body)?weight|wt|bw)(?:bl)?(?:kg|lbs?)?",)),
 }
 
 PROFILE_FIELDS = (
@@ -273,5 +273,6 @@ DATE_FIELDS = (
     ),
     Field("dose_raised_on", "Date of the first higher dose", (_dates_of("doseraised|intrapatientescalation"),)),
     Field("uncounted_dlt", "DLT that does not count", ("uncounteddlt|dltthatdoesnotcount",)),
+    Field("possible_dlt", "Sign of a DLT", ("signofadlt",)),
     Field("backfill", "Backfill (yes or no)", ("(?:is)?backfill(?:ed|yn|fl|flag|patient|cohort)?",)),
 )

@@ -54,6 +54,8 @@ class Sheet:
     ladders: Ladders | None = None
     # Those who have had only the first doses of a step-up, which do not show their level.
     stepping_up: set[str] = field(default_factory=set)
+    # Those on record of whom the table holds only later doses.
+    later_parts: set[str] = field(default_factory=set)
     # By subject, the amount given and its unit, where that is not the level's.
     given: dict[str, tuple[float, str]] = field(default_factory=dict)
     # The SDTM or ADaM data set that the table is, such as EX.

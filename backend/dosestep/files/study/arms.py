@@ -9,7 +9,7 @@ from dosestep.dosing.ladder.schedules import read_schedule
 from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
 from dosestep.files.reading import Question
-from dosestep.files.study.splits import ARM, SCHEDULE, SPLITS, Label, Labels, same_label
+from dosestep.files.study.splits import ARM, SCHEDULE, SPLITS, UNSPECIFIC, Label, Labels, same_label
 
 OTHER_SUBJECTS = "other_subjects"
 # What a trial keeps from one file to the next: its own labels, those that it has left out, and whose they were.
@@ -28,8 +28,15 @@ class Arm:
     others: frozenset[str] = frozenset()
     # On record in those arms, though an arm may use the same names for patients of its own.
     siblings: frozenset[str] = frozenset()
+    # The names of those arms.
+    sibling_names: tuple[str, ...] = ()
     # All other rows were sent to this arm, so its name does not choose among them.
     is_routed: bool = False
+
+    @property
+    def known_labels(self) -> list[str]:
+        own = (self.remembered.get(name, "") for split in UNSPECIFIC for name in (split, f"other_{split}"))
+        return list(filter(None, [self.name, *self.sibling_names, *PARTED_BY.join(own).split(PARTED_BY)]))
 
 
 @dataclass
@@ -41,6 +48,10 @@ class Group:
         return bool(name) and any(same_label(split, name, own) for own in (self.label.text, *self.label.aliases))
 
 
+def _are_one(split: str, one: str, other: str) -> bool:
+    return same_label(split, one, other) and same_label(split, other, one)
+
+
 def groups_of(split: str, labels: Mapping[str, Label], findings: Findings) -> list[Group]:
     """Labels that the user has declared the same form one group."""
     same = Group(Label("", "", frozenset(filter(None, findings.given(f"same_{split}").split(SAME)))), [])
@@ -49,7 +60,7 @@ def groups_of(split: str, labels: Mapping[str, Label], findings: Findings) -> li
     for subject, label in labels.items():
         if label.text not in places:
             twins = same.label.aliases if same.is_called(split, label.text) else {label.text}
-            alike = (g for g in groups if any(same_label(split, g.label.text, twin) for twin in twins))
+            alike = (g for g in groups if any(_are_one(split, g.label.text, twin) for twin in twins))
             if (group := next(alike, None)) is None:
                 groups.append(group := Group(label._replace(aliases=label.aliases | twins), []))
             places[label.text] = group
@@ -89,7 +100,7 @@ class Chooser:
                 if len(groups) > 1:
                     self.unplaced |= {s: groups[0].label.header for s in everyone if s not in labels[split]}
         self.others = (self.others - kept | left_out) - set(self.recorded)
-        placed = {*self.others, *kept, *self.recorded}
+        placed = {*self.others, *kept, *self.recorded, *(everyone if self.arm.is_routed else ())}
         if namesakes := [subject for subject in everyone if subject in self.arm.siblings and subject not in placed]:
             text = f"{listed(namesakes)} is on record in another arm of the study. Are these rows theirs?"
             if self.findings.choose("in_other_arms", text, (THEIRS, f"other patients: {listed(namesakes)}")) == THEIRS:
@@ -111,7 +122,7 @@ class Chooser:
 
     @staticmethod
     def _called(split: str, groups: list[Group], name: str) -> Group | None:
-        exact = [group for group in groups if name and same_label(split, name, group.label.text)]
+        exact = [group for group in groups if name and _are_one(split, name, group.label.text)]
         found = exact or [group for group in groups if group.is_called(split, name)]
         return found[0] if len(found) == 1 else None
 
@@ -122,13 +133,18 @@ class Chooser:
             given = findings.given("treatment")
         name = "" if self.arm.is_routed else self.arm.name or ""
         is_bound = bool(known) and bool(self.recorded or (split == SCHEDULE and self.schedule))
+        theirs = (g for g in groups for other in self.arm.sibling_names if name and g.is_called(split, other))
+        if not is_bound and any(not group.is_called(split, name) for group in theirs):
+            is_bound, known = True, next((g.label.text for g in groups if g.is_called(split, name)), name)
         ours = self._called(split, groups, known if is_bound else given or known or name)
         ours = ours or (
             None if is_bound or given or self.arm.is_routed else self._called(split, groups, self.schedule or "")
         )
         ours = ours or (groups[0] if len(groups) == 1 and not given and not known else None)
         seen = self.arm.remembered.get(f"other_{split}", "").split(PARTED_BY)
-        new = [group for group in groups if group is not ours and not any(group.is_called(split, s) for s in seen)]
+        # Where the file holds this arm too, the study's other arms need no question.
+        expected = [*seen, *(self.arm.sibling_names if ours else ())]
+        new = [g for g in groups if g is not ours and not any(g.is_called(split, other) for other in expected)]
         if is_bound:
             confirmed = bool(given) and (same_label(split, given, known) or bool(ours and ours.is_called(split, given)))
             choices, settled = [known], confirmed or not (new or given)
@@ -149,7 +165,7 @@ class Chooser:
         if not settled or findings.given(f"same_{split}"):
             self._offer_to_join(split, groups, known * is_bound)
         self.remembered[split] = label
-        left = dict.fromkeys([*filter(None, seen), *(group.label.text for group in new)])
+        left = dict.fromkeys([*filter(None, seen), *(group.label.text for group in groups if group is not ours)])
         self.remembered[f"other_{split}"] = PARTED_BY.join(left)
         return ours if ours or is_bound else groups[0]
 

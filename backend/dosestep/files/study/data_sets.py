@@ -63,6 +63,14 @@ def _supplemented(parent: Table, supplement: Table, domain: str) -> Table:
     return replace(parent, headers=[*parent.headers, *values], columns=columns, numbers=numbers, aliases=aliases)
 
 
+def _with_criteria(table: Table) -> Table:
+    """ADaM's CRIT1FL means whatever CRIT1 says, which may be a DLT."""
+    columns = dict(zip(map(key, table.headers), table.columns, strict=True))
+    flags = (header for header in table.headers if re.fullmatch(r"crit\d+fl", key(header)))
+    named = {header: list(filter(None, dict.fromkeys(columns.get(key(header)[:-2], ()))))[:5] for header in flags}
+    return replace(table, aliases=table.aliases | named) if named else table
+
+
 def _with_supplements(tables: list[Parsed], findings: Findings) -> list[Parsed]:
     joined, used = [], set()
     for parsed in tables:
@@ -107,7 +115,7 @@ def data_sets(files: Sequence[File], fields: Sequence[Field], findings: Findings
             parsed = parse(file, fields, findings.options)
         cells += len(parsed.table.headers) * len(parsed.table.numbers)
         at_most(cells, 2 * MAX_CELLS, "cells", "export")
-        tables.append(parsed._replace(domain=domain_of(file.name, parsed.table)))
+        tables.append(parsed._replace(table=_with_criteria(parsed.table), domain=domain_of(file.name, parsed.table)))
     tables = _with_supplements(tables, findings)
     if any(file.in_export for file in files):
         return sorted(_one_of_each(tables, findings), key=_turn)

@@ -5,19 +5,24 @@ from collections.abc import Collection, Iterator, Sequence
 
 from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
+from dosestep.files.patients.events import is_unrelated
 from dosestep.files.sheet.cells import key, yes_or_no
 from dosestep.files.sheet.facts import Facts, Leaving, Span
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.study.domains import DISPOSITION, DOSING, SUBJECTS
+from dosestep.files.values.numbers import plain_number
 from dosestep.files.values.spans import read_spans
 
-_MILESTONE = re.compile(r"consent(?:obtained|signed|given)|^(?:re)?consent|randomi[sz]ed|enrol|eligib|entered|unblind")
+_MILESTONE = re.compile(
+    r"(?:subject)?(?:(?:informed)?(?:re)?consent(?:obtained|signed|given|ed)?|randomi[sz](?:ed|ation)|enroll?(?:ed|ment)"
+    r"|eligibilitycriteriamet|enteredinto\w+|\w*unblind\w*|ongoing|continuing)"
+)
 _BEFORE_THE_DRUG = re.compile(r"screen|runin|leadin|washout")
 # The date by which a subject had left, with the variable that gives the reason and what to say without one.
 _ENDS = (
     (("dthdtc", "dthdt"), (), "death"),
     (("rfpendtc", "eosdt"), ("dcsreas", "dcdecod"), "end of participation"),
-    (("eotdt",), ("dctreas",), ""),
+    (("eotdt", "trtedt"), ("dctreas",), ""),
 )
 
 
@@ -29,7 +34,7 @@ def _from_ds(sheet: Sheet) -> Iterator[tuple[str, Leaving]]:
         what, part = key(codes[row] or terms[row]), key(parts[row])
         # Whoever completes a part of the study goes on to the next.
         goes_on = what.startswith("completed") and part and "study" not in part.replace("studytreatment", "")
-        other = key(kinds[row]) in ("protocolmilestone", "otherevent") or _MILESTONE.search(what)
+        other = key(kinds[row]) in ("protocolmilestone", "otherevent") or _MILESTONE.fullmatch(what)
         if what and not other and not goes_on and not (what.startswith("completed") and "treat" in what):
             rows += [row] * (not _BEFORE_THE_DRUG.search(what))
     days = read_spans(sheet, sheet.standard("dsstdtc") or sheet.standard("astdt") or sheet.standard("dsdtc"), rows)
@@ -52,13 +57,15 @@ def read_disposition(sheets: Sequence[Sheet], facts: Facts) -> None:
         if sheet.domain in (*DISPOSITION, *SUBJECTS):
             for subject, leaving in _from_ds(sheet) if sheet.domain in DISPOSITION else _from_subjects(sheet):
                 facts.leavings.setdefault(subject, []).append(leaving)
-        facts.lists_leavings |= sheet.domain in DISPOSITION
+        has_ends = sheet.domain == "ADSL" and any(map(sheet.standard, ("eosdt", "eosstt", "eotstt", "dctreas")))
+        facts.lists_leavings |= sheet.domain in DISPOSITION or has_ends
+        facts.lists_doses |= sheet.domain in DOSING
         if sheet.domain in (*DOSING, *SUBJECTS):
             facts.enrolled.update(filter(None, sheet.subjects))
 
 
 def never_dosed(sheets: Sequence[Sheet], recorded: Collection[str]) -> list[str]:
-    """Subjects of DM or ADSL with no dose, no day of dosing and no DLT in any file."""
+    """Subjects of DM or ADSL of whom no file shows that they had the drug."""
     lists = [sheet for sheet in sheets if sheet.domain in SUBJECTS]
     if not any("dosed_on" in sheet.columns for sheet in lists) and not any(s.domain in DOSING for s in sheets):
         return []
@@ -68,6 +75,10 @@ def never_dosed(sheets: Sequence[Sheet], recorded: Collection[str]) -> list[str]
         doses = () if sheet.is_from("dose", "dose01p") else ("dose", "dose_level", "amt")
         dosed.update(sheet.subjects[row] for name in (*doses, "dosed_on") for row in sheet.filled(name))
         dosed.update(sheet.subjects[row] for row in sheet.filled("dlt") if yes_or_no(sheet.cells("dlt")[row]))
+        # EX may lag behind an event that was put down to the drug, or behind the lab.
+        related, levels = sheet.variable("aerel", "arel"), sheet.cells("concentration")
+        dosed.update(sheet.subjects[row] for row in sheet.rows() if related[row] and not is_unrelated(related[row]))
+        dosed.update(sheet.subjects[row] for row in sheet.filled("concentration") if plain_number(levels[row]))
     return list(dict.fromkeys(s for sheet in lists for s in sheet.subjects if s and s not in dosed))
 
 

@@ -98,4 +98,6 @@ def domain_of(name: str, table: Table) -> str:
     if len(stated := set(filter(None, columns.get("domain", ())))) == 1 and (domain := stated.pop().upper()):
         return domain if domain in USED | UNUSED else ""
     found = next((domain for variable, domain in _BY_VARIABLE.items() if variable in columns), "")
-    return found or (named if named in (*SUBJECTS, *EVENTS) else "ADSL" if "trt01p" in columns else "")
+    subjects = columns.get("usubjid", [])
+    is_adsl = "trt01p" in columns and "paramcd" not in columns and len(set(subjects)) == len(subjects)
+    return found or (named if named in (*SUBJECTS, *EVENTS) else "ADSL" if is_adsl else "")

@@ -66,7 +66,8 @@ def route(found: Survey, arms: Mapping[str, Destination], findings: Findings) ->
             _refuse(findings, rest, "has no arm in the files, and is not on record in exactly one")
             continue
         name, question = likely[0] if len(likely) == 1 else None, f"arm_of_{key(text)[:60]}"
-        if text and (not name or findings.given(question)):
+        # Leaving out is remembered, but gives way to an arm that has since been added for them.
+        if text and (not name or findings.given(question) not in ("", NOWHERE)):
             name = findings.ask(question, f"Which arm do the patients of {text} belong to?", [*arms, NOWHERE])
         if name == NOWHERE:
             findings.note(f"Left out, as of {text}, which is no arm of this study: {listed(rest)}.")

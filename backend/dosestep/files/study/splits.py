@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from dosestep.dosing.ladder.schedules import read_schedule, same_schedule
+from dosestep.dosing.ladder.schedules import is_on, read_schedule
 from dosestep.files.sheet.cells import is_blank, key, yes_or_no
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.sheet.mapping import users_mapping
@@ -46,6 +46,17 @@ _ABOUT_THE_PATIENT = re.compile(
 )
 NO_ARM = re.compile(r"(?:matching|matched)?(?:placebo|pbo|vehicle)|scr(?:ee)?nfail\w*|not(?:assi?gn\w*|treated|trt)")
 PREFIX = re.compile(r"^(?:arm|part|stratum|group|cohort|module|schedule|regimen)\b[ _:-]*(?=\w)", re.IGNORECASE)
+_SIGNS = str.maketrans({"+": "plus", "<": "under", "\u2264": "under", ">": "over", "\u2265": "over"})
+# Any of these may be another file's name for the same split.
+UNSPECIFIC = (ARM, "stratum", "part", GROUP, COHORT)
+_WORDS = {
+    ARM: "arms?",
+    "stratum": "strat(?:um|a)",
+    SCHEDULE: "schedule",
+    "formulation": "formulation",
+    COHORT: "cohort",
+}
+_NOT_OF_THE_TRIAL = re.compile(r"prior|previous|date|start|end|size|circumference|visit|sampl|left|right|number of")
 WHOLE_COHORT, MOST_ARMS = 3, 8
 
 
@@ -61,13 +72,17 @@ Labels = dict[str, dict[str, Label]]
 
 
 def same_label(split: str, one: str, other: str) -> bool:
-    if split == SCHEDULE and same_schedule(one, other):
-        return True
-    return key(PREFIX.sub("", one)) == key(PREFIX.sub("", other))
+    """Of schedules, `other` may leave out the breaks that `one` names."""
+    return (split == SCHEDULE and is_on(one, other)) or label_key(one) == label_key(other)
+
+
+def label_key(text: str) -> str:
+    """Letters and digits, with the signs that tell HER2+ from HER2- and <65 from >=65."""
+    return key(PREFIX.sub("", text).translate(_SIGNS))
 
 
 def per_subject(sheet: Sheet, cells: list[str], rows: list[int]) -> dict[str, list[str]]:
-    blank = {cell for cell in set(cells) if is_blank(cell) or NO_ARM.fullmatch(key(cell))}
+    blank = {cell for cell in set(cells) if (is_blank(cell) and key(cell) != "none") or NO_ARM.fullmatch(key(cell))}
     found: dict[str, list[str]] = {}
     for subject, cell in dict.fromkeys((sheet.subjects[row], cells[row]) for row in rows if cells[row] not in blank):
         found.setdefault(subject, []).append(cell)
@@ -86,6 +101,8 @@ def _has_own_cohorts(labels: Mapping[str, str], doses: Mapping[str, str]) -> boo
 
 def _split_by_values(sheet: Sheet, header: str, cells: list[str], doses: Mapping[str, str]) -> str | None:
     if not 0 < len(values := {cell for cell in set(cells) if not is_blank(cell)}) <= MOST_ARMS or sheet.domain:
+        return None
+    if _NOT_OF_THE_TRIAL.search(header.lower()):
         return None
     if all(read_schedule(value) for value in values):
         return SCHEDULE
@@ -116,6 +133,8 @@ def splitting_columns(sheet: Sheet, doses: Mapping[str, str]) -> dict[str, list[
         rank, split = (
             (-1, ARM) if field == ARM else next(fits, (9, {"frequency": SCHEDULE, "route": "route"}.get(field)))
         )
+        words = "" if _NOT_OF_THE_TRIAL.search(header.lower()) else re.sub(r"[\W_]+", " ", header.lower())
+        split = split or next((own for own, word in _WORDS.items() if re.search(rf"\b{word}\b", words)), None)
         split = split or _split_by_values(sheet, header, cells, doses)
         if not split and len(named) > 1 and named in map(key, set(cells)):  # The answer shows which column is meant.
             rank, split = -1, ARM

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from dosestep.dosing.contract.design import Design
 from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.ladder.schedules import read_schedule
+from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
 from dosestep.files.layouts import ex
 from dosestep.files.opening import Parsed, open_sheet, read_rows
@@ -16,10 +17,12 @@ from dosestep.files.sheet.fields import Field
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.study.arms import Arm, Chooser
 from dosestep.files.study.disposition import never_dosed, read_disposition
-from dosestep.files.study.labels import first_doses, read_labels
+from dosestep.files.study.labels import first_doses, read_labels, under_one_name
 from dosestep.files.study.splits import SCHEDULE, Labels
 from dosestep.files.values.body_size import size_of
 from dosestep.files.values.numbers import plain_number
+
+SAME, DIFFERENT = "the same patients", "different patients"
 
 
 class Survey(NamedTuple):
@@ -34,20 +37,51 @@ class Survey(NamedTuple):
         return [subject for subject in subjects if subject and subject not in self.never_dosed]
 
 
-def survey(
-    tables: Sequence[Parsed], fields: Sequence[Field], design: Design, recorded: Collection[str], options: ImportOptions
-) -> Survey:
+def _look_through(
+    tables: Sequence[Parsed], fields: Sequence[Field], recorded: Collection[str], facts: Facts, options: ImportOptions
+) -> list[Sheet]:
     sheets = [open_sheet(parsed, fields, options) for parsed in tables]
     for sheet in sheets:
-        sheet.subjects = [""] * len(sheet.table.numbers)
+        sheet.subjects, sheet.known = [""] * len(sheet.table.numbers), Facts(renamed=facts.renamed)
         if "subject" in sheet.columns:
             read_rows(sheet, recorded, ())
+    return sheets
+
+
+def _under_shorter_names(sheets: Sequence[Sheet], recorded: Collection[str], findings: Findings) -> dict[str, str]:
+    """Patient 001, entered by hand, is ZX1-001 in an export. Taking them for two would halve a DLT rate."""
+    present = dict.fromkeys(subject for sheet in sheets for subject in sheet.subjects if subject)
+    absent = {subject for subject in recorded if subject not in present}
+    endings = {s: [s[gap.end() :] for gap in re.finditer(r"[-_.:# ]+", s)] for s in present if s not in recorded}
+    twins = {subject: short for subject, own in endings.items() for short in reversed(own) if short in absent}
+    if not twins:
+        return {}
+    text = f"New subjects end like ones on record: {listed([f'{new} like {old}' for new, old in twins.items()])}."
+    choices = (SAME, DIFFERENT) if len(set(twins.values())) == len(twins) else (DIFFERENT,)
+    return twins if findings.choose("longer_names", f"{text} Who are they?", choices) == SAME else {}
+
+
+def survey(
+    tables: Sequence[Parsed],
+    fields: Sequence[Field],
+    design: Design,
+    recorded: Collection[str],
+    arm: Arm,
+    findings: Findings,
+) -> Survey:
+    facts, on_record = Facts(), {*recorded, *arm.siblings}
+    sheets = _look_through(tables, fields, on_record, facts, findings.options)
+    if renamed := _under_shorter_names(sheets, on_record, findings):
+        facts.renamed = renamed
+        sheets = _look_through(tables, fields, on_record, facts, findings.options)
     undosed = never_dosed(sheets, recorded)
-    labels, assigned = read_labels(sheets, by_amount=not size_of(design.dose_unit))
-    facts = Facts(left_out=set(undosed), assigned=assigned)
+    facts.left_out = set(undosed)
+    labels = read_labels(sheets, facts, arm.known_labels, by_amount=not size_of(design.dose_unit))
     read_disposition(sheets, facts)
     labels = {split: {s: own[s] for s in own if s not in facts.left_out} for split, own in labels.items()}
-    return Survey(sheets, facts, labels, undosed)
+    for subject, both in facts.in_two_arms.items():
+        findings.refuse(f"has {both}. A patient is in one arm, and each needs a name of their own", subject=subject)
+    return Survey(sheets, facts, under_one_name(labels, arm.remembered), undosed)
 
 
 def _are_daily_amounts(found: Survey) -> bool:

@@ -34,7 +34,9 @@ from dosestep.kinds.toxicity.patient import FOR_INFORMATION, IN_TIME, OPTIONAL
 from dosestep.pk.units import sample_units
 from dosestep.spreadsheets import Cell
 
-REMARKS = ("not_evaluable", "dlt_description", "uncounted_dlt")
+# Their own names are common headers for something else.
+HEADINGS = {"grade": "worst_grade", "possible_dlt": "sign_of_a_dlt"}
+REMARKS = ("not_evaluable", "dlt_description", "uncounted_dlt", "possible_dlt")
 
 
 def _profiles(sheet: Sheet, design: ToxicityDesign) -> Profiles:
@@ -121,8 +123,8 @@ class ToxicityInFiles(KindInFiles[ToxicityDesign]):
         return {*FOR_INFORMATION, *(() if design.start_up_until_grade_2 else ["grade"])}
 
     def heading(self, design: ToxicityDesign, name: str) -> str:
-        if name == "grade":
-            return "worst_grade"
+        if name in HEADINGS:
+            return HEADINGS[name]
         return (
             name.replace("auc", "cmax") if design.exposure_measure == "cmax" and name in ("auc", "auc_unit") else name
         )

@@ -51,6 +51,8 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
             outdated.append("auc_definition")
         if values.get("dlt_on") and str(values["dlt_on"]) < (recorded.get("followed_until") or ""):
             outdated.append("followed_until")
+        if values.get("dlt") is not None or values.get("not_evaluable"):
+            outdated.append("possible_dlt")
         if values.get("dlt") is True:
             outdated += ["not_evaluable", "uncounted_dlt"]
         return merged | {field: None for field in outdated if field not in values}

@@ -15,7 +15,7 @@ OF_A_DLT = ("dlt_on", "dlt_description")
 IN_TIME = ("dosed_on", "followed_until", *OF_A_DLT, "backfill")
 GRADE_THAT_COUNTS, FATAL_GRADE = 2, 5
 OF_THE_EXPOSURE = ("auc_definition", "infusion_hours", "interval_hours", "doses_so_far")
-FOR_INFORMATION = ("cmax", "amount_given", "amount_given_unit", "dose_raised_on", "uncounted_dlt")
+FOR_INFORMATION = ("cmax", "amount_given", "amount_given_unit", "dose_raised_on", "uncounted_dlt", "possible_dlt")
 OPTIONAL = (*IN_TIME, "grade", *OF_THE_EXPOSURE, *FOR_INFORMATION)  # Shown only once some patient has a value.
 
 
@@ -72,6 +72,9 @@ class ToxicityPatient(Patient):
     )
     uncounted_dlt: Remark | None = Field(
         None, title="DLT that does not count", description="One after the window, or after the dose was raised."
+    )
+    possible_dlt: Remark | None = Field(
+        None, title="Sign of a DLT", description="What in an export keeps the outcome pending until it is settled."
     )
 
     @field_validator("samples")

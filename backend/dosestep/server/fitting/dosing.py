@@ -27,9 +27,12 @@ UNSIGNED = "This is the present recommendation. No decision has been signed yet.
 def dose_of(design: Design, choice: Choice) -> dict[str, Any]:
     kind = kind_of(design)
     first = kind.amounts(choice)[0]
+    level = design.level_of(first)
+    amount, schedule = design.given_each_time(level) if level else (first, None)
     return {
-        "dose": first,
-        "dose_level": design.level_of(first),
+        "dose": amount,
+        "schedule": schedule,
+        "dose_level": level,
         "choice": choice,
         "label": kind.name_choice(design, choice),
     }

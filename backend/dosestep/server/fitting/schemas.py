@@ -45,7 +45,10 @@ class StoredResult(BaseModel):
 
 
 class Dose(BaseModel):
-    dose: float | None = Field(None, description="Of a sequence, its first dose.")
+    dose: float | None = Field(
+        None, description="What is given each time. Of a sequence its first dose, of a step-up its target."
+    )
+    schedule: str | None = Field(None, description="If the design states one.")
     dose_level: int | None = None
     choice: dict[str, Any] | None = Field(None, description="As a decision names it, such as a whole `sequence`.")
     label: str | None = Field(None, description="The dose in words.")

@@ -5,7 +5,8 @@ from typing import Annotated
 from fastapi import APIRouter, Body, Request, Response
 from pydantic import Field
 
-from dosestep.dosing.fields import Label, Positive, Strict
+from dosestep.dosing.fields import ROUNDING, Label, Positive, Strict
+from dosestep.dosing.ladder.schedules import is_on
 from dosestep.server.accounts.access import MayEnter, MayRead
 from dosestep.server.database.connection import Write
 from dosestep.server.fitting.dosing import dosing_now, slot_of
@@ -30,6 +31,7 @@ USUAL_WAIT_SECONDS = 20
 class Wish(Strict):
     site: Label | None = Field(None, description="Shown with the reservation.")
     dose: Positive | None = Field(None, description="The amount that you expect. If it is another, you get 409.")
+    schedule: Label | None = Field(None, description="Likewise, the schedule that you expect.")
 
 
 @router.get("/dosing")
@@ -66,8 +68,10 @@ def _reserve(write: Write, actor: Actor, trial: Trial, subject: str, wish: Wish)
         raise Conflict.at("subject", f"{subject} has a reservation by {slot.site or slot.reserved_by}")
     if not (offer := slot or dosing).choice:
         raise Conflict.at("", " ".join(["No slot is free.", f"{dosing.headline}.", *dosing.reasons]))
-    if wish.dose and design.level_of(wish.dose) != offer.dose_level:
+    if wish.dose and not 1 / ROUNDING <= (offer.dose or 0) / wish.dose <= ROUNDING:
         raise Conflict.at("dose", f"has no slot; the dose is {offer.label}")
+    if wish.schedule and not is_on(offer.schedule or "", wish.schedule):
+        raise Conflict.at("schedule", f"has no slot; the dose is {offer.label}")
     if slot:
         return slot, False
     values = {"choice": offer.choice, "label": offer.label, "dose_unit": design.dose_unit, "site": wish.site}

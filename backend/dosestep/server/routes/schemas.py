@@ -36,8 +36,8 @@ class DesignBody(Strict):
 
 
 class InStudy(Strict):
-    study: Name | None = Field(None, description="The study's code, if the trial is one of its arms.")
-    arm: Label | None = Field(None, description="Best as the study's files name it.")
+    study: Name | None = Field(None, description="The study's code, if the trial is one of its arms.", examples=["ABC"])
+    arm: Label | None = Field(None, description="Best as the study's files name it.", examples=["A"])
 
 
 class ArmChange(InStudy):

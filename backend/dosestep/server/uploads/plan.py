@@ -18,7 +18,7 @@ from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database
 from dosestep.server.revisions.patients import Change, State, written
 from dosestep.server.trail.events import differences
-from dosestep.server.trials.arms import subjects_of_other_arms
+from dosestep.server.trials.arms import arms_of, subjects_of_other_arms
 from dosestep.server.trials.ladders import ladders_of
 from dosestep.server.trials.records import get_trial, patients_of
 from dosestep.server.trials.states import refuse_if_closed
@@ -60,7 +60,9 @@ class Snapshot:
     @classmethod
     def of(cls, session: Session, trial: Trial) -> "Snapshot":
         patients, settings = {p.subject: p for p in patients_of(session, trial)}, remembered(session, trial)
-        arm = Arm(trial.arm, parted(settings)[0], siblings=subjects_of_other_arms(session, trial))
+        others = [own.arm or "" for own in arms_of(session, trial.study) if own.id != trial.id] if trial.study else []
+        siblings = subjects_of_other_arms(session, trial)
+        arm = Arm(trial.arm, parted(settings)[0], siblings=siblings, sibling_names=tuple(others))
         return cls(trial.revision, ladders_of(session, trial), patients, settings, arm)
 
     @property

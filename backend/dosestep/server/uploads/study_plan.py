@@ -10,7 +10,7 @@ from dosestep.files.findings import LEAVE_OUT, Findings
 from dosestep.files.read_patients import Upload, fields_of
 from dosestep.files.reading import FileProblem, ImportOptions, Question
 from dosestep.files.study import routing
-from dosestep.files.study.arms import OF_THE_ARM
+from dosestep.files.study.arms import OF_THE_ARM, Arm
 from dosestep.files.study.splits import ARM, SCHEDULE
 from dosestep.kinds.registry import in_files
 from dosestep.server.uploads.plan import Plan, Snapshot
@@ -88,13 +88,15 @@ def _plan_files(snapshots: dict[str, Snapshot], source: FileSource) -> StudyPlan
         kept = {
             n: a
             for n, a in snapshot.settings.answers.items()
-            if routing.QUESTIONS.fullmatch(n) or n in ("study", "treatment") or n.startswith("same_")
+            if routing.QUESTIONS.fullmatch(n) or n in ("study", "treatment", "longer_names") or n.startswith("same_")
         }
         shared = overlaid(shared, ImportOptions(columns=snapshot.settings.columns, answers=kept))
     options, first = overlaid(shared, source.given.options), next(iter(snapshots.values())).design
     upload, findings = Upload(source.files, fields_of(in_files(first), first), options), Findings(options)
     everyone = {subject: values for own in snapshots.values() for subject, values in own.documents.items()}
-    found = upload.survey(in_files(first), first, everyone, options)
+    known = tuple(label for own in snapshots.values() for label in own.arm.known_labels)
+    splits = {split: label for own in snapshots.values() for split, label in own.arm.remembered.items()}
+    found = upload.survey(in_files(first), first, everyone, Arm(None, splits, sibling_names=known), findings)
     routes = routing.route(found, {own.arm.name or "": _destination(own) for own in snapshots.values()}, findings)
     arms = []
     for code, snapshot in snapshots.items():
@@ -102,9 +104,7 @@ def _plan_files(snapshots: dict[str, Snapshot], source: FileSource) -> StudyPlan
         others = frozenset(subject for subject in found.everyone if routes.get(subject) != name)
         given = source.given.model_copy(update={"options": _for_the_arm(code, options)})
         own = replace(source, given=given, upload=upload)
-        plan = own.plan(
-            replace(snapshot, arm=replace(snapshot.arm, others=others, siblings=frozenset(), is_routed=True))
-        )
+        plan = own.plan(replace(snapshot, arm=replace(snapshot.arm, others=others, is_routed=True)))
         # So that each arm's trail has them, and remembers them.
         plan.reading.questions += [q for q in findings.questions.values() if routing.QUESTIONS.fullmatch(q.name)]
         arms.append(ArmPlan(code, name, own, plan))

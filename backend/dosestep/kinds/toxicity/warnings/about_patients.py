@@ -49,9 +49,11 @@ def _about_the_grades(
         yield f"A drug-related death counts as a DLT: {listed(dead)}. The committee should review it now."
 
 
-def _about_what_was_given(design: ToxicityDesign, patients: Mapping[str, ToxicityPatient]) -> Iterator[str]:
+def _about_what_does_not_count(design: ToxicityDesign, patients: Mapping[str, ToxicityPatient]) -> Iterator[str]:
     if late := [f"{s} ({p.uncounted_dlt})" for s, p in patients.items() if p.uncounted_dlt and not p.dlt]:
         yield f"Flagged as a DLT, but not counted: {listed(late)}. To count one, record it as the patient's DLT."
+    if signs := [f"{subject} {p.possible_dlt}" for subject, p in patients.items() if p.possible_dlt and p.pending]:
+        yield f"There may be a DLT that is not yet recorded: {'; '.join(signs)}."
     other = [
         f"{subject} ({design.name_amount(p.amount_given)} at {design.name_dose(p.dose_level)})"
         for subject, p in patients.items()
@@ -66,7 +68,7 @@ def _about_what_was_given(design: ToxicityDesign, patients: Mapping[str, Toxicit
 def about_the_patients(
     design: ToxicityDesign, data: TrialData, patients: Mapping[str, ToxicityPatient]
 ) -> Iterator[str]:
-    yield from _about_what_was_given(design, patients)
+    yield from _about_what_does_not_count(design, patients)
     yield from about_missing_outcomes("DLT outcome", patients)
     yield from about_the_dates(design, data, patients)
     yield from _about_unmarked_backfill(design, data, patients)
