@@ -13,7 +13,7 @@ from dosestep.files.reading import FileColumn, ImportOptions
 from dosestep.files.rows.leaving_out import named_in, without_the_faulty
 from dosestep.files.sheet.fields import Field
 from dosestep.files.sheet.mapped import Sheet
-from dosestep.files.study.domains import DISPOSITION, EVENTS, SUBJECTS
+from dosestep.files.study.domains import DISPOSITION, DOSING, EVENTS, SUBJECTS
 
 # These bear on outcomes even if they hold none of a patient's values.
 TELLING = (*SUBJECTS, *DISPOSITION, *EVENTS)
@@ -69,7 +69,13 @@ def _assemble(kind: KindInFiles[Any], sheet: Sheet, design: Design, recorded: Do
         findings.note(f"Left out, having no dose in this trial: {listed(sheet.doseless)}.")
     sheet.leave_out(sheet.doseless)
     if sheet.domain in DISPOSITION:  # It lists screen failures too.
-        sheet.leave_out(doseless - sheet.known.enrolled)
+        sheet.leave_out(
+            doseless - sheet.known.enrolled - (sheet.known.leavings.keys() if sheet.known.registered else set())
+        )
+    if sheet.domain in DOSING and sheet.known.is_export and sheet.known.registered:
+        # A mistyped name would make two patients of one.
+        for subject in sorted(set(sheet.subjects) - sheet.known.registered - recorded.keys() - {""}):
+            sheet.refuse(sheet.subjects.index(subject), "subject", "was dosed, but is not among the study's subjects")
     changes = kind.read(sheet, design, recorded)
     first_rows = {subject: row for row, subject in reversed(list(enumerate(sheet.subjects))) if subject}
     in_order = dict.fromkeys([*sheet.order, *sheet.subjects])

@@ -148,3 +148,7 @@ def test_one_files_arm_is_held_against_anothers_group():
     first, later = "id,Arm,dose\n1,Mono,10", "id,Treatment group,dose\n2,Combo,10"
     assert asked(read({"first.csv": first, "later.csv": later}))["arm"] == ["Mono", "Combo"]
     assert asked(read(later, patients(first), known=read(first).arm))["arm"] == ["Mono"]
+
+
+def test_a_lone_label_is_pointed_out_as_a_possible_slip():
+    assert "no misspelling" in read(table("Arm", ("Fed", 10)) + "P9,Fde,10,Yes", arm="Fed").warnings[0]

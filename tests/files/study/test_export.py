@@ -147,3 +147,8 @@ def test_patients_who_are_numbered_or_flagged_are_no_counts():
     assert "rows" in asked(read("ID,N,Dose (mg),DLT\nA,3,10,0\nB,2,10,1"))
     with pytest.raises(InputError, match="at most the 3 patients"):
         dosestep.recommend(BOIN, [{"dose": 10, "n": 3, "dlts": 4}])
+
+
+@pytest.mark.parametrize(("name", "cause"), [("ex.csv", "not among the study's subjects"), ("ds.csv", "not on record")])
+def test_a_mistyped_subject_neither_doubles_nor_clears_a_patient(name, cause):
+    assert cause in causes(read(FILES | {name: FILES[name].replace(",C,", ",CC,")}, design=boin(), **CUT_OFF))

@@ -45,6 +45,8 @@ class Facts:
     partly_read: set[str] = field(default_factory=set)
     # Subjects of DM, ADSL or EX, whose adverse events an export lists in full.
     enrolled: set[str] = field(default_factory=set)
+    # Those of DM or ADSL alone.
+    registered: set[str] = field(default_factory=set)
     # The name of each subject's planned arm or cohort, which often holds their dose.
     assigned: dict[str, str] = field(default_factory=dict)
     schedules: dict[str, str] = field(default_factory=dict)

@@ -190,6 +190,8 @@ class Chooser:
                     f"On record here, though column {header} has them in {text}: {listed(staying)}. They count here "
                     "until they are marked as entered in error."
                 )
-            if gone and ours and SequenceMatcher(None, own.lower(), text.lower()).ratio() > ALIKE:
+            is_new = text not in self.arm.remembered.get(f"other_{split}", "").split(PARTED_BY)
+            is_odd = len(group.subjects) == 1 or SequenceMatcher(None, own.lower(), text.lower()).ratio() > ALIKE
+            if gone and ours and is_new and is_odd and text not in self.arm.sibling_names:
                 self.findings.warn(f"{text} is left out as another {split}. Check that it is no misspelling of {own}.")
         return {subject for group in groups for subject in group.subjects}

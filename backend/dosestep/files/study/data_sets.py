@@ -1,6 +1,7 @@
 """Parses a study's files, joins each data set with its supplement, and puts the doses first."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -26,7 +27,7 @@ def naming(name: str | None) -> Iterator[None]:
 
 
 def _identifier(cell: str) -> str:
-    return re.sub(r"^0+(?=\d)|[.,]0+$", "", cell.strip())
+    return re.sub(r"^0+(?=\d)|[.,]0+$", "", unicodedata.normalize("NFKC", cell).strip())
 
 
 def _supplemented(parent: Table, supplement: Table, domain: str) -> Table:

@@ -60,6 +60,7 @@ def read_disposition(sheets: Sequence[Sheet], facts: Facts) -> None:
         has_ends = sheet.domain == "ADSL" and any(map(sheet.standard, ("eosdt", "eosstt", "eotstt", "dctreas")))
         facts.lists_leavings |= sheet.domain in DISPOSITION or has_ends
         facts.lists_doses |= sheet.domain in DOSING
+        facts.registered.update(filter(None, sheet.subjects) if sheet.domain in SUBJECTS else ())
         if sheet.domain in (*DOSING, *SUBJECTS):
             facts.enrolled.update(filter(None, sheet.subjects))
 

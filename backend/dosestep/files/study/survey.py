@@ -9,6 +9,7 @@ from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.ladder.schedules import read_schedule
 from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
+from dosestep.files.formats.decoding import ask_for_encoding
 from dosestep.files.layouts import ex
 from dosestep.files.opening import Parsed, open_sheet, read_rows
 from dosestep.files.reading import ImportOptions
@@ -79,6 +80,9 @@ def survey(
     labels = read_labels(sheets, facts, arm.known_labels, by_amount=not size_of(design.dose_unit))
     read_disposition(sheets, facts)
     labels = {split: {s: own[s] for s in own if s not in facts.left_out} for split, own in labels.items()}
+    accented = [label.text for own in labels.values() for label in own.values() if not label.text.isascii()]
+    for sheet in sheets if accented else ():
+        ask_for_encoding(sheet.table, findings, accented[0])
     for subject, both in facts.in_two_arms.items():
         findings.refuse(f"has {both}. A patient is in one arm, and each needs a name of their own", subject=subject)
     return Survey(sheets, facts, under_one_name(labels, arm.remembered), undosed)
