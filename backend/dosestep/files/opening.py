@@ -9,7 +9,7 @@ from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
 from dosestep.files.formats.decoding import ask_for_encoding
 from dosestep.files.formats.detect import read_table
-from dosestep.files.layouts import nonmem, nonmem_clock, redcap, sdtm, wide
+from dosestep.files.layouts import ex, nonmem, nonmem_clock, redcap, sdtm, wide
 from dosestep.files.limits import unreadable
 from dosestep.files.reading import File, FileColumn, ImportOptions
 from dosestep.files.rows.standard_variables import honour_variables, refuse_dropped_outcomes
@@ -93,6 +93,7 @@ def read_rows(sheet: Sheet, recorded: Collection[str], left_out: Collection[str]
     """Whose each row is, and what the file says of its own values."""
     read_subjects(sheet, recorded, sheet.known.left_out)
     sheet.leave_out(left_out)
+    ex.level_the_first_day(sheet)
     sdtm.combine_results(sheet, "concentration", "pc")
     sdtm.combine_results(sheet, "auc", "pp")
     honour_variables(sheet, is_redcap=redcap.has_records(sheet.table))

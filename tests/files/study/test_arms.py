@@ -43,6 +43,8 @@ def two_series(header, one, other):
         ("Schedule", "QD", "QD 14/21", "QD"),
         ("Arm (A/B)", "A", "B", "A"),
         ("Randomised arm", "A", "B", "A"),
+        ("Dosing", "5 days on/2 off", "continuous", "5 days on/2 off"),
+        ("Combo", "mono", "+pembro", "mono"),
         ("Notes", "Fasted", "Fed", "Fasted"),
         ("Tumour", "Glioma", "Myeloma", "Glioma"),
     ],
@@ -72,6 +74,10 @@ def test_a_column_that_splits_the_patients_raises_a_question(header, one, other,
         ("ARMCD", ["ZX10MG", "ZX20MG", "ZX40MG", "ZX40MG"]),
         ("Cohort", ["SAD1", "SAD2", "SAD3", "SAD4"]),
         ("Prior regimen", ["Monotherapy", "Combination", "Monotherapy", "Combination"]),
+        ("Cohort", ["First", "Second", "3 (starting dose)", "3 expanded"]),
+        ("Formulation", ["10 mg tablet", "2 x 10 mg tablets", "4 x 10 mg tablets", "2 x 20 mg tablets"]),
+        ("Treatment", ["Ongoing", "Discontinued", "Completed", "Ongoing"]),
+        ("Injection arm", ["Left", "Right", "Left", "Right"]),
         ("Site", ["Oslo", "Oslo", "Rome", "Oslo"]),
     ],
 )
@@ -152,3 +158,27 @@ def test_one_files_arm_is_held_against_anothers_group():
 
 def test_a_lone_label_is_pointed_out_as_a_possible_slip():
     assert "no misspelling" in read(table("Arm", ("Fed", 10)) + "P9,Fde,10,Yes", arm="Fed").warnings[0]
+
+
+def test_lettered_series_are_arms_also_at_different_doses():
+    assert "cohort" in asked(read(table("Cohort", ("A1", 10), ("A2", 20), ("B1", 40))))
+
+
+def test_one_dose_on_the_first_day_is_neither_a_schedule_nor_a_raise():
+    export = (
+        Export().patient("A", schedule="BID").patient("B", schedule="BID", course=[(10, 2, 17)]).event("B", 17, "Y")
+    )
+    export.rows["ex"].append("EX,B,ZX,10,mg,QD,2026-01-05,2026-01-05")
+    found = patients(export.files(), design=boin(schedule="BID"), cut_off="2026-07-01")
+    assert [(p["dlt"], p["dosed_on"], p["dose_raised_on"]) for p in found.values()] == [
+        (False, "2026-01-05", None),
+        (True, "2026-01-05", None),
+    ]
+
+
+def test_a_partner_drugs_rows_make_no_arm_of_each_dose():
+    export = Export()
+    for subject, dose in (("A", 10), ("B", 20)):
+        export.rows["ex"].append(f"EX,{subject},PEMBRO,200,mg,Q3W,2026-01-05,")
+        export.patient(subject, dose, arm=f"ZX {dose} mg + Pembro 200 mg")
+    assert len(patients(export.files("ae", "suppae"), design=boin(), treatment="ZX")) == 2

@@ -130,6 +130,8 @@ def test_the_example_as_a_folder_a_zip_or_its_files(tmp_path):
         "ID,Dose (mg),N,No. of DLTs\n1,10,3,0\n2,20,3,0\n3,20,3,1",
         "Cohort;Dose level;Patients treated;Evaluable patients;No. of DLTs\n1;1;3;3;0\n2;2;7;6;1\nTotal;;10;9;1",
         "Dose (mg),DLT evaluable,DLT\n10,3/3,0/3\n20,6/7,1/6 (17%)",
+        "Dose (mg),N,No DLT,DLTs\n10,3,3,0\n20,6,5,1",
+        "Dose (mg),Treated,Completed DLT period,DLTs\n10,3,3,0\n20,9,6,1",
         "Dose (mg),Disease,N,Events,DLTs\n10,ALL,3,4,0\n20,ALL,6,0,1 (16.7)",
         "Dose (mg),Enrolled,Evaluable,No. of DLTs,Patients with DLT\n10,5,3,0,0\n20,9,6,3,1",
         "Dose (mg),Treated,Not evaluable,Pending,DLTs\n10,4,1,0,0\n20,9,1,2,1",

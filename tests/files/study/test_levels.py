@@ -134,3 +134,19 @@ def test_a_unit_never_turns_an_amount_into_another_level():
     assert read("id,Dose level (x10^6 CAR-T cells/kg)\nA,3", design=cells).problems
     assert levels("id,Dose (mg),Weight (lb)\nA,1600,176", design=boin(dose_unit="mg/kg")) == [2]
     assert "dose_measure" in asked(read("id,Dose given,BSA\nA,20,2.0", design=BY_AREA))
+
+
+def test_a_step_up_by_body_size_counts_a_dlt_at_its_target():
+    course = [(7, 1, 1), (21, 8, 8), (210, 15, 15)]
+    files = Export().patient("A", arm="ZX 3 mg/kg", schedule="ONCE", course=course).event("A", 17, "Y").files()
+    design = boin(doses=[1, 3, 10], dose_unit="mg/kg", step_up_doses=[0.1, 0.3])
+    [patient] = patients(files, design=design, cut_off="2026-07-01").values()
+    assert (patient["dose_level"], patient["dlt"], patient["amount_given"]) == (2, True, 210)
+
+
+def test_an_early_raise_never_drops_a_dlt_unasked():
+    course = [(1, 1, 1), (3, 4, 4), (10, 8, 8), (40, 15, 15)]
+    files = Export().patient("A", arm="Cohort 3", schedule="ONCE", course=course).event("A", 16, "Y").files()
+    assert "longer_step_up" in asked(read(files, design=boin(step_up_doses=[1, 3]), cut_off="2026-07-01"))
+    files = Export().patient("A", course=[(10, 1, 7), (20, 8, 28)]).event("A", 16, "Y").files()
+    assert "late_dlt_A" in asked(read(files, design=boin(), cut_off="2026-07-01"))

@@ -263,3 +263,29 @@ def test_a_death_counts_while_other_data_sets_lag():
     export.rows["dm"].append("DM,A,,")
     export.rows["ae"].append("AE,A,9,SEPSIS,5,RELATED,2026-01-09")
     assert "gives no dose" in causes(read(export.files(), design=boin(), **CUT_OFF))
+
+
+@pytest.mark.parametrize("related", ["NOT SUSPECTED", "Not related to study drug", "No reasonable possibility"])
+def test_an_unrelated_death_is_no_dlt(related):
+    assert outcomes(with_a_flag().event("Z", 12, grade=5, related=related)) == {"Z": "not evaluable"}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "dlt"),
+    [
+        ("Status", "Not evaluable", None),
+        ("Completed DLT period", "No", None),
+        ("Replaced", "Yes", None),
+        ("Evaluable (RECIST)", "No", False),
+        ("Best response", "Not evaluable", False),
+    ],
+)
+def test_a_tracking_sheets_own_word_on_evaluability(header, cell, dlt):
+    assert values("dlt", f"id,dose,dlt,{header}\nA,10,no,{cell}") == {"A": dlt}
+
+
+def test_the_last_dose_covers_the_days_until_the_next():
+    files = with_adsl(with_a_flag(), TRT01P="ZX 10 mg", TRTEDT="2026-01-05", DCTREAS="PROGRESSIVE DISEASE")
+    files = {name: text for name, text in files.items() if name != "ex.csv"}
+    assert outcomes(files, design=boin(schedule="Q3W", dlt_window_days=21)) == {"Z": "no DLT"}
+    assert outcomes(files, design=boin(schedule="QD")) == {"Z": "not evaluable"}

@@ -22,9 +22,9 @@ def find_header(lines: Sequence[Line], is_header: Recogniser) -> tuple[int, int]
     known = [sum(is_header(cell) for cell in set(cells[:300]) if cell and not cell[0].isdigit()) for cells in top]
     filled = [sum(map(bool, cells)) + (not cells[0]) for cells in top]
     best = max(known, default=0)
-    # A supplement's rows hold the names of variables, and so look more like a header than the header does.
+    # The rows of SUPPAE or FA hold the names of variables, and so look more like a header than the header does.
     for place, cells in enumerate(top):
-        if {"QNAM", "QVAL"} <= set(map(str.upper, cells[:300])):
+        if {"QNAM", "QVAL"} <= (names := set(map(str.upper, cells[:300]))) or {"DOMAIN", "USUBJID"} <= names:
             return place, max(best, 1)
     # Two known words under a much fuller row are data that happen to look like names.
     if best > SURE_HEADER or (

@@ -24,11 +24,14 @@ def _counting(what: str) -> str:
 
 # The usual headers of each count, the best first.
 _HEADERS = {
-    "evaluable": (_counting("(?:dlt)?(?:evaluable|evaluated|eval)(?:fordlts?)?"),),
+    "evaluable": (
+        _counting("(?:dlt)?(?:evaluable|evaluated|eval|assessable|assessed)(?:fordlts?)?"),
+        _counting("complet(?:ed|ing)(?:the)?(?:dlt|observation)?(?:period|window|cycle1)?"),
+    ),
     "treated": (_counting("(?:treated|dosed)"), f"{_MANY}?{_PEOPLE}|n(?:pat|obs)", _counting("enrolled"), "n|total"),
     "dlts": (f"{_MANY}?{_PEOPLE}?with(?:a|any)?{_HARM}", f"{_MANY}?{_HARM}", f"{_MANY}?events|y|r|x"),
-    "pending": (_counting("(?:pending|ongoing)"),),
-    "unevaluable": (_counting("(?:not|non|un|in)evaluable"),),
+    "pending": (_counting("(?:pending|ongoing|(?:still)?in(?:the)?(?:followup|window))"),),
+    "unevaluable": (_counting("(?:(?:not|non|un|in)evaluable|ne|replaced)"),),
 }
 _RATIO = re.compile(r"(\d{1,4}) ?(?:/|of|in) ?(\d{1,4})")
 PATIENTS, COUNTS = "a patient", "a count of patients"
@@ -43,6 +46,10 @@ def _bare(cell: str) -> str:
 def _columns(table: Table) -> Counted:
     """By what it counts, each column's header and cells."""
     found, columns = Counted(), dict(zip(table.headers, table.columns, strict=True))
+    # "No DLT" may count either those with one or those without.
+    columns = {
+        header: cells for header, cells in columns.items() if not re.match(r"no[ _]+(?:dlt|tox)", header.lower())
+    }
     for name, spellings in _HEADERS.items():
         fits = (h for words in spellings for h in columns if re.fullmatch(f"(?:{words})(?:n|count)?(?:pct)?", key(h)))
         if header := next(fits, None):
@@ -129,6 +136,13 @@ def as_patients(table: Table, findings: Findings, name: str, *, allowed: bool) -
     findings.warn(
         "Counts carry no dates, so the rows are taken in the order of enrolment: the last is the current dose."
     )
+    unused = [
+        h for h in kept if not is_dose(h) and all(map(str.isdecimal, kept[h])) and not re.match("coh|row", key(h))
+    ]
+    if unused and "evaluable" not in counted:
+        findings.warn(
+            f"All patients are taken to have an outcome. If {listed(unused)} says otherwise, name it Evaluable."
+        )
     columns = {"subject": subjects, **kept, "DLT": outcomes}
     return replace(
         table, headers=list(columns), columns=list(columns.values()), numbers=[table.numbers[r] for r in rows]

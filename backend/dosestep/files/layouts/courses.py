@@ -9,7 +9,7 @@ from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.dosing.ladder.schedules import is_one_off, read_schedule
 from dosestep.dosing.wording import listed
 from dosestep.files.sheet.mapped import Rows, Sheet
-from dosestep.files.values.body_size import size_of
+from dosestep.files.values.body_size import size_of, whole_amount
 from dosestep.files.values.numbers import plain_number, read_numbers
 from dosestep.files.values.spans import read_spans
 from dosestep.pk.units import factor
@@ -88,6 +88,28 @@ def _stated_steps(course: list[Dose], priming: Sequence[float], window: int | No
     return steps
 
 
+def _by_the_design(sheet: Sheet, design: LevelDesign, courses: Mapping[str, list[Dose]]) -> dict[str, list[Dose]]:
+    """The steps of each subject under a design with a step-up, which higher cohorts may have lengthened."""
+    window, units = sheet.protocol.dlt_window_days, sheet.cells("dose_unit")
+    steps, longer = {subject: _steps(own, window) for subject, own in courses.items()}, {}
+    for subject, own in courses.items():
+        # Whole amounts cannot be held against step-up doses by body size.
+        if not whole_amount(1, units[own[0].row] or sheet.columns["dose"].unit, design.dose_unit):
+            stated = _stated_steps(own, design.step_up_doses or (), window)
+            if len(steps[subject]) > len(stated) and subject not in sheet.known.assigned:
+                longer[subject] = steps[subject]
+            steps[subject] = stated
+    text = f"The dose of {listed(list(longer) or [''])} rose beyond the design's step-up. Which is the assigned one?"
+    choices = ("the highest of those early doses", "the first after the design's step-up doses")
+    if (
+        longer
+        and "dose_level" not in sheet.columns
+        and sheet.findings.choose("longer_step_up", text, choices) == choices[0]
+    ):
+        steps |= longer
+    return steps
+
+
 def _is_step_up(sheet: Sheet, steps: Mapping[str, list[Dose]]) -> bool:
     rising = {subject: own for subject, own in steps.items() if len(own) > 1}
     if not rising:
@@ -135,22 +157,27 @@ def read_courses(
     courses = _doses(sheet, given, starts, design.dose_unit)
     _pass_over_later_parts(sheet, design, courses)
     window, priming = sheet.protocol.dlt_window_days, design.step_up_doses or []
-    steps = {s: _stated_steps(own, priming, window) if priming else _steps(own, window) for s, own in courses.items()}
+    steps = (
+        _by_the_design(sheet, design, courses) if priming else {s: _steps(own, window) for s, own in courses.items()}
+    )
     unknown = {
         s: own for s, own in steps.items() if s not in sheet.known.assigned and "dose_level" not in sheet.columns
     }
     if not priming and not _is_step_up(sheet, unknown):
         steps |= {subject: own[:1] for subject, own in unknown.items()}
-        sheet.found.raised_soon.update(s for s in unknown if len(unknown[s]) > 1 and not sheet.findings.given(QUESTION))
+        sheet.found.may_step_up.update(s for s in unknown if len(unknown[s]) > 1 and not sheet.findings.given(QUESTION))
     on_the_way = {*priming, *(dose.amount for own in steps.values() for dose in own[:-1])}
     for subject, own in steps.items():
         last = own[-1]
         later = [dose for dose in courses[subject] if dose.day > last.day]
         stays = bool(later) or ((last.until or last.day) - last.day).days >= STEP_DAYS
         passed = any(o[-1].amount > last.amount and o[0].day <= own[0].day for o in steps.values() if len(o) > 1)
-        passed = passed or (bool(priming) and design.level_of(last.amount) is None)
+        is_short = size_of(design.dose_unit) and len(own) <= len(priming)
+        passed = passed or bool(
+            priming and (is_short if size_of(design.dose_unit) else not design.level_of(last.amount))
+        )
         stalled = passed and max(dose.day for dose in courses[subject]) - last.day < timedelta(STEP_DAYS - 1)
-        if last.amount in on_the_way and (stalled or (not stays and bool(priming) and len(own) > 1)):
+        if (is_short or last.amount in on_the_way) and (stalled or (not stays and bool(priming) and len(own) > 1)):
             sheet.stepping_up.add(subject)
     return {subject: Course(courses[subject], own[-1]) for subject, own in steps.items()}
 
@@ -164,4 +191,6 @@ def note_raises(sheet: Sheet, design: LevelDesign, courses: Mapping[str, Course]
             target = next((dose for dose in course if dose.amount * RAISE >= amount), course[-1])
         if raised := next((dose for dose in course if dose.day > target.day and dose.is_above(target)), None):
             sheet.found.raised_on[subject] = raised.day
+            if (raised.day - target.day).days <= STEP_DAYS and not sheet.findings.given(QUESTION):
+                sheet.found.raised_soon.add(subject)
         sheet.found.dosed_on[subject] = course[0].day

@@ -176,3 +176,26 @@ def settle_schedule(sheet: Sheet, unit: str | None, first_day: dict[str, int], *
         sheet.refuse_cell(row, "frequency", "gives no daily amount")
     _scale(sheet, {row: [(row, number)] for row, number in times.items() if number and number != 1})
     sheet.findings.note("Doses are read as daily amounts.")
+
+
+def level_the_first_day(sheet: Sheet) -> None:
+    """One dose on day 1, as for a PK profile or an evening start, is part of the schedule that follows."""
+    if not sheet.is_from("frequency", "exdosfrq", "ecdosfrq"):
+        return
+    starts, ends = sheet.variable("exstdtc", "ecstdtc"), sheet.variable("exendtc", "ecendtc")
+    cells, drugs, courses = sheet.cells("frequency"), sheet.cells("treatment"), dict[tuple[str, str], Rows]()
+    in_iso = all(starts[row][:4].isdigit() for row in sheet.rows())
+    for row in sorted(sheet.rows(), key=lambda row: starts[row] if in_iso else ""):
+        courses.setdefault((sheet.subjects[row], drugs[row]), []).append(row)
+    lead_ins = (
+        own[:2]
+        for own in courses.values()
+        if len(own) > 1 and starts[own[0]] and starts[own[0]][:10] == ends[own[0]][:10]
+    )
+    rates = {cell: split_schedule(cell)[0] for cell in set(cells)}
+    daily = (
+        (first, second)
+        for first, second in lead_ins
+        if (one := rates[cells[first]]) and (other := rates[cells[second]]) and 7 <= one.a_week < other.a_week
+    )
+    sheet.replace("frequency", {first: cells[second] for first, second in daily})

@@ -11,9 +11,9 @@ from dosestep.dosing.wording import listed
 from dosestep.files.contract import Documents
 from dosestep.files.findings import Findings
 from dosestep.files.patients import cut_off
+from dosestep.files.patients.evaluability import DERIVED
 from dosestep.files.patients.events import FATAL, name_event
 from dosestep.files.patients.history import TOXICITY, History
-from dosestep.files.patients.outcomes import DERIVED
 from dosestep.files.reading import Outcome, Question
 from dosestep.files.sheet.facts import Facts
 

@@ -17,7 +17,8 @@ from dosestep.files.values.spans import read_spans
 SHOWN, COUNTED = "shown, but not counted", "counted"
 GRADE = re.compile(r"(?:(?:ctcae ?)?g(?:r|rade?)?\.? ?)?([0-5])(?:[.,]0+)?|none", re.IGNORECASE)
 _UNRELATED = re.compile(
-    r"n|no|none|(?:definitely|probably)?(?:not|un)related|unlikely(?:related)?|remote|norelationship"
+    r"n|no|none|0|false|(?:definitely|probably)?(?:not|un)(?:drug|treatment|study)?(?:related|suspected).*"
+    r"|(?:unlikely|remote|doubtful|improbable|norelation|noreasonable|nocausal).*"
 )
 _UNDECIDED = re.compile(r"pending|awaited|ongoing|tbd|unk|unknown|missing|notdone|notavailable|0|n|no")
 SEVERE, FATAL = 3, 5
@@ -88,11 +89,15 @@ def _counts_anyway(sheet: Sheet, event: Event, text: str) -> bool:
     latest = min(read_cut_off(sheet.findings) or date.max, today() + timedelta(1))
     if sheet.protocol.count_late_dlts or event.began.first > latest or sheet.recorded.get(event.subject, {}).get("dlt"):
         return True
-    if event.subject in sheet.known.raised_soon:
+    if event.subject in sheet.known.may_step_up:
         question = f"A DLT of {event.subject} came after an early rise of their dose. Which dose were they assigned to?"
         sheet.findings.ask(courses.QUESTION, question, (courses.FIRST, courses.TARGET))
     question = f"{event.subject} had a DLT that came late ({text}). Does it count at their assigned dose?"
-    return sheet.findings.assume(f"late_dlt_{event.subject}", question, (SHOWN, COUNTED)) == COUNTED
+    # So early a raise may be the protocol's own, and then the DLT must count.
+    is_doubtful = event.subject in sheet.known.raised_soon - sheet.known.may_step_up and "window" not in text
+    return (sheet.findings.choose if is_doubtful else sheet.findings.assume)(
+        f"late_dlt_{event.subject}", question, (SHOWN, COUNTED)
+    ) == COUNTED
 
 
 def read_events(sheet: Sheet, rows: Rows, flags: Mapping[int, bool]) -> dict[int, str]:

@@ -9,7 +9,7 @@ from typing import Any
 from dosestep.dosing.wording import listed
 from dosestep.files.contract import Documents
 from dosestep.files.formats.decoding import ask_for_encoding
-from dosestep.files.patients.outcomes import read_remark
+from dosestep.files.patients.remarks import read_remark
 from dosestep.files.sheet.cells import is_blank, key
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.values.dates import read_dates

@@ -2,45 +2,30 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date
 from typing import Any
 
-from dosestep.days import today
 from dosestep.dosing.wording import listed
-from dosestep.files.formats.decoding import ask_for_encoding
 from dosestep.files.layouts.redcap import without_unfinished
-from dosestep.files.patients.cut_off import read_cut_off
+from dosestep.files.patients.evaluability import (
+    NOT_EVALUABLE,
+    read_not_evaluable,
+    settle_evaluability,
+    tell_the_population_flag,
+)
 from dosestep.files.patients.events import GRADE, event_rows, read_events
 from dosestep.files.rows.selection import ALL, differs_within_a_subject, narrow
 from dosestep.files.sheet.cells import is_blank, key, yes_or_no
 from dosestep.files.sheet.headers import checkbox_of
 from dosestep.files.sheet.mapped import Rows, Sheet
-from dosestep.files.sheet.table import Typed
 from dosestep.files.values.numbers import plain_number
-from dosestep.files.values.spans import read_spans
 
-NO_REASON = "Marked as not evaluable in an imported file."
-# Marks a reason that a corrected export may take back, unlike one that a person gave.
-DERIVED = "From the files: "
-EVALUABLE = "is evaluable for DLT"
-_NOT_EVALUABLE = re.compile(r"(?:not|non|un|in)(?:dlt)?evaluable")
 _LEGEND = re.compile(r"(\d+)\s*[=:]\s*([^\W\d]+(?: dlt)?)|([^\W\d]+(?: dlt)?)\s*[=:]\s*(\d+)", re.IGNORECASE)
 _YES_BESIDE_NE = {"ano", "da", "taip"}
 
 
-def _could_be_an_answer(text: str) -> bool:
-    bare = text.lstrip("'")
-    return is_blank(bare) or yes_or_no(bare) is not None
-
-
-def marked_as_remark(text: str) -> str:
-    """For exports: a reason that happens to read "no" or "NA" must come back as a reason."""
-    return f"'{text}" if _could_be_an_answer(text) else text
-
-
 def read_outcomes(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
     """By subject, `dlt` and `not_evaluable` where the file gives them."""
-    _tell_the_population_flag(sheet)
+    tell_the_population_flag(sheet)
     flags, unevaluable = _read_dlt_cells(sheet)
     flags = without_unfinished(sheet, flags)
     events = event_rows(sheet) if "dlt" in sheet.fields else []
@@ -57,20 +42,8 @@ def read_outcomes(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]]) -> di
         outcomes.setdefault(subject, {})["not_evaluable"] = reason
     if "dlt" in sheet.fields:
         _keep_dlts(sheet, outcomes, recorded)
-        _settle_evaluability(sheet, outcomes, recorded)
+        settle_evaluability(sheet, outcomes, recorded)
     return outcomes
-
-
-def _tell_the_population_flag(sheet: Sheet) -> None:
-    """In many an ADSL, DLTFL marks who is evaluable. Then most patients have it."""
-    if sheet.domain != "ADSL" or not sheet.is_from("dlt", "dltfl") or "evaluable" in sheet.columns:
-        return
-    column, rows = sheet.columns["dlt"], sheet.rows()
-    most = sheet.known.is_export and 2 * sum(bool(yes_or_no(column.cells[row])) for row in rows) > len(rows)
-    if (most and not column.mapped_by_user) or sheet.findings.given("dltfl"):
-        text = f"What does Y in ADSL's {column.header} mean?"
-        if sheet.findings.choose("dltfl", text, ("had a DLT", EVALUABLE)) == EVALUABLE:
-            sheet.columns["evaluable"], sheet.read_as[column.header] = sheet.columns.pop("dlt"), "evaluable"
 
 
 def _keep_dlts(sheet: Sheet, outcomes: dict[str, dict[str, Any]], recorded: Mapping[str, Mapping[str, Any]]) -> None:
@@ -85,73 +58,6 @@ def _keep_dlts(sheet: Sheet, outcomes: dict[str, dict[str, Any]], recorded: Mapp
         sheet.findings.warn(f"The file takes back the DLT of {listed(gone)}.")
 
 
-def _settle_evaluability(
-    sheet: Sheet, outcomes: dict[str, dict[str, Any]], recorded: Mapping[str, Mapping[str, Any]]
-) -> None:
-    """A DLT counts whatever a flag says, and "no DLT" proves nothing of a patient who is not evaluable."""
-    flagged, toxic, unflagged, standing = sheet.known.evaluable | sheet.found.evaluable, [], [], []
-    reasons = {s: recorded.get(s, {}).get("not_evaluable") for s, flag in sheet.found.evaluable.items() if flag}
-    # An export's flag does not overrule a reason that a person gave.
-    cleared = [s for s, why in reasons.items() if why and (not sheet.domain or why.startswith((NO_REASON, DERIVED)))]
-    for subject, values in outcomes.items():
-        before = recorded.get(subject, {})
-        if values.get("not_evaluable") and values.get("dlt", before.get("dlt")):
-            del values["not_evaluable"]
-            toxic.append(subject)
-        elif values.get("not_evaluable"):
-            values["dlt"] = None
-        elif values.get("dlt") is False and flagged.get(subject, True) is None:
-            del values["dlt"]
-            unflagged.append(subject)
-        elif values.get("dlt") is False and before.get("not_evaluable") and subject not in cleared:
-            del values["dlt"]
-            standing.append(subject)
-    for subject in cleared:
-        outcomes.setdefault(subject, {}).setdefault("not_evaluable", None)
-    if toxic:
-        sheet.findings.warn(f"Marked as not evaluable, but with a DLT, which counts: {listed(toxic)}.")
-    if unflagged:
-        sheet.findings.note(f"Not yet flagged as evaluable, so their outcome is left pending: {listed(unflagged)}.")
-    if standing:
-        sheet.findings.note(f"On record as not evaluable, which having no DLT does not change: {listed(standing)}.")
-
-
-def _read_evaluable(sheet: Sheet) -> dict[str, bool | None]:
-    """None where an analysis flag has no verdict yet: it is blank, or says N until the window has passed."""
-    if "evaluable" not in sheet.columns:
-        return {}
-    words = {cell: key(cell) for cell in set(sheet.cells("evaluable"))}
-    worded = {cell: "no" for cell, word in words.items() if word == "ne" or _NOT_EVALUABLE.match(word)}
-    worded |= {cell: "yes" for cell, word in words.items() if word in ("evaluable", "dltevaluable")}
-    sheet.replace(
-        "evaluable", {row: worded[cell] for row, cell in enumerate(sheet.cells("evaluable")) if cell in worded}
-    )
-    flags: dict[str, bool | None] = dict(sheet.agreed("evaluable", sheet.flags("evaluable")))
-    if not key(sheet.columns["evaluable"].header).endswith(("fl", "fn")):
-        return flags
-    flags = dict.fromkeys(filter(None, sheet.subjects)) | flags
-    if window := sheet.protocol.dlt_window_days:
-        starts = read_spans(sheet, sheet.columns.get("dosed_on"), sheet.filled("dosed_on"))
-        dosed = {s: date.fromisoformat(p["dosed_on"]) for s, p in sheet.recorded.items() if p.get("dosed_on")}
-        dosed |= {sheet.subjects[row]: span.first for row, span in starts.items()}
-        reach = min(read_cut_off(sheet.findings) or date.max, today())
-        open_windows = (s for s, day in dosed.items() if (reach - day).days < window and s not in sheet.known.leavings)
-        flags |= {subject: None for subject in open_windows if flags.get(subject) is False}
-    return flags
-
-
-def read_not_evaluable(sheet: Sheet, recorded: Mapping[str, Mapping[str, Any]], unevaluable: Rows) -> dict[str, str]:
-    """By subject, why. `unevaluable` are the rows that another column marks so."""
-    reasons, flagged = _read_reasons(sheet)
-    sheet.found.evaluable = evaluable = _read_evaluable(sheet)
-    marked = [
-        *(sheet.subjects[row] for row in (*unevaluable, *flagged)),
-        *(s for s in evaluable if evaluable[s] is False),
-    ]
-    standing = {subject: recorded.get(subject, {}).get("not_evaluable") or NO_REASON for subject in marked}
-    return standing | sheet.agreed("not_evaluable", reasons)
-
-
 def read_grades(sheet: Sheet) -> dict[str, int]:
     """Each subject's worst grade."""
     cells, worst = sheet.cells("grade"), dict[str, int]()
@@ -161,22 +67,6 @@ def read_grades(sheet: Sheet) -> dict[str, int]:
         else:
             sheet.refuse_cell(row, "grade", "is not a grade from 0 to 5")
     return worst
-
-
-def read_remark(sheet: Sheet, text: str) -> str | None:
-    """None for a cell that is blank, or says yes or no."""
-    if (text and sheet.table.verbatim and not isinstance(text, Typed)) or not _could_be_an_answer(text):
-        if not text.isascii():
-            ask_for_encoding(sheet.table, sheet.findings, text)
-        return str(text)
-    return text[1:] if text.startswith("'") else None
-
-
-def _read_reasons(sheet: Sheet) -> tuple[dict[int, str], Rows]:
-    cells = sheet.cells("not_evaluable")
-    remarks = {row: read_remark(sheet, cells[row]) for row in sheet.rows() if cells[row]}
-    flagged = [row for row, remark in remarks.items() if remark is None and yes_or_no(cells[row])]
-    return {row: remark for row, remark in remarks.items() if remark is not None}, flagged
 
 
 def _read_dlt_cells(sheet: Sheet) -> tuple[dict[int, bool], Rows]:
@@ -198,7 +88,7 @@ def _read_dlt_cells(sheet: Sheet) -> tuple[dict[int, bool], Rows]:
         meanings[cell] = legend.get(number) if number is not None and any(legend.values()) else yes_or_no(cell)
     if set(words.values()) <= {"o", "n", "oui", "non"}:  # Elsewhere an O may be a mistyped zero.
         meanings |= {cell: True for cell, word in words.items() if word == "o"}
-    unevaluable = {cell for cell, word in words.items() if _NOT_EVALUABLE.fullmatch(word)}
+    unevaluable = {cell for cell, word in words.items() if NOT_EVALUABLE.fullmatch(word)}
     if spelled_ne := [cell for cell, word in words.items() if word == "ne"]:
         text = f"NE in column {column.header} is no in some languages, and often stands for not evaluable. Which is it?"
         is_language = bool(_YES_BESIDE_NE & set(words.values()))

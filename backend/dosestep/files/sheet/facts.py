@@ -57,8 +57,9 @@ class Facts:
     # From EX, which goes before DM.
     dosed_on: dict[str, date] = field(default_factory=dict)
     raised_on: dict[str, date] = field(default_factory=dict)
-    # Those whose early raise may be a step-up instead, which nobody has settled.
+    # Those whose dose was raised within two weeks, and those of them whose level is a guess for that reason.
     raised_soon: set[str] = field(default_factory=set)
+    may_step_up: set[str] = field(default_factory=set)
     # How each fell short of their assigned dose, or of the drug that was planned for the window.
     underdosed: dict[str, str] = field(default_factory=dict)
     stopped_early: dict[str, str] = field(default_factory=dict)

@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from datetime import timedelta
+from itertools import chain
 
+from dosestep.dosing.ladder.schedules import read_schedule
 from dosestep.dosing.wording import listed
 from dosestep.files.findings import Findings
 from dosestep.files.patients.events import is_unrelated
+from dosestep.files.patients.history import TOXICITY
 from dosestep.files.sheet.cells import key, yes_or_no
 from dosestep.files.sheet.facts import Facts, Leaving, Span
 from dosestep.files.sheet.mapped import Sheet
@@ -22,7 +26,7 @@ _BEFORE_THE_DRUG = re.compile(r"screen|runin|leadin|washout")
 _ENDS = (
     (("dthdtc", "dthdt"), (), "death"),
     (("rfpendtc", "eosdt"), ("dcsreas", "dcdecod"), "end of participation"),
-    (("eotdt", "trtedt"), ("dctreas",), ""),
+    (("eotdt",), ("dctreas",), ""),
 )
 
 
@@ -51,15 +55,27 @@ def _from_subjects(sheet: Sheet) -> Iterator[tuple[str, Leaving]]:
                 yield sheet.subjects[row], Leaving(span, why[row].lower()[:200] or otherwise)
 
 
-def read_disposition(sheets: Sequence[Sheet], facts: Facts) -> None:
+def _after_the_last_dose(sheet: Sheet, facts: Facts, schedule: str | None) -> Iterator[tuple[str, Leaving]]:
+    """Of those who discontinued on no stated day. A dose covers the days until the next would have been due."""
+    why, ended = sheet.variable("dctreas"), sheet.variable("eotdt")
+    rows = [row for row in sheet.rows() if why[row] and not ended[row]]
+    for row, span in read_spans(sheet, sheet.standard("trtedt"), rows).items():
+        own = read_schedule(schedule or facts.schedules.get(sheet.subjects[row], ""))
+        if span.day and (TOXICITY.search(why[row].lower()) or not facts.lists_doses):
+            covered = int(7 / own.a_week) - 1 if own and own.a_week < 7 and not TOXICITY.search(why[row].lower()) else 0
+            yield sheet.subjects[row], Leaving(Span(*[span.day + timedelta(covered)] * 2), why[row].lower()[:200])
+
+
+def read_disposition(sheets: Sequence[Sheet], facts: Facts, schedule: str | None) -> None:
     """DS comes first, since it has the fuller reasons."""
+    facts.lists_doses = any(sheet.domain in DOSING for sheet in sheets)
     for sheet in sorted(sheets, key=lambda sheet: sheet.domain not in DISPOSITION):
         if sheet.domain in (*DISPOSITION, *SUBJECTS):
-            for subject, leaving in _from_ds(sheet) if sheet.domain in DISPOSITION else _from_subjects(sheet):
+            of_subjects = chain(_from_subjects(sheet), _after_the_last_dose(sheet, facts, schedule))
+            for subject, leaving in _from_ds(sheet) if sheet.domain in DISPOSITION else of_subjects:
                 facts.leavings.setdefault(subject, []).append(leaving)
         has_ends = sheet.domain == "ADSL" and any(map(sheet.standard, ("eosdt", "eosstt", "eotstt", "dctreas")))
         facts.lists_leavings |= sheet.domain in DISPOSITION or has_ends
-        facts.lists_doses |= sheet.domain in DOSING
         facts.registered.update(filter(None, sheet.subjects) if sheet.domain in SUBJECTS else ())
         if sheet.domain in (*DOSING, *SUBJECTS):
             facts.enrolled.update(filter(None, sheet.subjects))

@@ -16,7 +16,8 @@ _LEVEL = (
 )
 _COHORT_WORDS = (
     r"\b(?:(?:dose )?(?:escalation|expansion)|back-?fill|sentinel|mtd|rp2d|dose|cohorte?|kohorte"
-    r"|safety|itt|pk|fas|per.protocol)\b"
+    r"|safety|itt|pk|fas|per.protocol|expanded|extension|additional|extra|continued|starting|new"
+    r"|first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth)\b"
 )
 _COHORT_NUMBER = r"\b(?:cohorte?|kohorte|coh|c|group)[ _.#-]*(?=\d)\d+"
 NAMES_A_DOSE = re.compile(f"{_AMOUNT}|{_LEVEL}", re.IGNORECASE)
@@ -60,8 +61,8 @@ def _are_arms(split: str, stems: Mapping[str, str], by_stem: Mapping[str, Counte
     named = [own for stem, own in by_stem.items() if stem]
     spans, shared = sum(len(own) > 1 for own in named), sum(map(len, named)) > len(set().union(*named))
     if split == COHORT or (split == GROUP and numbered):
-        are_series = spans or len(stems) > len(by_stem) or all(re.search(r"[a-z]\d", text.lower()) for text in stems)
-        return spans >= min(2, len(by_stem)) or bool(shared and are_series)
+        is_lettered = len(named) > 1 and all(re.search(r"\b[a-z]-?\d", text.lower()) for text in stems)  # A1, A2, B1.
+        return is_lettered or spans >= min(2, len(by_stem)) or bool(shared and (spans or len(stems) > len(by_stem)))
     return split != ARM or bool(spans) or shared or len(by_stem) < FEWEST_COHORTS or not all(by_stem.values())
 
 

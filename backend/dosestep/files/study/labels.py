@@ -22,10 +22,10 @@ from dosestep.files.study.splits import (
     per_subject,
     same_label,
     splitting_columns,
+    usual_route,
 )
 from dosestep.files.values.numbers import plain_number
 
-_ROUTES = {"iv|intraven.*|infusion|bolus": "intravenous", "po|oral.*|bymouth": "oral", "s[cq]|subcut.*": "subcutaneous"}
 # Two columns of these are two factors. Two of any other kind, such as ARM and ARMCD, are two names for one thing.
 _CROSSED = ("stratum", "part", GROUP)
 _AGAIN = "\0"
@@ -36,7 +36,8 @@ def first_doses(sheets: Sequence[Sheet]) -> dict[str, str]:
     doses: dict[str, str] = {}
     for name in ("dose_level", "dose"):
         for sheet in sheets:
-            for row in sheet.filled(name):
+            filled = set(sheet.filled(name))
+            for row in filter(filled.__contains__, _rows_of_the_drug(sheet) if filled else ()):
                 cell = sheet.cells(name)[row]
                 doses.setdefault(sheet.subjects[row], str(plain_number(cell) or key(cell)))
     return doses
@@ -69,7 +70,7 @@ def _as_written(sheet: Sheet, doses: Mapping[str, str]) -> Iterator[tuple[str, s
         for subject, texts in own.items():
             beside = [other[subject][0] for other in others if subject in other]
             text = " + ".join(sorted(texts)) if split == DRUGS else ", ".join([texts[0], *beside * (split in _CROSSED)])
-            text = _route(text) if split == "route" else text
+            text = usual_route(text) if split == "route" else text
             yield split, subject, Label(text[:100], header, frozenset({text, *beside}))
             if len(texts) > 1 and split in (*UNSPECIFIC, SCHEDULE) and key(header) not in ("treatment", "trt"):
                 yield split, subject, Label(", ".join([texts[1], *beside * (split in _CROSSED)])[:100], header)
@@ -79,8 +80,10 @@ def _as_written(sheet: Sheet, doses: Mapping[str, str]) -> Iterator[tuple[str, s
                 yield SCHEDULE, subject, Label(_spelled(words, texts[0]), sheet.columns[name].header)
 
 
-def _route(text: str) -> str:
-    return next((name for words, name in _ROUTES.items() if re.fullmatch(words, key(text))), text)
+def _without_amounts(text: str) -> str:
+    """So 2 x 10 mg tablets are a tablet."""
+    text = re.sub(r"^\d+ ?[x\u00d7] ?(?=\d)|(?<=tablet)s|(?<=capsule)s", "", text, flags=re.IGNORECASE)
+    return NAMES_A_DOSE.sub("", text).strip(" ,;:-")
 
 
 def _spelled(words: str, text: str) -> str:
@@ -111,7 +114,7 @@ def _take_from_names(labels: Labels, facts: Facts) -> None:
             if words and (not listed or is_on(words, listed.text)):  # EXDOSFRQ leaves out the breaks.
                 labels[SCHEDULE][subject] = label._replace(text=_spelled(words, label.text))
             if route := re.search(ROUTE_WORDS, label.text.lower()):
-                labels["route"].setdefault(subject, label._replace(text=_route(route[0])))
+                labels["route"].setdefault(subject, label._replace(text=usual_route(route[0])))
             if NAMES_A_DOSE.search(label.text) and not re.match("act|trt(01)?a", key(label.header)):
                 facts.assigned.setdefault(subject, label.text)
 
@@ -124,7 +127,7 @@ def read_labels(sheets: Sequence[Sheet], facts: Facts, known: Collection[str], *
     for split in (ARM, COHORT, GROUP, "part", DRUGS):
         labels[split] = without_dose_cohorts(split, labels[split], doses, known, of_samples=of_samples)
     for split in (SCHEDULE, "formulation"):  # As in 40 mg daily, or a 10 mg tablet.
-        texts = {subject: NAMES_A_DOSE.sub("", label.text).strip(" ,;:-") for subject, label in labels[split].items()}
+        texts = {subject: _without_amounts(label.text) for subject, label in labels[split].items()}
         labels[split] = {s: label._replace(text=texts[s]) for s, label in labels[split].items() if texts[s]}
     for split, own in labels.items():
         for subject in [name.removesuffix(_AGAIN) for name in own if name.endswith(_AGAIN)]:

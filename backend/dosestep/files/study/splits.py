@@ -23,12 +23,12 @@ SPLITS = {
     "part": (f"{_OF}(?:part|module|series|track){_NAME}",),
     GROUP: (
         f"(?:{_OF}|dose|dosing)(?:group|grp|gruppe|groupe|grupp?o){_NAME}",
-        f"{_OF}population|(?:hepatic|renal|liver)(?:function|impairment)(?:group)?",
+        f"{_OF}population|(?:hepatic|renal|liver)(?:function|impairment)(?:group|cohort)|combo|combination(?:partner)?",
         "treatment|trt",
     ),
     COHORT: (f"(?:{_OF}|dose)(?:cohorte?|kohorte){_NAME}",),
     SCHEDULE: (
-        f"(?:{_OF}|dos(?:e|ing))(?:schedule|sched|regimen){_NAME}",
+        f"(?:{_OF}|dos(?:e|ing))(?:schedule|sched|regimen){_NAME}|dosing(?:days|scheme|pattern)?",
         "(?:e[xc])?dosfrq|(?:dos(?:e|ing))?freq(?:uency)?",
     ),
     "formulation": ("(?:drug)?formulation|dos(?:e|age)form|(?:e[xc])?dosfrm",),
@@ -57,6 +57,8 @@ _WORDS = {
     COHORT: "cohort",
 }
 _NOT_OF_THE_TRIAL = re.compile(r"prior|previous|date|start|end|size|circumference|visit|sampl|left|right|number of")
+_NO_SPLIT = re.compile(r"left|right|ongoing|discontinued|completed|stopped|(?:on|off)(?:study|treatment|hold)?|active")
+_ROUTES = {"iv|intraven.*|infusion|bolus": "intravenous", "po|oral.*|bymouth": "oral", "s[cq]|subcut.*": "subcutaneous"}
 WHOLE_COHORT, MOST_ARMS = 3, 8
 
 
@@ -73,7 +75,13 @@ Labels = dict[str, dict[str, Label]]
 
 def same_label(split: str, one: str, other: str) -> bool:
     """Of schedules, `other` may leave out the breaks that `one` names."""
+    if split == "route":
+        one, other = usual_route(one), usual_route(other)
     return (split == SCHEDULE and is_on(one, other)) or label_key(one) == label_key(other)
+
+
+def usual_route(text: str) -> str:
+    return next((name for words, name in _ROUTES.items() if re.fullmatch(words, key(text))), text)
 
 
 def label_key(text: str) -> str:
@@ -122,6 +130,7 @@ def splitting_columns(sheet: Sheet, doses: Mapping[str, str]) -> dict[str, list[
     ranked = []
     for header, cells in zip(sheet.table.headers, sheet.table.columns, strict=True):
         field = mapped.get(header, sheet.read_as.get(header, ""))
+        cells = sheet.cells("frequency") if field == "frequency" else cells
         if field not in ("", ARM, "treatment", "frequency", "route") or (field == "" and header in sheet.consulted):
             continue
         fits = (
@@ -138,7 +147,7 @@ def splitting_columns(sheet: Sheet, doses: Mapping[str, str]) -> dict[str, list[
         split = split or _split_by_values(sheet, header, cells, doses)
         if not split and len(named) > 1 and named in map(key, set(cells)):  # The answer shows which column is meant.
             rank, split = -1, ARM
-        if split and not all(map(is_blank, set(cells))):
+        if split and not all(is_blank(cell) or (rank >= 0 and _NO_SPLIT.fullmatch(key(cell))) for cell in set(cells)):
             ranked.append((rank, split, header, cells))
     found = defaultdict(list)
     for _, split, header, cells in sorted(ranked, key=lambda column: column[0]):

@@ -78,7 +78,7 @@ def survey(
     undosed = never_dosed(sheets, recorded)
     facts.left_out = set(undosed)
     labels = read_labels(sheets, facts, arm.known_labels, by_amount=not size_of(design.dose_unit))
-    read_disposition(sheets, facts)
+    read_disposition(sheets, facts, design.given_each_time(1)[1])
     labels = {split: {s: own[s] for s in own if s not in facts.left_out} for split, own in labels.items()}
     accented = [label.text for own in labels.values() for label in own.values() if not label.text.isascii()]
     for sheet in sheets if accented else ():

@@ -5,7 +5,8 @@ from typing import Any
 
 from dosestep.files.contract import Documents, KindInFiles
 from dosestep.files.patients.doses_and_outcomes import read_levels_and_outcomes
-from dosestep.files.patients.outcomes import NO_REASON, marked_as_remark
+from dosestep.files.patients.evaluability import NO_REASON
+from dosestep.files.patients.remarks import marked_as_remark
 from dosestep.files.sheet.cells import key, visible
 from dosestep.files.sheet.fields import (
     DLT_FIELDS,

@@ -7,7 +7,8 @@ from typing import Any
 
 from dosestep.dosing.fields import LARGEST, SMALLEST
 from dosestep.files.contract import Documents, KindInFiles
-from dosestep.files.patients.outcomes import marked_as_remark, read_not_evaluable
+from dosestep.files.patients.evaluability import read_not_evaluable
+from dosestep.files.patients.remarks import marked_as_remark
 from dosestep.files.samples.concentrations import flagged_below_limit
 from dosestep.files.sheet.cells import is_blank, key
 from dosestep.files.sheet.fields import (

@@ -7,7 +7,8 @@ from dosestep.files.findings import Findings
 from dosestep.files.patients.derivation import Derived, derive_outcomes
 from dosestep.files.patients.doses_and_outcomes import read_levels_and_outcomes
 from dosestep.files.patients.follow_up import add_follow_up
-from dosestep.files.patients.outcomes import marked_as_remark, read_grades
+from dosestep.files.patients.outcomes import read_grades
+from dosestep.files.patients.remarks import marked_as_remark
 from dosestep.files.samples.concentrations import Profiles, read_samples
 from dosestep.files.samples.infusions import read_infusions, read_own_intervals
 from dosestep.files.samples.reported_auc import read_aucs

@@ -22,7 +22,7 @@ MOST_REMEMBERED = 1000
 # that no event means no DLT, is a claim about one file, and would misread another in silence.
 LASTING = re.compile(
     r"analyte|specimen|study|treatment|auc_parameter|(?!dlt_)\w*occasion|dose_number|leave_out|unit_.*|\w+_column"
-    r"|level_numbers|dose_per|sample_times|later_dose|hours_between_doses|rising_doses|longer_names|dltfl|dose_measure|no_dlt_.+|same_\w+|evaluable_.+"
+    r"|level_numbers|dose_per|sample_times|later_dose|hours_between_doses|rising_doses|longer_step_up|late_dlt_.+|longer_names|dltfl|dose_measure|no_dlt_.+|same_\w+|evaluable_.+"
     f"|{OF_THE_ARM.pattern}|{routing.QUESTIONS.pattern}"
 )
 
