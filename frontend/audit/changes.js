@@ -1,7 +1,7 @@
 // Before and after, side by side, for values of any shape.
 /** @import { Child, Values } from "../types.js" */
 import { el } from "../lib/dom.js";
-import { words } from "../lib/format.js";
+import { legible, words } from "../lib/format.js";
 import { muted } from "../lib/parts.js";
 
 /** @typedef {{ field: string, before: unknown, after: unknown }} Line */
@@ -12,6 +12,7 @@ const MOST_UNFOLDED = 6;
 const LABELS = new Map([
   ["withdrawn", "Entered in error"],
   ["dlts", "DLTs on record"],
+  ["uncounted_dlt", "DLT that does not count"],
 ]);
 
 /** @param {string} name */
@@ -45,6 +46,7 @@ const fieldsOf = (record) =>
 export function written(value) {
   if (value == null) return "—";
   if (typeof value === "boolean") return value ? "Yes" : "No";
+  if (typeof value === "number") return legible(value);
   if (typeof value !== "object") return String(value);
   /** @param {unknown} part */
   const inner = (part) => (part && typeof part === "object" ? `(${written(part)})` : written(part));

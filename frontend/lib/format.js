@@ -1,10 +1,19 @@
 /**
+ * With every digit, but as 1.5e12 where one would have to count zeros.
+ * @param {number} value
+ */
+export function legible(value) {
+  const [plain, power] = [String(value), value.toExponential().replace("e+", "e")];
+  return value >= 1e9 || (value >= 1e6 && power.length < plain.length) ? power : plain;
+}
+
+/**
  * A dose or a measurement as it was recorded; only floating-point noise is rounded away.
  * @param {number} value
  * @param {string | null} [unit]
  */
 export function amount(value, unit) {
-  return `${Number(value.toPrecision(12))} ${unit ?? ""}`.trimEnd();
+  return `${legible(Number(value.toPrecision(12)))} ${unit ?? ""}`.trimEnd();
 }
 
 /**
@@ -21,7 +30,7 @@ export function levelName(design, level) {
  * @param {number} value
  */
 export function rounded(value) {
-  return String(Number(value.toPrecision(5)));
+  return legible(Number(value.toPrecision(5)));
 }
 
 /**

@@ -3,7 +3,7 @@
 /** @import { Naming } from "../lib/fields.js" */
 import { el } from "../lib/dom.js";
 import { group, parsedField } from "../lib/fields.js";
-import { counted } from "../lib/format.js";
+import { counted, legible } from "../lib/format.js";
 import { parseNumbers } from "../lib/numbers.js";
 import { smallButton } from "../lib/parts.js";
 
@@ -15,13 +15,15 @@ import { smallButton } from "../lib/parts.js";
  */
 export function numberList(naming, initial) {
   const echo = el("span", { class: "echo" });
-  const value = Array.isArray(initial) ? initial.join("; ") : "";
+  const value = Array.isArray(initial) ? initial.map(legible).join("; ") : "";
   const hint = [echo, naming.hint, " Separate them with semicolons or spaces."];
   const field = parsedField({ ...naming, hint, value }, parseNumbers);
   field.element.classList.add("wide");
   field.input.addEventListener("input", () => {
     const numbers = field.read([]);
-    echo.textContent = numbers ? `Read as ${counted(numbers.length, "value")}: ${numbers.join("  |  ")}` : "";
+    echo.textContent = numbers
+      ? `Read as ${counted(numbers.length, "value")}: ${numbers.map(legible).join("  |  ")}`
+      : "";
   });
   // A text input would turn the line breaks of a pasted column into spaces, which say less.
   field.input.addEventListener("paste", (event) => {

@@ -3,7 +3,7 @@
 /** @import { Naming } from "../lib/fields.js" */
 import { el } from "../lib/dom.js";
 import { group, labelled, numberField, parsedField, readAll, textField, tickField } from "../lib/fields.js";
-import { words } from "../lib/format.js";
+import { legible, words } from "../lib/format.js";
 import { Unreadable } from "../lib/numbers.js";
 import { numberList, rowList, textList } from "./list-controls.js";
 import { titleOf } from "./schema.js";
@@ -21,7 +21,7 @@ export function schemaControl(schema, naming, initial = schema.default) {
   if (schema.properties) return nested(schema, naming, initial);
   if (schema.prefixItems?.length === 2) return range(naming, initial);
   if (schema.type === "boolean") return tickField(naming, initial === true);
-  const value = initial == null ? undefined : String(initial);
+  const value = typeof initial === "number" ? legible(initial) : initial?.toString();
   // The placeholder shows what a blank falls back on.
   const fallback = value === undefined || schema.default == null ? undefined : String(schema.default);
   const typed = { ...naming, value, attributes: { placeholder: naming.required ? undefined : fallback } };
