@@ -251,6 +251,8 @@ export interface Kind {
   essentials: string[];
   /** Those of them that this model can do without, which fold away. */
   dispensable?(model: Model): string[];
+  /** Whether this model's levels may be regimens in place of doses. */
+  takesRegimens?(model: Model): boolean;
   /** Design fields that start blank, because the server works each out from the field named beside it. */
   workedOut: Record<string, string>;
   /** What the form insists on although the API has a default for it. */

@@ -1,7 +1,7 @@
 /** @import { Control } from "../types.js" */
 /** @import { LiveTrial } from "../trial/live.js" */
 
-import { Problem } from "../lib/api.js";
+import { Problem, request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { labelled, readAll, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
@@ -75,8 +75,11 @@ export function amendmentForm(live, done) {
       try {
         await live.write("PUT", ["design"], { body, headers: { "If-Match": `"${version}"` } });
       } catch (error) {
-        if (error instanceof Problem && error.faults.some(({ field }) => field === "start_dose"))
-          ask(startingDose(body.design));
+        if (error instanceof Problem && error.faults.some(({ field }) => field === "start_dose")) {
+          // The server works out the doses of regimens.
+          const checked = await request("POST", "/designs/preview", { body: { design: body.design } });
+          ask(startingDose(checked.design));
+        }
         throw error;
       }
       close();

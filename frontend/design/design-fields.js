@@ -9,6 +9,9 @@ import { propertyControl } from "../schema/schema-control.js";
 import { IN_VIEW, isDefault, sections } from "./sections.js";
 import { usualGuards } from "./usual-guards.js";
 
+/** The regimens state these, so beside them they are neither asked for nor sent. */
+const IN_THE_REGIMENS = ["doses", "dose_unit", "schedule"];
+
 /** @typedef {ReturnType<typeof designFields>} DesignFields */
 
 /**
@@ -42,6 +45,7 @@ export function designFields(first, present) {
    */
   function initial(key, schema) {
     if (key in preset) return preset[key];
+    if (present?.regimens && IN_THE_REGIMENS.includes(key)) return undefined;
     if (!present && schema.proposed !== undefined) return schema.proposed;
     const source = kindNamed(model.kind).workedOut[key];
     if (source && (!present || present[source] != null)) return null;
@@ -84,7 +88,7 @@ export function designFields(first, present) {
         opened.includes(title) || keys.some((key) => key in preset || schema.required?.includes(key));
       return el("details", { class: "card", open }, el("summary", {}, title), fields);
     }
-    fill(element, sections(model, schema).map(draw));
+    fill(element, sections(model, schema, present).map(draw));
     followDesign();
     adapt();
   }
@@ -124,6 +128,15 @@ export function designFields(first, present) {
     return el("div", {}, el("button", { type: "button", click }, name));
   }
 
+  function hasRegimens() {
+    return controls.regimens?.read([]) !== undefined;
+  }
+
+  /** @param {string} key */
+  function isReplaced(key) {
+    return IN_THE_REGIMENS.includes(key) && hasRegimens();
+  }
+
   /** Hides the fields that nothing reads, and gives labels the design's own words, such as Cmax. */
   function adapt() {
     const kind = kindNamed(model.kind);
@@ -134,7 +147,8 @@ export function designFields(first, present) {
       const faults = [];
       const untouched = isDefault(control.read(faults), model.design_schema.properties?.[key]);
       const inUse = faults.length > 0 || control.element.contains(document.activeElement);
-      control.element.hidden = Boolean(unread?.includes(key)) && untouched && !inUse;
+      const idle = unread?.includes(key) || (key === "step_up_doses" && hasRegimens());
+      control.element.hidden = isReplaced(key) || (Boolean(idle) && untouched && !inUse);
       if (!titles?.[key]) continue;
       control.element.dataset.label = titles[key];
       control.element.querySelector("label")?.replaceChildren(titles[key]);
@@ -148,7 +162,7 @@ export function designFields(first, present) {
    * @returns {Values}
    */
   function read(faults) {
-    const stated = Object.entries(controls).filter(([key]) => !following.has(key));
+    const stated = Object.entries(controls).filter(([key]) => !following.has(key) && !isReplaced(key));
     const design = { model: model.name, ...readAll(Object.fromEntries(stated), faults) };
     // A running trial may have been designed without them, through the API.
     const unanswered = present ? [] : kindNamed(model.kind).unanswered(model, design);

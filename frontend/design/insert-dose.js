@@ -18,16 +18,22 @@ const RENUMBERED =
  * @param {LiveTrial} live
  */
 export function insertDose(live) {
-  const dose = numberField({
-    name: "dose",
-    label: withUnit("New dose", live.trial.design.dose_unit),
-    required: true,
-  });
+  const { regimens, dose_unit: unit } = live.trial.design;
+  const name = regimens ? "regimen" : "dose";
+  const dose = regimens
+    ? textField({ name, label: "New regimen", hint: `Written like ${regimens[0]}.`, required: true })
+    : // A phone's number pad has no keys for 3e9.
+      numberField({
+        name,
+        label: withUnit("New dose", unit),
+        required: true,
+        attributes: { inputmode: "text" },
+      });
   const asking = form({
     content: dose.element,
     action: "Continue",
     beside: cancelButton(),
-    read: (faults) => ({ dose: dose.read(faults) }),
+    read: (faults) => ({ [name]: dose.read(faults) }),
     async save(body) {
       const proposal = await request("POST", live.path("design", "insertion"), { body });
       asking.replaceWith(review(live, proposal, () => dialog.close()));
@@ -68,9 +74,10 @@ function review(live, { design, level, based_on: version }, done) {
       cell: (/** @type {number} */ row) => (row === place ? "New" : design.dose_labels[row]),
     },
     {
-      title: "Dose",
+      title: design.regimens ? "Regimen" : "Dose",
       numeric: true,
-      cell: (/** @type {number} */ row) => amount(design.doses[row], design.dose_unit),
+      cell: (/** @type {number} */ row) =>
+        design.regimens?.[row] ?? amount(design.doses[row], design.dose_unit),
     },
     design.skeleton && {
       title: "Skeleton",

@@ -1,5 +1,5 @@
 // Where each field of a design belongs, in its form and in its summary.
-/** @import { Model, Schema } from "../types.js" */
+/** @import { Model, Schema, Values } from "../types.js" */
 import { kindNamed } from "../kinds/registry.js";
 import { titleOf } from "../schema/schema.js";
 
@@ -11,11 +11,13 @@ export const IN_VIEW = [ESSENTIALS, SAFETY_RULES];
 /**
  * @param {Model} model
  * @param {Schema} schema
+ * @param {Values} [design] its regimens, if it has any, come first
  * @returns {[string, string[]][]}
  */
-export function sections(model, { properties = {}, required = [], sections: named = {} }) {
+export function sections(model, { properties = {}, required = [], sections: named = {} }, design) {
   const kind = kindNamed(model.kind);
   const left = new Set(Object.keys(properties).filter((key) => key !== "model"));
+  if (!kind.takesRegimens?.(model)) left.delete("regimens");
   /** @type {(title: string, keys: string[]) => [string, string[]]} */
   const take = (title, keys) => [title, keys.filter((key) => left.delete(key))];
   const objects = [...left]
@@ -24,7 +26,7 @@ export function sections(model, { properties = {}, required = [], sections: name
   const needed = kind.essentials.filter((key) => !kind.dispensable?.(model).includes(key));
   const { [SAFETY_RULES]: safety = [], [OTHER_OPTIONS]: _, ...others } = named;
   return [
-    take(ESSENTIALS, [...needed, ...required]),
+    take(ESSENTIALS, [...(design?.regimens ? ["regimens"] : []), ...needed, ...required]),
     take(SAFETY_RULES, safety),
     ...objects,
     ...Object.entries(others).map(([title, keys]) => take(title, keys)),

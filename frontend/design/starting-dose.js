@@ -1,7 +1,8 @@
 /** @import { Control, Values } from "../types.js" */
+
+import { regimenOf } from "../kinds/level-words.js";
 import { el } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
-import { amount } from "../lib/format.js";
 
 /**
  * Asks by amount, since a level's number can mean another dose after an amendment.
@@ -9,13 +10,13 @@ import { amount } from "../lib/format.js";
  * @param {number} [level] chosen at first
  * @returns {Control<number | undefined>}
  */
-export function startingDose({ doses, dose_unit: unit }, level) {
-  const options = /** @type {number[]} */ (doses).map((dose, index) =>
-    el("option", { value: index, selected: index + 1 === level }, amount(dose, unit)),
+export function startingDose(design, level) {
+  const options = /** @type {number[]} */ (design.doses).map((_, index) =>
+    el("option", { value: index, selected: index + 1 === level }, regimenOf(design, index + 1)),
   );
   const select = el("select", {}, !level && el("option", { value: -1 }, "Choose…"), options);
   return {
     element: labelled({ name: "start_dose", label: "Starting dose", required: true }, select),
-    read: () => doses[Number(select.value)],
+    read: () => design.doses[Number(select.value)],
   };
 }

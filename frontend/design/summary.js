@@ -2,7 +2,7 @@
 /** @import { Child, Schema, Trial, Values } from "../types.js" */
 import { kindNamed } from "../kinds/registry.js";
 import { el } from "../lib/dom.js";
-import { words } from "../lib/format.js";
+import { legible, words } from "../lib/format.js";
 import { modelOf } from "../lib/models.js";
 import { card, definitions } from "../lib/parts.js";
 import { inlined, titleOf } from "../schema/schema.js";
@@ -22,7 +22,7 @@ export function designSummary({ code, design }, actions) {
   const unread = (kind.unread?.(design) ?? []).filter(
     (key) => isDefault(design[key], properties[key]) || design[kind.workedOut[key]] != null,
   );
-  const cards = sections(model, schema).map(([title, all]) => {
+  const cards = sections(model, schema, design).map(([title, all]) => {
     /** @param {string} key */
     const leftOff = (key) =>
       !IN_VIEW.includes(title) && design[key] === false && properties[key].default === false;
@@ -82,7 +82,7 @@ export function written(value, schema) {
     const isRange = [schema, ...(schema?.anyOf ?? [])].some((shape) => shape?.prefixItems);
     return value.map((item) => written(item, schema?.items)).join(isRange ? " to " : "; ");
   }
-  if (typeof value === "number") return String(Number(value.toPrecision(10)));
+  if (typeof value === "number") return legible(Number(value.toPrecision(10)));
   if (typeof value !== "object") return schema?.enum ? words(String(value)) : String(value);
   return Object.entries(value)
     .map(([key, part]) => `${key} ${written(part, schema?.properties?.[key])}`)

@@ -1,19 +1,20 @@
 /** @import { ChoiceFields, Recommendation, Values } from "../types.js" */
 import { el } from "../lib/dom.js";
 import { labelled } from "../lib/fields.js";
-import { amount, levelName } from "../lib/format.js";
+import { levelName } from "../lib/format.js";
+import { regimenOf } from "./level-words.js";
 
 /**
  * @param {Values} design
  * @param {number | null} [recommended]
  */
 export function levelOptions(design, recommended) {
-  return /** @type {number[]} */ (design.doses).map((dose, index) => {
+  return /** @type {number[]} */ (design.doses).map((_, index) => {
     const mark = index + 1 === recommended ? " (recommended)" : "";
     return el(
       "option",
       { value: index + 1 },
-      `${levelName(design, index + 1)}: ${amount(dose, design.dose_unit)}${mark}`,
+      `${levelName(design, index + 1)}: ${regimenOf(design, index + 1)}${mark}`,
     );
   });
 }

@@ -68,8 +68,10 @@ function readScenarios(text, doses) {
   });
 }
 
-/** @param {() => number[]} doses */
-export function pastedScenarios(doses) {
+/** @param {() => Values} design */
+export function pastedScenarios(design) {
+  /** @type {() => number[]} */
+  const doses = () => design().doses;
   const input = el("textarea", { rows: 3, spellcheck: "false", input: echo });
   const read = el("div", { "aria-live": "polite" });
   const hint =
@@ -94,7 +96,7 @@ export function pastedScenarios(doses) {
     const faults = [];
     const rows = scenarios(faults);
     const columns = doses().map((dose, index) => ({
-      title: amount(dose),
+      title: design().regimens?.[index] ?? amount(dose),
       numeric: true,
       cell: (/** @type {Values} */ row) => statedPercent(row.p_tox[index]),
     }));

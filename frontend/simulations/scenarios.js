@@ -30,7 +30,7 @@ export function scenariosCard(first, start, showPatients) {
   /** @type {Control[]} */
   const gradeFields = [];
   const editors = el("div", { class: "stack" });
-  const pasted = pastedScenarios(() => options.design.doses);
+  const pasted = pastedScenarios(() => options.design);
   const changed = () => ready.dispatchEvent(new Event("input", { bubbles: true }));
 
   /** @type {(scenario: Values) => Chosen} */

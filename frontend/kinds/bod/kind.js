@@ -1,8 +1,9 @@
 /** @import { Kind } from "../../types.js" */
-import { el } from "../../lib/dom.js";
-import { amount, levelName, statedPercent } from "../../lib/format.js";
+
+import { statedPercent } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 import { levelChoice } from "../level-choice.js";
+import { levelVerdict, scheduleFacts } from "../level-words.js";
 import { doseCard, priorTable, ratesCard } from "./estimates.js";
 import { patientColumns, patientFields } from "./patient.js";
 import { nextSchedule, samplingTab } from "./schedule.js";
@@ -16,6 +17,7 @@ export const kind = {
   essentials: [
     "doses",
     "dose_unit",
+    "schedule",
     "samples_per_patient",
     "max_toxicity",
     "min_efficiency",
@@ -31,14 +33,13 @@ export const kind = {
     design.dose_unit === undefined ? [{ field: "design.dose_unit", message: "is required" }] : [],
 
   facts: (design) => [
+    ...scheduleFacts(design),
     `Toxicity under ${statedPercent(design.max_toxicity)}`,
     ...(design.min_efficiency ? [`Efficiency at least ${statedPercent(design.min_efficiency)}`] : []),
   ],
 
   verdict: (design, result) => [
-    el("span", {}, `Level ${levelName(design, result.dose_level)}`),
-    " ",
-    el("span", { class: "amount" }, `(${amount(result.dose, design.dose_unit)})`),
+    levelVerdict(design, result),
     result.rules.map(({ rule, applies }) => [
       applies && BOUNDS[rule] && [" ", badge("estimate", BOUNDS[rule])],
       rule === "min_efficiency_dropped" && [" ", badge("caution", "Efficiency bound dropped")],

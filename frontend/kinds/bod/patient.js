@@ -1,8 +1,10 @@
 /** @import { Column, Listing, Patient, PatientFields, Values } from "../../types.js" */
+
 import { el } from "../../lib/dom.js";
-import { amount, levelName, withUnit, words } from "../../lib/format.js";
+import { levelName, words } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 import { levelField, outcomeFields } from "../level-entry.js";
+import { doseColumn } from "../level-words.js";
 import { measurementsCell } from "./measurements.js";
 
 const RESPONSES = ["neutral", "success", "toxicity"].map((value) => ({
@@ -35,11 +37,7 @@ export function patientFields(design, patient) {
 export function patientColumns(design, { live }) {
   return [
     { title: "Level", numeric: true, cell: (patient) => levelName(design, patient.dose_level) },
-    {
-      title: withUnit("Dose", design.dose_unit),
-      numeric: true,
-      cell: (patient) => amount(design.doses[patient.dose_level - 1]),
-    },
+    doseColumn(design, "dose_level"),
     { title: "Response", cell: responseOf },
     { title: "Measurements", cell: (patient) => measurementsCell(design, patient, live) },
   ];

@@ -1,10 +1,12 @@
 // When the site draws blood.
 /** @import { Child, Column, Dosing, Recommendation, Tab, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
+
 import { el, fill } from "../../lib/dom.js";
-import { amount, counted, levelName } from "../../lib/format.js";
+import { counted, levelName } from "../../lib/format.js";
 import { card, notice, table } from "../../lib/parts.js";
 import { levelLook } from "../dose-marks.js";
+import { regimenOf } from "../level-words.js";
 import { levelColumns, share } from "./estimates.js";
 
 const SINGULAR = "No times can be given at this level: the information matrix is singular.";
@@ -26,8 +28,8 @@ const draws = ({ schedule_hours: hours, schedule_samples: samples }) =>
  * @param {Values} design
  * @param {Values} row
  */
-function scheduleCard(design, { level, dose, sampling }) {
-  const title = `Blood samples at level ${levelName(design, level)} (${amount(dose, design.dose_unit)})`;
+function scheduleCard(design, { level, sampling }) {
+  const title = `Blood samples at level ${levelName(design, level)} (${regimenOf(design, level)})`;
   if (!sampling) return card(title, notice("caution", SINGULAR));
   const items = draws(sampling).map(({ time, samples }) =>
     el("li", {}, el("b", {}, time), " ", counted(samples, "sample")),

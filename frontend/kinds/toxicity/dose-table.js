@@ -1,10 +1,11 @@
 /** @import { Column, Recommendation, Values } from "../../types.js" */
 
 import { el } from "../../lib/dom.js";
-import { amount, levelName, percent, statedPercent, withUnit } from "../../lib/format.js";
+import { levelName, percent, statedPercent } from "../../lib/format.js";
 import { modelOf } from "../../lib/models.js";
 import { card, table } from "../../lib/parts.js";
 import { levelColumn, levelLook } from "../dose-marks.js";
+import { doseColumn } from "../level-words.js";
 import { measureOf } from "./measure.js";
 
 /** @param {Values} row */
@@ -15,16 +16,6 @@ const interval = (row) => (row.p_tox === null ? "–" : `${percent(row.lower)} �
  * @param {number | null | undefined} chance
  */
 export const percentIfAny = (chance) => (chance == null ? "–" : percent(chance));
-
-/**
- * @param {Values} design
- * @returns {Column<Values>}
- */
-const doseColumn = (design) => ({
-  title: withUnit("Dose", design.dose_unit),
-  numeric: true,
-  cell: (row) => amount(row.dose),
-});
 
 /**
  * @param {Values} design

@@ -1,9 +1,9 @@
-/** @import { Kind } from "../../types.js" */
+/** @import { Kind, Values } from "../../types.js" */
 
-import { el } from "../../lib/dom.js";
-import { amount, counted, levelName, statedPercent } from "../../lib/format.js";
+import { counted, statedPercent } from "../../lib/format.js";
 import { modelOf } from "../../lib/models.js";
 import { levelChoice } from "../level-choice.js";
+import { levelVerdict, scheduleFacts } from "../level-words.js";
 import { aimsAtTarget, doseTable, priorTable } from "./dose-table.js";
 import { lookAheadTab } from "./look-ahead.js";
 import { exposureTitles, recordsExposure } from "./measure.js";
@@ -13,12 +13,25 @@ import { sensitivityTab } from "./sensitivity.js";
 import { whatIfTab } from "./what-if.js";
 import { windowsCard } from "./windows.js";
 
+const IN_THE_DOSE_UNIT = ["doses", "anticipated_mtd", "reference_dose", "dose_scale", "start_up_below_dose"];
+
+/**
+ * Regimens are modelled by their weekly amounts.
+ * @param {Values} design
+ */
+function doseTitles(design) {
+  const { properties = {} } = modelOf(design).design_schema;
+  const weekly = design.regimens ? " (amount a week)" : "";
+  return Object.fromEntries(IN_THE_DOSE_UNIT.map((key) => [key, `${properties[key]?.title}${weekly}`]));
+}
+
 /** @type {Kind} */
 export const kind = {
   seeks: "The maximum tolerated dose",
   essentials: [
     "doses",
     "dose_unit",
+    "schedule",
     "exposure_measure",
     "auc_unit",
     "anticipated_mtd",
@@ -63,11 +76,12 @@ export const kind = {
       ...(model.depends_on_scale ? [] : ["dose_scale"]),
     ];
   },
+  takesRegimens: (model) => !model.uses_auc,
   workedOut: { dose_scale: "anticipated_mtd", auc_scale: "anticipated_auc" },
 
   // The default priors suit one range of numbers; in other units they would silently change the dose.
   unanswered(model, design) {
-    const asked = ["dose_unit"];
+    const asked = design.regimens ? [] : ["dose_unit"];
     if (model.depends_on_scale && !design.dose_scale) asked.push("anticipated_mtd");
     if (model.uses_auc) asked.push("auc_unit");
     if (model.uses_auc && model.depends_on_scale && !design.auc_scale) asked.push("anticipated_auc");
@@ -80,18 +94,15 @@ export const kind = {
   },
 
   facts: (design) => [
+    ...scheduleFacts(design),
     ...(aimsAtTarget(design) ? [`Target ${statedPercent(design.target)}`] : []),
     counted(design.doses.length, "dose level"),
     ...(design.dlt_window_days ? [`${design.dlt_window_days}-day DLT window`] : []),
   ],
 
-  verdict: (design, result) => [
-    el("span", {}, `Level ${levelName(design, result.dose_level)}`),
-    " ",
-    el("span", { class: "amount" }, `(${amount(result.dose, design.dose_unit)})`),
-  ],
+  verdict: levelVerdict,
 
-  titles: exposureTitles,
+  titles: (design) => ({ ...exposureTitles(design), ...doseTitles(design) }),
   hasLeadingFigures: true,
   prior: priorTable,
   estimates: (design, result) => doseTable(design, result),

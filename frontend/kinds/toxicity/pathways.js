@@ -1,8 +1,10 @@
 // Dose pathways as a table and as a tree.
 /** @import { Column, Values } from "../../types.js" */
+
 import { el } from "../../lib/dom.js";
-import { amount, counted, levelName } from "../../lib/format.js";
+import { counted, levelName } from "../../lib/format.js";
 import { badge, table } from "../../lib/parts.js";
+import { levelInWords } from "../level-words.js";
 
 /**
  * @typedef {object} Branch
@@ -26,13 +28,6 @@ const walk = (branches) =>
     branch.branches.length > 0 ? walk(branch.branches).map((rest) => [branch, ...rest]) : [[branch]],
   );
 
-/**
- * @param {Values} design
- * @param {number} level
- */
-const named = (design, level) =>
-  `Level ${levelName(design, level)} (${amount(design.doses[level - 1], design.dose_unit)})`;
-
 /** @param {Branch} branch */
 const outcome = ({ dlts, patients }) =>
   el("span", { class: dlts > 0 && "dlt" }, `${counted(dlts, "DLT")} in ${patients}`);
@@ -44,10 +39,10 @@ const outcome = ({ dlts, patients }) =>
 function step(design, { action, enrolment, level, next_level: next, mtd_reached: reached }) {
   if (next === null) return badge("danger", "Stop");
   if (action === "complete")
-    return badge("estimate", `${reached ? "MTD" : "MTD not reached"}: ${named(design, next)}`);
+    return badge("estimate", `${reached ? "MTD" : "MTD not reached"}: ${levelInWords(design, next)}`);
   if (enrolment === "wait") return badge("caution", "Wait for pending outcomes");
   const arrow = el("span", { "aria-hidden": "true" }, ["↓ ", "→ ", "↑ "][1 + Math.sign(next - level)]);
-  return el("b", {}, arrow, named(design, next));
+  return el("b", {}, arrow, levelInWords(design, next));
 }
 
 /**
@@ -96,7 +91,7 @@ export function pathwayTree(design, outlook) {
         return el("li", {}, el("div", { class: "node" }, words), grow(branch.branches));
       }),
     );
-  const root = el("div", { class: "node" }, el("b", {}, named(design, outlook.first_level)));
+  const root = el("div", { class: "node" }, el("b", {}, levelInWords(design, outlook.first_level)));
   const naming = { role: "group", "aria-label": "Tree of dose pathways", tabindex: 0 };
   return el("div", { class: "tree scrolls", ...naming }, root, grow(outlook.branches));
 }

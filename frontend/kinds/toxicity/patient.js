@@ -1,10 +1,12 @@
 /** @import { Column, Listing, Patient, PatientFields, Slot, Values } from "../../types.js" */
 /** @import { LiveTrial } from "../../trial/live.js" */
+
 import { el } from "../../lib/dom.js";
 import { numberField } from "../../lib/fields.js";
 import { amount, levelName, rounded, today, withUnit } from "../../lib/format.js";
 import { badge, muted } from "../../lib/parts.js";
 import { levelField, outcomeFields } from "../level-entry.js";
+import { doseColumn } from "../level-words.js";
 import { backfillQuestion, backfillTick } from "./backfill.js";
 import { dateFields, dosedColumn, outcomeDetail } from "./dates.js";
 import { gradeColumn, gradeField, recordsGrades } from "./grade.js";
@@ -90,11 +92,7 @@ export function patientColumns(design, { patients, result, live }) {
   /** @type {(Column<Patient> | false)[]} */
   const columns = [
     { title: "Level", numeric: true, cell: (patient) => levelName(design, patient.dose_level) },
-    {
-      title: withUnit("Dose", design.dose_unit),
-      numeric: true,
-      cell: (patient) => amount(design.doses[patient.dose_level - 1]),
-    },
+    doseColumn(design, "dose_level"),
     computes && result !== undefined && computedAuc(design, result),
     (computes ? patients.some(({ auc }) => auc != null) : recordsExposure(design, patients)) && {
       title: computes ? `Reported ${one}, not used` : withUnit(one, design.auc_unit),

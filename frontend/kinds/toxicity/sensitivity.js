@@ -5,11 +5,12 @@ import { request } from "../../lib/api.js";
 import { el } from "../../lib/dom.js";
 import { readAll } from "../../lib/fields.js";
 import { form } from "../../lib/form.js";
-import { amount, counted, levelName, withUnit } from "../../lib/format.js";
+import { counted, levelName, withUnit } from "../../lib/format.js";
 import { modelOf } from "../../lib/models.js";
 import { badge, bullets, card, notice, table } from "../../lib/parts.js";
 import { schemaControl } from "../../schema/schema-control.js";
 import { derived } from "../../trial/derived.js";
+import { levelInWords } from "../level-words.js";
 import { estimateName, isExposureOnly, percentIfAny } from "./dose-table.js";
 import { measureOf, recordsExposure } from "./measure.js";
 
@@ -105,9 +106,7 @@ function comparison(design, alternatives) {
     {
       title: "Would choose",
       cell: ({ result }) =>
-        result.action === "stop"
-          ? badge("danger", "Stop")
-          : `Level ${levelName(design, result.dose_level)} (${amount(result.dose, design.dose_unit)})`,
+        result.action === "stop" ? badge("danger", "Stop") : levelInWords(design, result.dose_level),
     },
     ...levels,
     {
