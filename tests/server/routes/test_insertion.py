@@ -93,3 +93,19 @@ def test_a_stop_is_found_in_a_burst_that_spans_an_insertion(running):
     amend(running, doses=WIDER)
     running.worker.open.set()
     assert running.recommendation()["action"] == "stop"
+
+
+def test_a_regimen_is_inserted_by_its_weekly_amount_and_named_to_the_sites(trial):
+    def propose(**body):
+        return trial.post("/trials/T1/design/insertion", json=body)
+
+    assert faults(propose(regimen="30 mg daily")) == ["regimen"]
+    design = {"model": "boin", "target": 0.25, "regimens": ["20 mg TIW", "40 mg TIW", "40 mg daily"]}
+    assert trial.put("/trials/T1/design", json={"design": design, "reason": "By schedule"}).is_success
+    trial.recommendation()
+    assert described(trial)["dosing"]["headline"].startswith("Open: 20 mg TIW, ")
+    proposal = propose(regimen="30 mg daily").json()
+    assert (proposal["level"], proposal["design"]["regimens"][2]) == (3, "30 mg daily")
+    for unfit in ("30 mg", "1 g daily", "60 mg BIW", None):
+        assert faults(propose(regimen=unfit)) == ["regimen"]
+    assert faults(propose(regimen="30 mg daily", dose=210)) == ["dose"]

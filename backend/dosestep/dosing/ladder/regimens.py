@@ -148,6 +148,18 @@ class Regimens(Design):
             raise InputError.at("dose", f"could be {meant}; give the schedule or the dose_level too")
         return rest | {"dose": self.doses[levels.pop() - 1]} if stated.dose else rest
 
+    def weekly_amount_of(self, text: str) -> float:
+        """Of a regimen that is to join the others. Raises `InputError`."""
+        if not self.regimens:
+            raise InputError.at("regimen", "is only for levels that differ by schedule; give the dose")
+        try:
+            new, unit = Regimen.of(text), self.by_regimen[1].unit
+        except InputError as error:
+            raise InputError.at("regimen", error.faults[0].message) from None
+        if new.unit != unit:
+            raise InputError.at("regimen", f"must be in {unit}, as the others are")
+        return new.a_week
+
     def regimens_on(self, doses: list[float]) -> list[str] | None:
         """For these weekly amounts. A new one takes the schedule of the level below it."""
         if not self.regimens:

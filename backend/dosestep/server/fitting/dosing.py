@@ -98,7 +98,9 @@ def _waiting(present: Present, room: Room, held: list[Reservation]) -> dict[str,
 def _open(present: Present, slots: int | None) -> dict[str, Any]:
     design, decision, kind = present.design, present.decision, kind_of(present.design)
     *earlier, last = kind.amounts(present.choice)
-    amounts = " then ".join([*(legible(amount) for amount in earlier), design.name_amount(last)])
+    level = design.level_of(last)
+    given = design.name_regimen(level) if level else design.name_amount(last)
+    amounts = " then ".join([*(legible(amount) for amount in earlier), given])
     basis = f"approved {short_day(day_of(decision.signed_at), today())}" if decision else "not yet approved"
     free = "" if slots is None else f", {count(slots, 'slot')} free"
     reasons = [f"Decision {decision.number}, signed by {decision.name}."] if decision else [UNSIGNED]

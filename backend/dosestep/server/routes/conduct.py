@@ -6,7 +6,7 @@ from fastapi import APIRouter, Header
 from pydantic import BaseModel, Field
 
 from dosestep.dosing.editions import EDITION, edition_of
-from dosestep.dosing.fields import Positive, Strict
+from dosestep.dosing.fields import Label, Positive, Strict
 from dosestep.dosing.ladder.design import LevelDesign
 from dosestep.errors import InputError
 from dosestep.kinds.registry import read_design
@@ -34,7 +34,8 @@ class PresentState(BaseModel):
 
 
 class Insertion(Strict):
-    dose: Positive = Field(examples=[40])
+    dose: Positive | None = Field(None, examples=[40])
+    regimen: Label | None = Field(None, description="In place of the dose, where the levels differ by schedule.")
 
 
 class ProposedDesign(BaseModel):
@@ -90,10 +91,19 @@ def propose_insertion(code: Code, body: Insertion, database: Db, _caller: MayRea
     design = read_design(present.document)
     if not isinstance(design, LevelDesign):
         raise Conflict.at("", "This is offered only for trials that climb dose levels.")
-    if level := design.level_of(body.dose):
+    if body.regimen and body.dose:
+        raise InputError.at("dose", "must be left out beside a regimen")
+    if not (dose := design.weekly_amount_of(body.regimen) if body.regimen else body.dose):
+        raise InputError.at("regimen" if design.regimens else "dose", "is required")
+    if level := design.level_of(dose):
+        if body.regimen:
+            raise InputError.at("regimen", f"gives as much a week as {design.name_dose(level)}")
         raise InputError.at("dose", f"is already {design.name_dose(level)}")
-    doses = sorted([*design.doses, body.dose])
-    return ProposedDesign(design=design.on_doses(doses), level=doses.index(body.dose) + 1, based_on=present.version)
+    doses = sorted([*design.doses, dose])
+    proposal, place = design.on_doses(doses), doses.index(dose)
+    if body.regimen:
+        proposal["regimens"][place] = body.regimen
+    return ProposedDesign(design=proposal, level=place + 1, based_on=present.version)
 
 
 @router.get("/designs")
