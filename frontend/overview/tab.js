@@ -5,6 +5,9 @@ import { entryCard } from "./entry.js";
 import { patientsCard } from "./patients.js";
 import { resultsPanel } from "./recommendation.js";
 
+// With more of the kind's own columns, the buttons at the end of a row would be out of sight.
+const MOST_BESIDE_THE_ENTRY = 6;
+
 /** @type {Tab} */
 export const overviewTab = {
   name: "",
@@ -16,13 +19,14 @@ export const overviewTab = {
       entry.hidden = !live.mayChange("enter");
     });
     const figures = live.kind.hasLeadingFigures ? leadingFigures(live) : undefined;
-    const patients = el(
-      "div",
-      { class: "stack" },
-      figures?.rest,
-      live.kind.followUp?.(live),
-      patientsCard(live),
-    );
-    return el("div", { class: "overview" }, resultsPanel(live, figures?.first), entry, patients);
+    const beside = el("div", { class: "stack" }, figures?.rest, live.kind.followUp?.(live));
+    const below = el("div", { class: "stack below-the-entry" });
+    const patients = patientsCard(live);
+    live.watch(() => {
+      const columns = live.kind.patientColumns(live.trial.design, { patients: live.patients, result: null });
+      const place = columns.length > MOST_BESIDE_THE_ENTRY ? below : beside;
+      if (patients.parentElement !== place) place.append(patients);
+    });
+    return el("div", { class: "overview" }, resultsPanel(live, figures?.first), entry, beside, below);
   },
 };

@@ -19,6 +19,20 @@ export function recordsExposure(design, patients = []) {
   return patients.some(({ auc, samples }) => auc != null || samples?.length > 0);
 }
 
+const TIME = "(?:h|hrs?|hours?|min|d|days?)";
+const TIME_FACTOR = new RegExp(`^${TIME}\\s*[*.·× ]\\s*|\\s*[*.·× ]\\s*${TIME}(?=\\s*(/|$))`, "i");
+
+/**
+ * A Cmax beside the AUC is in the AUC's unit without its time: ng/mL for ng*h/mL.
+ * @param {Values} design
+ */
+export function cmaxTitle({ auc_unit: unit }) {
+  if (!unit) return "Cmax";
+  return TIME_FACTOR.test(unit)
+    ? `Cmax (${unit.replace(TIME_FACTOR, "")})`
+    : "Cmax (the AUC’s concentration unit)";
+}
+
 /**
  * These fields are named for the AUC, but hold whichever measure the design has.
  * @param {Values} design

@@ -11,6 +11,7 @@ import { backfillQuestion, backfillTick } from "./backfill.js";
 import { dateFields, dosedColumn, outcomeDetail } from "./dates.js";
 import { gradeColumn, gradeField, recordsGrades } from "./grade.js";
 import { computesAucs, measureOf, recordsExposure } from "./measure.js";
+import { cmaxColumn, givenColumn, laterEvents, particularFields } from "./particulars.js";
 import { bySubject, samplesCell } from "./samples.js";
 
 const OUTCOMES = [
@@ -39,7 +40,9 @@ export function patientFields(design, patient, live) {
   const question = backfillQuestion(live, level.chosen);
   const backfill = patient ? backfillTick(patient) : question;
   const dates = dateFields(design, outcome.chosen, patient);
+  const particulars = particularFields(design, patient);
   function reveal() {
+    particulars.reveal(live.patients);
     grade.element.hidden = !recordsGrades(design, live.patients);
     auc.element.hidden = !recordsExposure(design, live.patients) && !auc.input.value;
     question.reveal();
@@ -52,17 +55,19 @@ export function patientFields(design, patient, live) {
       { input: reveal },
       level.element,
       asksAuc && auc.element,
+      particulars.cmax,
       outcome.elements,
       grade.element,
       backfill.element,
       dates.element,
+      particulars.others,
       !asksAuc && el("p", { class: "field hint" }, `The ${one} is computed from the patient’s samples.`),
     ),
     read(faults) {
       const given = level.read(faults);
       const reported = asksAuc && { auc: auc.read(faults) ?? null };
       const seen = { ...outcome.read(faults), ...grade.read(), backfill: backfill.read(faults) };
-      return { ...given, ...reported, ...seen, ...dates.read(faults) };
+      return { ...given, ...reported, ...seen, ...dates.read(faults), ...particulars.read(faults) };
     },
     suggest(offer, mayChange) {
       level.suggest(offer, mayChange);
@@ -93,6 +98,7 @@ export function patientColumns(design, { patients, result, live }) {
   const columns = [
     { title: "Level", numeric: true, cell: (patient) => levelName(design, patient.dose_level) },
     doseColumn(design, "dose_level"),
+    givenColumn(patients),
     computes && result !== undefined && computedAuc(design, result),
     (computes ? patients.some(({ auc }) => auc != null) : recordsExposure(design, patients)) && {
       title: computes ? `Reported ${one}, not used` : withUnit(one, design.auc_unit),
@@ -100,12 +106,16 @@ export function patientColumns(design, { patients, result, live }) {
       cell: ({ auc }) =>
         auc == null ? !computes && muted("awaited") : computes ? muted(amount(auc)) : amount(auc),
     },
+    cmaxColumn(design, patients),
     (computes || patients.some(({ samples }) => samples?.length > 0)) && {
       title: "Samples",
       cell: (patient) => samplesCell(patient, live),
     },
     dosedColumn(patients),
-    { title: "Outcome", cell: (patient) => [outcomeOf(patient), outcomeDetail(patient)] },
+    {
+      title: "Outcome",
+      cell: (patient) => [outcomeOf(patient), outcomeDetail(patient), laterEvents(patient)],
+    },
     recordsGrades(design, patients) && gradeColumn,
   ];
   return columns.filter((column) => column !== false);
