@@ -2,7 +2,8 @@
 import { termsInWords } from "../decisions/words.js";
 import { trialPath } from "../lib/api.js";
 import { el } from "../lib/dom.js";
-import { utc, words } from "../lib/format.js";
+import { counted, utc, words } from "../lib/format.js";
+import { table, unbroken } from "../lib/parts.js";
 import { changesTable } from "./changes.js";
 import { replayButton } from "./replay.js";
 
@@ -35,6 +36,7 @@ const SOURCES = { browser: "Browser", api: "API", file: "File", command: "Comman
 /** Titles for the kinds of event whose code is not clear enough. */
 const KINDS = new Map([
   ["patient.withdrawn", "Patient marked as entered in error"],
+  ["trial.arm_set", "Study or arm changed"],
   ["slot.used", "Reserved slot used by an entry"],
   ["slot.released", "Reservation released or dismissed"],
   ["slot.lapsed", "Reservation lapsed"],
@@ -137,14 +139,43 @@ function changesInWords({ kind, changes, in_words: levels }) {
   return action ? [main, rest] : [{ ...main, ...rest }];
 }
 
+/** @param {AuditEvent["changes"]} changes which leave out what stayed the same */
+function armInWords({ study, arm }) {
+  if (!study) return `Arm “${arm.old}” was renamed “${arm.new}”.`;
+  if (!study.old) return `Became arm “${arm.new}” of study ${study.new}.`;
+  if (!study.new) return `Taken out of study ${study.old}, where it was arm “${arm.old}”.`;
+  const renamed = arm ? `, and renamed from “${arm.old}” to “${arm.new}”` : "";
+  return `Moved from study ${study.old} to study ${study.new}${renamed}.`;
+}
+
+/** @param {unknown} outcomes by subject, how an import derived each */
+function derivedOutcomes(outcomes) {
+  const rows = Object.entries(outcomes ?? {});
+  const columns = [
+    { title: "Subject", cell: (/** @type {string[]} */ [subject]) => unbroken(subject) },
+    { title: "How", cell: (/** @type {string[]} */ [, how]) => how },
+  ];
+  const summary = el("summary", {}, `How ${counted(rows.length, "outcome")} followed from the files`);
+  return (
+    rows.length > 0 &&
+    el("details", { class: "folded derived" }, summary, table("Derived outcomes", columns, rows))
+  );
+}
+
 /** @param {AuditEvent} event */
 function how(event) {
   const { kind, trial, record_id: record, reason } = event;
+  const why = reason && el("p", { class: "reason" }, el("b", {}, "Reason: "), reason);
+  if (kind === "trial.arm_set") return [el("p", { class: "reason" }, armInWords(event.changes)), why];
+  if (kind === "import.applied") {
+    const { outcomes, ...rest } = event.changes;
+    return [why, changesTable(rest), derivedOutcomes(outcomes?.new)];
+  }
   const [changes, particulars] = changesInWords(event);
   const fitted = kind === "recommendation.finished" && trial && record;
   const { inputs_digest: inputs, result_digest: result, ...outcome } = changes;
   return [
-    reason && el("p", { class: "reason" }, el("b", {}, "Reason: "), reason),
+    why,
     changesTable(fitted ? outcome : changes),
     particulars && changesTable(particulars),
     fitted &&
