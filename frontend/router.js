@@ -1,4 +1,5 @@
 /** @import { OpenView, View } from "./types.js" */
+
 import { choosePassword } from "./accounts/choose-password.js";
 import { isCovered } from "./accounts/cover.js";
 import { ownAccount } from "./accounts/own-account.js";
@@ -13,8 +14,10 @@ import { messageOf } from "./lib/format.js";
 import { simulationList } from "./simulations/list.js";
 import { newSimulation } from "./simulations/new.js";
 import { simulationPage } from "./simulations/page.js";
+import { newArm } from "./views/new-arm.js";
 import { newTrial } from "./views/new-trial.js";
 import { setUp } from "./views/set-up.js";
+import { studyPage } from "./views/study.js";
 import { trialPage } from "./views/trial.js";
 import { trialList } from "./views/trial-list.js";
 
@@ -22,6 +25,8 @@ import { trialList } from "./views/trial-list.js";
 const ROUTES = [
   [/^\/?$/, trialList],
   [/^\/new$/, newTrial],
+  [/^\/new\/arm\/(?<code>[^/]+)$/, newArm],
+  [/^\/studies\/(?<study>[^/]+)(\/(?<tab>[^/]*))?$/, studyPage],
   [/^\/setup\/(?<token>[^/]+)$/, setUp],
   [/^\/password\/(?<token>[^/]+)$/, choosePassword],
   [/^\/account$/, ownAccount],

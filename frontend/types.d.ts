@@ -56,6 +56,9 @@ export interface Model {
 export interface Trial {
   code: string;
   title: string;
+  /** Both null, unless the trial is an arm of a study. */
+  study: string | null;
+  arm: string | null;
   kind: string;
   model: string;
   model_label: string;
@@ -71,7 +74,7 @@ export interface Trial {
   updated_at: string;
   /** As last read. `LiveTrial.dosing` has it only while it is known to be current. */
   dosing: Dosing;
-  latest: { id: number; dose_level: number | null };
+  latest: { id: number; status: Recommendation["status"]; dose_level: number | null };
 }
 
 /** All null where there is no dose. Of a sequence, `dose` is the first. */
@@ -269,6 +272,8 @@ export interface Kind {
   verdict(design: Values, result: Recommendation): Child;
   /** `dosing` is left out for a past result. */
   estimates(design: Values, result: Recommendation, dosing?: Dosing | null): Child;
+  /** Patients and toxicities by dose, for the page of a study. */
+  tally?(design: Values, result: Recommendation): Child;
   /** What a decision gives the next patients, starting from the recommendation. Its fields are named `choice`. */
   choiceFields(design: Values, shown: Recommendation): ChoiceFields;
   patientFields(design: Values, patient: Patient | undefined, live: LiveTrial): PatientFields;

@@ -11,8 +11,9 @@ import { IN_VIEW, isDefault, sections } from "./sections.js";
 /**
  * @param {Pick<Trial, "code" | "design">} trial
  * @param {Child} [actions]
+ * @param {Child} [lesser] actions that come last
  */
-export function designSummary({ code, design }, actions) {
+export function designSummary({ code, design }, actions, lesser) {
   const model = modelOf(design);
   const schema = inlined(model.design_schema);
   const { properties = {} } = schema;
@@ -40,7 +41,7 @@ export function designSummary({ code, design }, actions) {
       model.label,
       el("p", {}, model.summary),
       el("p", { class: "muted" }, model.when_to_use),
-      el("div", { class: "actions" }, actions, download),
+      el("div", { class: "actions" }, actions, download, lesser),
     ),
     el("div", { class: "pairs" }, cards),
   ];

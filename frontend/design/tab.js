@@ -10,6 +10,7 @@ import { mayOnServer } from "../lib/permissions.js";
 import { inlined, titleOf } from "../schema/schema.js";
 import { followedList } from "../trial/followed-list.js";
 import { amendmentForm } from "./amend.js";
+import { armActions } from "./arm.js";
 import { decisionTables } from "./decision-tables.js";
 import { insertDose } from "./insert-dose.js";
 import { designSummary, written } from "./summary.js";
@@ -40,6 +41,7 @@ function panel(live) {
     insert,
     mayOnServer("create") && el("a", { class: "button", href }, "Simulate this design"),
   ];
+  const ofTheStudy = armActions(live);
   let version = 0;
 
   function edit() {
@@ -74,7 +76,7 @@ function panel(live) {
     if (version === trial.design_version) return;
     version = trial.design_version;
     showTables(trial);
-    fill(present, designSummary(trial, actions));
+    fill(present, designSummary(trial, actions, ofTheStudy));
   });
   return [reading, editing];
 }

@@ -1,5 +1,5 @@
 // The one answer for a site: may a new patient be dosed now, and with what?
-/** @import { Dosing } from "../types.js" */
+/** @import { Dosing, Trial } from "../types.js" */
 /** @import { LiveTrial } from "../trial/live.js" */
 import { el, fill } from "../lib/dom.js";
 import { levelName } from "../lib/format.js";
@@ -59,16 +59,35 @@ export function answerCard(live) {
 }
 
 /**
+ * The answer alone, without what a site can do about it.
+ * @param {Trial} trial
+ */
+export function briefAnswer({ design, dosing }) {
+  const level = dosing.choice?.dose_level;
+  const notes = [
+    ...dosing.reasons,
+    dosing.fitting && dosing.waits_for !== "fit" && "Newer data are being fitted, which may change this.",
+  ];
+  return el(
+    "div",
+    { class: `card answer ${toneOf(dosing)}` },
+    headline(dosing.headline, level && levelName(design, level), "h3"),
+    el("p", {}, notes.filter(Boolean).join(" ")),
+  );
+}
+
+/**
  * @param {string} text
  * @param {string} [level] the name of the open one
+ * @param {"h2" | "h3"} [rank]
  */
-function headline(text, level) {
+function headline(text, level, rank = "h2") {
   const at = text.search(BEFORE_THE_DETAILS);
   const [lead, details] = at < 0 ? [text, ""] : [text.slice(0, at + 1), text.slice(at + 1)];
   return el(
     "div",
     {},
-    el("h2", {}, "Next patient", level && el("span", {}, ` · level ${level}`)),
+    el(rank, {}, "Next patient", level && el("span", {}, ` · level ${level}`)),
     el("p", { class: "headline" }, el("b", {}, lead), details),
   );
 }

@@ -1,48 +1,43 @@
-// What the file cannot say for itself.
+// Which column is read as what. A choice holds for its heading in every file.
 /** @import { Column } from "../types.js" */
-/** @import { FileColumn, Preview, Question } from "./types.js" */
+/** @import { FileColumn, Review } from "./types.js" */
 import { el } from "../lib/dom.js";
-import { labelled } from "../lib/fields.js";
-import { badge, card, table } from "../lib/parts.js";
-
-/** @typedef {(name: string, value: string) => void} Choose */
+import { card, table } from "../lib/parts.js";
 
 /**
- * @param {Preview} preview
- * @param {Choose} choose
+ * Each once, though every arm reads the same files. A column that any arm reads counts as read.
+ * @param {Review["parts"]} parts
  */
-export function questionsCard({ questions }, choose) {
-  /** @param {Question} question */
-  function field({ name, text, choices, answer }) {
-    const options = choices.map((choice) => el("option", { value: choice }, choice));
-    const input =
-      choices.length > 0
-        ? el("select", {}, el("option", { value: "" }, "Choose…"), options)
-        : el("input", { type: "text", autocomplete: "off" });
-    input.value = answer ?? "";
-    input.dataset.key = `answer ${name}`;
-    input.addEventListener("change", () => choose(name, input.value));
-    const hint = [
-      answer === null && badge("caution", "Needs an answer"),
-      choices.length === 0 && " Press Enter to use it.",
-    ];
-    return labelled({ name, label: text, hint }, input);
+function columnsOf(parts) {
+  /** @type {Map<string, FileColumn>} */
+  const found = new Map();
+  for (const { preview } of parts) {
+    for (const column of preview.columns) {
+      const key = JSON.stringify([column.file, column.header]);
+      if (!found.get(key)?.field) found.set(key, column);
+    }
   }
-  return questions.length > 0 && card("Questions", el("div", { class: "fields" }, questions.map(field)));
+  return parts.length === 1 ? parts[0].preview.columns : [...found.values()];
 }
 
 /**
- * @param {Preview} preview
- * @param {Choose} choose
+ * @param {Review} review
+ * @param {(header: string, field: string) => void} choose
  */
-export function columnsCard({ columns, fields }, choose) {
+export function columnsCard({ parts }, choose) {
+  const columns = columnsOf(parts);
+  const fields = Object.assign({}, ...parts.map(({ preview }) => preview.fields));
+  const several = columns.some(({ file }) => file);
   /** @param {FileColumn} column */
-  function readAs({ header, field }) {
+  function readAs({ file, header, field }) {
     // A format of its own may give a column a meaning that cannot be chosen.
     const titles = Object.entries({ ...(field && { [field]: field }), ...fields });
     const select = el(
       "select",
-      { "aria-label": `Read ${header} as`, "data-key": `column ${header}` },
+      {
+        "aria-label": `Read ${header}${file ? ` of ${file}` : ""} as`,
+        "data-key": `column ${file} ${header}`,
+      },
       el("option", { value: "" }, "Left out"),
       titles.map(([name, title]) => el("option", { value: name }, title)),
     );
@@ -52,7 +47,7 @@ export function columnsCard({ columns, fields }, choose) {
   }
   /** @type {Column<FileColumn>[]} */
   const heads = [
-    { title: "Column", cell: (column) => column.header },
+    { title: "Column", cell: ({ header, file }) => [header, file && el("small", {}, ` ${file}`)] },
     { title: "Examples", cell: (column) => el("span", { class: "muted" }, column.examples.join(" · ")) },
     { title: "Read as", cell: readAs },
   ];
@@ -61,6 +56,7 @@ export function columnsCard({ columns, fields }, choose) {
     columns.length > 0 &&
     card(
       `Columns: ${read} read, ${columns.length - read} left out`,
+      several && el("p", { class: "hint" }, "A choice holds for that heading in every file."),
       el(
         "div",
         { class: "mapping" },

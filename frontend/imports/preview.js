@@ -1,29 +1,48 @@
 // What an import would do.
-/** @import { Child, Column, Patient } from "../types.js" */
-/** @import { LiveTrial } from "../trial/live.js" */
-/** @import { ChangedPatient, FileProblem, Preview } from "./types.js" */
+/** @import { Child, Column, Patient, Trial } from "../types.js" */
+/** @import { ChangedPatient, FileProblem, Outcome, Preview, Review } from "./types.js" */
 import { changesTable } from "../audit/changes.js";
-import { el, fill } from "../lib/dom.js";
-import { counted, messageOf } from "../lib/format.js";
+import { kindNamed } from "../kinds/registry.js";
+import { el, fill, newId } from "../lib/dom.js";
+import { armTitle, counted, messageOf, words } from "../lib/format.js";
 import { badge, bullets, card, notice, table, unbroken } from "../lib/parts.js";
 import { loadPlotly, plot } from "../lib/plot.js";
 
 const AT_ONCE = 50;
+const MOST_NOTES_UNFOLDED = 5;
+/** In the order in which they are listed. */
+const OUTCOME_TONES = /** @type {const} */ ({ DLT: "danger", "not evaluable": "plain", pending: "caution" });
 
-/** @param {Preview} preview */
-export function summary({ format, counts, warnings, notes }) {
+/** @param {Review} review */
+export function summary(review) {
+  const formats = new Set(review.parts.map(({ preview }) => preview.format).filter(Boolean));
+  const read = formats.size > 0 ? `Read as ${[...formats].join("; ")}. ` : "";
+  return [el("p", { class: "muted" }, `${read}Nothing is stored until you apply it.`), tally(review, true)];
+}
+
+/**
+ * @param {Review | Preview} part
+ * @param {boolean} isWhole problems are counted only for the whole import
+ */
+function tally({ counts, warnings, notes }, isWhole) {
   return [
-    el("p", { class: "muted" }, `Read as ${format}. Nothing is stored until you apply it.`),
     el(
       "p",
       { class: "counts" },
       badge(counts.new > 0 ? "estimate" : "plain", `${counts.new} new`),
       badge(counts.changed > 0 ? "caution" : "plain", `${counts.changed} changed`),
       badge("plain", `${counts.unchanged} unchanged`),
-      badge(counts.problems > 0 ? "danger" : "plain", counted(counts.problems, "problem")),
+      isWhole && badge(counts.problems > 0 ? "danger" : "plain", counted(counts.problems, "problem")),
     ),
     warnings.length > 0 && notice("caution", bullets(warnings)),
-    bullets(notes),
+    notes.length > MOST_NOTES_UNFOLDED
+      ? el(
+          "details",
+          { class: "folded" },
+          el("summary", {}, `${notes.length} notes on how it was read`),
+          bullets(notes),
+        )
+      : bullets(notes),
   ];
 }
 
@@ -46,11 +65,14 @@ function firstOf(items, show) {
   return element;
 }
 
-/** @param {Preview} preview */
+/** @param {Review} review */
 export function problemsCard({ problems: all, counts }) {
   const problems = all.filter(({ question }) => !question); // Those have a card of their own.
   /** @type {Column<FileProblem>[]} */
   const columns = [
+    ...(problems.some(({ file }) => file)
+      ? [{ title: "File", cell: (/** @type {FileProblem} */ { file }) => file ?? "—" }]
+      : []),
     { title: "Row", cell: ({ row }) => row ?? "—" },
     { title: "Column", cell: ({ column }) => column ?? "—" },
     { title: "Subject", cell: ({ subject }) => unbroken(subject ?? "—") },
@@ -66,10 +88,74 @@ export function problemsCard({ problems: all, counts }) {
 }
 
 /**
- * @param {LiveTrial} live
+ * What would happen to one trial, or under its name to one arm.
+ * @param {Review["parts"][number]} part
+ */
+export function effects({ trial, arm, preview }) {
+  const cards = [outcomesCard(preview), profilesCard(preview), changeCards(trial, preview)];
+  if (arm === null) return cards;
+  const id = newId();
+  const heading = el("h2", { id }, armTitle(arm), " ", el("span", { class: "muted" }, trial.code));
+  return el(
+    "section",
+    { class: "stack of-an-arm", "aria-labelledby": id },
+    heading,
+    tally(preview, false),
+    cards,
+  );
+}
+
+/**
+ * The plain ones are folded away, unless the patient has a DLT that does not count.
  * @param {Preview} preview
  */
-export function changeCards(live, preview) {
+function outcomesCard({ outcomes, new: added, changed }) {
+  const uncounted = new Set([
+    ...added.filter(({ values }) => values.uncounted_dlt).map(({ subject }) => subject),
+    ...changed.filter(({ changes }) => changes.uncounted_dlt?.new).map(({ subject }) => subject),
+  ]);
+  const free = outcomes.filter(({ outcome }) => outcome === "no DLT");
+  const plain = free.filter(({ subject }) => !uncounted.has(subject));
+  const notable = [
+    ...Object.keys(OUTCOME_TONES).flatMap((name) => outcomes.filter(({ outcome }) => outcome === name)),
+    ...free.filter(({ subject }) => uncounted.has(subject)),
+  ];
+  /** @type {Column<Outcome>[]} */
+  const columns = [
+    { title: "Subject", cell: ({ subject }) => unbroken(subject) },
+    {
+      title: "Outcome",
+      cell: ({ subject, outcome }) => [
+        outcome === "no DLT" ? "No DLT" : badge(OUTCOME_TONES[outcome], words(outcome)),
+        uncounted.has(subject) && [" ", badge("caution", "DLT that does not count")],
+      ],
+    },
+    { title: "How it follows", cell: ({ how }) => how },
+  ];
+  /** @type {(name: string, rows: Outcome[]) => HTMLElement} */
+  const listing = (name, rows) =>
+    firstOf(rows, (shown) => el("div", { class: "outcomes" }, table(name, columns, shown)));
+  return (
+    outcomes.length > 0 &&
+    card(
+      "How the outcomes follow from the files",
+      notable.length > 0 && listing("Outcomes to check", notable),
+      plain.length > 0 &&
+        el(
+          "details",
+          { class: "folded" },
+          el("summary", {}, `${plain.length} with no DLT`),
+          listing("Outcomes with no DLT", plain),
+        ),
+    )
+  );
+}
+
+/**
+ * @param {Trial} trial
+ * @param {Preview} preview
+ */
+function changeCards(trial, preview) {
   const patients = preview.new.map(
     ({ values, ...place }) => /** @type {Patient} */ ({ ...values, ...place }),
   );
@@ -77,7 +163,7 @@ export function changeCards(live, preview) {
   const newColumns = [
     { title: "Subject", cell: (patient) => unbroken(patient.subject) },
     { title: "Order", numeric: true, cell: (patient) => patient.position },
-    ...live.kind.patientColumns(live.trial.design, { patients }),
+    ...kindNamed(trial.kind).patientColumns(trial.design, { patients }),
   ];
   /** @type {Column<ChangedPatient>[]} */
   const changedColumns = [
@@ -116,7 +202,7 @@ export function changeCards(live, preview) {
 }
 
 /** @param {Preview} preview */
-export function profilesCard({ figure }) {
+function profilesCard({ figure }) {
   if (!figure) return null;
   const place = el("div");
   loadPlotly().then(

@@ -1,13 +1,11 @@
 /** @import { Tab } from "../types.js" */
 /** @import { LiveTrial } from "../trial/live.js" */
-/** @import { ImportResult } from "./types.js" */
-import { el, fill } from "../lib/dom.js";
+import { el } from "../lib/dom.js";
 import { downloadButton } from "../lib/download.js";
-import { counted } from "../lib/format.js";
-import { bullets, card, notice } from "../lib/parts.js";
+import { card } from "../lib/parts.js";
+import { importPanel } from "./panel.js";
 import { rememberedCard } from "./remembered.js";
-import { sourceCard } from "./source.js";
-import { upload } from "./upload.js";
+import { trialTarget } from "./targets.js";
 
 const FORMATS = { csv: "CSV", xlsx: "Excel", json: "JSON" };
 
@@ -17,63 +15,15 @@ export const importTab = {
   title: "Import",
   group: "Data",
   open(live) {
-    const outcome = el("div", { class: "stack", role: "status" });
-    const review = el("div", { class: "stack" });
-    const remembered = rememberedCard(live);
-    const source = sourceCard(remembered.largestFile, start);
-    const locked = notice("plain", "Importing needs an open trial and a role that may enter patients.");
-    const idle = el(
-      "div",
-      { class: "stack" },
-      locked,
-      source.element,
-      el("div", { class: "pairs" }, downloads(live), remembered.element),
+    const remembered = rememberedCard("Remembered for this trial", live.trial.code, () =>
+      live.mayChange("enter"),
     );
-    let visit = new AbortController();
-
-    /** @param {File} file */
-    function start(file) {
-      visit = new AbortController();
-      idle.hidden = true;
-      fill(outcome);
-      fill(review, upload(live, file, visit.signal, finish));
-    }
-
-    /** @param {ImportResult} [result] none if the user gave up */
-    function finish(result) {
-      visit.abort();
-      idle.hidden = false;
-      fill(review);
-      fill(outcome, result && imported(live, result));
-      source.reset(result !== undefined);
-      remembered.reload();
-      scrollTo(0, 0);
-    }
-
-    live.watch(() => {
-      source.element.hidden = !live.mayChange("enter");
-      locked.hidden = live.mayChange("enter");
-    });
-    return el("div", { class: "stack" }, outcome, idle, review);
+    const below = el("div", { class: "pairs" }, downloads(live), remembered.element);
+    const panel = importPanel(trialTarget(live), remembered, below);
+    live.watch(() => panel.allow(live.mayChange("enter")));
+    return panel.element;
   },
 };
-
-/**
- * @param {LiveTrial} live
- * @param {ImportResult} result
- */
-function imported(live, { counts, revision, warnings }) {
-  const changes = `${counted(counts.new, "new patient")}, ${counts.changed} changed, ${counts.unchanged} unchanged.`;
-  const lead =
-    counts.new + counts.changed > 0
-      ? `Imported as revision ${revision} of the record: `
-      : "All of it is on record: ";
-  return notice(
-    "estimate",
-    el("p", {}, el("b", {}, lead), changes, " ", el("a", { href: `#${live.path()}` }, "See the overview")),
-    bullets(warnings),
-  );
-}
 
 /** @param {LiveTrial} live */
 function downloads(live) {

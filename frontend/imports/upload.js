@@ -1,28 +1,28 @@
-// One file, from its first preview until it is applied or given up.
+// One upload, from its first preview until it is applied or given up.
 /** @import { Values } from "../types.js" */
-/** @import { LiveTrial } from "../trial/live.js" */
-/** @import { ImportOptions, ImportResult, Preview } from "./types.js" */
-import { hasStatus, request } from "../lib/api.js";
+/** @import { ImportOptions, Review, Source, Target } from "./types.js" */
+import { hasStatus } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { labelled, textField } from "../lib/fields.js";
 import { form } from "../lib/form.js";
 import { counted, messageOf } from "../lib/format.js";
 import { card, notice, waiting } from "../lib/parts.js";
-import { columnsCard, questionsCard } from "./mapping.js";
-import { changeCards, problemsCard, profilesCard, summary } from "./preview.js";
+import { columnsCard } from "./mapping.js";
+import { effects, problemsCard, summary } from "./preview.js";
+import { CUT_OFF, questionsCard } from "./questions.js";
 
 const PATIENCE_MS = 300_000;
 
 /**
- * @param {LiveTrial} live
- * @param {File} file
+ * @param {Target} target
+ * @param {Source} source
  * @param {AbortSignal} signal
- * @param {(result?: ImportResult) => void} finish
+ * @param {(done?: HTMLElement) => void} finish
  */
-export function upload(live, file, signal, finish) {
+export function upload(target, source, signal, finish) {
   /** @type {ImportOptions} Without prototypes, since a heading may be any word. */
   const options = { columns: Object.create(null), answers: Object.create(null) };
-  /** @type {Preview | null} Null while it is being made, so that only what is shown can be applied. */
+  /** @type {Review | null} Null while it is being made, so that only what is shown can be applied. */
   let preview = null;
   let round = 0;
 
@@ -50,16 +50,26 @@ export function upload(live, file, signal, finish) {
     save: apply,
   });
   const cancel = el("button", { click: () => applying.ariaBusy || finish() }, "Cancel import");
-  const top = card(file.name, head, moved, applying);
+  const top = card(source.name, head, moved, applying);
   top.classList.add("upload");
   top.append(cancel);
+
+  /** @type {(part: keyof ImportOptions) => (name: string, value: string) => void} */
+  const choose = (part) => (name, value) => {
+    if (part === "columns") options.columns[name] = value || null;
+    // A blank answer is sent too, so that it overrides a remembered one.
+    else options.answers[name] = value;
+    fill(moved);
+    refresh();
+  };
+  const questions = questionsCard(choose("answers"));
 
   /** @param {Values} [fields] */
   function body(fields = {}) {
     const parts = new FormData();
     for (const [name, value] of Object.entries({ ...fields, options: JSON.stringify(options) }))
       parts.set(name, value);
-    parts.set("file", file);
+    for (const file of source.files) parts.append("file", file);
     return parts;
   }
 
@@ -71,8 +81,7 @@ export function upload(live, file, signal, finish) {
     details.ariaBusy = "true";
     fill(head, waiting("Reading…"));
     try {
-      /** @type {Preview} */
-      const answer = await request("POST", live.path("imports", "preview"), {
+      const answer = await target.preview({
         body: body(),
         patience: PATIENCE_MS,
       });
@@ -84,23 +93,16 @@ export function upload(live, file, signal, finish) {
     }
   }
 
-  /** @param {Preview} answer */
+  /** @param {Review} answer */
   function show(answer) {
     preview = answer;
     const { counts } = answer;
-    const chosen = Object.keys({ ...options.columns, ...options.answers }).length > 0;
+    const answered = Object.entries(options.answers).some(([name, value]) => value && name !== CUT_OFF);
+    const chosen = answered || Object.keys(options.columns).length > 0;
     applying.hidden = counts.problems > 0 || (counts.new + counts.changed === 0 && !chosen);
     reason.element.hidden = !answer.needs_reason;
     rememberField.hidden = !chosen;
     details.ariaBusy = null;
-    /** @type {(part: keyof ImportOptions) => (name: string, value: string) => void} */
-    const choose = (part) => (name, value) => {
-      if (part === "columns") options.columns[name] = value || null;
-      else if (value) options.answers[name] = value;
-      else delete options.answers[name];
-      fill(moved);
-      refresh();
-    };
     const verdict =
       counts.problems > 0
         ? notice(
@@ -110,14 +112,11 @@ export function upload(live, file, signal, finish) {
         : counts.new + counts.changed === 0 &&
           notice("plain", "There is nothing to change: all of this is on record.");
     fill(head, summary(answer), verdict);
-    fill(
-      details,
-      questionsCard(answer, choose("answers")),
-      problemsCard(answer),
-      profilesCard(answer),
-      columnsCard(answer, choose("columns")),
-      changeCards(live, answer),
-    );
+    questions.show(answer);
+    const cards = [columnsCard(answer, choose("columns")), answer.parts.map(effects)];
+    // An export's many columns are seldom changed, and would push its outcomes out of sight.
+    const isExport = answer.parts.some((part) => part.preview.columns.some(({ file }) => file));
+    fill(details, problemsCard(answer), isExport ? cards.toReversed() : cards);
   }
 
   /** @param {Values} fields */
@@ -125,29 +124,26 @@ export function upload(live, file, signal, finish) {
     if (!preview) return;
     const headers = { "If-Match": preview.etag };
     details.inert = true;
+    questions.element.inert = true;
     try {
-      const result = await live.write("POST", ["imports"], {
-        body: body(fields),
-        headers,
-        patience: PATIENCE_MS,
-      });
-      finish(/** @type {ImportResult} */ (result));
+      finish(await target.apply({ body: body(fields), headers, patience: PATIENCE_MS }));
     } catch (error) {
       if (!hasStatus(error, 412)) throw error;
       fill(
         moved,
         notice(
           "caution",
-          el("b", {}, "Not applied: the trial changed after the preview."),
+          el("b", {}, `Not applied: the ${target.noun} changed after the preview.`),
           " Check this new one, and apply again.",
         ),
       );
       await refresh();
     } finally {
       details.inert = false;
+      questions.element.inert = false;
     }
   }
 
   refresh();
-  return [top, details];
+  return [top, questions.element, details];
 }

@@ -177,6 +177,14 @@ export async function listAll(path, options) {
 }
 
 /**
+ * @param {string} study
+ * @param {...string} rest
+ */
+export function studyPath(study, ...rest) {
+  return `/studies/${[study, ...rest].map(encodeURIComponent).join("/")}`;
+}
+
+/**
  * @param {string} code
  * @param {...string} rest
  */

@@ -25,6 +25,9 @@ export function levelName(design, level) {
   return design.dose_labels?.[level - 1] ?? String(level);
 }
 
+/** @param {string} arm its name, which may have the word already */
+export const armTitle = (arm) => (/^arm\b/i.test(arm) ? arm : `Arm ${arm}`);
+
 /**
  * A computed figure, to five significant digits.
  * @param {number} value

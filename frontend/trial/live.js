@@ -6,7 +6,7 @@ import { may } from "../lib/permissions.js";
 
 const POLL_MS = 1500;
 export const PATIENCE_MS = 6000;
-const TRUSTED_MS = 10_000;
+export const TRUSTED_MS = 10_000;
 
 /** One trial, kept up with the server. It holds a recommendation only while that is known to be current. */
 export class LiveTrial {

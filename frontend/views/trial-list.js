@@ -2,19 +2,23 @@
 
 import { answerBadge } from "../dosing/answer.js";
 import { lapsedSlots } from "../dosing/reservations.js";
-import { listAll, trialPath } from "../lib/api.js";
+import { studyPath, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
-import { counted, dateTime, messageOf } from "../lib/format.js";
-import { badge, muted, notice, table, waiting } from "../lib/parts.js";
+import { armTitle, counted, dateTime } from "../lib/format.js";
+import { badge, muted, table } from "../lib/parts.js";
 import { mayOnServer } from "../lib/permissions.js";
-import { PATIENCE_MS } from "../trial/live.js";
+import { followTrials } from "../trial/listed.js";
 import { stateBadge } from "../trial/state.js";
-
-const REFRESH_MS = 4000;
 
 /** @type {Column<Trial>[]} */
 const COLUMNS = [
-  { title: "Code", cell: ({ code }) => el("a", { href: `#${trialPath(code)}`, "data-key": code }, code) },
+  {
+    title: "Code",
+    cell: ({ code, arm }) => [
+      el("a", { href: `#${trialPath(code)}`, "data-key": code }, code),
+      arm && el("small", {}, ` ${armTitle(arm)}`),
+    ],
+  },
   { title: "Next patient", cell: answer },
   { title: "Title", cell: (trial) => trial.title },
   { title: "Model", cell: (trial) => trial.model_label },
@@ -38,41 +42,38 @@ function answer(trial) {
   );
 }
 
+/**
+ * A study stands where its newest arm would, with its arms under it, oldest first.
+ * @param {Trial[]} trials
+ */
+function listing(trials) {
+  /** @type {Map<string | Trial, Trial[]>} */
+  const groups = new Map();
+  for (const trial of trials) {
+    const key = trial.study ?? trial;
+    groups.set(key, [trial, ...(groups.get(key) ?? [])]);
+  }
+  const ordered = [...groups.values()].flat();
+  const element = table("Trials", COLUMNS, ordered, ({ study }) => study !== null && "arm");
+  const rows = element.querySelectorAll("tbody tr");
+  for (const [study, arms] of groups) {
+    if (typeof study !== "string") continue;
+    const link = el("a", { href: `#${studyPath(study)}`, "data-key": `study ${study}` }, `Study ${study}`);
+    const heading = el("th", { colspan: COLUMNS.length }, link, " ", muted(counted(arms.length, "arm")));
+    rows[ordered.findIndex((trial) => trial.study === study)].before(el("tr", { class: "study" }, heading));
+  }
+  return element;
+}
+
 /** @type {OpenView} */
 export async function trialList(_, signal) {
   const body = el("div", { class: "card trials" });
-  let shown = "";
-  let round = 0;
-
-  /** @param {number} mine */
-  async function refresh(mine) {
-    const current = () => mine === round && !signal.aborted;
-    if (!current()) return;
-    try {
-      /** @type {Trial[]} */
-      const trials = await listAll("/trials", { patience: PATIENCE_MS });
-      if (!current()) return;
-      if (JSON.stringify(trials) !== shown)
-        fill(body, trials.length > 0 ? table("Trials", COLUMNS, trials) : empty());
-      shown = JSON.stringify(trials);
-    } catch (error) {
-      if (!current()) return;
-      shown = "";
-      fill(body, notice("danger", `${messageOf(error)} Trying again…`));
-    }
-    setTimeout(refresh, REFRESH_MS, mine);
-  }
-
-  // Timers stand still in a hidden tab or on a sleeping phone, so the doses shown may be old.
-  function wake() {
-    if (document.hidden) return;
-    shown = "";
-    fill(body, waiting("Checking for the latest data…"));
-    refresh(++round);
-  }
-
-  document.addEventListener("visibilitychange", wake, { signal });
-  await refresh(round);
+  await followTrials(
+    "/trials",
+    signal,
+    (trials) => fill(body, trials.length > 0 ? listing(trials) : empty()),
+    (standIn) => fill(body, standIn),
+  )();
   const create = mayOnServer("create") && el("a", { class: "button primary", href: "#/new" }, "New trial");
   return {
     title: "Trials",

@@ -6,10 +6,10 @@ import { answerBadge, says } from "../dosing/answer.js";
 import { lapsedNotices } from "../dosing/reservations.js";
 import { importTab } from "../imports/tab.js";
 import { kindNamed } from "../kinds/registry.js";
-import { request, trialPath } from "../lib/api.js";
+import { request, studyPath, trialPath } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { downloadButton } from "../lib/download.js";
-import { counted } from "../lib/format.js";
+import { armTitle, counted } from "../lib/format.js";
 import { loadModels } from "../lib/models.js";
 import { badge } from "../lib/parts.js";
 import { overviewTab } from "../overview/tab.js";
@@ -83,6 +83,12 @@ function header(live, answer) {
     const { trial, dosing, fault } = live;
     fill(
       facts,
+      trial.study && [
+        el("b", {}, armTitle(trial.arm ?? "")),
+        " of ",
+        el("a", { href: `#${studyPath(trial.study)}`, "data-key": "study" }, `study ${trial.study}`),
+        " · ",
+      ],
       [
         trial.code,
         trial.model_label,

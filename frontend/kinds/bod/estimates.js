@@ -55,6 +55,19 @@ export function priorTable(design, prior) {
  * @param {Values} design
  * @param {Recommendation} result
  */
+export function countsTable(design, result) {
+  /** @type {Column<Values>[]} */
+  const counts = [
+    { title: "Patients", numeric: true, cell: (row) => row.patients },
+    { title: "Toxicities", numeric: true, cell: (row) => row.toxicities },
+  ];
+  return table("Patients and toxicities by dose", [...levelColumns(design), ...counts], result.doses);
+}
+
+/**
+ * @param {Values} design
+ * @param {Recommendation} result
+ */
 export function doseCard(design, result) {
   /** @type {Column<Values>[]} */
   const columns = [

@@ -4,7 +4,7 @@ import { statedPercent } from "../../lib/format.js";
 import { badge } from "../../lib/parts.js";
 import { levelChoice } from "../level-choice.js";
 import { levelVerdict, scheduleFacts } from "../level-words.js";
-import { doseCard, priorTable, ratesCard } from "./estimates.js";
+import { countsTable, doseCard, priorTable, ratesCard } from "./estimates.js";
 import { patientColumns, patientFields } from "./patient.js";
 import { nextSchedule, samplingTab } from "./schedule.js";
 
@@ -46,6 +46,7 @@ export const kind = {
     ]),
   ],
 
+  tally: countsTable,
   prior: priorTable,
   estimates: (design, result, dosing) =>
     result.doses.length > 0 && [

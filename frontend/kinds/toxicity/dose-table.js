@@ -8,6 +8,12 @@ import { levelColumn, levelLook } from "../dose-marks.js";
 import { doseColumn } from "../level-words.js";
 import { measureOf } from "./measure.js";
 
+/** @type {Column<Values>[]} */
+const COUNTS = [
+  { title: "Patients", numeric: true, cell: (row) => [row.patients, unevaluated(row)] },
+  { title: "DLTs", numeric: true, cell: (row) => (row.dlts > 0 ? el("b", { class: "dlt" }, row.dlts) : 0) },
+];
+
 /** @param {Values} row */
 const interval = (row) => (row.p_tox === null ? "–" : `${percent(row.lower)} – ${percent(row.upper)}`);
 
@@ -36,8 +42,7 @@ export function doseTable(design, result, hypothetical = false) {
   const columns = [
     levelColumn(design, result, mark),
     doseColumn(design),
-    { title: "Patients", numeric: true, cell: (row) => [row.patients, unevaluated(row)] },
-    { title: "DLTs", numeric: true, cell: (row) => (row.dlts > 0 ? el("b", { class: "dlt" }, row.dlts) : 0) },
+    ...COUNTS,
     {
       title: exposureOnly ? overLimit : plugIn ? "Estimate" : estimateName(result),
       numeric: true,
@@ -84,6 +89,17 @@ export function doseTable(design, result, hypothetical = false) {
         `${exposureOnly ? overLimit : "The estimate"} is the ${estimateName(result).toLowerCase()}.`,
       ),
   );
+}
+
+/**
+ * It marks no advice, which beside the answer for the sites could pass for the dose to give.
+ * @param {Values} design
+ * @param {Values} result
+ */
+export function countsTable(design, result) {
+  const unmarked = { barred_from: result.barred_from };
+  const columns = [levelColumn(design, unmarked, ""), doseColumn(design), ...COUNTS];
+  return table("Patients and DLTs by dose", columns, result.doses, levelLook(unmarked));
 }
 
 /** @param {Values} result */

@@ -4,7 +4,7 @@ import { counted, statedPercent } from "../../lib/format.js";
 import { modelOf } from "../../lib/models.js";
 import { levelChoice } from "../level-choice.js";
 import { levelVerdict, scheduleFacts } from "../level-words.js";
-import { aimsAtTarget, doseTable, priorTable } from "./dose-table.js";
+import { aimsAtTarget, countsTable, doseTable, priorTable } from "./dose-table.js";
 import { lookAheadTab } from "./look-ahead.js";
 import { exposureTitles, recordsExposure } from "./measure.js";
 import { justDosed, patientColumns, patientFields } from "./patient.js";
@@ -106,6 +106,7 @@ export const kind = {
   hasLeadingFigures: true,
   prior: priorTable,
   estimates: (design, result) => doseTable(design, result),
+  tally: countsTable,
   unconfirmed: doseTable,
   choiceFields: levelChoice,
   patientFields,

@@ -18,7 +18,7 @@ PASTE = """(input, text) => {
 
 def choose_file(page, name, text):
     with page.expect_file_chooser() as chooser:
-        press(page, "Choose a file")
+        press(page, "Choose files")
     chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": text.encode("cp1252")})
 
 
