@@ -128,6 +128,8 @@ function who({
  */
 function changesInWords({ kind, changes, in_words: levels }) {
   const all = { ...changes, ...levels };
+  // The level's words name the dose. The bare number may be a regimen's amount a week.
+  if (kind === "recommendation.finished" && levels.dose_level) delete all.dose;
   if (kind !== "decision.signed" && kind !== "slot.reserved") return [all];
   // The label is the choice in the words of that day.
   const { choice, dose_unit: _, label, action, terms, ...rest } = all;

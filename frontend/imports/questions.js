@@ -42,12 +42,9 @@ export function questionsCard(choose) {
   /** @param {Question} question */
   function field({ name, text, choices: all, answer, optional: isOptional }) {
     const choices = all.filter(Boolean);
-    const blank = !isOptional
-      ? "Choose…"
-      : choices.length === 1 || OFFER.test(name)
-        ? "No"
-        : "Use the default";
-    const options = choices.map((choice) => el("option", { value: choice }, choice));
+    const isOffer = isOptional && (choices.length === 1 || OFFER.test(name));
+    const blank = isOffer ? "No" : isOptional ? "Use the default" : "Choose…";
+    const options = choices.map((choice) => el("option", { value: choice }, isOffer && "Yes: ", choice));
     const input =
       choices.length > 0
         ? el("select", {}, el("option", { value: "" }, blank), options)
@@ -57,6 +54,7 @@ export function questionsCard(choose) {
     input.addEventListener("change", () => choose(name, input.value));
     const hint = [
       answer === null && !isOptional && badge("caution", "Needs an answer"),
+      isOffer && answer === null && `This concerns ${choices.at(-1)}.`,
       choices.length === 0 && " Press Enter to use it.",
     ];
     return labelled({ name, label: text, hint }, input);

@@ -24,6 +24,7 @@ const TITLES = new Map([
   ["analyte", "Analyte that is the trial’s drug"],
   ["specimen", "Specimen that counts"],
   ["auc_parameter", "PK parameter read as the exposure"],
+  ["dose_per", "What the design’s doses mean"],
   ["level_numbers", "How the files number the levels"],
   ["sample_times", "Sampling times that count"],
 ]);

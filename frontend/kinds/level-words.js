@@ -45,7 +45,10 @@ export function levelVerdict(design, { dose_level: level }) {
  */
 export function doseColumn(design, key = "level") {
   if (design.regimens)
-    return { title: "Regimen", numeric: true, cell: (row) => design.regimens[row[key] - 1] };
+    return {
+      title: "Regimen",
+      cell: (row) => el("span", { class: "regimen" }, design.regimens[row[key] - 1]),
+    };
   return {
     title: withUnit("Dose", design.dose_unit),
     numeric: true,

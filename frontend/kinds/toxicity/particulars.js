@@ -106,7 +106,13 @@ export function cmaxColumn(design, patients) {
  */
 export function laterEvents({ uncounted_dlt: uncounted, dose_raised_on: raised }) {
   return [
-    uncounted && el("div", {}, badge("caution", "DLT that does not count"), el("small", {}, ` ${uncounted}`)),
+    uncounted &&
+      el(
+        "div",
+        { class: "uncounted" },
+        badge("caution", "DLT that does not count"),
+        el("small", {}, ` ${uncounted}`),
+      ),
     raised && el("small", {}, ` Dose raised on ${day(raised)}`),
   ];
 }
