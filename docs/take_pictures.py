@@ -33,6 +33,13 @@ def picture(page: Page, name: str, heading: str | None = None) -> None:
     page.screenshot(path=PICTURES / f"{name}.png")
 
 
+def study(page: Page) -> None:
+    page.goto("/")
+    page.get_by_role("link", name="Study DEMO-STUDY").click()
+    expect(page.get_by_role("table", name="Patients and DLTs by dose")).to_have_count(2, timeout=FIT_MS)
+    picture(page, "study")
+
+
 def design(page: Page) -> None:
     page.goto("/")
     page.get_by_role("link", name="New trial").first.click()
@@ -84,6 +91,7 @@ def follow_the_tutorial(page: Page, password: str) -> None:
     page.get_by_role("link", name="DEMO-DFPK").click()
     expect_verdict(page, "Level")
     picture(page, "overview")
+    study(page)
     design(page)
     simulate(page)
     treat(page)
