@@ -80,6 +80,7 @@ export interface Trial {
 /** All null where there is no dose. Of a sequence, `dose` is the first. */
 export interface Dose {
   dose: number | null;
+  schedule: string | null;
   dose_level: number | null;
   choice: Values | null;
   label: string | null;

@@ -8,7 +8,7 @@ import { notice } from "../lib/parts.js";
 import { subjectField } from "../trial/new-patient.js";
 
 /**
- * Sends the amount that was on the page, so that the server refuses if the dose has changed since.
+ * Sends the amount and schedule that were on the page, so that the server refuses if the dose has changed since.
  * @param {LiveTrial} live
  * @param {Dosing} shown
  */
@@ -29,7 +29,12 @@ export function reserveSlot(live, shown) {
     ),
     content: [subject.element, site.element, advice],
     action: "Reserve",
-    read: (faults) => ({ subject: subject.read(faults), site: site.read(faults), dose: shown.dose }),
+    read: (faults) => ({
+      subject: subject.read(faults),
+      site: site.read(faults),
+      dose: shown.dose,
+      schedule: shown.schedule,
+    }),
     async save({ subject: name, ...body }) {
       fill(advice);
       try {

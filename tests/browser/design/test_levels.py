@@ -31,6 +31,12 @@ def test_regimens_are_named_wherever_a_level_is(page, colleague):
     press(page, "Create trial")
     expect_answer(page, "Open: 20 mg TIW")
     expect_verdict(page, "Level 1 (20 mg TIW)")
+    press(page, "Reserve a slot")
+    fill_in(page.get_by_role("dialog"), {"Subject": "B"})
+    with page.expect_response("**/slots/B") as reserved:
+        press(page, "Reserve")
+    assert (reserved.value.ok, reserved.value.request.post_data_json) == (True, {"dose": 20, "schedule": "TIW"})
+    expect(page.get_by_role("dialog")).to_have_count(0)
     fill_in(entry(page), {"Subject": "A"})
     field(entry(page), "Dose level").select_option(label="3: 40 mg daily")
     choose(entry(page), "No DLT")
