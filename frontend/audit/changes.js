@@ -12,6 +12,7 @@ const MOST_UNFOLDED = 6;
 const LABELS = new Map([
   ["withdrawn", "Entered in error"],
   ["dlts", "DLTs on record"],
+  ["possible_dlt", "Sign of a DLT"],
   ["uncounted_dlt", "DLT that does not count"],
 ]);
 

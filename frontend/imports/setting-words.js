@@ -25,6 +25,9 @@ const TITLES = new Map([
   ["specimen", "Specimen that counts"],
   ["auc_parameter", "PK parameter read as the exposure"],
   ["dose_per", "What the design’s doses mean"],
+  ["dose_measure", "Unit of doses that name none"],
+  ["dltfl", "Meaning of the variable DLTFL"],
+  ["longer_names", "Subjects whose names differ by a prefix"],
   ["level_numbers", "How the files number the levels"],
   ["sample_times", "Sampling times that count"],
 ]);
@@ -35,6 +38,7 @@ const BY_PREFIX = [
   ["same_", (split) => `${labelOf(SPLITS.get(split) ?? split)} pooled as one escalation`],
   ["arm_of_", (label) => `Arm for patients labelled “${label}”`],
   ["evaluable_", (subject) => `How ${subject} counts, though short of the planned dosing`],
+  ["no_dlt_", (subject) => `Ruling on the sign of a DLT in ${subject}`],
   ["unit_", (unit) => `Meaning of the unit “${unit}”`],
 ];
 

@@ -100,19 +100,18 @@ export function cmaxColumn(design, patients) {
   );
 }
 
+/** @type {(title: string, text: string) => HTMLElement} */
+const remark = (title, text) =>
+  el("div", { class: "outcome-remark" }, badge("caution", title), el("small", {}, ` ${text}`));
+
 /**
  * What goes under the outcome.
  * @param {Patient} patient
  */
-export function laterEvents({ uncounted_dlt: uncounted, dose_raised_on: raised }) {
+export function outcomeRemarks({ possible_dlt: sign, uncounted_dlt: uncounted, dose_raised_on: raised }) {
   return [
-    uncounted &&
-      el(
-        "div",
-        { class: "uncounted" },
-        badge("caution", "DLT that does not count"),
-        el("small", {}, ` ${uncounted}`),
-      ),
+    sign && remark("Sign of a DLT", sign),
+    uncounted && remark("DLT that does not count", uncounted),
     raised && el("small", {}, ` Dose raised on ${day(raised)}`),
   ];
 }

@@ -11,7 +11,7 @@ import { backfillQuestion, backfillTick } from "./backfill.js";
 import { dateFields, dosedColumn, outcomeDetail } from "./dates.js";
 import { gradeColumn, gradeField, recordsGrades } from "./grade.js";
 import { computesAucs, measureOf, recordsExposure } from "./measure.js";
-import { cmaxColumn, givenColumn, laterEvents, particularFields } from "./particulars.js";
+import { cmaxColumn, givenColumn, outcomeRemarks, particularFields } from "./particulars.js";
 import { bySubject, samplesCell } from "./samples.js";
 
 const OUTCOMES = [
@@ -114,7 +114,7 @@ export function patientColumns(design, { patients, result, live }) {
     dosedColumn(patients),
     {
       title: "Outcome",
-      cell: (patient) => [outcomeOf(patient), outcomeDetail(patient), laterEvents(patient)],
+      cell: (patient) => [outcomeOf(patient), outcomeDetail(patient), outcomeRemarks(patient)],
     },
     recordsGrades(design, patients) && gradeColumn,
   ];
