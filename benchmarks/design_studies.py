@@ -1,8 +1,11 @@
 """What the guards cost or gain, and what the efficiency bound does: python -m benchmarks.design_studies"""
 
+import math
 import sys
 from collections.abc import Iterator
 from itertools import product
+
+from scipy.special import ndtri
 
 from dosestep.dosing.contract.design import Design
 from dosestep.executors import simulation_workers
@@ -30,7 +33,10 @@ HIGH_OPTIMA = [
 def plans() -> Iterator[tuple[str, Design, Scenario, int]]:
     for model in ("pktox", "pkcov", "crm"):
         trial = toxicity.design(model, max_patients=30)
-        paper, *_, too_toxic = simulator_of(trial).ready_scenarios(trial)
+        paper = simulator_of(trial).ready_scenarios(trial)[0]
+        # Half the threshold that would put the MTD at level 1.
+        threshold = trial.doses[0] / paper.clearance * math.exp(-ndtri(trial.target) * paper.omega_iiv) / 2
+        too_toxic = paper.model_copy(update={"name": "Every dose too toxic", "toxic_auc": float(f"{threshold:.6g}")})
         for scenario, (name, fields) in product((paper, too_toxic), GUARDS.items()):
             yield f"{model}, {name}", toxicity.design(model, max_patients=30, **fields), scenario, 1000
     for bound in (0.3, 0.5, 0.65):

@@ -1,7 +1,7 @@
 """What each kind of trial provides for simulation, so that running and storing need no branch per kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, NamedTuple, ParamSpec, TypeVar
 
@@ -157,6 +157,14 @@ class Simulator(ABC, Generic[DesignT, ScenarioT, TrialT, SummaryT]):
     @abstractmethod
     def describe(self, design: DesignT) -> list[str]:
         """The design in sentences, for a protocol."""
+
+    def standard_scenarios(self, design: DesignT) -> list[ScenarioT]:
+        """Those of the ready scenarios that every design should be tried against."""
+        return []
+
+    def weak_spots(self, design: DesignT, summaries: Mapping[str, SummaryT]) -> list[str]:
+        """Where the design does worst, in short paragraphs. `summaries` are by the scenario's name."""
+        return []
 
     def usual_designs(self, design: DesignT) -> dict[str, DesignT]:
         """The established designs that a reviewer expects beside it."""

@@ -12,6 +12,7 @@ from dosestep.simulation.contract import Scenario
 from dosestep.simulation.overview import overview
 from dosestep.simulation.plots.drawing import draw_comparison
 from dosestep.simulation.run import AnyRun
+from dosestep.simulation.weak_spots import weak_spots
 
 # What fits across a printed page.
 DESIGNS_ABREAST = 4
@@ -73,6 +74,7 @@ def simulation_report(
             for (name, design), lines in zip(designs, own_design_lines, strict=True)
         ],
         overview=overview([section.runs for section in sections]),
+        weak_spots=weak_spots(run for section in sections for run in section.runs),
         design_lines=design_lines,
         scenario_lines=scenario_lines,
         sections=sections,

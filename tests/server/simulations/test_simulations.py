@@ -110,6 +110,7 @@ def results(client, path):
 def test_results_are_the_engines_own_and_can_be_drawn_and_exported(service, workers):
     options = service.post("/simulations/options", json={"design": SMALL}).json()
     assert {"toxic_auc", "p_tox"} <= options["scenario_schema"]["properties"].keys()
+    assert options["standard"] == [scenario["name"] for scenario in options["scenarios"][1:]]
     workers.permits.release(PLENTY)
     path = start(service, scenarios=[SCENARIO, options["scenarios"][1]])
     found = reaches(service, path, status="done", done=16, total=16, created_by="edc")
@@ -124,6 +125,8 @@ def test_results_are_the_engines_own_and_can_be_drawn_and_exported(service, work
             simulator_of(plan.designs[1]), plan.designs[1], plan.scenarios[1], 4, 7, executor, in_flight=1
         )
     assert (items[3]["summary"], items[3]["headlines"]) == (summary.model_dump(mode="json"), summary.headlines())
+    worst = service.get(f"{path}/results").json()["weak_spots"]
+    assert [each["design_name"] for each in worst] == ["Singly", FORMULA]
     single = service.get(f"{path}/trials/3?design=1&scenario=1").json()
     assert (single["trial"], single["items"][0]["name"]) == (trials[2].model_dump(), "path")
     assert service.get(f"{path}/figures?scenario=1").json()["items"][0]["name"] == "selection"
@@ -137,6 +140,7 @@ def test_results_are_the_engines_own_and_can_be_drawn_and_exported(service, work
     assert (len(rows), rows[-1][heading.index("levels")]) == (16, trials[-1].row()["levels"])
     assert b"\"'=HYPERLINK" in files[1]
     assert b"MTD at level 1" in files[2]
+    assert all(text.encode() in files[2] for each in worst for text in each["paragraphs"])
     exported = [event["changes"]["sha256"]["new"] for event in service.events("export")]
     assert exported == [hashlib.sha256(file).hexdigest() for file in files]
     assert [event["kind"] for event in service.events("simulation")] == ["simulation.started", "simulation.finished"]

@@ -1,5 +1,7 @@
 """Finds the simulations that a caller may see, and reads their results."""
 
+from dataclasses import replace
+
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session, undefer
 
@@ -46,14 +48,19 @@ def stored_runs(session: Session, simulation: Simulation, **indexes: int) -> lis
         if index >= (count := len(simulation.request[f"{field}s"])):
             raise NotFound.at(field, f"must be from 0 to {count - 1}")
     return [
-        Run(
-            plan.simulator,
-            plan.names[result.design],
-            plan.scenario_name(result.scenario),
-            plan.designs[result.design],
-            plan.scenarios[result.scenario],
-            plan.simulator.summary.model_validate(summary_of(simulation, result)),
-            unpack(plan.simulator.trial, result.trials),
-        )
+        replace(summarised_run(plan, simulation, result), trials=unpack(plan.simulator.trial, result.trials))
         for result in stored_results(session, simulation, **indexes)
     ]
+
+
+def summarised_run(plan: Plan, simulation: Simulation, result: SimulationResult) -> AnyRun:
+    """Without its trials, which are slow to unpack."""
+    return Run(
+        plan.simulator,
+        plan.names[result.design],
+        plan.scenario_name(result.scenario),
+        plan.designs[result.design],
+        plan.scenarios[result.scenario],
+        plan.simulator.summary.model_validate(summary_of(simulation, result)),
+        (),
+    )

@@ -8,7 +8,7 @@ from fastapi.responses import HTMLResponse
 from dosestep.server.accounts.access import MayBrowse
 from dosestep.server.load.costly import costly
 from dosestep.server.simulations.plans import Plan
-from dosestep.server.simulations.records import get_simulation, stored_results, stored_runs, summary_of
+from dosestep.server.simulations.records import get_simulation, stored_results, stored_runs, summarised_run, summary_of
 from dosestep.server.simulations.schemas import SimulationFigures, SimulationOutcome, SimulationOutcomes, SingleTrial
 from dosestep.server.trail.exports import record_export
 from dosestep.server.web.context import Db
@@ -18,6 +18,7 @@ from dosestep.server.web.refusals import Conflict, NotFound
 from dosestep.simulation.plots.drawing import draw_comparison, draw_trial
 from dosestep.simulation.report import simulation_report
 from dosestep.simulation.sheets import summary_csv, trials_csv
+from dosestep.simulation.weak_spots import weak_spots
 
 router = APIRouter(prefix="/simulations/{id}", tags=["Simulations"])
 
@@ -32,21 +33,22 @@ def list_simulation_results(id: Number, database: Db, caller: MayBrowse) -> Simu
     with database.reading() as session:
         simulation = get_simulation(session, caller, id)
         results = stored_results(session, simulation)
-    plan, items = Plan.stored(simulation.request), []
-    for result in results:
-        summary = plan.simulator.summary.model_validate(result.summary)
-        items.append(
-            SimulationOutcome(
-                design=result.design,
-                scenario=result.scenario,
-                design_name=plan.names[result.design],
-                scenario_name=plan.scenario_name(result.scenario),
-                summary=summary_of(simulation, result),
-                headlines=summary.headlines(),
-                tables=summary.tables(),
-            )
+    plan = Plan.stored(simulation.request)
+    runs = [summarised_run(plan, simulation, result) for result in results]
+    items = [
+        SimulationOutcome(
+            design=result.design,
+            scenario=result.scenario,
+            design_name=run.design_name,
+            scenario_name=run.scenario_name,
+            summary=summary_of(simulation, result),
+            headlines=run.summary.headlines(),
+            tables=run.summary.tables(),
         )
-    return SimulationOutcomes(items=items)
+        for result, run in zip(results, runs, strict=True)
+    ]
+    # A scenario that has not run might be the worst.
+    return SimulationOutcomes(items=items, weak_spots=weak_spots(runs) if len(runs) == len(plan.pairs) else [])
 
 
 @router.get("/figures")

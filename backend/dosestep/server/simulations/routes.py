@@ -33,6 +33,7 @@ def simulation_options(body: DesignBody, _caller: MayBrowse) -> SimulationOption
         design=design.model_dump(mode="json"),
         scenario_schema=simulator.scenario.model_json_schema(),
         scenarios=[scenario.model_dump(mode="json") for scenario in simulator.ready_scenarios(design)],
+        standard=[scenario.name for scenario in simulator.standard_scenarios(design)],
         variants=[NamedDesign(name=name, design=variant.model_dump(mode="json")) for name, variant in variants],
         usual=list(usual),
         most_trials=simulator.most_trials,

@@ -11,6 +11,7 @@ from dosestep.server.routes.schemas import EXAMPLE_DESIGN, DesignBody
 from dosestep.server.simulations.tables import Simulation
 from dosestep.server.web.fields import Design, Title
 from dosestep.simulation.runner import MOST_SEED
+from dosestep.simulation.weak_spots import WeakSpots
 from dosestep.spreadsheets import Cell
 
 MOST_DESIGNS = 12
@@ -29,6 +30,7 @@ class SimulationOptions(BaseModel):
     design: Design = Field(description="Complete, with defaults and scales.")
     scenario_schema: dict[str, Any] = Field(description="JSON Schema of a scenario for this kind of trial.")
     scenarios: list[dict[str, Any]] = Field(description="Ready ones, in the design's doses and units.")
+    standard: list[str] = Field(description="The names of the ready scenarios that make up the standard set, if any.")
     variants: list[NamedDesign] = Field(description="Changes to the design that are worth comparing with it.")
     usual: list[str] = Field(description="The variants that are established designs, such as BOIN.")
     most_trials: int
@@ -78,6 +80,9 @@ class SimulationOutcome(BaseModel):
 
 class SimulationOutcomes(BaseModel):
     items: list[SimulationOutcome]
+    weak_spots: list[WeakSpots] = Field(
+        description="Where each design does worst, in words. For toxicity trials, once several scenarios are all done."
+    )
 
 
 class SimulationFigures(BaseModel):

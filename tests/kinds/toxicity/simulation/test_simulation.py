@@ -200,14 +200,6 @@ def test_every_trial_may_stop():
     assert summary.tables()[0][1][3].startswith("0.0%")
 
 
-def test_ready_scenarios_put_the_mtd_at_each_level_in_any_units():
-    trial = design(doses=[100, 200, 400, 800], anticipated_mtd=400, anticipated_auc=5000, target=0.3)
-    _, *by_level, too_toxic = simulator_of(trial).ready_scenarios(trial)
-    assert [s.true_toxicity(trial.doses)[i] for i, s in enumerate(by_level)] == pytest.approx([0.3] * 4, abs=1e-5)
-    assert 400 / by_level[0].clearance == pytest.approx(5000)
-    assert too_toxic.true_toxicity(trial.doses)[0] > 0.6
-
-
 def test_progress_can_cancel():
     def cancel(done):
         if done:

@@ -3,12 +3,11 @@
 import math
 from typing import Any
 
-from scipy.special import ndtri
-
 from dosestep.dosing.ladder.design import Guards, usual_max_pending
 from dosestep.errors import InputError, validated
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.outlook.comparators import usual_designs
+from dosestep.kinds.toxicity.simulation.curves import standard_curves
 from dosestep.kinds.toxicity.simulation.figures import COMPARISONS, TRIALS
 from dosestep.kinds.toxicity.simulation.in_sentences import in_sentences
 from dosestep.kinds.toxicity.simulation.in_step import run_in_step
@@ -17,11 +16,23 @@ from dosestep.kinds.toxicity.simulation.patients import peak_of, virtual_patient
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.kinds.toxicity.simulation.summary import ToxicitySummary, summarise
 from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, cohort_by_cohort
+from dosestep.kinds.toxicity.simulation.weak_spots import weak_spots
 from dosestep.simulation.contract import Simulator, changed
 
 # The scenario that Toumazi et al. (2018) simulate.
 TOXIC_AUC = 10.96
 PAPER = ToxicityScenario(ka=2, clearance=10, volume=100, omega_iiv=0.7, omega_alpha=0, toxic_auc=TOXIC_AUC)
+UNEXPLAINED = 3.0  # A variation in sensitivity beside which exposure says little about who has a DLT.
+
+
+def _paper_scenario(design: ToxicityDesign) -> ToxicityScenario:
+    """The paper's kinetics, moved to the design's scales so that exposure is as it anticipates."""
+    auc_scale = design.auc_scale
+    if design.exposure_measure == "cmax":
+        auc_scale /= PAPER.clearance * peak_of(PAPER.ka, PAPER.clearance, PAPER.volume)
+    scale = design.dose_scale / auc_scale
+    moved = {"clearance": PAPER.clearance * scale, "volume": PAPER.volume * scale, "toxic_auc": TOXIC_AUC * auc_scale}
+    return validated(ToxicityScenario, PAPER.model_dump() | moved | {"name": "Toumazi et al. (2018)"})
 
 
 class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTrial, ToxicitySummary]):
@@ -53,6 +64,7 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
     summary = ToxicitySummary
     summarise = staticmethod(summarise)
     describe = staticmethod(in_sentences)
+    weak_spots = staticmethod(weak_spots)
     usual_designs = staticmethod(usual_designs)
 
     def check(self, design: ToxicityDesign, scenario: ToxicityScenario) -> None:
@@ -82,20 +94,19 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         return run_in_step(design, courses)
 
     def ready_scenarios(self, design: ToxicityDesign) -> list[ToxicityScenario]:
-        """The paper's kinetics, moved to the design's scales so that exposure is as it anticipates."""
-        auc_scale = design.auc_scale
-        if design.exposure_measure == "cmax":
-            auc_scale /= PAPER.clearance * peak_of(PAPER.ka, PAPER.clearance, PAPER.volume)
-        scale = design.dose_scale / auc_scale
-        kinetics = PAPER.model_dump() | {"clearance": PAPER.clearance * scale, "volume": PAPER.volume * scale}
-        paper = {"name": "Toumazi et al. (2018)", "toxic_auc": TOXIC_AUC * auc_scale}
-        margin = math.exp(-ndtri(design.target) * PAPER.omega_iiv) / kinetics["clearance"]
-        thresholds = {
-            f"MTD at level {design.level_name(level)}": dose * margin for level, dose in enumerate(design.doses, 1)
-        }
-        thresholds["Every dose too toxic"] = design.doses[0] * margin / 2
-        changes = [paper, *({"name": name, "toxic_auc": float(f"{auc:.6g}")} for name, auc in thresholds.items())]
-        return [validated(ToxicityScenario, kinetics | change) for change in changes]
+        return [_paper_scenario(design), *self.standard_scenarios(design)]
+
+    def standard_scenarios(self, design: ToxicityDesign) -> list[ToxicityScenario]:
+        kinetics = _paper_scenario(design).model_dump() | {"toxic_auc": None}
+        return [
+            validated(
+                ToxicityScenario,
+                kinetics
+                | {"name": curve.name, "p_tox": curve.p_tox}
+                | ({} if curve.follows_exposure else {"omega_alpha": UNEXPLAINED}),
+            )
+            for curve in standard_curves(design)
+        ]
 
     def ready_variants(self, design: ToxicityDesign) -> dict[str, ToxicityDesign]:
         published, guarded = Guards(observed_stop=None, hold_above_target=False), Guards()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
+from dosestep.arrays import Array
 from dosestep.dosing.checks.level_chosen import FAR_ABOVE
 from dosestep.dosing.wording import cell, legible
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
@@ -80,11 +81,15 @@ class ToxicitySummary(LevelSummary):
         return [[["Level", "Dose", "True toxicity", *columns], *rows]]
 
 
+def true_mtd(truth: Array, target: float) -> int | None:
+    return None if truth[0] > FAR_ABOVE * target + ROUNDING else nearest_level(truth, target)
+
+
 def summarise(
     design: ToxicityDesign, scenario: ToxicityScenario, seed: int, trials: Sequence[ToxicityTrial]
 ) -> ToxicitySummary:
     levels, truth = len(design.doses), scenario.true_toxicity(design.doses)
-    mtd = 0 if truth[0] > FAR_ABOVE * design.target + ROUNDING else nearest_level(truth, design.target)
+    mtd = true_mtd(truth, design.target) or 0
     counts = level_counts([trial.levels for trial in trials], levels)
     misses = np.array([t.p_tox for t in trials if t.selected and design.needs_sampler]).reshape(-1, levels) - truth
     averages = Averages()
