@@ -1,10 +1,25 @@
 /** @import { Column } from "../types.js" */
-/** @import { Result } from "./types.js" */
+/** @import { Result, WeakSpots } from "./types.js" */
 import { el } from "../lib/dom.js";
 import { bullets, card, table } from "../lib/parts.js";
 
 const ERRORS =
   "After ± stands the Monte Carlo standard error, in percentage points for a share. Four times the trials would halve it.";
+
+const WITHIN_ERROR =
+  "Among the scenarios of this simulation. After ± stands the Monte Carlo standard error. “About as bad” means within twice the error of the difference.";
+
+/** @param {WeakSpots[]} designs */
+export function weakSpotsCard(designs) {
+  if (designs.length === 0) return false;
+  const element = card(
+    `Where ${designs.length > 1 ? "each" : "the"} design does worst`,
+    el("p", { class: "hint" }, WITHIN_ERROR),
+    designs.map(({ design_name: name, paragraphs }) => [el("h3", {}, name), bullets(paragraphs)]),
+  );
+  element.classList.add("weak-spots");
+  return element;
+}
 
 /**
  * The designs' headline figures, a table for each scenario.

@@ -1,12 +1,12 @@
 /** @import { OpenView } from "../types.js" */
-/** @import { Result, Simulation } from "./types.js" */
+/** @import { Result, Simulation, WeakSpots } from "./types.js" */
 import { request } from "../lib/api.js";
 import { el, fill } from "../lib/dom.js";
 import { downloadButton } from "../lib/download.js";
 import { counted, dateTime, messageOf } from "../lib/format.js";
 import { badge, notice } from "../lib/parts.js";
 import { mayOnServer } from "../lib/permissions.js";
-import { comparison } from "./comparison.js";
+import { comparison, weakSpotsCard } from "./comparison.js";
 import { scenarioDetail } from "./detail.js";
 import { grouped, statusBadge, underWay } from "./parts.js";
 import { settingsCard } from "./settings.js";
@@ -58,9 +58,9 @@ export async function simulationPage({ id }, signal) {
   }
 
   async function showResults() {
-    /** @type {{ items: Result[] }} */
-    const { items } = await request("GET", `${path}/results`);
-    if (items.length !== shownResults) fill(compared, comparison(items));
+    /** @type {{ items: Result[], weak_spots: WeakSpots[] }} */
+    const { items, weak_spots: weakSpots } = await request("GET", `${path}/results`);
+    if (items.length !== shownResults) fill(compared, weakSpotsCard(weakSpots), comparison(items));
     shownResults = items.length;
     detail.offer(items, underWay(simulation));
     if (underWay(simulation)) return;

@@ -85,11 +85,12 @@ export function figureCards(items) {
  * A tick box that keeps its name in `ticked`.
  * @param {string} name
  * @param {Set<string>} ticked
+ * @param {string} [hint]
  */
-export function tickBox(name, ticked) {
+export function tickBox(name, ticked, hint) {
   const input = el("input", { type: "checkbox", checked: ticked.has(name) });
   input.addEventListener("input", () => (input.checked ? ticked.add(name) : ticked.delete(name)));
-  return labelled({ name: "", label: name }, input);
+  return labelled({ name: "", label: name, hint }, input);
 }
 
 /**

@@ -3,6 +3,7 @@
 
 import { el, fill, newId } from "../lib/dom.js";
 import { group, readAll, textField } from "../lib/fields.js";
+import { statedPercent } from "../lib/format.js";
 import { card, smallButton } from "../lib/parts.js";
 import { inlined } from "../schema/schema.js";
 import { propertyControl } from "../schema/schema-control.js";
@@ -12,6 +13,12 @@ import { pastedScenarios } from "./pasted-scenarios.js";
 import { hasVirtualPatients } from "./virtual-patients.js";
 
 /** @typedef {{ path: string, read: (faults: Fault[]) => Values }} Chosen `path` names its fields in the form. */
+
+const STANDARD =
+  "Hard curves for these doses and this target. Under each name stands its true DLT probability at every dose.";
+
+/** @param {Values} scenario */
+const curveText = (scenario) => scenario.p_tox.map(statedPercent).join(" · ");
 
 /**
  * Ready scenarios to tick, and the user's own.
@@ -71,21 +78,28 @@ export function scenariosCard(first, start, showPatients) {
   // The schema's defaults know nothing of the design's doses and units; a ready scenario does.
   const beginAfresh = () => begin({ ...options.scenarios[0], name: undefined });
 
-  /** @param {boolean} on */
-  function tickAll(on) {
+  /** @param {string[]} names */
+  function tick(names) {
+    for (const name of names) ticked.add(name);
+    offer(options);
+  }
+
+  function tickNone() {
     ticked.clear();
-    if (on) for (const { name } of options.scenarios) ticked.add(name);
     offer(options);
   }
 
   /** @param {Options} next */
   function offer(next) {
+    // Another ladder has another standard set, which takes the place of the old one.
+    if (options.standard.every((name) => ticked.has(name)))
+      for (const name of next.standard) ticked.add(name);
     options = next;
     const lines = options.scenarios.map((scenario) => {
       const { name } = scenario;
       const copy = () => begin({ ...scenario, name: `${name}, edited` });
       return line(
-        tickBox(name, ticked),
+        tickBox(name, ticked, options.standard.includes(name) ? curveText(scenario) : undefined),
         patientsButton(fixed(scenario), name),
         smallButton("Edit a copy", copy, `Edit a copy of ${name}`),
       );
@@ -100,17 +114,25 @@ export function scenariosCard(first, start, showPatients) {
     else add({ ...scenario, name: scenarioName(scenario, index) });
   }
   offer(first);
+  const hasStandard = first.standard.length > 0;
   const hint = "A scenario is a truth that the designs do not know. The ready ones follow the first design.";
   return {
     element: card(
       "Scenarios",
+      hasStandard &&
+        el(
+          "div",
+          { class: "standard-set" },
+          el("button", { type: "button", click: () => tick(options.standard) }, "Add the standard set"),
+          el("p", { class: "hint" }, STANDARD),
+        ),
       group({ name: "scenarios", label: "Scenarios to try", hint }, ready),
       el(
         "div",
         { class: "actions" },
         el("button", { type: "button", click: beginAfresh }, "Add your own scenario"),
-        smallButton("Tick all", () => tickAll(true)),
-        smallButton("Tick none", () => tickAll(false)),
+        !hasStandard && smallButton("Tick all", () => tick(options.scenarios.map(({ name }) => name))),
+        smallButton("Tick none", tickNone),
       ),
       schema.properties?.p_tox && pasted.element,
     ),

@@ -7,6 +7,7 @@ export interface Options {
   design: Values;
   scenario_schema: Schema;
   scenarios: Values[];
+  standard: string[];
   variants: NamedDesign[];
   usual: string[];
   most_trials: number;
@@ -33,6 +34,9 @@ export interface Simulation extends Plan {
   finished_at: string | null;
   versions: Record<string, string>;
 }
+
+/** Where one design does worst. */
+export type WeakSpots = { design_name: string; paragraphs: string[] };
 
 /** One design under one scenario. Both count from 0. */
 export interface Result {

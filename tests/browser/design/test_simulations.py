@@ -99,7 +99,25 @@ def test_designs_are_compared_on_virtual_patients(page, watch, trial, colleague)
     field(page, "Model").select_option(label="DTOX")
     fill_in(page, {"Doses": "10 20 40", "Dose unit": "mg", "Anticipated MTD": "20", "Target DLT probability": "0.25"})
     press(page, "Continue to scenarios")
-    expect(page.get_by_text("MTD at level")).to_have_count(3)
+    expect(page.get_by_text("MTD at level")).to_have_count(6)
+
+
+def test_the_standard_set_follows_the_ladder_and_shows_where_a_design_does_worst(page):
+    page.goto("/#/simulations/new")
+    field(page, "Model").select_option(label="3+3")
+    fill_in(page, {"Doses": "10 20", "Dose unit": "mg"})
+    press(page, "Continue to scenarios")
+    press(page, "Add the standard set")
+    expect(page.get_by_text("1 design under 7 scenarios")).to_be_visible()
+    press(page, "Edit 3+3")
+    fill_in(page.get_by_role("dialog"), {"Doses": "10 20 40"})
+    press(page, "Keep design")
+    expect(page.get_by_text("1 design under 8 scenarios")).to_be_visible()
+    expect(field(page, "MTD at level 2")).to_have_accessible_description("12.6% · 25% · 43.7%")
+    fill_in(page, {"Sample size": "18", "Trials": "10"})
+    press(page, "Run simulation")
+    worst = page.get_by_role("region", name="Where the design does worst")
+    expect(worst).to_contain_text("the right dose", timeout=120_000)
 
 
 def test_a_design_with_no_mtd_has_a_table_of_its_own(page, colleague):
