@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import subprocess
 import tempfile
 import time
@@ -25,6 +26,12 @@ VARIANTS: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
 }
 
 
+def children_cpu() -> float:
+    """Unlike the time on the clock, this hardly depends on what else the machine is doing."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def measure(name: str, trials: int) -> None:
     model, fields, truth = VARIANTS.get(name, (name, {}, {}))
     with tempfile.TemporaryDirectory() as folder:
@@ -34,7 +41,7 @@ def measure(name: str, trials: int) -> None:
             design(model, max_patients=30, cohort_size=3 if model in TABLES else 1, **fields).model_dump_json()
         )
         command = [*DOSESTEP, "simulate", path, scenario, "--trials", str(trials), "--json"]
-        started, peak = time.perf_counter(), 0
+        started, used, peak = time.perf_counter(), children_cpu(), 0
         with output.open("w") as file, psutil.Popen(command, stdout=file, stderr=subprocess.DEVNULL) as process:
             while process.poll() is None:
                 with suppress(psutil.NoSuchProcess):
@@ -42,9 +49,8 @@ def measure(name: str, trials: int) -> None:
                 time.sleep(0.1)
         seconds, summary = time.perf_counter() - started, json.loads(output.read_text())
     found = summary["selected"][summary["true_mtd"] - 1]
-    print(
-        f"{name:14} {trials:6} trials {seconds:6.1f} s {peak / 1e6:5.0f} MB; selects the MTD in {found:.1%}", flush=True
-    )
+    cost = f"{seconds:6.1f} s {children_cpu() - used:6.1f} CPU s {peak / 1e6:5.0f} MB"
+    print(f"{name:14} {trials:6} trials {cost}; selects the MTD in {found:.1%}", flush=True)
 
 
 if __name__ == "__main__":

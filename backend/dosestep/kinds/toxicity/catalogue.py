@@ -9,6 +9,7 @@ from dosestep.kinds.toxicity.models.pkcrm import PkcrmDesign
 from dosestep.kinds.toxicity.models.pklim import PklimDesign
 from dosestep.kinds.toxicity.models.pklogit import PklogitDesign
 from dosestep.kinds.toxicity.models.pkpop import PkpopDesign
+from dosestep.kinds.toxicity.models.pkrank import PkrankDesign
 from dosestep.kinds.toxicity.models.pkstep import PkstepDesign
 from dosestep.kinds.toxicity.models.pktox import PktoxDesign
 from dosestep.kinds.toxicity.tables.boin import BoinDesign
@@ -17,6 +18,7 @@ from dosestep.kinds.toxicity.tables.three_plus_three import ThreePlusThreeDesign
 
 MODELS: tuple[type[ToxicityDesign], ...] = (
     PkstepDesign,
+    PkrankDesign,
     PktoxDesign,
     PklogitDesign,
     PkpopDesign,

@@ -109,6 +109,9 @@ class ToxicityRecommendation(LevelRecommendation):
     doses: list[DoseEstimate | UntriedDose] = Field(default_factory=list)
     mtd: Amount | None = Field(None, description="PKSTEP: the amount with the target risk. No recommendation.")
     target_exposure: Amount | None = Field(None, description="PKSTEP: the AUC at which a patient's risk is the target.")
+    p_exposure_matters: float | None = Field(
+        None, description="PKRANK: the posterior probability that a patient's own exposure matters, once any counts."
+    )
     exposure: ExposureLine | None = None
     exposure_toxicity: ExposureToxicity | None = None
     areas: list[PatientArea] = Field(default_factory=list, description="For each patient with samples.")

@@ -106,6 +106,7 @@ class ModelDesign(ToxicityModel):
     ) -> CheckedFit[ToxicityRecommendation]:
         def describe(result: ToxicityRecommendation, estimates: Estimates, decision: Decision) -> None:
             summary.add_figures(result, self, data, estimates)
+            self.add_findings(result, data, list(patients), estimates)
             if standing_stop is None:
                 result.warn_early(checks.decisive_aucs(self, data, list(patients), decision))
             if level := decision.level:
@@ -119,6 +120,7 @@ class ModelDesign(ToxicityModel):
             result.warnings += checks.about_the_fit(self, data, estimates)
 
         verdicts = without_a_model(self, data, standing_stop)
+        curves = {curve.subject: curve for curve in (*self.stop_curves(), *self.curves())}
         return CheckedFit(
             design=self,
             outcomes=data,
@@ -126,7 +128,7 @@ class ModelDesign(ToxicityModel):
             named=partial(name_the_finding, self, data),
             exact=partial(self.exact, data),
             sample=partial(self.sample, data),
-            curves=self.curves(),
+            curves=list(curves.values()),
             decide=lambda estimates: decide(self, data, estimates, verdicts),
             without_a_model=verdicts,
             contradictions=partial(checks.contradictions, self, data, patients),

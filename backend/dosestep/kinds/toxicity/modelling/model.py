@@ -19,7 +19,7 @@ from dosestep.dosing.fields import Strict
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
-from dosestep.kinds.toxicity.result import ExposureLine
+from dosestep.kinds.toxicity.result import ExposureLine, ToxicityRecommendation
 
 PRIOR_SDS = 4.0
 
@@ -108,6 +108,11 @@ class ToxicityModel(ToxicityDesign):
     def about_the_line(self, data: TrialData, estimates: Estimates) -> Iterator[str]:
         """Warnings about that fit."""
         return iter(())
+
+    def add_findings(
+        self, result: ToxicityRecommendation, data: TrialData, subjects: list[str], estimates: Estimates
+    ) -> None:
+        """What only this model can say."""
 
     def priors_in_words(self) -> list[str]:
         return []

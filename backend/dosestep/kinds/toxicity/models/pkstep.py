@@ -21,16 +21,14 @@ from dosestep.dosing.wording import rough
 from dosestep.errors import InputError
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.design.base import middle_dose
-from dosestep.kinds.toxicity.exposure.least_squares import NU_FLOOR
 from dosestep.kinds.toxicity.modelling.exposure_line import LineDesign, LinePriors, exposure_model
+from dosestep.kinds.toxicity.modelling.free_line import beta1_field, check_mean, free_line, log_nu_field
 from dosestep.kinds.toxicity.modelling.model import PRIOR_SDS, log_ratios
 
-FLAT = Normal(mean=0, sd=1e5)
 # The SD of delta: at least this, and this share of the span in log dose of the ladder and the guess.
 LEAST_DOUBT, DOUBT_PER_SPAN = 0.7, 0.35
 # Beyond these, log s gives a step or a level line already.
 LOG_S_REACH = (-9.0, 9.0)
-MOST_NU = 30.0
 LEAST_SLOPE = 0.05  # With less, exposure says nothing of an amount.
 Z_80 = 1.281552
 
@@ -46,14 +44,8 @@ class PkstepPriors(Strict):
         title="How much patients differ in the exposure that they tolerate (log_s)",
         description="The log of the SD of their log thresholds.",
     )
-    beta1: Normal = Field(
-        Normal(mean=1, sd=0.25), title="How exposure rises with dose (beta1)", description="1 is in proportion."
-    )
-    log_nu: Normal = Field(
-        Normal(mean=math.log(0.5), sd=0.5),
-        title="How much exposure varies at one dose (log_nu)",
-        description="The log of the SD of log AUC.",
-    )
+    beta1: Normal = beta1_field()
+    log_nu: Normal = log_nu_field()
 
 
 def pkstep_model() -> Any:
@@ -115,9 +107,8 @@ class PkstepDesign(LineDesign):
     def check_model(self) -> None:
         if self.priors.beta1.mean < LEAST_SLOPE:
             raise InputError.at("priors.beta1.mean", f"must be at least {LEAST_SLOPE}: exposure must rise with dose")
-        for name, (low, high) in (("log_nu", self.line.log_bounds), ("log_s", LOG_S_REACH)):
-            if not low < getattr(self.priors, name).mean < high:
-                raise InputError.at(f"priors.{name}.mean", f"must lie between {low:.2g} and {high:.2g}")
+        check_mean("log_nu", self.priors.log_nu, self.line.log_bounds)
+        check_mean("log_s", self.priors.log_s, LOG_S_REACH)
 
     @property
     def _delta(self) -> Normal:
@@ -129,7 +120,7 @@ class PkstepDesign(LineDesign):
 
     @property
     def line(self) -> LinePriors:
-        return LinePriors(FLAT, self.priors.beta1, (NU_FLOOR, MOST_NU), self.priors.log_nu)
+        return free_line(self.priors.beta1, self.priors.log_nu)
 
     @property
     def log_doses(self) -> Array:
