@@ -109,10 +109,10 @@ def read_the_result(page):
 
     open_tab(page, "Sensitivity")
     expect(page.get_by_text("Sensitivity analysis, not a recommendation.")).to_be_visible()
-    expect(rows(page, "Sensitivity analysis")).to_have_count(10, timeout=FIT_MS)
+    expect(rows(page, "Sensitivity analysis")).to_have_count(11, timeout=FIT_MS)
     fill_in(page, {"AUC limit (mg*h/L)": "10.96", "Skeleton": "0.01 0.05 0.1 0.2 0.35 0.45"})
     press(page, "Compare")
-    expect(rows(page, "Sensitivity analysis")).to_have_count(13, timeout=FIT_MS)
+    expect(rows(page, "Sensitivity analysis")).to_have_count(14, timeout=FIT_MS)
     expect(rows(page, "Sensitivity analysis").filter(has_text="This trial")).to_contain_text("Level 5")
     open_tab(page, "Overview")
 

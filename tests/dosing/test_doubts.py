@@ -25,8 +25,8 @@ def test_a_sound_model_is_not_doubted(model):
     assert not contradicts(recommend(design(model), history(ORDINARY)))
 
 
-# A curve with one free parameter cannot follow reversed levels, so it stays too near these counts to be doubted.
-MISSED = {("crm", "levels reversed"), ("pkcov", "levels reversed")}
+# These curves must rise and cannot follow reversed levels, so they stay too near these counts to be doubted.
+MISSED = {(model, "levels reversed") for model in ("crm", "pkcov", "pkrank")}
 
 
 @pytest.mark.parametrize(("model", "fault"), [pair for pair in product(ON_DLTS, FAULTS) if pair not in MISSED])

@@ -13,6 +13,7 @@ from dosestep.kinds.toxicity.modelling.model import ToxicityModel
 from dosestep.kinds.toxicity.modelling.rank_grid import ABOVE, BELOW
 from dosestep.kinds.toxicity.modelling.rank_kernels import LEAST_AUCS
 from dosestep.kinds.toxicity.modelling.rank_posterior import RankExact, RankTerms
+from dosestep.kinds.toxicity.modelling.ranks import RankCurve
 from dosestep.kinds.toxicity.warnings.about_outliers import outlying_aucs
 
 LIKELY_BEYOND = 0.75
@@ -52,3 +53,11 @@ def beyond_the_ladder(design: ToxicityModel, exact: RankExact) -> Iterator[str]:
                 f"The MTD probably lies {side} every dose ({percent(chance)}). The model cannot tell how far, so the "
                 f"risk at level {design.level_name(level)} may be {truth} than its estimate and interval show."
             )
+
+
+def about_an_added_dose(design: ToxicityModel, curve: RankCurve, level: int | None) -> Iterator[str]:
+    if level and not curve.low <= curve.ranks[level - 1] <= curve.high:
+        yield (
+            f"Level {design.level_name(level)} lies beyond the ladder that the prior was set on. Estimates out there "
+            "stay nearer the target than the counts would put them, so weigh the counts too."
+        )

@@ -212,6 +212,7 @@ class PkrankDesign(LineDesign):
             result.p_exposure_matters = chance = exact.means["exposure_matters"]
             result.reasons.append(rank_findings.about_own_exposure(self, data, subjects, terms, before, chance))
         result.warnings += rank_findings.beyond_the_ladder(self, exact)
+        result.warnings += rank_findings.about_an_added_dose(self, self.rank_curve, result.dose_level)
 
     def priors_in_words(self) -> list[str]:
         rises = np.exp(np.minimum(support(self.priors.log_b, Z_80), LOG_B_REACH[1]))
