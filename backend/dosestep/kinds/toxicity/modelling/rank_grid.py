@@ -13,7 +13,8 @@ from dosestep.dosing.engine.quadrature.axis import NotSettledError
 from dosestep.kinds.toxicity.modelling.ranks import RankCurve
 
 PANEL_CELLS = 8
-MOST_VALUES = 2_000_000  # Nodes times levels.
+MOST_VALUES = 8_000_000  # Nodes times levels.
+EVERYWHERE = (-math.inf, math.inf)
 # The columns of a grid's `sums`. The risk at each level follows.
 MASS, MTD, LOG_B, BELOW, ABOVE, EDGE, RISKS = range(7)
 
@@ -54,8 +55,9 @@ def nodes_of(curve: RankCurve, log_b_prior: tuple[float, float], mtd: Array, log
     return probits.T.copy(), np.tile(-0.5 * ((log_b - log_b_prior[0]) / log_b_prior[1]) ** 2, len(mtd))
 
 
-def _grid(curve: RankCurve, log_b_prior: tuple[float, float], spacing: Spacing) -> Grid:
+def _grid(curve: RankCurve, log_b_prior: tuple[float, float], spacing: Spacing, within: tuple[float, float]) -> Grid:
     edges, size = _panel_edges(curve, spacing.panels_per_rank), 2 * spacing.reach * spacing.nodes_per_sd + 1
+    edges = edges[max(edges.searchsorted(within[0]) - 1, 0) : edges.searchsorted(within[1]) + 1]
     if len(edges) * (PANEL_CELLS + 1) * size * len(curve.ranks) > MOST_VALUES:
         raise NotSettledError("the exact posterior did not settle on the finest grid; narrow the priors")
     (places, weights), halved, widths = _clenshaw_curtis(PANEL_CELLS), np.zeros(PANEL_CELLS + 1), np.diff(edges)
@@ -72,9 +74,9 @@ def _grid(curve: RankCurve, log_b_prior: tuple[float, float], spacing: Spacing) 
     return Grid(mtd, log_b, probits, log_prior, np.column_stack(columns) * weight[:, None], checks)
 
 
-_kept = lru_cache(maxsize=8)(_grid)
+_kept = lru_cache(maxsize=4)(_grid)
 
 
-def grid_for(curve: RankCurve, log_b_prior: tuple[float, float], spacing: Spacing) -> Grid:
-    """The finest are large and rare, so they are not kept."""
-    return (_kept if math.prod(spacing) <= 4 * math.prod(Spacing()) else _grid)(curve, log_b_prior, spacing)
+def grid_for(curve: RankCurve, log_b_prior: tuple[float, float], spacing: Spacing, within: tuple[float, float]) -> Grid:
+    """`within` bounds the MTD's rank. A grid that closes in on one posterior is of no use to another."""
+    return (_kept if within == EVERYWHERE else _grid)(curve, log_b_prior, spacing, within)

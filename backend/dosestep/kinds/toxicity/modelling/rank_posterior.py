@@ -15,6 +15,7 @@ from dosestep.kinds.toxicity.modelling import rank_kernels
 from dosestep.kinds.toxicity.modelling.rank_grid import (
     BELOW,
     EDGE,
+    EVERYWHERE,
     LOG_B,
     MASS,
     MTD,
@@ -27,6 +28,7 @@ from dosestep.kinds.toxicity.modelling.rank_grid import (
 from dosestep.kinds.toxicity.modelling.ranks import RankCurve
 
 BY_DOSE = "DLT probability by dose alone"
+LARGE = 50_000  # Nodes times levels. From here on a finer grid leaves out the ranks that have no mass.
 FAINT = 1e-7  # Of the peak density. No draw falls where it is less.
 
 
@@ -77,11 +79,11 @@ def _densities(model: RankModel, terms: RankTerms, probits: Array, log_prior: Ar
 
 def _integrate(model: RankModel, terms: RankTerms) -> tuple[Grid, Array, Array, float]:
     """The settled grid, the densities on it, the means without rho and with it, and the chance of the second."""
-    spacing, allowed = Spacing(), tolerance.get()
+    spacing, within, allowed = Spacing(), EVERYWHERE, tolerance.get()
     # Both rules converge so fast that twice the nodes square the error, or better.
     most_change = math.sqrt(allowed)
     while True:
-        grid = grid_for(model.curve, model.log_b_prior, spacing)
+        grid = grid_for(model.curve, model.log_b_prior, spacing, within)
         densities, log_ratio = _densities(model, terms, grid.probits, grid.log_prior)
         sums = densities @ grid.sums
         mass = sums[:, MASS, None]
@@ -91,6 +93,10 @@ def _integrate(model: RankModel, terms: RankTerms) -> tuple[Grid, Array, Array, 
         if not (cut_off or any(rough)):
             log_odds = model.log_odds + log_ratio + math.log(mass.item(1) / mass.item(0))
             return grid, densities, means, float(expit(log_odds))
+        if grid.probits.size > LARGE:
+            with_mass = grid.mtd[densities.reshape(2, len(grid.mtd), -1).any(axis=(0, 2))]
+            # Steeper or flatter curves than were tried may have their mass elsewhere.
+            within = model.curve.bounds if cut_off else (with_mass[0] - 0.5, with_mass[-1] + 0.5)
         spacing = Spacing(*(size * (1 + more) for size, more in zip(spacing, (*rough, cut_off), strict=True)))
 
 
