@@ -47,7 +47,7 @@ def design(page: Page) -> None:
     fill_in(page, {"Code": "FIRST", "Title": "My first trial", "Doses": "10 20 40 80", "Dose unit": "mg"})
     fill_in(page, {"AUC unit": "mg*h/L", "Target DLT probability": "0.25"})
     fill_in(page, {"Cohort size": "3", "Sample size": "9"})
-    expect(page.get_by_text("The MTD is probably")).to_be_visible()
+    expect(page.get_by_text("The MTD is as likely")).to_be_visible()
     picture(page, "design", "Essentials")
     press(page, "Create trial")
     expect_answer(page, "Open: 10 mg, not yet approved, 3 slots free")

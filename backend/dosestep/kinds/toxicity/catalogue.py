@@ -17,9 +17,9 @@ from dosestep.kinds.toxicity.tables.keyboard import KeyboardDesign
 from dosestep.kinds.toxicity.tables.three_plus_three import ThreePlusThreeDesign
 
 MODELS: tuple[type[ToxicityDesign], ...] = (
-    PkstepDesign,
     PkrankDesign,
     PktoxDesign,
+    PkstepDesign,
     PklogitDesign,
     PkpopDesign,
     PkcovDesign,

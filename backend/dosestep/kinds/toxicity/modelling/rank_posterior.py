@@ -130,8 +130,8 @@ def rank_posterior(model: RankModel, terms: RankTerms, line: Exact) -> RankExact
             _cell_edges(grid.mtd, has_mass.any(axis=1), 4 * cells),
             _cell_edges(grid.log_b, has_mass.any(axis=0), cells),
         )
-        mtd, log_b = ((edge[1:] + edge[:-1]) / 2 for edge in edges)
-        parts, _ = _densities(model, terms, *nodes_of(model.curve, model.log_b_prior, mtd, log_b))
+        middles = ((edge[1:] + edge[:-1]) / 2 for edge in edges)
+        parts, _ = _densities(model, terms, *nodes_of(model.curve, model.log_b_prior, *middles))
         plain, own = parts / parts.sum(axis=1, keepdims=True)
         both = (1 - matters) * plain + matters * own
         (mtd, log_b, cell), alone = _draw(both, edges, shares), _draw(plain, edges, shares)

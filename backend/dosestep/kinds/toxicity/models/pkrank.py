@@ -94,6 +94,7 @@ class PkrankDesign(LineDesign):
         "When AUC is measured in most patients. It is Dosestep's own model: unpublished, and supported by "
         "simulation only."
     )
+    suggested = True
     depends_on_scale = False
 
     model: Literal["pkrank"]
@@ -162,7 +163,8 @@ class PkrankDesign(LineDesign):
 
     @property
     def rank_curve(self) -> RankCurve:
-        return RankCurve(tuple(self.ranks or ()), *(self.rank_range or (0, 0)), self.target)
+        low, high = self.rank_range or (0, 0)
+        return RankCurve(tuple(self.ranks or ()), low, high, self.target)
 
     @property
     def line(self) -> LinePriors:

@@ -69,10 +69,9 @@ class PkstepDesign(LineDesign):
         "Each patient's own exposure drives the risk of a DLT. It needs only your doses and a target, in any unit."
     )
     when_to_use = (
-        "When AUC is measured in most patients. It is Dosestep's own model: unpublished, and supported by "
-        "simulation only."
+        "When exposure is known to explain most of who has a DLT; otherwise it can name too high a dose. It is "
+        "Dosestep's own model: unpublished, and supported by simulation only."
     )
-    suggested = True
     depends_on_scale = False
     centred_on_the_guess = True
 
