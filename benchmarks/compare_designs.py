@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.random_scenarios import FAMILIES, PAPER, PAPER_TRUE, WITH_AN_MTD, Case, draw_case
+from benchmarks.random_scenarios import FAMILIES, PAPER_TRUE, WITH_AN_MTD, Case, draw_case
 from dosestep.executors import simulation_workers
 from dosestep.kinds.registry import read_design, read_scenario, simulator_of
 from dosestep.kinds.toxicity.modelling.choice import nearest_level
@@ -67,17 +67,22 @@ def averaged(cases: list[dict]) -> dict:
     return {name: np.mean([case[name] for case in cases], axis=0) for name in cases[0]}
 
 
-def report(title: str, cases: list[dict]) -> None:
+def _mean(groups: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """With its error. The groups' sizes are fixed, so only the scatter within each counts."""
+    variance = sum(len(group) * group.var(axis=0, ddof=1) for group in groups)
+    return np.concatenate(groups).mean(axis=0), variance**0.5 / sum(map(len, groups))
+
+
+def report(title: str, *groups: list[dict]) -> None:
     """Errors come from the scatter of the cases, so for random scenarios they cover the draw of those too."""
-    print(f"\n{title} ({len(cases)} scenarios or batches); in brackets, less the first design")
-    scale = np.array([100, 100, 1, 100, 100])
-    by_design = {name: scale * np.array([case[name] for case in cases]) for name in cases[0]}
-    for name, values in by_design.items():
-        gaps = values - next(iter(by_design.values()))
+    print(f"\n{title} ({sum(map(len, groups))} scenarios or batches); in brackets, less the first design")
+    scale, names = np.array([100, 100, 1, 100, 100]), list(groups[0][0])
+    for name in names:
+        own = _mean([scale * [case[name] for case in cases] for cases in groups])
+        gaps = _mean([scale * [case[name] - case[names[0]] for case in cases] for cases in groups])
         cells = [
-            f"{figure} {own.mean():.1f}±{own.std(ddof=1) / len(own) ** 0.5:.1f}"
-            + f" ({gap.mean():+.1f}±{gap.std(ddof=1) / len(gap) ** 0.5:.1f})" * bool(gap.any())
-            for figure, own, gap in zip(FIGURES, values.T, gaps.T, strict=True)
+            f"{figure} {mean:.1f}±{error:.1f}" + f" ({gap:+.1f}±{gap_error:.1f})" * bool(gap or gap_error)
+            for figure, mean, error, gap, gap_error in zip(FIGURES, *own, *gaps, strict=True)
         ]
         print(f"  {name:8}", "; ".join(cells), flush=True)
 
@@ -85,8 +90,8 @@ def report(title: str, cases: list[dict]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=2718)
-    parser.add_argument("--scenarios", type=int, default=50, help="of a family; more of the first and the paper's")
-    parser.add_argument("--batches", type=int, default=25, help="of all the hard scenarios")
+    parser.add_argument("--scenarios", type=int, default=50, help="of a family; more of the first")
+    parser.add_argument("--batches", type=int, default=16, help="of all the hard scenarios")
     parser.add_argument("--trials", type=int, default=8, help="for each scenario; an even number")
     parser.add_argument("--variants", type=json.loads, default=VARIANTS, help="PKRANK's fields, by name")
     parser.add_argument("--others", nargs="*", default=OTHERS, choices=(*OTHERS, "PKTOX", "3+3"))
@@ -95,12 +100,12 @@ def main() -> None:
     options, pooled = parser.parse_args(), []
     with simulation_workers(options.workers) as (executor, _):
         for family in (FAMILIES[place] for place in options.families):
-            size = options.scenarios * (3 if family in (PAPER, PAPER_TRUE) else WITH_AN_MTD.get(family, 1))
+            size = options.scenarios * WITH_AN_MTD.get(family, 1)
             cases = list(executor.map(partial(run_random, family, options), range(size), chunksize=2))
-            pooled += cases if family in WITH_AN_MTD else []
+            pooled += [cases] * (family in WITH_AN_MTD)
             report(family, cases)
         if pooled:
-            report("All that have an MTD, but for the paper's", pooled)
+            report("All that have an MTD, but for the paper's", *pooled)
         batches = list(executor.map(partial(run_hard, options), range(options.batches)))
     if batches:
         for family in dict.fromkeys(hard["family"] for hard in HARD):
