@@ -37,6 +37,12 @@ def test_a_kernel_is_kept_in_the_named_folder_until_its_file_changes(call, tmp_p
     assert call() == "3 compiled"
 
 
+def test_a_kernel_can_call_one_that_was_never_called_itself(call, tmp_path):
+    inner = "\n@compiled\ndef twice(x):\n    return 2 * x\n"
+    (tmp_path / "kernel.py").write_text(KERNEL.format("twice(x)") + inner)
+    assert [call(), call()] == ["3 compiled", "3 kept"]
+
+
 @pytest.mark.parametrize("damage", [lambda _: b"", lambda content: content[:200] + bytes(len(content) - 200)])
 def test_a_damaged_file_is_replaced(call, tmp_path, damage):
     call()

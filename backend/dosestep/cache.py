@@ -13,8 +13,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
-from llvmlite import binding
-
 from dosestep.settings import cache_folder
 
 LIBRARIES = ("numba", "llvmlite", "numpy", "scipy")
@@ -30,6 +28,8 @@ log = logging.getLogger(__name__)
 @cache
 def surroundings() -> str:
     """What all machine code depends on: the compiler, its settings, and the processor."""
+    from llvmlite import binding
+
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
     processor = binding.get_process_triple(), binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     return repr((sys.version, [version(name) for name in LIBRARIES], settings, processor))

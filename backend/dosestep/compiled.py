@@ -5,14 +5,10 @@ import logging
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from functools import update_wrapper
 from pathlib import Path
+from threading import Lock
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
 
 from dosestep import cache
 
@@ -22,11 +18,13 @@ FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 log = logging.getLogger(__name__)
 
 
-class _Kept(NullCache):  # type: ignore[misc]
+class _Kept:
     """In place of Numba's own cache, which raises at a damaged file or a full disk, and is slow to start.
 
     It leans on Numba's inner workings, so no failure of it may cost an answer.
     """
+
+    cache_path = None
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
@@ -37,6 +35,9 @@ class _Kept(NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
+            from numba.core.compiler import CompileResult
+            from numba.core.runtime import rtsys
+
             if content := cache.fetch("kernel", self._key(signature)):
                 rtsys.initialize(context)
                 return CompileResult._rebuild(context, *pickle.loads(content))
@@ -46,10 +47,45 @@ class _Kept(NullCache):  # type: ignore[misc]
 
     def save_overload(self, signature: Any, result: Any) -> None:
         try:
+            from numba.core.serialize import dumps
+
             if not result.library.has_dynamic_globals:  # Those are addresses in this process.
                 cache.keep("kernel", self._key(signature), dumps(result._reduce()))
         except Exception as error:
             log.warning("The kernel %s cannot be kept: %r", self._name, error)
+
+
+class _Kernel:
+    """Stands for Numba's function until that is needed. Loading Numba would slow every command that runs no kernel."""
+
+    _making = Lock()
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self._function = function
+        self._made: Any = None
+        self._kept: _Kept | None = None
+        with suppress(OSError):  # It has no file.
+            self._kept = _Kept(function)  # Read now, since an upgrade may change the file.
+
+    def _dispatcher(self) -> Any:
+        import numba
+
+        with self._making:
+            if self._made is None:
+                dispatcher = numba.njit(self._function, **OPTIONS)
+                dispatcher._cache = self._kept or dispatcher._cache
+                self._made = dispatcher
+        return self._made
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return (self._made or self._dispatcher())(*arguments, **named)
+
+    def __getattr__(self, name: str) -> Any:
+        """Among them is `_numba_type_`, by which one kernel can call another."""
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(self._dispatcher(), name)
 
 
 def compiled(function: FunctionT) -> FunctionT:
@@ -57,7 +93,4 @@ def compiled(function: FunctionT) -> FunctionT:
 
     So a kernel may use only the kernels and constants of its own file.
     """
-    dispatcher = numba.njit(function, **OPTIONS)
-    with suppress(OSError):  # It has no file.
-        dispatcher._cache = _Kept(function)
-    return cast(FunctionT, dispatcher)
+    return cast(FunctionT, _Kernel(function))
