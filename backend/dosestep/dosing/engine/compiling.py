@@ -2,6 +2,7 @@
 
 import atexit
 import dataclasses
+import gc
 import logging
 import os
 import pickle
@@ -9,10 +10,11 @@ import shutil
 import sys
 import tempfile
 import warnings
-from collections.abc import Callable
-from contextlib import redirect_stdout, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from functools import cache, partial
 from importlib.metadata import version
+from multiprocessing import current_process
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +22,7 @@ import numpy as np
 
 from dosestep.arrays import Array
 from dosestep.cache import fetch, keep
+from dosestep.cores import usable_cores
 from dosestep.release import RELEASE
 from dosestep.settings import home
 
@@ -30,6 +33,8 @@ LEAST_FREE_BYTES = 20_000_000
 IN_MEMORY = "/dev/shm"  # Linux has it, and it stays usable when the only disk is full.
 
 log = logging.getLogger(__name__)
+_met: set[ModelBuilder] = set()  # This process has them, or has tried to.
+_compiled_elsewhere: dict[ModelBuilder, bytes] = {}
 
 
 class _Loaded(NamedTuple):
@@ -62,12 +67,23 @@ def _key(build: ModelBuilder) -> str:
     return _ingredients() + _name(build)
 
 
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Hides the libraries' notices to their own developers. What PyTensor prints would spoil a command's JSON."""
+    with warnings.catch_warnings(), redirect_stdout(sys.stderr):
+        warnings.simplefilter("ignore")
+        yield
+
+
 def _compile(build: ModelBuilder) -> Any:
     import nutpie
     import pytensor
 
     try:
-        model = nutpie.compile_pymc_model(build(), jitter_rvs=set())
+        from dosestep.dosing.engine.callbacks import plain_callbacks
+
+        with plain_callbacks():
+            model = nutpie.compile_pymc_model(build(), jitter_rvs=set())
     except Exception as error:
         # PyTensor keeps Numba's and g++'s output in files of its own, and raises if one is damaged or finds no room.
         log.warning("Compiling %s again without PyTensor's files, after %.200r", _name(build), error)
@@ -125,18 +141,17 @@ def _make_room() -> None:
 
 @cache
 def compile_model(build: ModelBuilder) -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Notices of these libraries to their own developers.
+    _met.add(build)
+    with _quietly():
         key = _key(build)  # Before a temporary folder enters the settings.
         _make_room()
         # The cache leans on Numba's inner workings, so no failure of it may cost a fit.
         try:
-            if content := fetch("model", key):
+            if content := _compiled_elsewhere.pop(build, None) or fetch("model", key):
                 return _unpacked(content)
         except Exception as error:
             log.warning("The kept model %s cannot be loaded: %r", _name(build), error)
-        with redirect_stdout(sys.stderr):  # PyTensor prints when g++ fails, which would spoil a command's JSON.
-            model = _compile(build)
+        model = _compile(build)
         try:
             keep("model", key, content := _packed(model))
             # As compiled, it may call this process's copy of a kernel, which rounds otherwise and so gives other draws.
@@ -144,3 +159,41 @@ def compile_model(build: ModelBuilder) -> Any:
         except Exception as error:
             log.warning("The model %s cannot be kept: %r", _name(build), error)
         return model
+
+
+def _compile_for_the_parent(build: ModelBuilder) -> bytes:
+    gc.set_threshold(200_000)  # Compiling makes millions of objects, and the process ends with it.
+    with _quietly():
+        return _packed(_compile(build))
+
+
+def compile_side_by_side(builds: Iterable[ModelBuilder], meanwhile: Callable[[], object]) -> None:
+    """Gives each model that is not on disk a process, since Numba compiles one thing at a time in each.
+
+    If there is such a model, this process does `meanwhile`, which should compile the kernels that it will need.
+    Whatever fails here is left to `compile_model`.
+    """
+    missing = [build for build in builds if build not in _met and not fetch("model", _key(build))]
+    if not missing or usable_cores() < 2 or current_process().daemon:  # Dask's workers may have no children.
+        return
+    from dosestep.executors import LocalWorkers
+
+    _met.update(missing)
+    _make_room()
+    with ExitStack() as stack:
+        try:
+            workers = stack.enter_context(LocalWorkers(len(missing)))
+            futures = [workers.submit(_compile_for_the_parent, build) for build in missing]
+        except Exception as error:
+            log.warning("Models are compiled one after the other: %r", error)
+            return
+        meanwhile()
+        with _quietly():
+            import nutpie  # noqa: F401 - The fit needs it next, and it takes seconds.
+        for build, future in zip(missing, futures, strict=True):
+            try:
+                _compiled_elsewhere[build] = future.result()
+            except Exception as error:
+                log.warning("Another process could not compile %s: %.200r", _name(build), error)
+            else:
+                keep("model", _key(build), _compiled_elsewhere[build])

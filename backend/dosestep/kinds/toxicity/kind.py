@@ -8,7 +8,7 @@ from dosestep.dosing.contract.amending import keep_unit
 from dosestep.dosing.contract.enrolling import Entered
 from dosestep.dosing.contract.fitting import PassedStop
 from dosestep.dosing.contract.result import Engine, Finding
-from dosestep.dosing.engine.compiling import compile_model
+from dosestep.dosing.engine.compiling import compile_model, compile_side_by_side
 from dosestep.dosing.engine.quadrature.axis import NotSettledError
 from dosestep.dosing.engine.sampling import seed_from
 from dosestep.dosing.level_kind import LevelKind
@@ -83,6 +83,8 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         areas = describe_areas(design, patients, computed)
         modelled = as_modelled(design, patients, areas)
         data = design.data_of(modelled.values())
+        if engine == "pymc":
+            compile_side_by_side(design.pymc_models(), lambda: design.answer(modelled, data, None, "exact", seed))
         result = design.answer(modelled, data, standing_stop, engine, seed)
         result.warnings += about_the_patients(design, data, modelled)
         result.warnings += [*about_the_design(design), *about_the_areas(design, patients, areas, computed)]
@@ -145,6 +147,7 @@ class ToxicityKind(LevelKind[ToxicityDesign, ToxicityPatient, ToxicityRecommenda
         return result
 
     def warm_up(self, design: ToxicityDesign) -> None:
+        compile_side_by_side(design.pymc_models(), lambda: self.preview(design))
         self.preview(design)
         for build in design.pymc_models():
             compile_model(build)
