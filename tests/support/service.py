@@ -10,10 +10,13 @@ from threading import Event
 from fastapi.testclient import TestClient
 from sqlalchemy import text
 
+from dosestep.kinds.registry import read_design
 from dosestep.server.accounts.roles import Role
 from dosestep.server.accounts.tokens import create_token
 from dosestep.server.app import create_app
-from dosestep.server.fitting import tasks
+from dosestep.server.fitting import queue, tasks
+from dosestep.server.fitting.results import latest_fit
+from dosestep.server.revisions.creation import create_trial
 from dosestep.server.trail.actor import operator
 from dosestep.server.trail.events import GENESIS, event_hash
 from dosestep.server.upkeep.migrate import open_database
@@ -36,6 +39,14 @@ def faults(response, status=422):
     assert response.status_code == status, response.text
     assert response.headers["content-type"] == "application/problem+json"
     return [error["field"] for error in response.json()["errors"]]
+
+
+def fitted_earlier(write, code, model, engine):
+    """A trial whose last fit is on record as that engine's."""
+    trial, _ = create_trial(write, operator(), code, "Earlier", read_design(DESIGN | {"model": model}))
+    held = queue.claim(write, latest_fit(write, trial), engine)
+    queue.finish(write, held, tasks.recommend(held.inputs | {"engine": "exact"}))
+    return trial
 
 
 class Worker:

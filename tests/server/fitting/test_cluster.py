@@ -18,7 +18,7 @@ from dosestep.server.fitting import tasks
 from dosestep.server.upkeep.migrate import open_database
 from dosestep.simulation.runner import simulate
 from tests.support.cluster import LoopbackCluster
-from tests.support.service import DESIGN, NO_DLT, TRIAL, Service, eventually
+from tests.support.service import DESIGN, NO_DLT, TRIAL, Service, eventually, fitted_earlier
 
 TRIALS = 120
 
@@ -96,7 +96,9 @@ def test_only_workers_of_this_version_get_work_and_each_is_warmed(cluster, monke
 
     monkeypatch.setattr(tasks, "warm_up", print)  # Shows in the worker's log, and spares the compile.
     workers = []
-    with serving(cluster, "pymc"):
+    with serving(cluster, "pymc") as service:
+        with service.database.writing() as write:
+            fitted_earlier(write, "T1", "pktox", "pymc")
         for _ in range(2):  # The second joins a cluster that is already warm.
             workers.append(cluster.start_worker())
             cluster.wait_for("'model': 'pktox'", *workers)

@@ -6,7 +6,7 @@ from dosestep.server.fitting import queue, tasks
 from dosestep.server.revisions.creation import create_trial
 from dosestep.server.trail.actor import operator
 from dosestep.server.upkeep.migrate import open_database
-from tests.support.service import DESIGN, NO_DLT, TRIAL, Service, eventually, running_service
+from tests.support.service import DESIGN, NO_DLT, TRIAL, Service, eventually, fitted_earlier, running_service
 
 
 def hold_next_fit(trial, subject, **values):
@@ -122,12 +122,18 @@ def test_waiting_requests_hold_no_thread_and_are_woken_without_polling(trial, mo
         assert {(wait.result(30)["status"], wait.result()["revision"]) for wait in waits} == {("ready", 3)}
 
 
-def test_models_in_use_compile_first_and_no_compile_jumps_ahead_of_a_fit(database_url, monkeypatch):
-    with running_service(database_url) as earlier:
-        earlier.post("/trials", json=TRIAL | {"design": DESIGN | {"model": "dtox"}})
-        earlier.recommendation()
+def test_only_models_in_use_are_compiled_and_no_compile_jumps_ahead_of_a_fit(database_url, monkeypatch):
+    with open_database(database_url) as database, database.writing() as write:
+        for code, model, engine in [
+            ("CLOSED", "pkpop", "pymc"),
+            ("EXAMPLE", "pkcov", "exact"),
+            ("OLDER", "pklogit", "pymc"),
+            ("T1", "dtox", "pymc"),
+        ]:
+            trial = fitted_earlier(write, code, model, engine)
+            trial.state = "closed" if code == "CLOSED" else "draft"
+            trial.updated_at = write.now + timedelta(seconds=trial.id)
     monkeypatch.setattr("dosestep.server.fitting.dispatcher.QUIET_SECONDS", 0)
-    sampled = [name for name, design in DESIGNS.items() if design.needs_sampler]
     with open_database(database_url) as database:
         service = Service(database, "pymc")
         service.worker.open.clear()
@@ -136,9 +142,9 @@ def test_models_in_use_compile_first_and_no_compile_jumps_ahead_of_a_fit(databas
             service.enter("A", **NO_DLT)
             assert service.recommendation(0)["stage"] == "compiling"
             service.worker.open.set()
-            eventually(lambda: len(service.worker.log) > len(sampled))
-    assert service.worker.log[:2] == [("compile", "dtox"), ("fit", 1)]
-    assert service.worker.log[2:] == [("compile", model) for model in sampled if model != "dtox"]
+            eventually(lambda: len(service.worker.log) >= 3)
+            eventually(lambda: service.app.state.dispatcher._next_to_compile() is None)
+    assert service.worker.log == [("compile", "dtox"), ("fit", 1), ("compile", "pklogit")]
 
 
 def test_a_new_entry_does_not_wait_for_the_models_of_fits_from_before_the_start(database_url):
@@ -157,5 +163,5 @@ def test_a_new_entry_does_not_wait_for_the_models_of_fits_from_before_the_start(
     assert compiled == ["dtox", DESIGN["model"], "pklogit", "pkpop"]
 
 
-def test_every_model_has_a_valid_design_to_compile():
+def test_every_model_has_a_valid_sample_design():
     assert [read_design(design).model for design in sample_designs()] == list(DESIGNS)

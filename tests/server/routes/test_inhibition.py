@@ -62,10 +62,8 @@ def test_the_demo_is_seeded_without_sampling(tmp_path, monkeypatch):
     with running_service(url) as service:
         seeding.add_examples(service.database)
         assert service.get("/trials/DEMO-INHIBITION").json()["patients"] == 6
-        [trial] = (row["id"] for row in service.rows("trials") if row["code"] == "DEMO-INHIBITION")
-        assert [row["status"] for row in service.rows("recommendations") if row["trial_id"] == trial][:-1] == [
-            "ready"
-        ] + ["superseded"] * 5
+        statuses = [fit["status"] for fit in service.get("/trials/DEMO-INHIBITION/recommendations").json()["items"]]
+        assert statuses[1:] == ["superseded"] * 5 + ["ready"]
 
 
 def test_dlts_bar_the_signed_sequence_until_a_decision_allows_more(trial):

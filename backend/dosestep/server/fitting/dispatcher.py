@@ -1,4 +1,4 @@
-"""The thread that sends pending fits to the worker, and has it compile models while none is pending."""
+"""The thread that sends pending fits to the worker, and has it compile the models in use while none is pending."""
 
 import logging
 import time
@@ -9,15 +9,16 @@ from datetime import UTC, datetime
 from threading import Event, Thread
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from dosestep.cluster import FIT_PRIORITY, Cluster, ClusterUnavailable
 from dosestep.dosing.contract.result import Engine
-from dosestep.kinds.registry import DESIGNS, sample_designs
+from dosestep.kinds.registry import DESIGNS
 from dosestep.server.database.base import Document
 from dosestep.server.database.connection import Database, Write
 from dosestep.server.database.errors import DatabaseUnavailable
 from dosestep.server.fitting import queue, tasks
+from dosestep.server.fitting.tables import Fit
 from dosestep.server.trials.records import design_document
 from dosestep.server.trials.tables import Trial
 
@@ -60,6 +61,7 @@ class Dispatcher:
         self._executor: Executor | None = None
         self._compiled: set[str] = set()
         self._would_not_compile: set[str] = set()  # Left to the fit itself, which reports the cause.
+        self._in_use: list[Document] | None = None  # Read once for a worker. Later trials' fits bring their own.
         self._quiet_from = 0.0
         self._started = datetime.now(UTC)
         self._wake = Event()
@@ -137,13 +139,24 @@ class Dispatcher:
         return None, min(uncompiled)[2] if uncompiled else None
 
     def _next_to_compile(self) -> Document | None:
-        unused = list(filter(self._needs_compiling, sample_designs()))
-        if not unused or time.monotonic() < self._quiet_from:
+        if self._engine != "pymc" or time.monotonic() < self._quiet_from:
             return None
+        if self._in_use is None:
+            self._in_use = self._designs_in_use()
+        return next(filter(self._needs_compiling, self._in_use), None)
+
+    def _designs_in_use(self) -> list[Document]:
+        """Of the trials that are not closed and that PyMC fitted last. The demo's untouched examples are not."""
+        last_fits = select(func.max(Fit.id)).where(Fit.status.in_(("ready", "failed"))).group_by(Fit.trial_id)
+        recent_first = (
+            select(Trial.id)
+            .join(Fit, Fit.trial_id == Trial.id)
+            .where(Fit.id.in_(last_fits), Fit.inputs["engine"].as_string() == "pymc", Trial.state != "closed")
+            .order_by(Trial.updated_at.desc())
+        )
         with self._database.reading() as session:
-            recent_first = session.scalars(select(Trial.id).order_by(Trial.updated_at.desc())).all()
-            in_use = (design_document(session, trial_id) for trial_id in recent_first)
-            return next(filter(self._needs_compiling, in_use), unused[0])
+            designs = [design_document(session, trial_id) for trial_id in session.scalars(recent_first).all()]
+        return list({design["model"]: design for design in designs}.values())
 
     def _compile(self, design: Document) -> None:
         model, started = design["model"], time.monotonic()
@@ -238,6 +251,7 @@ class Dispatcher:
         workers = self._executor.workers
         if workers - self._known_workers:
             self._compiled.clear()
+            self._in_use = None
         self._known_workers = workers
 
     def _drop_worker(self) -> None:
@@ -245,4 +259,5 @@ class Dispatcher:
             self._executor.shutdown(cancel_futures=True)
         self._executor = None
         self._compiled.clear()
+        self._in_use = None
         self._quiet_from = 0.0
