@@ -4,10 +4,9 @@ from collections import Counter
 
 import pytest
 
-from dosestep.kinds.toxicity.simulation.in_step import run_in_step
+from dosestep.kinds.toxicity.simulation.by_cohort import cohort_by_cohort
 from dosestep.kinds.toxicity.simulation.patients import virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
-from dosestep.kinds.toxicity.simulation.trial import cohort_by_cohort
 from tests.support.planted_faults import FAULTS
 from tests.support.toxicity import MODELS, design, patients, recommend
 
@@ -21,7 +20,7 @@ def main() -> None:
         trial = design(model, max_patients=PATIENTS, cohort_size=3)
         for number in range(1, TRIALS + 1):
             virtual = virtual_patients(ToxicityScenario(toxic_auc=10.96, omega_alpha=0.4), 1, number, PATIENTS)
-            [course] = run_in_step(trial, [cohort_by_cohort(trial, virtual)])
+            [course] = cohort_by_cohort(trial, virtual)
             aucs = [virtual.auc(trial, i, trial.doses[level - 1]) for i, level in enumerate(course.levels)]
             treated = patients(zip(course.levels, aucs, map(bool, course.dlts), strict=True))
             for name, plant in {"no fault": lambda *_: None, **FAULTS}.items():

@@ -6,10 +6,9 @@ from dosestep.dosing.engine.quadrature.axis import finer_grid
 from dosestep.kinds.toxicity.data import TrialData
 from dosestep.kinds.toxicity.modelling.choice import decide
 from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
-from dosestep.kinds.toxicity.simulation.in_step import run_in_step
+from dosestep.kinds.toxicity.simulation.by_cohort import cohort_by_cohort
 from dosestep.kinds.toxicity.simulation.patients import virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
-from dosestep.kinds.toxicity.simulation.trial import cohort_by_cohort
 from tests.support.toxicity import MODELS, design
 
 TRIALS, PATIENTS, FINE = 6, 30, 1e-6
@@ -23,7 +22,7 @@ def main() -> None:
         curve = trial_design.curves()[0]
         for toxic_auc, number in ((auc, number) for auc in TOXIC_AUCS for number in range(1, TRIALS + 1)):
             patients = virtual_patients(ToxicityScenario(toxic_auc=toxic_auc), 1, number, PATIENTS)
-            [trial] = run_in_step(trial_design, [cohort_by_cohort(trial_design, patients)])
+            [trial] = cohort_by_cohort(trial_design, patients)
             aucs = [patients.auc(trial_design, i, trial_design.doses[lv - 1]) for i, lv in enumerate(trial.levels)]
             columns = (
                 np.array(trial.levels) - 1,

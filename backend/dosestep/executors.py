@@ -4,8 +4,8 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import get_context
 from multiprocessing.connection import Connection, wait
@@ -13,14 +13,16 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from pathlib import Path
 from threading import Lock, Thread
 from types import ModuleType
+from typing import Any, TypeVar
 
-from dosestep.cluster import SIMULATION_PRIORITY, Cluster
 from dosestep.cores import usable_cores
 
 # Chains and batches already use every core, and the matrices are too small to gain from threads.
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 LOWEST_PRIORITY = 19
 BATCHES_PER_WORKER = 2  # One runs while the next is on its way.
+
+T = TypeVar("T")
 
 
 def limit_blas_threads() -> None:
@@ -83,6 +85,15 @@ def _follow_parent(lifeline: Connection, inherited_end: Connection | None, nicen
     Thread(target=exit_when_closed, daemon=True).start()
 
 
+class NoWorkers(Executor):
+    """Does a task at once, for work that is over before a process would have started."""
+
+    def submit(self, task: Callable[..., T], /, *arguments: Any, **named: Any) -> Future[T]:
+        future: Future[T] = Future()
+        future.set_result(task(*arguments, **named))
+        return future
+
+
 @contextmanager
 def simulation_workers(
     count: int | None = None, *, background: bool = False, scheduler: str | None = None
@@ -93,6 +104,8 @@ def simulation_workers(
     """
     executor: Executor
     if scheduler:
+        from dosestep.cluster import SIMULATION_PRIORITY, Cluster
+
         executor = Cluster(scheduler, SIMULATION_PRIORITY)
         count = len(executor.workers)
     else:

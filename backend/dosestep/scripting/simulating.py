@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import nullcontext
 from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from dosestep.errors import InputError
-from dosestep.executors import simulation_workers
+from dosestep.executors import NoWorkers, simulation_workers
 from dosestep.kinds.registry import read_design, read_scenario, simulator_of
 from dosestep.scripting.inputs import Document, read_document
 from dosestep.scripting.results import Result
@@ -65,7 +66,14 @@ def compare(
         runner.check_request(simulator_of(design), design, truth, trials, seed)
         plans.append((_name(given) or design.label, design, truth))
     runs: list[AnyRun] = []
-    with simulation_workers(workers, scheduler=dask_scheduler()) as (executor, in_flight):
+    scheduler = dask_scheduler()
+    # Models always get workers, whose sums do not depend on this process's number of threads.
+    short = not scheduler and all(
+        not design.needs_sampler and trials <= simulator_of(design).batch_for(design, truth)
+        for _, design, truth in plans
+    )
+    pool = nullcontext((NoWorkers(), 1)) if short else simulation_workers(workers, scheduler=scheduler)
+    with pool as (executor, in_flight):
         for name, design, truth in plans:
             simulator = simulator_of(design)
             try:

@@ -1,6 +1,7 @@
 """Averages over trials, with their Monte Carlo errors."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -53,4 +54,6 @@ def _error(series: Array) -> Any:
 
 
 def level_counts(paths: Sequence[Sequence[int]], levels: int) -> Array:
-    return np.array([np.bincount(np.array(path, dtype=int), minlength=levels + 1)[1:] for path in paths], dtype=float)
+    firsts = np.repeat(np.arange(len(paths)) * levels, [len(path) for path in paths])
+    places = firsts + np.fromiter(chain.from_iterable(paths), int) - 1
+    return np.bincount(places, minlength=len(paths) * levels).reshape(-1, levels).astype(float)

@@ -143,6 +143,10 @@ class Simulator(ABC, Generic[DesignT, ScenarioT, TrialT, SummaryT]):
     def run_trial(self, design: DesignT, scenario: ScenarioT, seed: int, number: int) -> TrialT:
         """Trial `number`, from 1. Its patients depend on the scenario, seed and number, never on the design."""
 
+    def batch_for(self, design: DesignT, scenario: ScenarioT) -> int:
+        """For a kind in which some designs are far quicker than others."""
+        return self.batch
+
     def run_batch(self, design: DesignT, scenario: ScenarioT, seed: int, numbers: range) -> list[TrialT]:
         """What a worker runs."""
         return [self.run_trial(design, scenario, seed, number) for number in numbers]
@@ -186,4 +190,5 @@ def changed(design: DesignT, changes: dict[str, dict[str, Any]]) -> dict[str, De
 
 def generator(seed: int, number: int, stream: int = 0) -> np.random.Generator:
     """Each trial has its own, so the result is the same for any number of workers."""
-    return np.random.default_rng([seed, number, stream])
+    # The same as `default_rng` of these three, in half the time.
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(np.array([seed, number, stream], np.uint32))))

@@ -42,7 +42,7 @@ def simulate(
     At most `in_flight` batches are queued at once, so that other work on a shared executor gets its turn.
     """
     check_request(simulator, design, scenario, trials, seed)
-    batch = simulator.batch
+    batch = simulator.batch_for(design, scenario)
     waiting = (range(n, min(n + batch, trials + 1)) for n in range(1, trials + 1, batch))
     running: dict[Future[list[SimulatedTrial]], range] = {}
     done: dict[int, SimulatedTrial] = {}

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
@@ -9,6 +11,7 @@ from dosestep.kinds.registry import read_scenario, simulator_of
 from dosestep.kinds.toxicity.patient import ToxicityPatient
 from dosestep.kinds.toxicity.rules.glance import decide_at_a_glance
 from dosestep.kinds.toxicity.simulation.patients import oral_curve, virtual_patients
+from dosestep.simulation.contract import generator
 from dosestep.simulation.overview import overview
 from dosestep.simulation.report import simulation_report
 from dosestep.simulation.run import Run
@@ -107,12 +110,28 @@ def test_guards_that_trials_share_are_those_of_a_live_trial(fields):
 
 
 @pytest.mark.parametrize("calendar", [None, {"patients_per_month": 3}])
-@pytest.mark.parametrize("model", ["pktox", "crm"])
+@pytest.mark.parametrize("model", ["pktox", "crm", "boin"])
 def test_trials_in_step_end_as_they_do_alone(model, calendar):
     trial, truth = design(model, max_patients=9, dlt_window_days=28), scenario(toxic_auc=2.5, calendar=calendar)
     together = simulator_of(trial).run_batch(trial, truth, 1, range(1, 13))
     assert len({len(each.levels) for each in together}) > 1
     assert together == [simulator_of(trial).run_trial(trial, truth, 1, number) for number in range(1, 13)]
+
+
+@pytest.mark.parametrize("key", [(0, 1, 0), (1, 100_000, 5), (2**31 - 1, 7, 1)])
+def test_a_seed_gives_the_numbers_that_stored_simulations_had(key):
+    assert generator(*key).random() == np.random.default_rng(list(key)).random()
+
+
+def test_a_short_job_of_a_table_starts_no_worker_and_loads_no_numba():
+    given = design("boin", max_patients=12).model_dump(mode="json"), {"toxic_auc": 10.96}
+    script = (
+        "import sys, dosestep; from dosestep import executors; executors.LocalWorkers = None\n"
+        f"print(dosestep.simulate(*{given}, 50).selected, 'numba' in sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    expected = run(design("boin", max_patients=12), scenario(toxic_auc=10.96), 50).summary
+    assert done.stdout.strip() == f"{expected.selected} False"
 
 
 @pytest.mark.parametrize("spreads", [(0.7, 0), (0.3, 1), (0, 0)])

@@ -1,6 +1,6 @@
-"""Runs simulated trials side by side. Each yields a question when it needs a decision."""
+"""Asks the live rules for many simulated trials at once."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from typing import TypeVar
 
 from dosestep.dosing.engine.quadrature.axis import NotSettledError
@@ -11,7 +11,8 @@ from dosestep.kinds.toxicity.design.base import Fitted, ToxicityDesign
 
 T = TypeVar("T")
 Question = tuple[TrialData, list[Verdict]]  # With the verdicts that need no model, which trials can share.
-Course = Generator[Question, tuple[Fitted, Decision], T]
+Answer = tuple[Fitted, Decision]
+Course = Generator[Question, Answer, T]
 
 
 def _fit(design: ToxicityDesign, data: TrialData) -> Fitted:
@@ -21,10 +22,16 @@ def _fit(design: ToxicityDesign, data: TrialData) -> Fitted:
         raise InputError.at("priors", f"after {len(data.index)} simulated patients, {error}") from None
 
 
+def decide_together(design: ToxicityDesign, questions: Sequence[Question]) -> list[Answer]:
+    """All are fitted, then all decided: that keeps each stage in the processor's cache."""
+    fits = [_fit(design, data) for data, _ in questions]
+    return [(fit, fit.decide(verdicts)) for fit, (_, verdicts) in zip(fits, questions, strict=True)]
+
+
 def run_in_step(design: ToxicityDesign, courses: Iterable[Course[T]]) -> list[T]:
-    """All are fitted, then all decided, then all go on: that keeps each stage in the processor's cache."""
+    """For trials that each keep their own time, and yield a question when they need a decision."""
     going, ended = dict(enumerate(courses)), {}
-    answers: dict[int, tuple[Fitted, Decision]] = {}
+    answers: dict[int, Answer] = {}
     while going:
         asked = {}
         for place, course in list(going.items()):
@@ -33,6 +40,5 @@ def run_in_step(design: ToxicityDesign, courses: Iterable[Course[T]]) -> list[T]
             except StopIteration as end:
                 ended[place] = end.value
                 del going[place]
-        fits = {place: _fit(design, data) for place, (data, _) in asked.items()}
-        answers = {place: (fit, fit.decide(asked[place][1])) for place, fit in fits.items()}
+        answers = dict(zip(asked, decide_together(design, list(asked.values())), strict=True))
     return [ended[place] for place in sorted(ended)]

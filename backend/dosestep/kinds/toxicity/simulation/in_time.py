@@ -94,7 +94,8 @@ def day_by_day(
                 patients = virtual_patients(scenario, seed, number, 2 * patient)
                 outcomes = patients.dlts(design.doses)
             auc = patients.auc(design, patient, design.doses[decision.level - 1]) if design.uses_auc else None
-            toxic, graded = bool(outcomes[patient, decision.level - 1]), patients.with_grade_2(patient, decision.level)
+            toxic = bool(outcomes[patient, decision.level - 1])
+            graded = bool(patients.with_grade_2(patient, decision.level))
             ward.dose(day, decision.level, toxic=toxic, graded=graded, auc=auc or math.nan)
             arrived, turned_away = next(arrivals), lost
             if arrived > day and decision.slots != 1 and design.needs_sampler:  # It stays open, so no fit is needed.
@@ -102,7 +103,7 @@ def day_by_day(
     day = max([day, *(dosed + days for _, _, dosed, days, _ in ward.rows)])
     data = ward.on(day)
     history = (data.index + 1).tolist(), (data.dlt == 1).astype(int).tolist(), [auc for _, auc, *_ in ward.rows]
-    trial = ended(design, outcomes[:size], last_step(decision, fit), *history)
+    trial = ended(design, outcomes[:size].sum(axis=0) / size, last_step(decision, fit), *history)
     trial.duration_days, trial.turned_away = day, turned_away
     trial.dosed_on_day = [dosed for _, _, dosed, _, _ in ward.rows]
     trial.without_outcome = ((~data.known).nonzero()[0] + 1).tolist()

@@ -1,7 +1,7 @@
 """Virtual patients: their PK, their noisy concentrations, and their outcome at every dose."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Literal, NamedTuple
@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import exprel, ndtri
 
-from dosestep.arrays import Array, Mask
+from dosestep.arrays import Array, Indices, Mask
 from dosestep.dosing.fields import LARGEST, SMALLEST
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.exposure.by_patient import Usual, measured
@@ -20,6 +20,7 @@ from dosestep.simulation.contract import generator
 from dosestep.spreadsheets import Cell
 
 ASSAY, PICKS, ARRIVALS, COURSES, LOSSES = range(1, 6)  # A trial's streams of random numbers.
+Draw = Callable[[np.random.Generator], Array]
 
 
 class Measured(NamedTuple):
@@ -44,24 +45,27 @@ def peak_of(ka: float, clearance: float, volume: float) -> float:
 
 @dataclass(frozen=True)
 class VirtualPatients:
+    """Those of one trial after those of another, `size` for each."""
+
     scenario: ToxicityScenario
+    size: int
     ka: Array
     clearance: Array
     volume: Array
     alpha: Array
     frailty: Array  # log(alpha / CL), standardised.
-    stream: Callable[[int], np.random.Generator]
+    draw: Callable[[int, Draw], Array]  # From a stream of each trial.
 
     @cached_property
     def per_unit_dose(self) -> Array:
         """Noisy concentrations, [patient, time]."""
         times, own = self._times, (self.ka[:, None], self.clearance[:, None], self.volume[:, None])
-        noise = self.stream(ASSAY).standard_normal((len(self.ka), len(times)))
+        noise = self.draw(ASSAY, lambda random: random.standard_normal((self.size, len(times))))
         return oral_curve(times, 1.0, *own) * (1 + self.scenario.proportional_error * noise)
 
     @cached_property
     def _lost(self) -> Mask:
-        return self.stream(LOSSES).random(len(self.ka)) < self.scenario.missing_aucs
+        return self.draw(LOSSES, lambda random: random.random(self.size)) < self.scenario.missing_aucs
 
     def dlts(self, doses: list[float]) -> Mask:
         """[patient, level]"""
@@ -71,10 +75,11 @@ class VirtualPatients:
             self.alpha[:, None] * self.scenario.absorbed(np.array(doses)) / self.clearance[:, None] >= toxic
         )
 
-    def with_grade_2(self, patient: int, level: int) -> bool:
+    def with_grade_2(self, patient: Indices | int, level: Indices | int) -> Mask:
         """The frailest have an event of grade 2, as they have the DLTs."""
-        chances = self.scenario.p_grade_2
-        return bool(chances and self.frailty[patient] > -ndtri(chances[level - 1]))
+        if not (chances := self.scenario.p_grade_2):
+            return np.zeros(np.shape(patient), dtype=bool)
+        return np.asarray(self.frailty[patient] > -ndtri(chances)[level - 1])
 
     def samples(self, patient: int, dose: float) -> list[Measured]:
         """A value that the noise took to zero or below is what a lab would report as below the limit."""
@@ -134,18 +139,23 @@ class VirtualPatients:
         ]
 
 
-def virtual_patients(scenario: ToxicityScenario, seed: int, trial: int, size: int) -> VirtualPatients:
-    """The first patients are the same whatever `size` is, so designs of any size can share them."""
-    scores = generator(seed, trial).standard_normal((size, 3))
+def _draw(seed: int, trials: Sequence[int], stream: int, draw: Draw) -> Array:
+    return np.concatenate([draw(generator(seed, trial, stream)) for trial in trials])
+
+
+def virtual_patients(scenario: ToxicityScenario, seed: int, trials: int | range, size: int) -> VirtualPatients:
+    """Of one trial or several. The first patients are the same whatever `size` is, so all designs can share them."""
+    draw = partial(_draw, seed, trials if isinstance(trials, range) else [trials])
+    scores = draw(0, lambda random: random.standard_normal((size, 3)))
     if scenario.patients:
-        picks = (generator(seed, trial, PICKS).random(size) * len(scenario.patients)).astype(int)
+        picks = (draw(PICKS, lambda random: random.random(size)) * len(scenario.patients)).astype(int)
         own = (scenario.patients[pick] for pick in picks)
         ka, clearance, volume, alpha = np.array([(p.ka or scenario.ka, p.clearance, p.volume, p.alpha) for p in own]).T
     else:
-        ka, alpha = np.full(size, scenario.ka), np.exp(scenario.omega_alpha * scores[:, 2])
+        ka, alpha = np.full(len(scores), scenario.ka), np.exp(scenario.omega_alpha * scores[:, 2])
         clearance, volume = (np.exp(scenario.omega_iiv * scores[:, :2]) * [scenario.clearance, scenario.volume]).T
     spread = math.hypot(scenario.omega_iiv, scenario.omega_alpha)
     frailty = (
         (scenario.omega_alpha * scores[:, 2] - scenario.omega_iiv * scores[:, 0]) / spread if spread else scores[:, 2]
     )
-    return VirtualPatients(scenario, ka, clearance, volume, alpha, frailty, partial(generator, seed, trial))
+    return VirtualPatients(scenario, size, ka, clearance, volume, alpha, frailty, draw)

@@ -7,6 +7,7 @@ from dosestep.dosing.ladder.design import Guards, usual_max_pending
 from dosestep.errors import InputError, validated
 from dosestep.kinds.toxicity.design.base import ToxicityDesign
 from dosestep.kinds.toxicity.outlook.comparators import usual_designs
+from dosestep.kinds.toxicity.simulation.by_cohort import cohort_by_cohort
 from dosestep.kinds.toxicity.simulation.curves import standard_curves
 from dosestep.kinds.toxicity.simulation.figures import COMPARISONS, TRIALS
 from dosestep.kinds.toxicity.simulation.in_sentences import in_sentences
@@ -15,7 +16,7 @@ from dosestep.kinds.toxicity.simulation.in_time import day_by_day
 from dosestep.kinds.toxicity.simulation.patients import peak_of, virtual_patients
 from dosestep.kinds.toxicity.simulation.scenario import ToxicityScenario
 from dosestep.kinds.toxicity.simulation.summary import ToxicitySummary, summarise
-from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial, cohort_by_cohort
+from dosestep.kinds.toxicity.simulation.trial import ToxicityTrial
 from dosestep.kinds.toxicity.simulation.weak_spots import weak_spots
 from dosestep.simulation.contract import Simulator, changed
 
@@ -87,11 +88,17 @@ class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTria
         self, design: ToxicityDesign, scenario: ToxicityScenario, seed: int, numbers: range
     ) -> list[ToxicityTrial]:
         size = self.sample_size(design)
-        if scenario.calendar:
-            courses = [day_by_day(design, scenario, scenario.calendar, seed, number, size) for number in numbers]
-        else:
-            courses = [cohort_by_cohort(design, virtual_patients(scenario, seed, number, size)) for number in numbers]
-        return run_in_step(design, courses)
+        if not (calendar := scenario.calendar):
+            return cohort_by_cohort(design, virtual_patients(scenario, seed, numbers, size))
+        return run_in_step(design, [day_by_day(design, scenario, calendar, seed, number, size) for number in numbers])
+
+    def batch_for(self, design: ToxicityDesign, scenario: ToxicityScenario) -> int:
+        """A table is read once for each state. Long trials have many more states, and share fewer."""
+        if design.needs_sampler or scenario.calendar:
+            return self.batch
+        size = self.sample_size(design)
+        cohorts = math.ceil(size / design.cohort_size)
+        return max(self.batch, min(1_000_000 // cohorts**2, 300_000 // size))
 
     def ready_scenarios(self, design: ToxicityDesign) -> list[ToxicityScenario]:
         return [_paper_scenario(design), *self.standard_scenarios(design)]

@@ -1,24 +1,16 @@
-"""One simulated trial, with the posteriors and the rules of a live one."""
+"""What is kept of a simulated trial."""
 
 import math
-from functools import lru_cache
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import numpy as np
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
-from dosestep.arrays import Mask
-from dosestep.dosing.rules.verdicts import Decision, Verdict
-from dosestep.kinds.toxicity.data import TrialData
+from dosestep.arrays import Array
+from dosestep.dosing.rules.verdicts import Decision
 from dosestep.kinds.toxicity.design.base import Fitted, ToxicityDesign
 from dosestep.kinds.toxicity.modelling.choice import nearest_level
-from dosestep.kinds.toxicity.rules.without_a_model import without_a_model
-from dosestep.kinds.toxicity.simulation.in_step import Course
-from dosestep.kinds.toxicity.simulation.patients import VirtualPatients
 from dosestep.simulation.contract import SimulatedTrial
-
-MOST_REMEMBERED = 30_000
-State = tuple[int, ...]  # The counts, and the last cohort if a rule reads it.
 
 
 class ToxicityTrial(SimulatedTrial):
@@ -52,70 +44,14 @@ def last_step(decision: Decision, fit: Fitted) -> Step:
 
 
 def ended(
-    design: ToxicityDesign, outcomes: Mask, last: Step, levels: list[int], dlts: list[int], aucs: list[float]
+    design: ToxicityDesign, rates: Array, last: Step, levels: list[int], dlts: list[int], aucs: Iterable[float]
 ) -> ToxicityTrial:
-    """`outcomes` are those of the sample size's patients at every dose."""
+    """`rates` are the DLT rates of the sample size's patients at every dose."""
     return ToxicityTrial(
         selected=last.level,
-        benchmark=nearest_level(outcomes.sum(axis=0) / len(outcomes), design.target),
+        benchmark=nearest_level(rates, design.target),
         without_auc=sum(map(math.isnan, aucs)) if design.uses_auc else 0,
         levels=levels,
         dlts=dlts,
         p_tox=last.p_tox,
     )
-
-
-@lru_cache(maxsize=2)
-def _remembered(design: str) -> tuple[dict[State, Step], dict[State, list[Verdict]]]:
-    return {}, {}
-
-
-def _step(fit: Fitted, decision: Decision) -> Step:
-    if decision.action == "dose":
-        cohort = fit.design.cohort_size_after(fit.data)
-        return Step(decision.level, min(cohort, decision.slots or cohort), [])
-    return last_step(decision, fit)
-
-
-def cohort_by_cohort(design: ToxicityDesign, patients: VirtualPatients) -> Course[ToxicityTrial]:
-    """Many trials come to the same state. Without exposure the whole step is then the same; with it, the guards are."""
-    outcomes, (steps, guards) = patients.dlts(design.doses), _remembered(design.model_dump_json())
-    toxic, counts = outcomes.astype(int).tolist(), [0] * 2 * len(design.doses)
-    last = design.cohort_size if design.reads_the_last_cohort else 0
-    levels: list[int] = []
-    dlts: list[int] = []
-    index, dlt, aucs = np.empty(len(toxic), dtype=np.int64), np.empty(len(toxic)), np.full(len(toxic), np.nan)
-    pending, graded = np.zeros(len(toxic), dtype=bool), 0
-
-    def so_far() -> TrialData:
-        treated = len(levels)
-        known = index[:treated], dlt[:treated], pending[:treated], aucs[:treated]
-        return TrialData(len(design.doses), *known, with_grade_2=graded)
-
-    if len(steps) + len(guards) > MOST_REMEMBERED:
-        steps.clear()
-        guards.clear()
-    while True:
-        state: State = (*counts, graded)
-        if last and levels:
-            state += levels[-1], sum(dlts[-last:]) * design.hold_after_dlt, levels[-last:].count(levels[-1])
-        if design.uses_auc:
-            data = so_far()
-            known = guards.get(state) or guards.setdefault(state, without_a_model(design, data))
-            step = _step(*(yield data, known))
-        elif (taken := steps.get(state)) is None:
-            data = so_far()
-            step = steps[state] = _step(*(yield data, without_a_model(design, data)))
-        else:
-            step = taken
-        if not step.size or not step.level:
-            return ended(design, outcomes, step, levels, dlts, aucs[: len(levels)].tolist())
-        for patient in range(len(levels), min(len(levels) + step.size, len(toxic))):
-            levels.append(step.level)
-            dlts.append(toxic[patient][step.level - 1])
-            counts[2 * step.level - 1 - dlts[-1]] += 1
-            index[patient], dlt[patient] = step.level - 1, dlts[-1]
-            if graded < (design.start_up_until_grade_2 or 0):
-                graded += patients.with_grade_2(patient, step.level)
-            if design.uses_auc:
-                aucs[patient] = patients.auc(design, patient, design.doses[step.level - 1]) or math.nan
