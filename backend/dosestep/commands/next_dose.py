@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
 
 import dosestep
 from dosestep.commands.options import Answers, Columns, import_options
@@ -36,6 +35,8 @@ def next_dose(
     answers: Answers = None,
 ) -> None:
     """Recommend the next dose from files, with no server or database."""
+    from rich.console import Console
+
     with Console(stderr=True).status("Compiling and fitting the model"):
         result = dosestep.recommend(design_file, data_files, engine.value, **import_options(columns, answers))
     print_notes(result.notes)

@@ -1,22 +1,28 @@
-"""Results on the terminal."""
+"""Results on the terminal. Rich is loaded on use, since a command that prints JSON would only wait for it."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import typer
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console
-from rich.table import Table
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 WIDEST_CELL = 32
 
 
-def plain_console() -> Console:
+def plain_console() -> "Console":
     """Users' text must not be read as Rich's markup."""
+    from rich.console import Console
+
     return Console(markup=False, highlight=False, emoji=False)
 
 
-def print_tables(console: Console, tables: Sequence[Sequence[Sequence[str]]]) -> None:
+def print_tables(console: "Console", tables: Sequence[Sequence[Sequence[str]]]) -> None:
+    from rich import box
+    from rich.cells import cell_len
+    from rich.table import Table
+
     for heading, *rows in tables:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
         for title, *cells in zip(heading, *rows, strict=True):

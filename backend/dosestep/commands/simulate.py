@@ -1,12 +1,13 @@
 """`dosestep simulate`: a design's operating characteristics, from files."""
 
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
 
 from dosestep.commands.printing import plain_console, print_notes, print_tables
 from dosestep.errors import InputError
@@ -22,6 +23,20 @@ def _report(runs: "list[AnyRun]", trials: int, seed: int) -> bytes:
 
     title = f"Simulation of {runs[0].design_name}"
     return simulation_report(title, runs, trials, seed, library_versions(), operator().name, datetime.now(UTC))
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[int], None]]:
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as progress:
+        task = progress.add_task("Simulating", total=total)
+        yield lambda done: progress.update(task, completed=done, refresh=True)
 
 
 def simulate(
@@ -53,20 +68,9 @@ def simulate(
         if not output.parent.is_dir() or output.is_dir():
             raise InputError.at(str(output), "cannot be written: name a file in a folder that exists")
 
-    designs, errors = [design_file, *(compare or ())], Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(
-        *columns, console=errors, transient=True, auto_refresh=False, disable=not errors.is_terminal
-    ) as progress:
-        task = progress.add_task("Simulating", total=trials * len(designs))
-        runs = simulating.compare(
-            designs,
-            scenario_file,
-            trials,
-            seed,
-            workers,
-            lambda done: progress.update(task, completed=done, refresh=True),
-        )
+    designs = [design_file, *(compare or ())]
+    with _progress(trials * len(designs)) as on_progress:
+        runs = simulating.compare(designs, scenario_file, trials, seed, workers, on_progress)
 
     if as_json:
         summaries = [run.summary.model_dump_json(indent=2) for run in runs]
