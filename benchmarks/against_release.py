@@ -1,7 +1,7 @@
-"""This checkout beside an earlier one, in the same run: python -m benchmarks.against_release FOLDER PART
+"""This checkout beside an earlier one, in the same run: python -m benchmarks.against_release FOLDER PART...
 
 FOLDER holds the earlier checkout, such as one made by `git worktree add FOLDER f69539d`. Both use this environment.
-They take turns, since the speed of a shared machine drifts.
+They take turns, since the speed of a shared machine drifts. The part `cold` is run once, whatever `--rounds` says.
 """
 
 import argparse
@@ -22,6 +22,12 @@ from tests.support.server import DOSESTEP, create_token, environment, running_se
 from tests.support.toxicity import DOSES, EXAMPLES, NEEDED
 
 TRIALS_LISTED, REPEATS = 200, 11
+SCENARIO = EXAMPLES / "scenario.json"
+NEXT = "next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv"
+SIMULATE = "simulate", EXAMPLES / "pktox-30.json", SCENARIO
+
+Figures = Iterator[tuple[str, float]]
+Part = Callable[[dict[str, str], Path], Figures]
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -35,15 +41,31 @@ def run(env: dict[str, str], *arguments: object) -> float:
     return timed(lambda: subprocess.run(command, env=environment("", env), check=True, capture_output=True))
 
 
-def simulations(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
-    crm = {"model": "crm", "doses": DOSES, "target": 0.2, "skeleton": NEEDED["skeleton"], "max_patients": 30}
-    (folder / "crm.json").write_text(json.dumps(crm))
-    for name, design in (("PKTOX", EXAMPLES / "pktox-30.json"), ("CRM", folder / "crm.json")):
-        yield f"1,000 {name} trials of 30", run(env, "simulate", design, EXAMPLES / "scenario.json")
+def cold(env: dict[str, str], folder: Path) -> Figures:
+    """With nothing kept by Dosestep, Numba or PyTensor."""
+    places = {name: str(folder / name) for name in ("DOSESTEP_CACHE_DIR", "NUMBA_CACHE_DIR")}
+    empty = places | {"PYTENSOR_FLAGS": f"base_compiledir={folder / 'pytensor'}"}
+    yield "the first checked PKTOX recommendation", run(env | empty, *NEXT)
 
 
-def fits(env: dict[str, str], folder: Path) -> Iterator[tuple[str, float]]:
-    yield "dosestep next", run(env, "next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv")
+def boin(env: dict[str, str], folder: Path) -> Figures:
+    design = {"model": "boin", "doses": DOSES, "target": 0.2, "cohort_size": 3, "max_patients": 30}
+    (folder / "boin.json").write_text(json.dumps(design))
+    yield "10,000 BOIN trials of 30", run(env, "simulate", folder / "boin.json", SCENARIO, "--trials=10000")
+
+
+def pktox(env: dict[str, str], folder: Path) -> Figures:
+    yield "1,000 PKTOX trials of 30", run(env, *SIMULATE)
+
+
+def crm(env: dict[str, str], folder: Path) -> Figures:
+    design = {"model": "crm", "doses": DOSES, "target": 0.2, "skeleton": NEEDED["skeleton"], "max_patients": 30}
+    (folder / "crm.json").write_text(json.dumps(design))
+    yield "1,000 CRM trials of 30", run(env, "simulate", folder / "crm.json", SCENARIO)
+
+
+def fits(env: dict[str, str], folder: Path) -> Figures:
+    yield "dosestep next", run(env, *NEXT)
     url = f"sqlite:///{folder}/benchmark.sqlite3"
     exact = [sys.executable, "-P", Path(env["PYTHONPATH"]).parent / "tests" / "support" / "exact_server.py"]
     headers = {"Authorization": f"Bearer {create_token(url, env=env)}"}
@@ -80,30 +102,33 @@ def client(url: str, headers: dict[str, str]) -> httpx.Client:
     return httpx.Client(base_url=f"{url}/api/v1", headers=headers, timeout=620, trust_env=False)
 
 
-def measure(checkout: Path, part: Callable[[dict[str, str], Path], Iterator[tuple[str, float]]]) -> dict[str, float]:
+def measure(checkout: Path, part: Part) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         return dict(part({"PYTHONPATH": str(checkout / "backend")}, Path(folder)))
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("part", choices=["fits", "simulations"])
-    parser.add_argument("--rounds", type=int, default=3)
-    options = parser.parse_args()
-    checkouts = options.folder.resolve(), Path(__file__).resolve().parents[1]
-    part, first = {
-        "fits": (fits, ["next", EXAMPLES / "pktox.json", EXAMPLES / "dfpk-patients.csv"]),
-        "simulations": (
-            simulations,
-            ["simulate", EXAMPLES / "pktox-30.json", EXAMPLES / "scenario.json", "--trials=4"],
-        ),
-    }[options.part]
-    for checkout in checkouts:  # What an install and a first start leave on disk.
-        compileall.compile_dir(checkout / "backend", quiet=1)
-        run({"PYTHONPATH": str(checkout / "backend")}, *first)
-    rounds = [[measure(checkout, part) for checkout in checkouts] for _ in range(options.rounds)]
+def compare(checkouts: tuple[Path, Path], part: Part, count: int) -> None:
+    rounds = [[measure(checkout, part) for checkout in checkouts] for _ in range(count)]
     for work in rounds[0][0]:
         then, now = (statistics.median(both[side][work] for both in rounds) for side in (0, 1))
         each = ", ".join(f"{earlier[work] / later[work]:.1f}" for earlier, later in rounds)
-        print(f"{work:45} {then:7.3f} s, now {now:7.3f} s: {then / now:.1f} times as fast ({each})")
+        print(f"{work:45} {then:7.3f} s, now {now:7.3f} s: {then / now:.1f} times as fast ({each})", flush=True)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (cold, fits, boin, pktox, crm)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    checkouts = options.folder.resolve(), Path(__file__).resolve().parents[1]
+    for checkout in checkouts:  # What an install and a first start leave on disk.
+        compileall.compile_dir(checkout / "backend", quiet=1)
+        env = {"PYTHONPATH": str(checkout / "backend")}
+        if "fits" in options.parts:
+            run(env, *NEXT)
+        if {"pktox", "crm"} & set(options.parts):
+            run(env, *SIMULATE, "--trials=4")
+    for name in options.parts:
+        compare(checkouts, parts[name], 1 if name == "cold" else options.rounds)
