@@ -76,6 +76,8 @@ class _Kernel:
                 dispatcher = numba.njit(self._function, **OPTIONS)
                 dispatcher._cache = self._kept or dispatcher._cache
                 self._made = dispatcher
+                if (module := self._function.__globals__).get(name := self._function.__name__) is self:
+                    module[name] = dispatcher  # A simulation makes so many calls that this detour would show.
         return self._made
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:

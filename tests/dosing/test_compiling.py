@@ -70,8 +70,8 @@ def test_our_callbacks_give_the_draws_of_nutpies_own(tmp_path, monkeypatch, capl
 
 @pytest.mark.sampling
 def test_a_model_from_another_process_is_used_even_with_nowhere_to_keep_it(tmp_path, monkeypatch):
-    (tmp_path / "a file").touch()
-    monkeypatch.setenv("DOSESTEP_CACHE_DIR", str(tmp_path / "a file"))
+    monkeypatch.setenv("DOSESTEP_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(compiling, "keep", lambda *_: None)
     monkeypatch.setattr(compiling, "usable_cores", lambda: 2)
     [build], done = design("crm").pymc_models(), []
     monkeypatch.setattr(compiling, "_met", set())

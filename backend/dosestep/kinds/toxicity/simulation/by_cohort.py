@@ -88,7 +88,7 @@ def _next_steps(design: ToxicityDesign, records: _Records, trials: Indices) -> l
     """Many trials come to the same state. Without exposure the whole step is then the same; with it, the guards are."""
     steps, guards = _remembered(design.model_dump_json())
     states = records.states(trials)
-    if design.uses_auc:
+    if design.uses_auc and records.treated.any():  # Before the first patient there is none.
         questions = []
         for state, data in zip(states, map(records.so_far, trials.tolist()), strict=True):
             if (verdicts := guards.get(state)) is None:

@@ -37,7 +37,7 @@ def _paper_scenario(design: ToxicityDesign) -> ToxicityScenario:
 
 
 class ToxicitySimulator(Simulator[ToxicityDesign, ToxicityScenario, ToxicityTrial, ToxicitySummary]):
-    batch = 40
+    batch = 50  # The usual 1,000 trials then divide evenly among two or four workers.
     most_trials = 100_000
     most_patients = 300
     comparisons = COMPARISONS
