@@ -58,7 +58,7 @@ def test_the_papers_patients():
     "treated",
     [
         patients(paper_rows()),
-        patients(paper_rows() * 8),
+        patients(paper_rows() + [row for row in paper_rows() if row[0] in (4, 5)] * 10),
         MIXED,
         history("1TTNTT"),
         history("1NNN 2NNN 3NNN 4NNN 5NNN 6NNNNNNNNN"),
@@ -124,7 +124,7 @@ def test_inserted_doses_move_no_figure_at_the_others():
         assert [row.p_tox for row in after.doses if row.dose in old.doses] == pytest.approx(curve(before), abs=1e-5)
         assert curve(after) == sorted(curve(after))
         old, before = new, after
-    assert new.ranks == [-0.41, 0.27, 1, 2, 3, 3.36, 4, 5, 6, 7.21, 8.57]
+    assert new.ranks == [-2.46, -0.79, 1, 2, 3, 3.36, 4, 5, 6, 6.53, 7.13]
 
 
 def test_a_dose_added_beyond_either_end_can_be_chosen_and_can_stop_the_trial():
@@ -132,7 +132,7 @@ def test_a_dose_added_beyond_either_end_can_be_chosen_and_can_stop_the_trial():
     climbed = [(level, None, False) for level in (2, 3, 4, 5, 6, 7, 7, 7, *[8] * 9)]
     result = recommend(trial, patients(climbed))
     assert result.dose_level == 9
-    assert warned(result, "lies beyond the ladder that the prior was set on")
+    assert warned(result, "beyond the end of the ladder that the prior was set on")
     assert recommend(trial, patients([*climbed, *[(9, None, True)] * 3])).dose_level < 9
     assert recommend(trial, patients([(2, None, True)] * 2 + [(1, None, True)] * 6)).action == "stop"
 
@@ -163,3 +163,26 @@ def test_pymc_agrees_on_a_ladder_with_inserted_doses():
     sampled, exact = (recommend(trial, treated, engine) for engine in ("pymc", "exact"))
     assert sampled.runs[-1].problems == []
     assert (sampled.dose_level, sampled.p_exposure_matters) == (exact.dose_level, exact.p_exposure_matters)
+
+
+def doubling(*rows, **fields):
+    trial = design("pkrank", **{"doses": [10, 20, 40, 80, 160], "target": 0.25, "cohort_size": 3} | fields)
+    return recommend(trial, patients(rows))
+
+
+@pytest.mark.parametrize("fold", [5, 1000])
+def test_exposure_that_jumps_at_a_level_does_not_explain_its_dlts_away(fold):
+    below = [(level, level * auc, False) for level in (1, 2) for auc in (1, 1.2, 0.9)]
+    third = [(3, fold * auc, auc > 4.5) for auc in (5, 3.6, 3.2, 4, 4.8, 3.4, 3.8, 3.6)]
+    jumped, blind = doubling(*below, *third), doubling(*[(level, None, dlt) for level, _, dlt in below + third])
+    assert jumped.dose == blind.dose == 40
+    assert curve(jumped) == pytest.approx(curve(blind))
+    assert warned(jumped, "whole levels lie off the line")
+
+
+def test_what_the_ranks_cannot_see_is_warned_of():
+    safe = [(level, None, False) for level in (1, 2, 3, 4) for _ in range(3)]
+    assert warned(doubling(*safe, doses=[10, 11, 12, 13, 200]), "is 15.4 times the highest dose so far")
+    assert not warned(doubling(*safe, doses=[1, 3, 10, 30, 100]), "times the highest dose so far")
+    assert warned(doubling(*[(level, 5, False) for level in (1, 1, 1, 2, 2, 2)]), "Check that they are measured values")
+    assert warned(doubling(*safe, stop_toxicity=0.4), "seldom stops the trial there")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from dosestep.kinds.toxicity.modelling.ranks import RankCurve
 from dosestep.kinds.toxicity.warnings.about_outliers import outlying_aucs
 
 LIKELY_BEYOND = 0.75
+LONG_STEP = 3.5  # Half-log ladders stay below it.
 
 
 def why_no_auc_counts(design: ToxicityModel) -> str:
@@ -56,8 +58,21 @@ def beyond_the_ladder(design: ToxicityModel, exact: RankExact) -> Iterator[str]:
 
 
 def about_an_added_dose(design: ToxicityModel, curve: RankCurve, level: int | None) -> Iterator[str]:
-    if level and not curve.low <= curve.ranks[level - 1] <= curve.high:
+    rank = curve.ranks[level - 1] if level else None
+    if rank is not None and (curve.ranks[-1] > curve.high <= rank or curve.ranks[0] < curve.low >= rank):
         yield (
-            f"Level {design.level_name(level)} lies beyond the ladder that the prior was set on. Estimates out there "
-            "stay nearer the target than the counts would put them, so weigh the counts too."
+            f"Level {design.level_name(level or 1)} lies at or beyond the end of the ladder that the prior was set on. "
+            "Estimates out there follow the counts slowly, so weigh the counts too."
+        )
+
+
+def about_a_long_step(design: ToxicityModel, data: TrialData, level: int | None) -> Iterator[str]:
+    """The curve knows only the order of the doses."""
+    if not level or not 0 < (tried := data.highest_tried()) < level:
+        return
+    step, earlier = design.doses[level - 1] / design.doses[tried - 1], pairwise(design.doses[:tried])
+    if step > max([LONG_STEP, *(2 * above / below for below, above in earlier)]):
+        yield (
+            f"Level {design.level_name(level)} is {step:.3g} times the highest dose so far. The model takes that for a "
+            "step like any other, so the risk there may be far higher than its estimate."
         )

@@ -16,6 +16,30 @@ DEPTH = 25.0
 # One AUC lies on its own line, and two nearly do. That would pass for knowing that their patients are average.
 LEAST_AUCS = 3
 LEAST_SCATTER = 0.01  # In log AUC. With less they were worked out from the dose, and tell no patient from another.
+# Levels lie off the line where their means stray this much further than their patients scatter (an F ratio),
+# and one does by this much in log AUC.
+MISFIT, LEAST_MISFIT = 10.0, 0.3
+
+
+@compiled
+def off_the_line(log_doses: Array, index: Indices, auc: Array, scale: float, line: tuple[float, float, float]) -> bool:
+    """Then a whole level would pass for unusual patients, and its DLTs would be put down to them, not to the dose."""
+    counts, sums, squares = np.zeros(len(log_doses)), np.zeros(len(log_doses)), 0.0
+    for row in range(len(auc)):
+        left = math.log(auc[row] / scale) - line[0] - line[1] * log_doses[index[row]]
+        if not math.isnan(left):
+            counts[index[row]] += 1
+            sums[index[row]] += left
+            squares += left * left
+    levels = patients = between = furthest = 0.0
+    for level in range(len(counts)):
+        if counts[level]:
+            levels, patients = levels + 1, patients + counts[level]
+            between += sums[level] ** 2 / counts[level]
+            furthest = max(furthest, abs(sums[level]) / counts[level])
+    if levels < 2 or patients - levels < LEAST_AUCS or furthest < LEAST_MISFIT:
+        return False
+    return between / (levels - 1) > MISFIT * (squares - between) / (patients - levels)
 
 
 @compiled
@@ -30,7 +54,7 @@ def scores(log_doses: Array, index: Indices, auc: Array, scale: float, line: tup
         if not math.isnan(left):
             count, x, z = count + 1, x + own, z + left
             xx, xz, zz = xx + own * own, xz + own * left, zz + left * left
-    if count >= LEAST_AUCS:
+    if count >= LEAST_AUCS and not off_the_line(log_doses, index, auc, scale, line):
         xx, xz, zz = xx - x * x / count, xz - x * z / count, zz - z * z / count
         if zz - (xz * xz / xx if xx > 1e-9 else 0.0) >= count * LEAST_SCATTER**2:
             return found

@@ -56,11 +56,13 @@ class RankCurve(NamedTuple):
 
 
 def between_neighbours(ranks: Sequence[float], doses: Sequence[float], wanted: Sequence[float]) -> list[float]:
-    """Ranks for other doses: straight in log dose, also beyond the ends. A dose that has one keeps it."""
-    x, known = np.log(doses), dict(zip(doses, ranks, strict=True))
-    right = x.searchsorted(np.log(wanted)).clip(1, len(x) - 1)
-    slopes = np.diff(ranks) / np.diff(x)
-    found = (np.array(ranks)[right] + slopes[right - 1] * (np.log(wanted) - x[right])).tolist()
+    """Ranks for other doses: straight in log dose, and beyond the ends at the ladder's mean slope.
+
+    The last gap alone may be tiny, and would put a new top dose many ranks out. A dose that has a rank keeps it.
+    """
+    x, new, known = np.log(doses), np.log(wanted), dict(zip(doses, ranks, strict=True))
+    slope = (ranks[-1] - ranks[0]) / (x[-1] - x[0])
+    found = (np.interp(new, x, ranks) + slope * (new - new.clip(x[0], x[-1]))).tolist()
     for digits in range(2, 16):
         values = [known.get(dose, round(rank, digits)) for dose, rank in zip(wanted, found, strict=True)]
         if (np.diff(values) > 0).all():

@@ -208,13 +208,32 @@ class PkrankDesign(LineDesign):
             return
         exact = self.exact(data)  # Whichever the engine, so that no figure here depends on a seed.
         terms, before = self._terms(data, exact.means), self.priors.exposure_matters
-        if np.isnan(terms.score).all():
+        line, many = (exact.means["beta0"], exact.means["beta1"], exact.means["nu"]), self.words.many
+        if rank_kernels.off_the_line(self.log_doses, data.index, data.auc, self.auc_scale, line):
+            result.reasons.append("The estimates rest on doses and DLTs alone.")
+            result.warnings.append(
+                f"The {many} of whole levels lie off the line of exposure on dose, so none is used. Check their units. "
+                "If exposure does rise this steeply or unevenly, the next level may be riskier than its estimate."
+            )
+        elif np.isnan(terms.score).all():
             result.reasons.append(rank_findings.why_no_auc_counts(self))
+            if len(measured := data.auc[data.measured]) >= 2 * len(set(measured.tolist())) > 0:
+                result.warnings.append(f"Most {many} are repeats of each other. Check that they are measured values.")
         else:
             result.p_exposure_matters = chance = exact.means["exposure_matters"]
             result.reasons.append(rank_findings.about_own_exposure(self, data, subjects, terms, before, chance))
         result.warnings += rank_findings.beyond_the_ladder(self, exact)
         result.warnings += rank_findings.about_an_added_dose(self, self.rank_curve, result.dose_level)
+        result.warnings += rank_findings.about_a_long_step(self, data, result.dose_level)
+
+    def about_the_scale(self) -> Iterator[str]:
+        yield from super().about_the_scale()
+        limits = (self.stop_toxicity or 0, self.overdose_control.toxicity if self.overdose_control else 0)
+        if max(limits) > self.target:
+            yield (
+                "PKRANK's prior keeps the lowest level within one step of the target, so a limit above the target "
+                "seldom stops the trial there. Keep the stop on observed DLTs, or use BLRM."
+            )
 
     def priors_in_words(self) -> list[str]:
         rises = np.exp(np.minimum(support(self.priors.log_b, Z_80), LOG_B_REACH[1]))
