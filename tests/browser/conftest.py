@@ -71,6 +71,8 @@ def open_trial(page, colleague):
         colleague.call("POST", "/trials", {"code": code, "title": "Simulated trial", "design": PAPER_DESIGN | changes})
         page.goto(f"/#/trials/{code}")
         expect_verdict(page, "Level 1")
+        # The figures come after the verdict, and move the entry form from under a click.
+        page.locator(".overview .main-svg").first.wait_for()
         return code
 
     return opened

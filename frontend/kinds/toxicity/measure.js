@@ -26,8 +26,8 @@ const TIME_FACTOR = new RegExp(`^${TIME}\\s*[*.·× ]\\s*|\\s*[*.·× ]\\s*${TIM
  * A Cmax beside the AUC is in the AUC's unit without its time: ng/mL for ng*h/mL.
  * @param {Values} design
  */
-export function cmaxTitle({ auc_unit: unit }) {
-  if (!unit) return "Cmax";
+export function cmaxTitle({ auc_unit: unit, exposure_measure: measure }) {
+  if (!unit || measure === "cmax") return "Cmax";
   return TIME_FACTOR.test(unit)
     ? `Cmax (${unit.replace(TIME_FACTOR, "")})`
     : "Cmax (the AUC’s concentration unit)";

@@ -22,7 +22,7 @@ def test_a_trial_on_cmax_from_a_file_with_one_faulty_subject(page, colleague):
     ]
     content = "\n".join(["Subject,Dose (mg),DLT,Time (h),Conc (ng/mL)", *lines, "D,20,1,1,-3"])
     open_tab(page, "Import")
-    page.locator("input[type=file]").set_input_files(
+    page.get_by_label("Files", exact=True).set_input_files(
         {"name": "lab.csv", "mimeType": "text/csv", "buffer": content.encode()}
     )
     page.get_by_label("That would leave out a DLT of D").select_option("D")
