@@ -11,6 +11,10 @@ LEAVE_OUT = "leave_out"
 """An optional question. Its answer names subjects, so a remembered one never hides somebody new."""
 
 
+def named_to_leave_out(options: ImportOptions) -> list[str]:
+    return list(filter(None, map(str.strip, options.answers.get(LEAVE_OUT, "").split(","))))
+
+
 def shown(cell: str) -> str:
     return repr(cell if len(cell) <= 40 else f"{cell[:40]}...")
 

@@ -8,9 +8,10 @@ from dosestep.dosing.level_numbers import Ladders
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.files.contract import Documents, KindInFiles
+from dosestep.files.findings import named_to_leave_out
 from dosestep.files.opening import Parsed, close_sheet, open_sheet, read_rows, refuse_for_lack_of
 from dosestep.files.reading import FileColumn, ImportOptions
-from dosestep.files.rows.leaving_out import named_in, without_the_faulty
+from dosestep.files.rows.leaving_out import without_the_faulty
 from dosestep.files.sheet.fields import Field
 from dosestep.files.sheet.mapped import Sheet
 from dosestep.files.study.domains import DISPOSITION, DOSING, EVENTS, SUBJECTS
@@ -64,7 +65,7 @@ def read_one_table(
 def _assemble(kind: KindInFiles[Any], sheet: Sheet, design: Design, recorded: Documents) -> dict[str, dict[str, Any]]:
     findings = sheet.findings
     doseless = set(sheet.subjects) - kind.dosed(sheet) - recorded.keys() - {""} if kind.enrols else set()
-    sheet.doseless = [name for name in named_in(sheet) if name in doseless]
+    sheet.doseless = [name for name in named_to_leave_out(findings.options) if name in doseless]
     if sheet.doseless:
         findings.note(f"Left out, having no dose in this trial: {listed(sheet.doseless)}.")
     sheet.leave_out(sheet.doseless)

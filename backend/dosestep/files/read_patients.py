@@ -9,7 +9,7 @@ from dosestep.dosing.level_numbers import Ladders
 from dosestep.dosing.wording import count, listed
 from dosestep.errors import InputError
 from dosestep.files.contract import Documents, KindInFiles
-from dosestep.files.findings import LEAVE_OUT, Findings
+from dosestep.files.findings import LEAVE_OUT, Findings, named_to_leave_out
 from dosestep.files.layouts import counts
 from dosestep.files.opening import Parsed
 from dosestep.files.patients.cut_off import read_cut_off, within_the_data_cut
@@ -74,7 +74,7 @@ class Upload:
         chooser = choose_arm(found, design, arm, recorded, findings)
         note_never_dosed(found.never_dosed, found.facts, findings)
         facts, patients, formats = found.facts, Patients(), []
-        facts.left_out |= chooser.others | set(_named(options)) & chooser.unplaced.keys() - recorded.keys()
+        facts.left_out |= chooser.others | set(named_to_leave_out(options)) & chooser.unplaced.keys() - recorded.keys()
         facts.is_export = self.is_export
         # For those whose dose is at fault, so that later files show their own faults and questions, not that one.
         stand_ins = Patients()
@@ -102,7 +102,7 @@ class Upload:
                 held_up = set(read.sheet.subjects) - patients.keys() - recorded.keys() - {""}
                 stand_ins |= {subject: {kind.enrols: 1} for subject in held_up if kind.enrols}
                 facts.left_out |= held_up - stand_ins.keys()
-            answers = options.answers | {LEAVE_OUT: ",".join([*_named(options), *read.sheet.placebo])}
+            answers = options.answers | {LEAVE_OUT: ",".join([*named_to_leave_out(options), *read.sheet.placebo])}
             options = options.model_copy(update={"answers": answers})
             reading.columns += [column.model_copy(update={"file": name}) for column in read.columns]
             reading.lost_dlts += read.lost_dlts
@@ -131,10 +131,6 @@ def read_files(
     """For files on their own, with no trial."""
     upload = Upload(files, fields_of(kind, design), options, counts_too=counts_too)
     return upload.read(kind, Ladders(design), {}, options, Arm())
-
-
-def _named(options: ImportOptions) -> list[str]:
-    return list(filter(None, map(str.strip, options.answers.get(LEAVE_OUT, "").split(","))))
 
 
 def _file_name(path: str) -> str:

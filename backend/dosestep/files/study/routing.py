@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from dosestep.dosing.wording import listed
-from dosestep.files.findings import LEAVE_OUT, Findings
+from dosestep.files.findings import LEAVE_OUT, Findings, named_to_leave_out
 from dosestep.files.reading import Question
 from dosestep.files.sheet.cells import key
 from dosestep.files.study.arms import Group, groups_of
@@ -78,7 +78,7 @@ def route(found: Survey, arms: Mapping[str, Destination], findings: Findings) ->
 
 def _refuse(findings: Findings, subjects: list[str], cause: str) -> None:
     """Unless they are left out by name, as those on placebo may be."""
-    named = [name.strip() for name in findings.given(LEAVE_OUT).split(",") if name.strip()]
+    named = named_to_leave_out(findings.options)
     for subject in subjects:
         if subject in named:
             findings.warn(f"Left out with all their rows, as asked: {subject}, who {cause}.")
